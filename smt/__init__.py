@@ -1,0 +1,32 @@
+"""Phrase-based statistical machine translation.
+
+The names in `__all__` are the public API. Everything in a subpackage is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from smt.core.errors import SmtError
+
+if TYPE_CHECKING:
+    from smt.align.aligner import Aligner
+    from smt.evaluate.scoring import score
+    from smt.model.translator import Translator
+    from smt.pipeline.run import train
+
+__version__ = "0.1.0"
+__all__ = ["Aligner", "SmtError", "Translator", "score", "train"]
+
+# Imported on first use, so that `smt --help` does not wait for Numba.
+_HOMES = {
+    "Aligner": "smt.align.aligner",
+    "Translator": "smt.model.translator",
+    "score": "smt.evaluate.scoring",
+    "train": "smt.pipeline.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'smt' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

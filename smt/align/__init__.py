@@ -1,0 +1,1 @@
+"""Word alignment: IBM Models 1 and 2, the HMM, symmetrization."""

@@ -1,0 +1,95 @@
+"""The `smt` command: its subcommands, and how errors leave it."""
+
+import errno
+import io
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from smt import __version__
+from smt.cli.terminal import show_notes
+from smt.core.errors import SmtError
+
+# Each is the function or group of that name in the module `smt.cli.<name>`. Those modules import
+# the toolkit inside the function, which keeps `--help` quick.
+COMMANDS = [
+    "train",
+    "decode",
+    "score",
+    "align",
+    "symmetrize",
+    "extract",
+    "lm",
+    "perplexity",
+    "tune",
+    "evaluate",
+    "corpus",
+    "triangulate",
+    "import_",
+    "export",
+    "report",
+    "serve",
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"smt {__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show it."),
+) -> None:
+    """Phrase-based statistical machine translation: train, decode, score."""
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_about,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    asked = [name for name in COMMANDS if [name.rstrip("_")] == arguments[:1]]
+    for name in asked or COMMANDS:
+        command = getattr(import_module(f"smt.cli.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name.rstrip("_"))(command)
+    return app
+
+
+def _describe(error: OSError) -> str:
+    where = f"{error.filename}: " if error.filename else ""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{where}there is no room left to write. Free some disk space and run again."
+    return f"{where}{error.strerror or error}. Check the path and its permissions."
+
+
+def _fail(message: str, exit_code: int) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(exit_code)
+
+
+def main() -> None:
+    # The work is spread over our own threads; idle BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    show_notes()
+    try:
+        build_app(sys.argv[1:])(prog_name="smt")
+    except SmtError as error:
+        _fail(str(error), error.exit_code)
+    except MemoryError:
+        _fail("out of memory. Lower the 'memory' setting, the beam or the number of threads.", 1)
+    except OSError as error:
+        _fail(_describe(error), 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,1 @@
+"""What every stage stands on: errors, compiled kernels, arrays on disk, workers."""

@@ -1,0 +1,123 @@
+"""Arrays on disk: plain `.npy` files, written in pieces and memory-mapped."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from smt.core.files import damaged
+
+Array = NDArray[Any]
+
+
+def load_array(path: Path, dtype: DTypeLike, ndim: int = 1, *, readonly: bool = False) -> Array:
+    """Map an array, after checking its header and size.
+
+    The default mapping is copy-on-write: Numba compiles a kernel anew for read-only arrays.
+    """
+    try:
+        array = np.lib.format.open_memmap(path, mode="r" if readonly else "c")
+    except Exception as error:  # NumPy's header parser raises errors of many kinds
+        raise damaged(path, "its header and size disagree") from error
+    if array.dtype != np.dtype(dtype) or array.ndim != ndim or not array.flags.c_contiguous:
+        raise damaged(path, "it holds the wrong kind of array")
+    return np.asarray(array)
+
+
+class ArrayWriter:
+    """Appends rows to a `.npy` file whose length is known only at the end."""
+
+    def __init__(self, path: Path, dtype: DTypeLike, row_shape: tuple[int, ...] = ()) -> None:
+        self.rows = 0
+        self._dtype, self._row_shape = np.dtype(dtype), row_shape
+        self._file = path.open("wb")
+        self._write_header()
+
+    def _write_header(self) -> None:
+        # NumPy pads the header so that the first dimension can grow in place.
+        header = np.lib.format.header_data_from_array_1_0(np.empty(0, self._dtype))
+        header["shape"] = (self.rows, *self._row_shape)
+        np.lib.format.write_array_header_1_0(self._file, header)
+
+    def append(self, rows: Array) -> None:
+        self._file.write(np.ascontiguousarray(rows, self._dtype).reshape(-1).view(np.uint8).data)
+        self.rows += len(rows)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        with self._file:
+            self._file.seek(0)
+            self._write_header()
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """Rows of unequal length: row `i` is `values[offsets[i]:offsets[i + 1]]`.
+
+    A corpus has one row of word ids per sentence. Alignments have one row of
+    (source position, target position) links per sentence pair.
+    """
+
+    values: Array  # int32: (words,) or (links, 2)
+    offsets: Array  # int64: (rows + 1,), from 0
+    path: Path | None = None
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[Any] | Array], width: int | None = None) -> Self:
+        rows = list(rows)
+        values = np.array(list(chain.from_iterable(rows)), np.int32)
+        offsets = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+        return cls(values.reshape(-1, width) if width else values, offsets)
+
+    @classmethod
+    def load(cls, path: Path, width: int | None = None) -> Self:
+        values = load_array(Path(f"{path}.values.npy"), np.int32, 2 if width else 1)
+        return cls(values, load_array(Path(f"{path}.offsets.npy"), np.int64), path.absolute())
+
+    @classmethod
+    def write(cls, path: Path, pieces: Iterable["Ragged"], width: int | None = None) -> Self:
+        """Join pieces on disk, holding one in memory at a time, and map the result."""
+        with (
+            ArrayWriter(Path(f"{path}.values.npy"), np.int32, (width,) if width else ()) as values,
+            ArrayWriter(Path(f"{path}.offsets.npy"), np.int64) as offsets,
+        ):
+            offsets.append(np.zeros(1, np.int64))
+            for piece in pieces:
+                offsets.append(piece.offsets[1:] + values.rows)
+                values.append(piece.values)
+        return cls.load(path, width)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, row: int) -> Array:
+        return self.values[self.offsets[row] : self.offsets[row + 1]]
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self[row] for row in range(len(self)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A stored corpus travels to another machine as its path."""
+        if self.path is None:
+            return Ragged, (self.values, self.offsets)
+        return Ragged.load, (self.path, self.values.shape[1] if self.values.ndim == 2 else None)
+
+    def lengths(self) -> Array:
+        return np.diff(self.offsets)
+
+    def slice(self, rows: range) -> "Ragged":
+        offsets = self.offsets[rows.start : rows.stop + 1]
+        return Ragged(self.values[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+    def take(self, rows: Array) -> "Ragged":
+        starts = self.offsets[rows]
+        lengths = self.offsets[rows + 1] - starts
+        offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
+        positions = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+        return Ragged(self.values[positions], offsets)

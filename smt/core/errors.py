@@ -1,0 +1,29 @@
+"""Errors that a user can mend: one sentence of cause and one of remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SmtError(Exception):
+    """Bad input. The command line prints the message alone and exits with `exit_code`."""
+
+    exit_code = 1
+
+
+class UsageError(SmtError):
+    """A wrong call: an unknown key or name, or a value out of range."""
+
+    exit_code = 2
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """The remedy for a misspelt name."""
+    choices = list(choices)
+    nearest = get_close_matches(name.lower(), choices, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
+
+
+def check_choice(what: str, name: str, choices: Iterable[str]) -> None:
+    choices = list(choices)
+    if name not in choices:
+        raise UsageError(f"unknown {what} '{name}'. {suggest(name, choices)}")

@@ -1,0 +1,70 @@
+"""Machine instructions that Numba does not offer, for use inside kernels."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_INT32 = ir.IntType(32)
+_BYTE_POINTER = ir.IntType(8).as_pointer()
+
+
+def _load(result: types.Type) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pointer = builder.inttoptr(arguments[0], context.get_value_type(result).as_pointer())
+        return builder.load(pointer, align=1)
+
+    return result(types.int64), generate
+
+
+@intrinsic
+def load_uint64(_context: Any, address: Any) -> Any:
+    return _load(types.uint64)
+
+
+@intrinsic
+def load_uint32(_context: Any, address: Any) -> Any:
+    return _load(types.uint32)
+
+
+@intrinsic
+def load_float32(_context: Any, address: Any) -> Any:
+    return _load(types.float32)
+
+
+@intrinsic
+def prefetch(_context: Any, address: Any) -> Any:
+    """Start bringing an address into the cache. A bad address is harmless."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [_BYTE_POINTER, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading, keep_close, data = _INT32(0), _INT32(3), _INT32(1)
+        pointer = builder.inttoptr(arguments[0], _BYTE_POINTER)
+        builder.call(function, [pointer, for_reading, keep_close, data])
+        return context.get_dummy_value()
+
+    return types.void(types.int64), generate
+
+
+@intrinsic
+def trailing_zeros(_context: Any, bits: Any) -> Any:
+    """The position of the lowest set bit, or 64 if there is none."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def call_address(_context: Any, function: Any, first: Any, second: Any, third: Any) -> Any:
+    """Call the C function `double f(int64, int64, int64)` that lies at an address."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)] * 3)
+        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
+
+    return types.float64(types.int64, types.int64, types.int64, types.int64), generate

@@ -1,0 +1,89 @@
+"""Map, then merge: running a function over shards and taking the results in order."""
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+Progress = Callable[[str, int, int | None], None]  # label, jobs done, jobs in all
+
+DEFAULT_MEMORY = 4 * 2**30
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def shards(rows: int, size: int) -> list[range]:
+    """Cut by size and never by worker count, so that any number of workers gives the same bytes."""
+    return [range(start, min(start + size, rows)) for start in range(0, rows, size)]
+
+
+@dataclass
+class Workers:
+    """The threads, memory and scratch space that a stage may use."""
+
+    threads: int = field(default_factory=all_cores)
+    memory: int = DEFAULT_MEMORY  # bytes for the stage's arrays, over all threads
+    temp: Path | None = None
+    progress: Progress | None = None
+
+    remote = False  # whether `map` sends its jobs to other processes
+
+    def map(
+        self, function: Callable[[Job], Result], jobs: Iterable[Job], label: str = ""
+    ) -> Iterator[Result]:
+        """Yield `function(job)` in the order of the jobs, running only a few ahead.
+
+        A job may run on another machine, and twice. So `function` is a module-level function or
+        a `partial` of one; large data travels as a path; a job changes nothing but its own files.
+        """
+        total = len(jobs) if isinstance(jobs, Sized) else None
+        done = 0
+        self.report(label, done, total)
+        for done, result in enumerate(self._run(function, jobs), 1):
+            self.report(label, done, total)
+            yield result
+        if total is None:
+            self.report(label, done, done)
+
+    def _run(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        if self.threads == 1:
+            yield from map(function, jobs)
+            return
+        pool = ThreadPoolExecutor(self.threads)
+        running: deque[Future[Result]] = deque()
+        try:
+            for job in jobs:
+                running.append(pool.submit(function, job))
+                if len(running) >= 2 * self.threads:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def report(self, label: str, done: int, total: int | None) -> None:
+        if self.progress and label:
+            self.progress(label, done, total)
+
+    def local(self) -> "Workers":
+        """Threads of this process, for jobs that share its memory."""
+        return Workers(self.threads, self.memory, self.temp, self.progress)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder for spilled runs, removed after success and after failure."""
+        if self.temp:
+            self.temp.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(
+            prefix="smt-", dir=self.temp, ignore_cleanup_errors=True
+        ) as folder:
+            yield Path(folder).absolute()

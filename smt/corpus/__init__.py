@@ -1,0 +1,1 @@
+"""Files in, integer arrays out: encodings, formats, tokens, case, cleaning."""

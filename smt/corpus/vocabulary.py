@@ -1,0 +1,51 @@
+"""Words become integers once."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.files import damaged, read_json, write_json
+
+UNKNOWN = -1
+
+
+class Vocabulary:
+    """Numbers words from 0, in the order they are first seen. No word is reserved."""
+
+    def __init__(self, words: Iterable[str] = ()) -> None:
+        self.words = list(dict.fromkeys(words))
+        self.ids = {word: number for number, word in enumerate(self.words)}
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __contains__(self, word: str) -> bool:
+        return word in self.ids
+
+    def add(self, word: str) -> int:
+        number = self.ids.setdefault(word, len(self.words))
+        if number == len(self.words):
+            self.words.append(word)
+        return number
+
+    def encode(self, words: Iterable[str]) -> Array:
+        return np.array([self.ids.get(word, UNKNOWN) for word in words], np.int32)
+
+    def decode(self, ids: Iterable[int]) -> list[str]:
+        return [self.words[number] for number in ids]
+
+    def save(self, path: Path) -> None:
+        write_json(path, self.words)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        words = read_json(path)
+        if not isinstance(words, list) or set(map(type, words)) - {str}:
+            raise damaged(path, "it is not a list of words")
+        vocabulary = cls(words)
+        if len(vocabulary) != len(words):
+            raise damaged(path, "it lists a word twice")
+        return vocabulary

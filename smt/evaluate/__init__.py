@@ -1,0 +1,1 @@
+"""Measures of translations, alignments and phrase tables."""

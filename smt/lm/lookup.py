@@ -1,0 +1,111 @@
+"""Scoring a word in context, in a KenLM probing file read in place (Heafield 2011).
+
+A state is a row of int32: how many words of context matter, those words with the latest first,
+then the bits of each one's float32 backoff. Scores are log10, as in the file.
+"""
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.intrinsics import call_address, load_float32, load_uint32, load_uint64, prefetch
+from smt.core.kernels import inline_kernel, lean_kernel
+
+MAX_ORDER = 6
+STATE_WORDS = 1
+STATE_BACKOFFS = MAX_ORDER
+STATE_WIDTH = 2 * MAX_ORDER
+
+# Where a model lies in memory. Kernels take an array of these, so that one compiled
+# decoder serves any number of models.
+LAYOUT = np.dtype(
+    [
+        ("order", np.int64),
+        ("begin", np.int64),  # the id of <s>
+        ("end", np.int64),  # the id of </s>
+        ("tables", np.int64, MAX_ORDER),  # the address of the table of (n + 1)-grams
+        ("buckets", np.uint64, MAX_ORDER),
+        # If not 0, a C function that scores in place of the tables: (state address, word, next
+        # state address) -> log10 probability. It fills in the next state's length and words.
+        ("callback", np.int64),
+    ]
+)
+
+_SIGN = 0x80000000  # clear on a probability: extends left; a backoff of -0.0: not right
+
+
+@inline_kernel
+def extend_key(key: np.uint64, earlier_word: int) -> np.uint64:
+    """KenLM's `CombineWordHash`. The key of a single word is its id."""
+    return (key * np.uint64(8978948897894561157)) ^ (
+        np.uint64(1 + earlier_word) * np.uint64(17894857484156487943)
+    )
+
+
+@inline_kernel
+def _entry_size(model: np.void, context: int) -> int:
+    return 12 if context + 1 == model["order"] else 16  # the highest order has no backoff
+
+
+@inline_kernel
+def _find(model: np.void, context: int, key: np.uint64) -> int:
+    """The address of an n-gram's probability, or 0."""
+    size, buckets = _entry_size(model, context), np.int64(model["buckets"][context])
+    bucket = np.int64(key % model["buckets"][context])
+    for _ in range(buckets):
+        entry = model["tables"][context] + size * bucket
+        found = load_uint64(entry)
+        if found == key:
+            return entry + 8
+        if found == 0:
+            break
+        bucket = bucket + 1 if bucket + 1 < buckets else 0
+    return 0
+
+
+@inline_kernel
+def prefetch_word(model: np.void, state: Array, word: int) -> None:
+    """Ask for the buckets that `score_word` is about to read."""
+    if model["callback"]:
+        return
+    key = np.uint64(word)
+    for context in range(1, min(state[0], 2) + 1):
+        key = extend_key(key, state[STATE_WORDS + context - 1])
+        bucket = np.int64(key % model["buckets"][context])
+        prefetch(model["tables"][context] + _entry_size(model, context) * bucket)
+
+
+@inline_kernel
+def score_word(model: np.void, state: Array, word: int, following: Array) -> float:
+    """log10 p(word | state). Writes the shortest state that scores alike into `following`."""
+    if model["callback"]:
+        return call_address(model["callback"], state.ctypes.data, word, following.ctypes.data)
+    entry = model["tables"][0] + 8 * word
+    key, context, length = np.uint64(word), 0, 0
+    while True:
+        if context + 1 < model["order"]:
+            backoff = load_uint32(entry + 4)
+            following[STATE_BACKOFFS + context] = np.int32(backoff)
+            if backoff != _SIGN:
+                length = context + 1
+        if context == state[0] or load_uint32(entry) & _SIGN:
+            break
+        key = extend_key(key, state[STATE_WORDS + context])
+        longer = _find(model, context + 1, key)
+        if not longer:
+            break
+        entry, context = longer, context + 1
+    score = -abs(load_float32(entry))
+    for unmatched in range(context, state[0]):
+        score += np.int32(state[STATE_BACKOFFS + unmatched]).view(np.float32)
+    following[0], following[STATE_WORDS] = length, word
+    for position in range(1, length):
+        following[STATE_WORDS + position] = state[STATE_WORDS + position - 1]
+    return np.float64(score)
+
+
+@lean_kernel
+def begin_state(model: np.void, state: Array) -> None:
+    """The state after <s>."""
+    state[0], state[STATE_WORDS] = min(1, model["order"] - 1), model["begin"]
+    if not model["callback"]:
+        state[STATE_BACKOFFS] = np.int32(load_uint32(model["tables"][0] + 8 * model["begin"] + 4))

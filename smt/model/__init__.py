@@ -1,0 +1,1 @@
+"""The model folder, and translation from raw text to raw text."""

@@ -1,0 +1,1 @@
+"""Phrase pairs: extraction, scoring, reordering, the table on disk."""

@@ -1,0 +1,1 @@
+"""From a config to a scored model: stages, resuming, executors."""

@@ -1,0 +1,1 @@
+"""The explanation page and the HTTP API."""

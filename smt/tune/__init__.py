@@ -1,0 +1,1 @@
+"""Feature weights from n-best lists: MERT and batch MIRA."""

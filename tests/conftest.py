@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Real corpora and other tools' outputs, which are not part of the repository."""
+    folder = Path(os.environ.get("SMT_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the reference data is absent; set SMT_DATA to its folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs `smt` as a user does, and checks its exit code and that no traceback shows."""
+
+    def run(*arguments, stdin="", code=0, cwd=None):
+        result = subprocess.run(
+            [sys.executable, "-m", "smt", *map(str, arguments)],
+            input=stdin.encode() if isinstance(stdin, str) else stdin,
+            capture_output=True,
+            cwd=cwd,
+            timeout=600,
+        )
+        result.stdout, result.stderr = result.stdout.decode(), result.stderr.decode()
+        assert "Traceback" not in result.stderr, result.stderr
+        assert result.returncode == code, result.stderr
+        return result
+
+    return run
