@@ -1,0 +1,113 @@
+"""Choosing a legacy code page: the one under which the bytes best spell the language."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+_WESTERN = ("cp1252", "iso8859-15", "mac-roman", "cp850")
+_CENTRAL = ("cp1250", "iso8859-2", "cp852", "mac-latin2")
+_BALTIC = ("cp1257", "iso8859-13", "iso8859-4")
+_CYRILLIC = ("cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5", "mac-cyrillic")
+
+
+def _span(first: str, last: str) -> str:
+    return "".join(map(chr, range(ord(first), ord(last) + 1)))
+
+
+# Languages, their code pages (likeliest first), and their letters beyond ASCII.
+_ALPHABETS = [
+    ("fr br oc wa", _WESTERN, "àâæçéèêëîïôœùûüÿ"),
+    ("de lb", _WESTERN, "äöüßé"),
+    ("es gl eu", _WESTERN, "áéíñóúü¿¡ºª"),
+    ("pt", _WESTERN, "áâãàçéêíóôõúüºª"),
+    ("it ca gd", _WESTERN, "àçèéìíïòóùúüº"),
+    ("nl af fy sq", _WESTERN, "áâçéèêëïíóôöúûü"),
+    ("da no nb nn sv fi", _WESTERN, "åäæéöø"),
+    ("is fo ga", _WESTERN, "áæðéíóöøúýþ"),
+    ("en id ms sw tl la so zu xh", _WESTERN, "é"),
+    ("pl", _CENTRAL, "ąćęłńóśźż"),
+    ("cs", _CENTRAL, "áčďéěíňóřšťúůýž"),
+    ("sk", _CENTRAL, "áäčďéíĺľňóôŕšťúýž"),
+    ("hu", _CENTRAL, "áéíóöőúüű"),
+    ("sl hr bs sr", _CENTRAL, "čćđšž"),
+    ("ro", (*_CENTRAL, "iso8859-16"), "ăâîşţșț"),
+    ("lt", _BALTIC, "ąčęėįšųūž"),
+    ("lv", _BALTIC, "āčēģīķļņšūž"),
+    ("et", (*_BALTIC, *_WESTERN), "äõöüšž"),
+    ("tr az", ("cp1254", "cp857"), "âçğıİîöşûü"),
+    ("eo mt", ("iso8859-3",), "ĉĝĥĵŝŭċġħż"),
+    ("ru bg", _CYRILLIC, _span("а", "я") + "ё"),
+    ("uk be", _CYRILLIC, _span("а", "я") + "ёєіїґў"),
+    ("sr mk", _CYRILLIC, _span("а", "ш") + "ђѓѕјљњћќџ"),
+    ("el", ("cp1253", "iso8859-7", "cp737"), _span("ά", "ώ") + "ΐ"),
+    ("he yi", ("cp1255", "cp862"), _span("\u05b0", "\u05f4")),
+    ("ar fa ur", ("cp1256", "iso8859-6"), _span("\u060c", "\u06d2")),
+    ("th", ("cp874",), _span("\u0e01", "\u0e5b")),
+    ("vi", ("cp1258",), "àáâăèéêíóôơùúưđ\u0300\u0301\u0303\u0309\u0323"),
+]
+_MULTIBYTE = {"ja": ["cp932", "euc_jp"], "zh": ["gb18030", "cp950"], "ko": ["cp949"]}
+
+_INSIDE_WORDS = "’´–—…·\xa0\xad"
+_PUNCTUATION = _INSIDE_WORDS + "‘“”„«»€£°§©®™•№±×²³½¼¾µ"
+_LOAN_LETTERS = "àáâãäåæçèéêëíîïñóôöøúüßšž"  # names bring them into any Latin text
+_BEYOND_ASCII = re.compile(r"(?<=(.))([^\0-\x7f])(?=(.))", re.DOTALL)
+_MAX_ODDITY = 0.45
+_CLEAR_LEAD = 0.1  # the margin that settles it when no language is known
+
+
+def _character_oddity(before: str, character: str, after: str, letters: str) -> float:
+    """From 0, for what the language would write between these neighbours, to 1."""
+    lower = character.lower()
+    if character in _PUNCTUATION:
+        return float(before.isalpha() and after.isalpha() and character not in _INSIDE_WORDS)
+    if character.isupper() and before.islower():
+        return 1
+    if "\u0370" <= character < "\u1000" and any(
+        c.isascii() and c.isalpha() for c in before + after
+    ):
+        return 1  # two scripts in one word
+    if lower in letters or character in letters:
+        if character < "\u0250" and all("\xc0" <= c < "\u0250" for c in before + after):
+            return 0.7  # a run of accents is another script, misread
+        return 0.2 if character.isupper() else 0
+    beside_ascii = any(c.isascii() and c.isalpha() for c in before + after)
+    return 0.4 if lower in _LOAN_LETTERS and beside_ascii else 1
+
+
+def _oddity(text: str, letters: str) -> float:
+    contexts = Counter(_BEYOND_ASCII.findall(f" {text} "))
+    total = sum(_character_oddity(*context, letters) * n for context, n in contexts.items())  # type: ignore[call-arg]
+    return total / max(1, contexts.total())
+
+
+def choose_code_page(sample: bytes, languages: Sequence[str]) -> str | None:
+    """The code page of `sample`, or None where the languages do not settle it."""
+    if multibyte := [page for code in languages for page in _MULTIBYTE.get(code, [])]:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=multibyte).best()
+        return best.encoding if best else None
+
+    known = [row for row in _ALPHABETS if set(languages) & set(row[0].split())]
+    if known:  # the sides of a bilingual file share one code page
+        pages = [page for row in known for page in row[1]]
+        pages.sort(key=lambda page: page in _WESTERN)  # English fits in any of them
+        trials = [(page, "".join(row[2] for row in known)) for page in pages]
+    else:
+        trials = [(page, letters) for _, pages_, letters in _ALPHABETS for page in pages_]
+
+    readings: dict[str, tuple[float, str]] = {}
+    for page, letters in trials:
+        try:
+            text = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+        oddity = _oddity(text, letters)
+        if text not in readings or oddity < readings[text][0]:
+            readings[text] = (oddity, page)
+    ranked = sorted(readings.values(), key=lambda reading: reading[0])
+    if not ranked or ranked[0][0] > _MAX_ODDITY:
+        return None
+    if not known and len(ranked) > 1 and ranked[1][0] - ranked[0][0] < _CLEAR_LEAD:
+        return None
+    return ranked[0][1]

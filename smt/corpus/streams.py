@@ -1,0 +1,147 @@
+"""A user's file, pipe or standard input as blocks of bytes, decompressed by its first bytes."""
+
+import io
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from smt.core.errors import SmtError
+
+BLOCK = 1 << 20
+# Real text shrinks about fivefold and XML at most fiftyfold. Small files may expand freely.
+MAX_EXPANSION = 500
+FREE_EXPANSION = 128 << 20
+
+ZIP = b"PK\x03\x04"
+_COMPRESSION = re.compile(
+    rb"(?P<gz>\x1f\x8b)|(?P<xz>\xfd7zXZ\0)|(?P<bz2>BZh[1-9](?:1AY&|\x17rE8))|(?P<zst>\(\xb5/\xfd)"
+)
+_COMPRESSED_SUFFIXES = {".gz", ".xz", ".bz2", ".zst", ".zip"}
+_MAGIC_LENGTH = 8
+
+
+def name_of(path: Path | str) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def suffix_of(path: Path | str) -> str:
+    """The suffix in lower case, under that of any compression: `.tmx` for `A.TMX.gz`."""
+    name = Path(Path(path).name.lower())
+    return (Path(name.stem) if name.suffix in _COMPRESSED_SUFFIXES else name).suffix
+
+
+def is_pipe(path: Path | str) -> bool:
+    """Whether it can be read only once."""
+    return str(path) in ("-", "/dev/stdin") or not Path(path).is_file()
+
+
+def check_exists(path: Path | str) -> None:
+    if str(path) == "-":
+        return
+    if not Path(path).exists():
+        raise SmtError(f"{path} does not exist. Check the path.")
+    if Path(path).is_dir():
+        raise SmtError(f"{path} is a folder. Name a file.")
+
+
+class _Rewound(io.RawIOBase):
+    """A stream with its first bytes put back, since a pipe cannot seek."""
+
+    def __init__(self, head: bytes, rest: Any) -> None:
+        self._head, self._rest = head, rest
+        self.consumed = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._head[: len(buffer)] or self._rest.read1(len(buffer))
+        self._head = self._head[len(data) :]
+        buffer[: len(data)] = data
+        self.consumed += len(data)
+        return len(data)
+
+
+def read_blocks(path: Path | str) -> Iterator[bytes]:
+    """Full blocks from a file; from a pipe, whatever has arrived."""
+    check_exists(path)
+    with ExitStack() as stack:
+        stream: Any = (
+            sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
+        )
+        head = stream.read1(BLOCK)
+        while len(head) < _MAGIC_LENGTH and b"\n" not in head and (more := stream.read1(BLOCK)):
+            head += more
+        if compression := _COMPRESSION.match(head):
+            yield from _decompress(_Rewound(head, stream), compression.lastgroup, name_of(path))
+        elif head.startswith(ZIP) and not is_pipe(path):
+            yield from _unzip(Path(path))
+        else:
+            while head:
+                yield head
+                head = stream.read1(BLOCK)
+
+
+def check_expansion(name: str, packed: int, unpacked: int) -> None:
+    if unpacked > max(FREE_EXPANSION, MAX_EXPANSION * packed):
+        raise SmtError(
+            f"{name} expands to over {MAX_EXPANSION} times its size, the limit for compressed "
+            "files. If it really is a corpus, decompress it first."
+        )
+
+
+def _truncated(name: object) -> SmtError:
+    return SmtError(f"{name} is a truncated or damaged archive. Copy or download it again.")
+
+
+def _decompress(packed: _Rewound, compression: Any, name: str) -> Iterator[bytes]:
+    from xopen import xopen
+
+    unpacked = 0
+    try:
+        with xopen(io.BufferedReader(packed), "rb", threads=0, format=compression) as stream:
+            while block := stream.read(BLOCK):
+                unpacked += len(block)
+                check_expansion(name, packed.consumed, unpacked)
+                yield block
+    except (SmtError, MemoryError):
+        raise
+    except ImportError as error:
+        raise SmtError(f"{name} is compressed with {compression}. Decompress it first.") from error
+    except Exception as error:  # each codec behind xopen has error classes of its own
+        raise _truncated(name) from error
+
+
+def _unzip(path: Path) -> Iterator[bytes]:
+    import lzma
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [
+                member
+                for member in archive.infolist()
+                if not member.is_dir() and not member.filename.startswith("__MACOSX/")
+            ]
+            if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+                raise SmtError(f"{path} is an office document, not text. Save it as UTF-8 text.")
+            if len(members) != 1:
+                raise SmtError(f"{path} is an archive of {len(members)} files. Unpack it first.")
+            check_expansion(str(path), path.stat().st_size, members[0].file_size)
+            with archive.open(members[0]) as stream:
+                while block := stream.read(BLOCK):
+                    yield block
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        raise _truncated(path) from error
