@@ -1,0 +1,104 @@
+"""`smt lm`: estimate a language model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from smt.cli.terminal import Encoding, Json, Memory, Temp, Threads, make_workers, print_json
+from smt.core.errors import SmtError, UsageError
+
+
+def lm(
+    text: Annotated[str, typer.Argument(help="Tokenized text, a sentence a line, or -.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", help="ARPA if it ends in .arpa[.gz] or is -; else a KenLM binary."
+        ),
+    ],
+    order: Annotated[int, typer.Option(help="Words in the longest n-gram, 1 to 6.")] = 5,
+    smoothing: Annotated[str, typer.Option(help="kneser-ney or interpolated.")] = "kneser-ney",
+    prune: Annotated[
+        str | None,
+        typer.Option(help="Drop n-grams seen this often or less, unigrams first, as in 0,0,1."),
+    ] = None,
+    weights: Annotated[
+        str | None,
+        typer.Option(
+            help="Of the interpolated model: highest order first, uniform last, as in "
+            "0.5,0.3,0.15,0.05.  [default: fitted]"
+        ),
+    ] = None,
+    held_out: Annotated[
+        str | None, typer.Option(help="Text to fit the weights on.  [default: part of TEXT]")
+    ] = None,
+    encoding: Encoding = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    temp: Temp = None,
+    json: Json = False,
+) -> None:
+    """Estimate an n-gram language model."""
+    from smt.core.arrays import Ragged
+    from smt.corpus.textfile import read_lines
+    from smt.corpus.tokenized import encode_lines, split_tokens
+    from smt.corpus.vocabulary import Vocabulary
+    from smt.lm.estimate import LmOptions, estimate
+
+    options = LmOptions(
+        order,
+        smoothing,
+        _numbers("--prune", prune, int),
+        _numbers("--weights", weights, float) or None,
+    )
+    if held_out and (smoothing != "interpolated" or weights):
+        raise UsageError(
+            "--held-out serves to fit weights. Give it with --smoothing interpolated, "
+            "and without --weights."
+        )
+    if json and str(output) == "-":
+        raise UsageError("--json and the model cannot share standard output. Name a file with -o.")
+    if output.is_file() and any(
+        Path(name).resolve() == output.resolve() for name in (text, held_out) if name
+    ):
+        raise UsageError(f"the model would replace its text, {output}. Name another file with -o.")
+    workers = make_workers(threads, memory, temp)
+    held_lines = list(read_lines(held_out, encoding)) if held_out else None
+    vocabulary = Vocabulary()
+    with workers.scratch() as scratch:
+        corpus = Ragged.write(
+            scratch / "text", encode_lines(read_lines(text, encoding), vocabulary)
+        )
+        if not len(corpus.values):
+            raise SmtError(f"{text} holds no words. Give one sentence on each line.")
+        held = None
+        if held_lines is not None:
+            held = Ragged.from_rows(vocabulary.encode(split_tokens(line)) for line in held_lines)
+        figures = estimate(corpus, vocabulary.words, options, [output], workers, held)
+    if json:
+        print_json(figures)
+    else:
+        typer.echo(_describe(figures), err=str(output) == "-")
+
+
+def _numbers(flag: str, listed: str | None, parse: Callable[[str], Any]) -> tuple[Any, ...]:
+    try:
+        return tuple(map(parse, (listed or "").replace(",", " ").split()))
+    except ValueError:
+        kind = "whole numbers" if parse is int else "numbers"
+        raise UsageError(f"{flag} cannot read '{listed}'. Give {kind} between commas.") from None
+
+
+def _describe(figures: dict[str, Any]) -> str:
+    if "discounts" in figures:
+        names, values = ["D1", "D2", "D3+"], figures["discounts"]
+    else:
+        names, values = ["weight"], [[weight] for weight in figures["weights"][-2::-1]]
+    lines = [f"{'order':<7}{'n-grams':>14}" + "".join(f"{name:>10}" for name in names)]
+    for order, (count, row) in enumerate(zip(figures["counts"], values, strict=True), 1):
+        lines.append(f"{order:<7}{count:>14,}" + "".join(f"{value:>10.6f}" for value in row))
+    if "weights" in figures:
+        lines.append(f"{'uniform':<21}{figures['weights'][-1]:>10.6f}")
+    return "\n".join(lines)

@@ -1,0 +1,134 @@
+"""From an ARPA file to a KenLM probing file."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.errors import SmtError
+from smt.core.workers import Workers
+from smt.lm.arpa_reader import Block, NotPlainUtf8, bad_line, read_arpa
+from smt.lm.probing import ABSENT, LOG_ZERO, ProbingFile
+from smt.lm.spelling import Spellings
+
+log = logging.getLogger(__name__)
+
+MISSING_UNKNOWN = -100.0  # the log10 probability of <unk> in a model without it, as in KenLM
+_UNKNOWN_SPELLINGS = ["<unk>", "<UNK>"]
+
+
+class _TableFull(Exception):
+    """Blanks have outgrown a table. Its arguments are the order and the entries so far."""
+
+
+@dataclass
+class _Spilled:
+    """A parsed file. Tables are sized by what it holds, since its header may lie."""
+
+    words: dict[str, None] = field(default_factory=lambda: {"<unk>": None})
+    counts: dict[int, int] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+
+    def blocks(self) -> Iterator[Block]:
+        for path in self.files:
+            with path.open("rb") as file:
+                yield Block(np.load(file), np.load(file), np.load(file), [])
+
+
+def convert_arpa(source: Path, destination: Path, workers: Workers) -> None:
+    with workers.scratch() as scratch:
+        try:
+            spilled = _spill(source, False, scratch)
+        except NotPlainUtf8:
+            spilled = _spill(source, True, scratch)
+        words = Spellings.of(list(spilled.words))
+        order = max(length for length, count in spilled.counts.items() if count)
+        room = [spilled.counts.get(length, 0) for length in range(2, order + 1)]
+        while True:
+            try:
+                with ProbingFile.create(destination, words, room, workers.memory) as model:
+                    _Filler(source, model, order).fill(spilled.blocks())
+                return
+            except _TableFull as full:
+                room[full.args[0] - 2] = full.args[1] + full.args[1] // 4
+
+
+def _spill(path: Path, recode: bool, scratch: Path) -> _Spilled:
+    spilled, positive = _Spilled(), 0
+    for block in read_arpa(path, recode):
+        for line, word in zip(block.lines[: len(block.words)], block.words, strict=True):
+            if word not in _UNKNOWN_SPELLINGS:
+                if word in spilled.words:
+                    raise bad_line(path, line, f"the word '{word[:40]}' is listed twice")
+                spilled.words[word] = None
+        if not len(block.lines):
+            continue
+        length = block.hashes.shape[1]
+        spilled.counts[length] = spilled.counts.get(length, 0) + len(block.lines)
+        positive += np.count_nonzero(block.numbers[:, 0] > 0)
+        spilled.files.append(scratch / str(len(spilled.files)))
+        with spilled.files[-1].open("wb") as file:
+            for array in (block.lines, block.hashes, block.numbers):
+                np.save(file, array)
+    for marker in ("<s>", "</s>"):
+        if marker not in spilled.words:
+            raise SmtError(f"{path} lacks the word {marker}. Estimate it with sentence markers.")
+    if positive:
+        log.warning("%s gives %d n-grams a probability above 1. It is read as 1.", path, positive)
+    return spilled
+
+
+class _Filler:
+    """Enters n-grams, shortest first, with the flags and the blanks that lookup relies on."""
+
+    def __init__(self, path: Path, model: ProbingFile, order: int) -> None:
+        self._path, self._model, self._order = path, model, order
+        self._entries = [0] * (order + 1)
+        self._unknown = Spellings.of(_UNKNOWN_SPELLINGS).hashes()
+        model.probabilities[0][0] = MISSING_UNKNOWN
+
+    def fill(self, blocks: Iterator[Block]) -> None:
+        for block in blocks:
+            ngrams = self._model.word_ids(block.hashes.reshape(-1)).reshape(block.hashes.shape)
+            lines, columns = np.nonzero(ngrams == 0)
+            strangers = lines[~np.isin(block.hashes[lines, columns], self._unknown)]
+            if len(strangers):
+                cause = "it holds a word that is not among the 1-grams"
+                raise bad_line(self._path, block.lines[strangers[0]], cause)
+            numbers = np.where(block.numbers < -1e30, np.float32(LOG_ZERO), block.numbers)
+            self._require_parts(ngrams)
+            self._enter(ngrams, numbers[:, 0], numbers[:, 1])
+
+    def _require_parts(self, ngrams: Array) -> tuple[Array, Array]:
+        """The rows of the n-grams' suffixes and contexts, flagged as extending."""
+        length = ngrams.shape[1] - 1
+        if not length:
+            return ngrams[:0, 0], ngrams[:0, 0]
+        suffixes, contexts = self._require(ngrams[:, 1:]), self._require(ngrams[:, :-1])
+        self._model.mark_extends_left(length, suffixes)
+        self._model.mark_extends_right(length, contexts)
+        return suffixes, contexts
+
+    def _require(self, ngrams: Array) -> Array:
+        """Their rows. One that pruning took enters with the probability that backing off gives."""
+        rows = self._model.rows(ngrams)
+        if (rows != ABSENT).all():
+            return rows
+        blanks, below = np.unique(ngrams[rows == ABSENT], axis=0), ngrams.shape[1] - 2
+        suffixes, contexts = self._require_parts(blanks)
+        lower = -np.abs(self._model.probabilities[below][suffixes])
+        self._enter(blanks, lower + self._model.backoffs[below][contexts], np.zeros(len(blanks)))
+        return self._model.rows(ngrams)
+
+    def _enter(self, ngrams: Array, probabilities: Array, backoffs: Array) -> None:
+        length = ngrams.shape[1]
+        self._entries[length] += len(ngrams)
+        if length > 1 and self._entries[length] > self._model.header.counts[length - 1]:
+            raise _TableFull(length, self._entries[length])
+        rows = self._model.rows(ngrams, add=True)
+        self._model.probabilities[length - 1][rows] = -np.abs(np.minimum(probabilities, 0))
+        if length < self._order:
+            self._model.backoffs[length - 1][rows] = np.where(backoffs == 0, -0.0, backoffs)

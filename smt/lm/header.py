@@ -1,0 +1,74 @@
+"""The header that every KenLM binary file has (format version 5)."""
+
+import re
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from smt.core.errors import SmtError
+from smt.core.files import damaged
+from smt.lm.lookup import MAX_ORDER
+
+PROBING, REST_PROBING, TRIE, QUANTIZED_TRIE, ARRAY_TRIE, QUANTIZED_ARRAY_TRIE = range(6)
+
+_MAGIC = b"mmap lm http://kheafield.com/code"
+# Known values after the magic show that the file has this machine's byte order and sizes.
+_SANITY = struct.pack("<56s3f3IQ", _MAGIC + b" format version 5\n", 0, 1, -0.5, 1, 2**32 - 1, 0, 1)
+# Order, buckets per entry, kind, whether the words' spellings follow, version of the kind.
+_PARAMETERS = struct.Struct("<B3xfI?3xI")
+_COUNTS_START = len(_SANITY) + _PARAMETERS.size
+
+
+def is_binary(path: Path) -> bool:
+    if not path.is_file():
+        state = "is not a regular file" if path.exists() else "does not exist"
+        raise SmtError(f"{path} {state}. Name an ARPA or KenLM file.")
+    with path.open("rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
+
+
+def order_limit(order: int) -> str:
+    return f"a language model has an order from 1 to {MAX_ORDER}, KenLM's limit, not {order}."
+
+
+@dataclass(frozen=True)
+class Header:
+    counts: tuple[int, ...]  # n-grams of each order
+    multiplier: float = 1.5
+    kind: int = PROBING
+    has_words: bool = True
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        with path.open("rb") as file:
+            data = file.read(_COUNTS_START + 8 * 255)
+        version = re.match(rb" format version (\d+)\n", data[len(_MAGIC) :])
+        if version and version[1] != b"5":
+            raise SmtError(
+                f"{path} has version {version[1].decode()} of KenLM's format, and this release "
+                "reads version 5. Give the ARPA file in its place."
+            )
+        if not data.startswith(_SANITY) or len(data) < _COUNTS_START:
+            raise damaged(path, "its header is not KenLM's")
+        order, multiplier, kind, has_words, revision = _PARAMETERS.unpack_from(data, len(_SANITY))
+        if order > MAX_ORDER:
+            raise SmtError(f"{path}: {order_limit(order)} Give a model of a lower order.")
+        if order < 2 or not 1 <= multiplier < 1e6 or len(data) < _COUNTS_START + 8 * order:
+            raise damaged(path, "its header holds impossible values")
+        if kind > QUANTIZED_ARRAY_TRIE or revision != (kind >= TRIE):
+            raise damaged(path, "it is of no known type")
+        counts = struct.unpack_from(f"<{order}Q", data, _COUNTS_START)
+        if not 0 < counts[0] < 2**31 - 1 or sum(counts) > 8 * path.stat().st_size:
+            raise damaged(path, "it is shorter than its header says")
+        return cls(counts, multiplier, kind, has_words)
+
+    def pack(self) -> bytes:
+        order = len(self.counts)
+        parameters = _PARAMETERS.pack(order, self.multiplier, self.kind, self.has_words, 0)
+        return _SANITY + parameters + struct.pack(f"<{order}Q4x", *self.counts)
+
+    @property
+    def order(self) -> int:
+        """KenLM reads no unigram model, so one is stored with an empty level of bigrams."""
+        return 1 if self.counts[1:] == (0,) else len(self.counts)

@@ -1,0 +1,78 @@
+"""KenLM's other file types (trie, quantized, rest costs), scored by the `kenlm` library."""
+
+import ctypes
+import threading
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import kenlm
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.files import damaged
+from smt.lm.header import Header
+from smt.lm.lookup import LAYOUT, STATE_WIDTH, STATE_WORDS
+from smt.lm.spelling import BEGIN, END, MARKERS
+
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
+_State = ctypes.c_int32 * STATE_WIDTH
+_CACHED_SCORES = 2**18
+_CACHED_STATES = 2**16
+
+
+class LibraryModel:
+    """The library takes strings, so words get ids here, as they are asked for."""
+
+    def __init__(self, path: Path, header: Header) -> None:
+        config = kenlm.Config()
+        config.show_progress, config.load_method = False, kenlm.LoadMethod.LAZY
+        try:
+            self._model = kenlm.Model(str(path), config)
+        except (OSError, ValueError) as error:
+            raise damaged(path, "KenLM cannot load it") from error
+        self._order = len(header.counts)
+        self._words = list(MARKERS)
+        self._ids = {word: number for number, word in enumerate(MARKERS)}
+        self._numbering = threading.Lock()
+        self._state = lru_cache(_CACHED_STATES)(self._library_state)
+        self._score = lru_cache(_CACHED_SCORES)(self._library_score)
+        self._callback = _CALLBACK(self._score_word)
+
+    def layout(self) -> Array:
+        layout = np.zeros(1, LAYOUT)
+        layout["order"], layout["begin"], layout["end"] = self._order, BEGIN, END
+        layout["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
+        return layout
+
+    def ids(self, spellings: list[str]) -> Array:
+        with self._numbering:
+            return np.array([self._id(spelling) for spelling in spellings], np.int32)
+
+    def _id(self, spelling: str) -> int:
+        if spelling not in self._ids:
+            # The library would cut a word short at a zero byte.
+            if "\0" in spelling or spelling.encode(errors="surrogatepass") not in self._model:
+                return 0
+            self._ids[spelling] = len(self._words)
+            self._words.append(spelling)
+        return self._ids[spelling]
+
+    def _score_word(self, state_address: int, word: int, following_address: int) -> float:
+        state = _State.from_address(state_address)
+        score, context = self._score(tuple(state[STATE_WORDS : STATE_WORDS + state[0]]), word)
+        _State.from_address(following_address)[: 1 + len(context)] = [len(context), *context]
+        return score
+
+    def _library_score(self, context: tuple[int, ...], word: int) -> tuple[float, tuple[int, ...]]:
+        """A context has its latest word first."""
+        found = self._model.BaseFullScore(self._state(context), self._words[word], kenlm.State())
+        return found.log_prob, (word, *context)[: min(found.ngram_length, self._order - 1)]
+
+    def _library_state(self, context: tuple[int, ...]) -> Any:
+        state = kenlm.State()
+        if context:
+            self._model.BaseScore(self._state(context[1:]), self._words[context[0]], state)
+        else:
+            self._model.NullContextWrite(state)
+        return state

@@ -1,0 +1,197 @@
+"""KenLM's probing file as arrays: a hash table of words, then one table for each order.
+
+A row of a table is 32-bit cells: two of key, the log10 probability, the log10 backoff. Unigrams
+are indexed by word and have no key; the highest order has no backoff. Two signs are flags: a
+positive probability means that the n-gram extends left, and a backoff of -0.0 that it does not
+extend right.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.errors import SmtError
+from smt.core.files import damaged
+from smt.core.intrinsics import prefetch
+from smt.core.kernels import inline_kernel, lean_kernel
+from smt.lm.header import Header
+from smt.lm.lookup import LAYOUT, extend_key
+from smt.lm.spelling import Spellings
+
+LOG_ZERO = -99.0  # ARPA's stand-in for the logarithm of 0
+ABSENT = -1
+
+_BLOCK = 2**20
+_AHEAD = 16  # how many lookups ahead a bucket is requested from memory
+
+
+def _buckets(header: Header, entries: int) -> int:
+    return max(entries + 1, int(np.float32(header.multiplier) * np.float32(entries)))
+
+
+def _shapes(header: Header) -> list[tuple[int, int]]:
+    """Rows and cells of each part that follows the header."""
+    words, *middle, highest = header.counts
+    return [
+        (1, 2),  # the vocabulary's version and size
+        (_buckets(header, words), 3),
+        (words + 1, 2),
+        *((_buckets(header, count), 4) for count in middle),
+        (_buckets(header, highest), 3),
+    ]
+
+
+def tables_end(header: Header) -> int:
+    return len(header.pack()) + 4 * sum(rows * cells for rows, cells in _shapes(header))
+
+
+class ProbingFile:
+    """Views of a file's bytes. `probabilities[n - 1]` and `backoffs[n - 1]` are of order n."""
+
+    def __init__(self, header: Header, data: Array) -> None:
+        self.header = header
+        parts, start = [], len(header.pack())
+        for rows, cells in _shapes(header):
+            parts.append(data[start : start + 4 * rows * cells].view(np.uint32).reshape(rows, -1))
+            start += parts[-1].nbytes
+        self._sizes, self.vocabulary, *self.tables = parts
+        unigrams, *longer = (table.view(np.float32) for table in self.tables)
+        self.probabilities = [unigrams[:, 0], *(table[:, 2] for table in longer)]
+        self.backoffs = [unigrams[:, 1], *(table[:, 3] for table in longer[:-1])]
+
+    @classmethod
+    def open(cls, path: Path, header: Header) -> Self:
+        end = tables_end(header)
+        if path.stat().st_size < end:
+            raise damaged(path, "it is shorter than its header says")
+        data = np.asarray(np.memmap(path, np.uint8, "c"))
+        if header.has_words and (data[end : end + 6].tobytes() != b"<unk>\0" or data[-1]):
+            raise damaged(path, "its words are not where its header says")
+        file = cls(header, data)
+        if file._sizes[0, 0] or file._sizes[0, 1] > header.counts[0] + 1:
+            raise damaged(path, "its vocabulary disagrees with its header")
+        return file
+
+    @classmethod
+    @contextmanager
+    def create(
+        cls, path: Path, words: Spellings, counts: Sequence[int], memory: int
+    ) -> Iterator[Self]:
+        """A file to fill, with room for `counts` bigrams, trigrams... `words[0]` is <unk>."""
+        header = Header((len(words), *(counts or [0])))
+        end = tables_end(header)
+        size = end + len(words.text)
+        in_memory = size <= memory // 2
+        data = np.zeros(size, np.uint8) if in_memory else _map_zeros(path, size)
+        data[: len(header.pack())] = np.frombuffer(header.pack(), np.uint8)
+        data[end:] = words.text
+        file = cls(header, data)
+        file._add_words(words)
+        yield file
+        if in_memory:
+            path.write_bytes(data.data)
+
+    def _add_words(self, words: Spellings) -> None:
+        hashes, ids = words.hashes()[1:], np.arange(1, len(words))
+        self.vocabulary[_rows(self.vocabulary, hashes, add=True), 2] = ids
+        self._sizes[0, 1] = len(words)
+        self.backoffs[0][: len(words)] = -0.0
+        if not (hashes.all() and np.array_equal(self.word_ids(hashes), ids)):
+            raise SmtError("a word of the language model is empty or listed twice. Remove it.")
+
+    def word_ids(self, hashes: Array) -> Array:
+        """0, the id of <unk>, for a word that is absent or whose stored id is impossible."""
+        rows = _rows(self.vocabulary, hashes, add=False)
+        ids = self.vocabulary[rows, 2]
+        return np.where((rows != ABSENT) & (ids < self._sizes[0, 1]), ids, 0).astype(np.int32)
+
+    def rows(self, ngrams: Array, *, add: bool = False) -> Array:
+        """Where n-grams, one in each row of word ids, lie in their table, or ABSENT."""
+        if ngrams.shape[1] == 1:
+            return ngrams[:, 0]
+        keys = np.empty(len(ngrams), np.uint64)
+        _hash_ngrams(np.ascontiguousarray(ngrams, np.int32), keys)
+        return _rows(self.tables[ngrams.shape[1] - 1], keys, add=add)
+
+    def mark_extends_left(self, length: int, rows: Array) -> None:
+        self.probabilities[length - 1][rows] = np.abs(self.probabilities[length - 1][rows])
+
+    def mark_extends_right(self, length: int, rows: Array) -> None:
+        self.backoffs[length - 1][rows] += np.float32(0)  # -0.0 + 0.0 is 0.0
+
+    def layout(self) -> Array:
+        layout, order = np.zeros(1, LAYOUT), len(self.tables)
+        layout["order"] = order
+        layout["begin"], layout["end"] = self.word_ids(Spellings.of(["<s>", "</s>"]).hashes())
+        layout["tables"][0, :order] = [table.ctypes.data for table in self.tables]
+        layout["buckets"][0, :order] = [len(table) for table in self.tables]
+        return layout
+
+    def is_sound(self) -> bool:
+        """Reads every table: whether all numbers are numbers, and every search ends soon."""
+        return not any(
+            np.isnan(column[start : start + _BLOCK]).any()
+            for column in self.probabilities + self.backoffs
+            for start in range(0, len(column), _BLOCK)
+        ) and not any(table[:, 0].all() for table in [self.vocabulary, *self.tables[1:]])
+
+
+def _map_zeros(path: Path, size: int) -> Array:
+    # Writing the zeros makes a full disk an error here, and not a bus error in the map later.
+    with path.open("wb") as file:
+        for start in range(0, size, _BLOCK):
+            file.write(bytes(min(_BLOCK, size - start)))
+    return np.asarray(np.memmap(path, np.uint8, "r+"))
+
+
+def _rows(table: Array, keys: Array, add: bool) -> Array:
+    rows = np.empty(len(keys), np.int64)
+    _locate(table, keys, add, rows)
+    return rows
+
+
+@lean_kernel
+def _hash_ngrams(ngrams: Array, keys: Array) -> None:
+    for row in range(len(ngrams)):
+        key = np.uint64(ngrams[row, -1])
+        for position in range(ngrams.shape[1] - 2, -1, -1):
+            key = extend_key(key, ngrams[row, position])
+        keys[row] = key
+
+
+@inline_kernel
+def stored_key(table: Array, row: int) -> np.uint64:
+    return np.uint64(table[row, 0]) | np.uint64(table[row, 1]) << np.uint64(32)
+
+
+@inline_kernel
+def probe(table: Array, key: np.uint64) -> int:
+    """Linear probing: the row that holds the key, or else the free row where it belongs."""
+    row = np.int64(key % np.uint64(len(table)))
+    for _ in range(len(table)):
+        found = stored_key(table, row)
+        if found == key or not found:
+            return row
+        row = row + 1 if row + 1 < len(table) else 0
+    return ABSENT
+
+
+@lean_kernel
+def _locate(table: Array, keys: Array, add: bool, rows: Array) -> None:
+    for number in range(len(keys)):
+        upcoming = keys[min(number + _AHEAD, len(keys) - 1)] % np.uint64(len(table))
+        prefetch(np.int64(table.ctypes.data) + np.int64(upcoming) * table.strides[0])
+        key = keys[number]
+        row = probe(table, key)
+        if row != ABSENT and not stored_key(table, row):
+            if add:
+                table[row, 0], table[row, 1] = np.uint32(key), np.uint32(key >> np.uint64(32))
+                if table.shape[1] == 4:
+                    table[row, 3] = 0x80000000  # a backoff of -0.0
+            else:
+                row = ABSENT
+        rows[number] = row

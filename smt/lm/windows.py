@@ -1,0 +1,101 @@
+"""Text as windows of `order` words, spilled to disk in partitions that are estimated apart.
+
+A window's partition depends on its last word but one. So a partition holds, with an n-gram, all
+that smoothing needs of it: the n-grams with the same context, those that extend it to the left,
+and its suffixes down to the bigram.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged, load_array
+from smt.core.files import atomic_file
+from smt.core.kernels import lean_kernel
+from smt.core.workers import Workers
+from smt.lm.spelling import BEGIN, END, UNKNOWN
+
+PADDING = -1  # stands before <s>
+SHARD_WORDS = 2**20
+PARTITION_WORDS = 2**16  # so that a partition's tables stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Partition:
+    order: int
+    pieces: list[tuple[Path, int, int]]  # each shard's file, first window and number of windows
+
+    def __len__(self) -> int:
+        return sum(size for _, _, size in self.pieces)
+
+    def load(self) -> Array:
+        """(windows, order) word ids."""
+        pieces = [
+            np.fromfile(path, np.int32, size * self.order, offset=4 * first * self.order)
+            for path, first, size in self.pieces
+        ]
+        return np.concatenate([np.empty(0, np.int32), *pieces]).reshape(-1, self.order)
+
+
+def assign_partitions(counts: Array) -> Array:
+    """The partition of each word: runs of words of about equal weight, from their counts."""
+    counts = counts.copy()
+    counts[[BEGIN, END]] = counts[END], 0  # </s> is never a context, and <s> is as frequent
+    marks = (np.cumsum(counts) - counts) // PARTITION_WORDS
+    return np.cumsum(np.diff(marks, prepend=0) > 0).astype(np.int32)
+
+
+def spill_windows(
+    text: Ragged, ids: Array, partition_of: Array, order: int, folder: Path, workers: Workers
+) -> list[Partition]:
+    """`ids` takes the text's word ids to the model's."""
+    folder.mkdir()
+    np.save(folder / "ids.npy", ids)
+    np.save(folder / "partitions.npy", partition_of)
+    cuts = np.searchsorted(text.offsets, np.arange(0, len(text.values) + 1, SHARD_WORDS)).tolist()
+    shards = [range(start, stop) for start, stop in pairwise([*cuts, len(text)]) if start < stop]
+    partitions = [Partition(order, []) for _ in range(partition_of[-1] + 1)]
+    spill = partial(_spill_shard, text, order, folder)
+    for path, sizes in workers.map(spill, shards, "collecting n-grams"):
+        firsts = np.cumsum(sizes) - sizes
+        for number in np.flatnonzero(sizes):
+            partitions[number].pieces.append((path, int(firsts[number]), int(sizes[number])))
+    return partitions
+
+
+def _spill_shard(text: Ragged, order: int, folder: Path, rows: range) -> tuple[Path, Array]:
+    ids = load_array(folder / "ids.npy", np.int32)
+    partition_of = load_array(folder / "partitions.npy", np.int32)
+    shard = text.slice(rows)
+    words = np.where(shard.values < 0, UNKNOWN, ids[shard.values])
+    sizes = np.bincount(partition_of[words], minlength=partition_of[-1] + 1)
+    sizes[partition_of[BEGIN]] += len(shard)
+    windows = np.empty((sizes.sum(), order), np.int32)
+    _scatter_windows(words, shard.offsets, partition_of, np.cumsum(sizes) - sizes, windows)
+    path = folder / f"{rows.start}.windows"
+    with atomic_file(path) as file:
+        file.write_bytes(windows.data)
+    return path, sizes
+
+
+@lean_kernel
+def _scatter_windows(
+    words: Array, offsets: Array, partition_of: Array, cursors: Array, windows: Array
+) -> None:
+    """Write the window that ends at each word, and at each </s>, at its partition's cursor."""
+    order = windows.shape[1]
+    for sentence in range(len(offsets) - 1):
+        start, stop = offsets[sentence], offsets[sentence + 1]
+        for last in range(start, stop + 1):
+            partition = partition_of[words[last - 1] if last > start else BEGIN]
+            for column in range(order):
+                position = last + 1 - order + column
+                if position < start:
+                    word = BEGIN if position == start - 1 else PADDING
+                else:
+                    word = words[position] if position < stop else END
+                windows[cursors[partition], column] = word
+            cursors[partition] += 1
