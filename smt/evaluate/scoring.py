@@ -1,0 +1,96 @@
+"""Scoring translations against references, by any of the metrics."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from smt.core.errors import check_choice
+from smt.core.workers import Workers
+from smt.evaluate.gleu import gleu
+from smt.evaluate.meteor import meteor
+from smt.evaluate.metric import Measured
+from smt.evaluate.nist import nist
+from smt.evaluate.standard import bleu, chrf, ter
+from smt.evaluate.texts import References, Texts
+from smt.evaluate.wer import wer
+
+
+class Metric(NamedTuple):
+    label: str
+    measure: Callable[[Texts], Measured]
+    decimals: int = 2
+
+
+METRICS = {
+    "bleu": Metric("BLEU", bleu),
+    "chrf": Metric("chrF", chrf),
+    "ter": Metric("TER", ter),
+    "nist": Metric("NIST", nist, decimals=4),
+    "meteor": Metric("METEOR", meteor),
+    "wer": Metric("WER", wer),
+    "gleu": Metric("GLEU", gleu),
+}
+DEFAULT_METRICS = ("bleu", "chrf")
+
+
+def score(
+    hypotheses: Sequence[str],
+    references: References,
+    *,
+    metrics: Iterable[str] = DEFAULT_METRICS,
+    language: str | None = None,
+    tokenize: str | None = None,
+    lowercase: bool = False,
+) -> dict[str, Any]:
+    """Score raw translations against one list of references, or a list of such lists.
+
+    The result maps each metric's name (bleu, chrf, ter, nist, meteor, wer, gleu) to its score.
+    BLEU adds `signature`, `precisions`, `brevity_penalty`, `ratio`, `hypothesis_length` and
+    `reference_length`. `language` is the target's code, which picks the tokenizer and the stemmer.
+    """
+    texts = Texts.checked(hypotheses, references, language, tokenize, lowercase)
+    return summarize(measure(texts, metrics))
+
+
+def sentence_scores(
+    hypotheses: Sequence[str], references: References, metric: str, language: str | None = None
+) -> list[float]:
+    (measured,) = measure(Texts.checked(hypotheses, references, language), metric).values()
+    return measured.sentence_scores()
+
+
+def measure(
+    texts: Texts, metrics: Iterable[str], workers: Workers | None = None
+) -> dict[str, Measured]:
+    asked = [metrics] if isinstance(metrics, str) else metrics
+    names = list(dict.fromkeys(name.lower() for name in asked))
+    for name in names:
+        check_choice("metric", name, METRICS)
+    workers = workers.local() if workers else Workers(threads=1)
+    results = workers.map(lambda name: METRICS[name].measure(texts), names, "scoring")
+    return dict(zip(names, results, strict=True))
+
+
+def summarize(measured: Mapping[str, Measured]) -> dict[str, Any]:
+    scores: dict[str, Any] = {name: each.corpus_score() for name, each in measured.items()}
+    for each in measured.values():
+        scores |= each.details
+    return scores
+
+
+def describe(scores: Mapping[str, Any]) -> str:
+    """The result of `score`, for the screen."""
+    lines = []
+    for name, metric in METRICS.items():
+        if name not in scores:
+            continue
+        note = scores.get(f"{name}_signature", "")
+        if name == "bleu":
+            precisions = "/".join(f"{precision:.1f}" for precision in scores["precisions"])
+            note = (
+                f"{precisions}, brevity penalty {scores['brevity_penalty']:.3f}, "
+                f"ratio {scores['ratio']:.3f} "
+                f"({scores['hypothesis_length']:,} / {scores['reference_length']:,} words)\n"
+                f"{'':15}{scores['signature']}"
+            )
+        lines.append(f"{metric.label:6}{scores[name]:7.{metric.decimals}f}  {note}".rstrip())
+    return "\n".join(lines)

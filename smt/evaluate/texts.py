@@ -1,0 +1,121 @@
+"""Translations beside their references, and how both are cut into words for scoring."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+import regex
+from sacrebleu.metrics import BLEU
+
+from smt.core.errors import SmtError, UsageError, check_choice
+
+References = Sequence[str] | Sequence[Sequence[str]]  # one file's lines, or a list of such
+Words = list[str]
+
+TOKENIZERS = ("13a", "intl", "zh", "char", "none")  # those of sacreBLEU that need no download
+UNSPACED_LANGUAGES = {
+    **dict.fromkeys(["zh", "zho", "chi", "cmn", "yue"], "zh"),
+    **dict.fromkeys(["ja", "jpn", "th", "tha", "lo", "lao", "km", "khm", "my", "mya"], "char"),
+}
+_HAN = regex.compile(r"\p{Han}")
+_OTHER_UNSPACED = regex.compile(
+    r"[\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]"
+)
+
+
+@dataclass(frozen=True)
+class Texts:
+    """What every metric is computed from."""
+
+    hypotheses: list[str]
+    references: list[list[str]]  # one list per reference file
+    language: str
+    tokenizer: str
+    lowercase: bool
+
+    @classmethod
+    def checked(
+        cls,
+        hypotheses: Sequence[str],
+        references: References,
+        language: str | None = None,
+        tokenize: str | None = None,
+        lowercase: bool = False,
+    ) -> Self:
+        lines, files = _strings(hypotheses, "hypotheses"), reference_files(references)
+        if len(lines) != len(files[0]):
+            raise SmtError(
+                f"there are {len(lines):,} translations but {len(files[0]):,} references. "
+                "Give one list of references per file, each as long as the list of translations."
+            )
+        tokenize = choose_tokenizer(files, language) if tokenize is None else tokenize
+        check_choice("tokenizer", tokenize, TOKENIZERS)
+        return cls(lines, files, base_language(language), tokenize, lowercase)
+
+    def words(self, line: str) -> Words:
+        return tokenizer(self.tokenizer)(
+            (line.lower() if self.lowercase else line).rstrip()
+        ).split()
+
+    def sentences(self) -> Iterator[tuple[Words, list[Words]]]:
+        """The words of each translation, and of each of its references."""
+        for hypothesis, *references in zip(self.hypotheses, *self.references, strict=True):
+            yield self.words(hypothesis), [self.words(reference) for reference in references]
+
+
+def _strings(lines: Any, what: str) -> list[str]:
+    if isinstance(lines, Iterable) and not isinstance(lines, str):
+        lines = list(lines)
+        if all(isinstance(line, str) for line in lines):
+            return lines
+    raise UsageError(f"the {what} are not a list of strings. Give one string per sentence.")
+
+
+def reference_files(references: Any) -> list[list[str]]:
+    """One list of lines per reference file, all of one length."""
+    if isinstance(references, Iterable) and not isinstance(references, str):
+        references = list(references)
+    nested = isinstance(references, list) and references and not isinstance(references[0], str)
+    files = [_strings(lines, "references") for lines in (references if nested else [references])]
+    for number, lines in enumerate(files, 1):
+        if len(lines) != len(files[0]):
+            raise SmtError(
+                f"reference 1 has {len(files[0]):,} lines but reference {number} has "
+                f"{len(lines):,}. Line N of each must hold the same sentence."
+            )
+    if not files[0]:
+        raise SmtError("there are no references to score against. Give at least one sentence.")
+    return files
+
+
+def base_language(code: str | None) -> str:
+    """`zh` for `zh-Hant` or `ZH_tw`."""
+    return re.split("[-_]", code or "")[0].lower()
+
+
+def choose_tokenizer(references: list[list[str]], language: str | None) -> str:
+    """13a, unless the language or the script of the references has no spaces between words."""
+    if base_language(language) in UNSPACED_LANGUAGES:
+        return UNSPACED_LANGUAGES[base_language(language)]
+    sample = "".join(line[:200] for line in references[0][:: 1 + len(references[0]) // 1000])
+    han, other = len(_HAN.findall(sample)), len(_OTHER_UNSPACED.findall(sample))
+    if 4 * (han + other) <= sum(map(str.isalpha, sample)):
+        return "13a"
+    return "zh" if han > 10 * other else "char"
+
+
+@cache
+def tokenizer(name: str) -> Callable[[str], str]:
+    return BLEU(tokenize=name).tokenizer
+
+
+def count_ngrams(words: Words, order: int) -> Counter[tuple[str, ...]]:
+    """All n-grams from length 1 to `order`."""
+    return Counter(
+        tuple(words[start : start + length])
+        for length in range(1, order + 1)
+        for start in range(len(words) - length + 1)
+    )
