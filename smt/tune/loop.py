@@ -1,0 +1,151 @@
+"""The tuning loop: decode, merge the n-best lists, optimize, repeat (Koehn 2010, section 9.3)."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.errors import SmtError, UsageError, check_choice
+from smt.core.workers import Workers
+from smt.evaluate.scoring import METRICS
+from smt.evaluate.texts import reference_files
+from smt.tune.line_search import line_search, slopes_along
+from smt.tune.mert import mert
+from smt.tune.mira import mira
+from smt.tune.objective import lengths, objective
+from smt.tune.pool import MergedLists, Pool, feature_spreads, model_scores, pool_score, rescaled
+from smt.tune.statistics import Statistics, make_statistics
+
+log = logging.getLogger(__name__)
+
+OPTIMIZERS = {"mira": mira, "mert": mert}
+LEAST_GAIN = 0.05  # points of the metric that are worth decoding again for
+FEWEST_ITERATIONS = 3  # before this, the pool is too small to tell that nothing is to be gained
+PATIENCE = 3  # iterations in a row that may gain less than that
+LENGTH_REACH = 0.25  # how far the last line search may move a weight, as a share of their sum
+
+
+@dataclass(frozen=True)
+class TuneOptions:
+    method: str = "mira"
+    metric: str = "bleu"
+    iterations: int = 10  # at most; each optimizes, then decodes
+    seed: int = 1
+    runs: int = 1  # of the optimizer in each iteration, with different seeds, averaged
+    length_feature: int | None = None  # the word penalty's index
+
+    def __post_init__(self) -> None:
+        check_choice("tuning method", self.method, OPTIMIZERS)
+        check_choice("tuning metric", self.metric, ("bleu", "chrf"))
+        for name, least in (("iterations", 1), ("runs", 1), ("seed", 0)):
+            if (value := getattr(self, name)) < least:
+                raise UsageError(f"tuning cannot use {name} = {value}. Give {least} or more.")
+
+
+class Candidates(NamedTuple):
+    """One sentence's n-best list, best first."""
+
+    texts: list[str]  # raw, detokenized
+    features: Array  # float64: (texts, features)
+
+
+class Tuned(NamedTuple):
+    weights: Array
+    history: list[dict[str, Any]]  # one entry per decode; iteration 0 has the starting weights
+
+
+def tune(
+    decode: Callable[[Array], Iterable[Candidates]],
+    weights: Array,
+    fixed: Array,
+    references: list[list[str]],
+    options: TuneOptions,
+    workers: Workers,
+    language: str | None = None,
+) -> Tuned:
+    """Of all the weights that were decoded with, the starting ones too, those that scored best."""
+    references = reference_files(references)
+    statistics = make_statistics(options.metric, references, language)
+    weights, fixed = np.array(weights, np.float64), np.asarray(fixed, bool)
+    merged = MergedLists(len(references[0]), weights, fixed)
+    tried: list[Array] = []
+    history: list[dict[str, Any]] = []
+
+    for iteration in range(options.iterations + 1):
+        known = merged.size
+        totals = _merge(decode(weights.copy()), len(references[0]), statistics, merged)
+        tried.append(weights)
+        history.append(_record(iteration, totals, merged.size, options.metric))
+        scores = [entry["score"] for entry in history]
+        if iteration == options.iterations or merged.size == known or _stalled(scores):
+            break
+        weights = _next_weights(merged.pool(), tried, fixed, options, workers)
+        if weights is tried[-1]:
+            break
+    return Tuned(tried[int(np.argmax(scores))], history)
+
+
+def _merge(
+    lists: Iterable[Candidates], sentences: int, statistics: Statistics, merged: MergedLists
+) -> Array:
+    """Add one decode to the pool. Returns the summed statistics of what the decoder chose."""
+    chosen = []
+    for sentence, (texts, features) in zip(range(sentences), lists, strict=True):
+        if not texts or not np.isfinite(features).all():
+            raise SmtError(
+                f"line {sentence + 1:,} of the tuning text has no translation with finite scores. "
+                "Check the model's tables, or leave the line out."
+            )
+        rows = statistics(sentence, texts)
+        merged.add(sentence, features, rows)
+        chosen.append(rows[0].copy())
+    return np.sum(chosen, axis=0, dtype=np.float64)
+
+
+def _record(iteration: int, totals: Array, pool_size: int, metric: str) -> dict[str, Any]:
+    output_length, reference_length = lengths(totals)
+    score, ratio = objective(totals), output_length / max(reference_length, 1)
+    log.info(
+        f"Tuning, iteration {iteration}: {METRICS[metric].label} {score:.2f}, "
+        f"length ratio {ratio:.3f}, {pool_size:,} candidates."
+    )
+    return {"iteration": iteration, "score": score, "ratio": ratio, "pool_size": pool_size}
+
+
+def _stalled(scores: list[float]) -> bool:
+    """The start is left out: early iterations often fall below it while the pool fills."""
+    earlier, latest = scores[1:-PATIENCE], scores[-PATIENCE:]
+    return bool(earlier) and max(latest) < max(earlier) + LEAST_GAIN
+
+
+def _next_weights(
+    pool: Pool, tried: list[Array], fixed: Array, options: TuneOptions, workers: Workers
+) -> Array:
+    """The weights to decode with next, or the last ones if the pool promises no gain."""
+    spreads = feature_spreads(pool)
+    if not np.isfinite(spreads).any():
+        return tried[-1]
+    free = ~fixed
+    promised = [pool_score(pool, weights[free]) for weights in tried]
+    start = tried[int(np.argmax(promised))][free]
+    norm = np.abs(tried[0][free]).sum() or 1.0  # kept, for the decoder's pruning threshold
+
+    def run(number: int) -> Array:
+        random = np.random.default_rng([options.seed, len(tried), number])
+        return OPTIMIZERS[options.method](pool, start, spreads, random)
+
+    runs = list(workers.local().map(run, range(options.runs), "optimizing"))
+    found = rescaled(np.mean(runs, axis=0), norm)
+    if options.length_feature is not None:
+        direction = np.eye(len(fixed))[options.length_feature][free] * norm * LENGTH_REACH
+        step, _ = line_search(pool, model_scores(pool, found), slopes_along(pool, direction))
+        found = rescaled(found + step * direction, norm)
+
+    if len(tried) > FEWEST_ITERATIONS and pool_score(pool, found) < max(promised) + LEAST_GAIN:
+        return tried[-1]
+    weights = tried[0].copy()
+    weights[free] = found
+    return weights

@@ -1,0 +1,84 @@
+"""Counting and matching n-grams of integers, in a trie held by one hash table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.kernels import inline_kernel, lean_kernel
+
+EMPTY = -1
+
+
+class Ngrams(NamedTuple):
+    """An n-gram's key is the slot of its prefix and its last word, so no two share one."""
+
+    keys: Array  # int64: (a power of two,)
+    counts: Array  # float64, by slot
+    order: int
+
+
+def empty_ngrams(words: int, order: int) -> Ngrams:
+    """Room for the n-grams of so many words, with at least half the slots to spare."""
+    slots = 2 << (words * order).bit_length()
+    return Ngrams(np.full(slots, EMPTY, np.int64), np.zeros(slots), order)
+
+
+def add_ngrams(ngrams: Ngrams, sentences: Ragged, weights: Array) -> None:
+    """Add the n-grams of each sentence, times its weight."""
+    _add(ngrams, sentences.values, sentences.offsets, weights)
+
+
+def clipped_matches(ngrams: Ngrams, sentences: Ragged) -> Array:
+    """(sentences, order): n-grams found in the table, each at most as often as it is there."""
+    matches = np.zeros((len(sentences), ngrams.order))
+    left, owners = np.empty(len(ngrams.keys)), np.full(len(ngrams.keys), -1, np.int64)
+    _match(ngrams, sentences.values, sentences.offsets, left, owners, matches)
+    return matches
+
+
+def ngram_totals(lengths: Array, order: int) -> Array:
+    """(sentences, order): how many n-grams of each length a sentence has."""
+    return np.maximum(lengths[:, None] - np.arange(order), 0)
+
+
+@inline_kernel
+def _find(keys: Array, prefix: int, word: int) -> tuple[int, int]:
+    """The slot that holds an n-gram or is free for it, and its key."""
+    key = (prefix + 1) << 32 | (word & 0xFFFFFFFF)
+    mask = len(keys) - 1
+    slot = (key * 0x2545F4914F6CDD1D) >> 32 & mask
+    while keys[slot] != key and keys[slot] != EMPTY:
+        slot = (slot + 1) & mask
+    return slot, key
+
+
+@lean_kernel
+def _add(ngrams: Ngrams, words: Array, offsets: Array, weights: Array) -> None:
+    for sentence in range(len(offsets) - 1):
+        end = offsets[sentence + 1]
+        for start in range(offsets[sentence], end):
+            slot = len(ngrams.keys)  # the empty prefix
+            for position in range(start, min(start + ngrams.order, end)):
+                slot, key = _find(ngrams.keys, slot, words[position])
+                ngrams.keys[slot] = key
+                ngrams.counts[slot] += weights[sentence]
+
+
+@lean_kernel
+def _match(
+    ngrams: Ngrams, words: Array, offsets: Array, left: Array, owners: Array, matches: Array
+) -> None:
+    """`left[slot]` is what the sentence `owners[slot]` has not yet used of an n-gram's count."""
+    for sentence in range(len(offsets) - 1):
+        end = offsets[sentence + 1]
+        for start in range(offsets[sentence], end):
+            slot = len(ngrams.keys)
+            for position in range(start, min(start + ngrams.order, end)):
+                slot, key = _find(ngrams.keys, slot, words[position])
+                if ngrams.keys[slot] != key:
+                    break
+                count = left[slot] if owners[slot] == sentence else ngrams.counts[slot]
+                credit = min(count, 1.0)
+                matches[sentence, position - start] += credit
+                left[slot], owners[slot] = count - credit, sentence

@@ -1,0 +1,54 @@
+"""BLEU and chrF from summed statistics, laid out and computed as in sacreBLEU."""
+
+import math
+
+from smt.core.arrays import Array
+from smt.core.kernels import inline_kernel
+
+BLEU_ORDER = 4  # statistics: output length, reference length, matches by order, totals by order
+CHRF_ORDER = 6  # statistics, for each order: n-grams in the output, in the reference, in both
+BLEU_STATISTICS = 2 + 2 * BLEU_ORDER
+CHRF_BETA_SQUARED = 4.0
+
+
+@inline_kernel
+def objective(totals: Array) -> float:
+    """From 0 to 100. The number of statistics tells the metric."""
+    return _bleu(totals) if len(totals) == BLEU_STATISTICS else _chrf(totals)
+
+
+def lengths(totals: Array) -> tuple[float, float]:
+    """Of the output and of the reference. Both metrics put them first."""
+    return float(totals[0]), float(totals[1])
+
+
+@inline_kernel
+def _bleu(totals: Array) -> float:
+    if totals[2] == 0 or totals[BLEU_STATISTICS - 1] == 0:
+        return 0.0
+    matches = guesses = smoothed = 1.0
+    for n in range(BLEU_ORDER):
+        if totals[2 + n] > 0:
+            matches *= totals[2 + n]
+        else:
+            smoothed /= 2
+            matches *= smoothed
+        guesses *= totals[2 + BLEU_ORDER + n]
+    brevity = math.exp(1 - totals[1] / totals[0]) if totals[0] < totals[1] else 1.0
+    return 100 * brevity * math.sqrt(math.sqrt(matches / guesses))
+
+
+@inline_kernel
+def _chrf(totals: Array) -> float:
+    precision = recall = orders = 0.0
+    for n in range(CHRF_ORDER):
+        found, wanted, matches = totals[3 * n], totals[3 * n + 1], totals[3 * n + 2]
+        if found > 0 and wanted > 0:
+            precision += matches / found
+            recall += matches / wanted
+            orders += 1
+    if precision == 0:
+        return 0.0
+    precision, recall = precision / orders, recall / orders
+    harmonic = (1 + CHRF_BETA_SQUARED) * precision * recall
+    return 100 * (harmonic / (CHRF_BETA_SQUARED * precision + recall))
