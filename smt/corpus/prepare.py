@@ -1,0 +1,257 @@
+"""The first stage of training: raw pairs in, clean arrays of word numbers out."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, compress, islice, pairwise, zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import SmtError
+from smt.core.files import write_json
+from smt.core.workers import Workers
+from smt.corpus import cleaning
+from smt.corpus.characters import is_spaceless
+from smt.corpus.cleaning import HELD_OUT, KEPT, REASONS
+from smt.corpus.memory import TranslationMemory
+from smt.corpus.side import SHARD_LINES, Rules, Shard, Side, count_words, tokenize_shard, untrained
+from smt.corpus.text_model import TextModel
+from smt.corpus.tokenized import check_links, parse_links
+from smt.corpus.tokenizer import standard_abbreviations
+
+log = logging.getLogger(__name__)
+
+Pair = tuple[str, str]
+Item = TypeVar("Item")
+
+_SAMPLE_PAIRS = 1000  # for telling whether sides are swapped
+
+
+@dataclass(frozen=True)
+class PrepareOptions:
+    source_language: str
+    target_language: str
+    tokenized: bool = False
+    max_words: int = 80
+    max_ratio: float = 9
+    split_hyphens: bool = False
+    rewrite_unknown: bool = False
+    seed: int = 1
+    keep_text: bool = False
+
+
+class Corpus(NamedTuple):
+    name: str
+    pairs: Iterable[Pair]  # read more than once
+    links: Iterable[str] | None = None  # Pharaoh lines
+    links_name: str = ""
+
+
+def prepare(
+    corpora: list[Corpus],
+    dev: Sequence[Pair] | None,
+    test: Sequence[Pair] | None,
+    monolingual: list[Iterable[str]],
+    options: PrepareOptions,
+    folder: Path,
+    workers: Workers,
+) -> dict[str, Any]:
+    """Write what `Prepared` opens, and return its statistics."""
+    aligned = [corpus.links is not None for corpus in corpora]
+    if any(aligned) and not all(aligned):
+        raise SmtError(
+            f"{corpora[aligned.index(False)].name} has no alignment, but another corpus has. "
+            "Give one for every corpus or for none."
+        )
+    options = replace(options, tokenized=options.tokenized or any(aligned))
+    # Tokenizing holds the interpreter's lock, so only other machines can speed it up.
+    workers = workers if workers.remote else replace(workers, threads=1)
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with workers.scratch() as scratch:
+            preparation = _Preparation(corpora, options, folder, scratch)
+            preparation.read(monolingual, workers)
+            preparation.hold_out({"dev": dev, "test": test})
+            return preparation.write()
+    finally:
+        untrained.cache_clear()
+
+
+class _Preparation:
+    def __init__(
+        self, corpora: list[Corpus], options: PrepareOptions, folder: Path, scratch: Path
+    ) -> None:
+        self.corpora, self.options, self.folder = corpora, options, folder
+        self.source = Side(_rules(options.source_language, options), scratch / "source")
+        self.target = Side(_rules(options.target_language, options), scratch / "target")
+        self.ends: list[int] = []  # rows read after each corpus, then each monolingual text
+        self.sample: list[Pair] = []  # of the first corpus
+        self.statistics: dict[str, Any] = {}
+
+    def read(self, monolingual: list[Iterable[str]], workers: Workers) -> None:
+        source, target = self.source, self.target
+        tokenize_pairs = partial(_tokenize_pairs, source.rules, target.rules)
+        for corpus in self.corpora:
+            pairs = iter(corpus.pairs)
+            sample = list(islice(pairs, _SAMPLE_PAIRS))
+            cleaning.warn_if_swapped(corpus.name, sample, self.sample)
+            self.sample = self.sample or sample
+            start = source.rows
+            for shards in workers.map(tokenize_pairs, _batches(chain(sample, pairs)), "Tokenizing"):
+                source.add(shards[0])
+                target.add(shards[1])
+            cleaning.warn_if_identical(corpus.name, source.keys()[start:], target.keys()[start:])
+            self.ends.append(target.rows)
+        tokenize_lines = partial(tokenize_shard, target.rules)
+        for lines in monolingual:
+            for shard in workers.map(tokenize_lines, _batches(lines), "Tokenizing"):
+                target.add(shard)
+            self.ends.append(target.rows)
+        self.verdicts = cleaning.judge_pairs(
+            source.lengths(),
+            target.lengths()[: source.rows],
+            self.options.max_words,
+            self.options.max_ratio,
+        )
+        self.for_lm = target.lengths() > 0
+
+    def hold_out(self, given: dict[str, Sequence[Pair] | None]) -> None:
+        """Draw the sets that are not given, and count the sentences that training has seen."""
+        keys = self.source.keys()
+        sets = {name: list(pairs) for name, pairs in given.items() if pairs is not None}
+        set_keys = {}
+        for name, pairs in sets.items():
+            source, target = _tokenize_pairs(self.source.rules, self.target.rules, pairs)
+            cleaning.warn_if_identical(f"the {name} set", source.keys, target.keys)
+            cleaning.warn_if_swapped(f"the {name} set", pairs[:_SAMPLE_PAIRS], self.sample)
+            set_keys[name] = source.keys
+        if missing := [name for name in given if name not in sets]:
+            usable = (self.verdicts == KEPT) & ~np.isin(keys, [*chain(*set_keys.values())])
+            candidates = np.flatnonzero(usable[: self.ends[0]])
+            drawn = cleaning.draw_held_out(keys, candidates, self.options.seed)
+            rows = np.concatenate([drawn[name] for name in missing])
+            wanted = set(rows.tolist())
+            raw = {row: pair for row, pair in enumerate(self.corpora[0].pairs) if row in wanted}
+            for name in missing:
+                sets[name], set_keys[name] = [raw[row] for row in drawn[name]], keys[drawn[name]]
+            self._withhold(rows)
+        for name in given:
+            write_json(self.folder / f"{name}.json", sets[name])
+            seen = int(np.isin(set_keys[name], keys[self.verdicts == KEPT]).sum())
+            self.statistics[name] = {
+                "pairs": len(sets[name]),
+                "held_out": name in missing,
+                "in_training": seen,
+            }
+
+    def _withhold(self, rows: Array) -> None:
+        """Keep these rows' sources out of training, and their targets out of monolingual text."""
+        source_keys, target_keys, pairs = self.source.keys(), self.target.keys(), self.source.rows
+        same_source = np.isin(source_keys, source_keys[rows])
+        self.verdicts[same_source & (self.verdicts == KEPT)] = HELD_OUT
+        self.for_lm &= ~np.concatenate(
+            [same_source, np.isin(target_keys[pairs:], target_keys[rows])]
+        )
+
+    def write(self) -> dict[str, Any]:
+        folder, kept = self.folder, self.verdicts == KEPT
+        corpus_ends = self.ends[: len(self.corpora)]
+        if not kept.any():
+            raise SmtError(_nothing_left(self.corpora, self.verdicts, self.options))
+        model = TextModel(self.source.learn(kept), self.target.learn(self.for_lm))
+        source = Ragged.write(folder / "source", self.source.truecased(kept))
+        target = Ragged.write(folder / "target", self.target.truecased(kept))
+        lm_text = Ragged.write(folder / "lm_text", self.target.truecased(self.for_lm))
+        self.source.vocabulary.save(folder / "source_words.json")
+        self.target.vocabulary.save(folder / "target_words.json")
+        if self.options.rewrite_unknown and not self.options.tokenized:
+            model.source.counts = count_words(source, self.source.vocabulary)
+        model.save(folder / "text")
+        ends = {
+            "corpora": [int(kept[:end].sum()) for end in corpus_ends],
+            "lm_text": [int(self.for_lm[:end].sum()) for end in self.ends],
+        }
+        write_json(folder / "ends.json", ends)
+        if self.corpora[0].links is not None:
+            rows = compress(self._given_links(), kept)
+            Ragged.write(folder / "links", (Ragged.from_rows(b, 2) for b in _batches(rows)), 2)
+        if self.options.keep_text:
+            pairs = chain.from_iterable(corpus.pairs for corpus in self.corpora)
+            TranslationMemory.write(folder / "memory", compress(pairs, kept))
+        for side in (self.source, self.target) if not self.options.tokenized else ():
+            _note_characters(side)
+        return {
+            "corpora": [
+                _corpus_statistics(corpus.name, self.verdicts[start:end])
+                for corpus, (start, end) in zip(
+                    self.corpora, pairwise([0, *self.ends]), strict=False
+                )
+            ],
+            "pairs": len(source),
+            "source": {"words": len(source.values), "vocabulary": len(self.source.vocabulary)},
+            "target": {"words": len(target.values), "vocabulary": len(self.target.vocabulary)},
+            "lm_text": {"lines": len(lm_text), "words": len(lm_text.values)},
+            **self.statistics,
+        }
+
+    def _given_links(self) -> Iterator[list[tuple[int, int]]]:
+        source_lengths, target_lengths = self.source.lengths(), self.target.lengths()
+        for corpus, (start, end) in zip(self.corpora, pairwise([0, *self.ends]), strict=False):
+            name = corpus.links_name or "the alignment"
+            lines = iter(corpus.links or ())
+            for number, (row, line) in enumerate(zip_longest(range(start, end), lines), 1):
+                if row is None or line is None:
+                    count = number - 1 if line is None else number + sum(1 for _ in lines)
+                    raise SmtError(
+                        f"{name} has {count:,} lines but {corpus.name} has {end - start:,} pairs. "
+                        "Line N must hold the links of pair N."
+                    )
+                where = f"{name}, line {number}"
+                links = parse_links(line, where)
+                check_links(links, int(source_lengths[row]), int(target_lengths[row]), where)
+                yield links
+
+
+def _rules(code: str, options: PrepareOptions) -> Rules:
+    abbreviations = () if options.tokenized else tuple(standard_abbreviations(code))
+    return Rules(code, options.tokenized, options.split_hyphens, abbreviations)
+
+
+def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+    items = iter(items)
+    while batch := list(islice(items, SHARD_LINES)):
+        yield batch
+
+
+def _tokenize_pairs(source: Rules, target: Rules, pairs: list[Pair]) -> tuple[Shard, Shard]:
+    sources, targets = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    return tokenize_shard(source, sources), tokenize_shard(target, targets)
+
+
+def _corpus_statistics(name: str, verdicts: Array) -> dict[str, Any]:
+    counts = np.bincount(verdicts, minlength=len(REASONS) + 1).tolist()
+    dropped = {reason: counts[verdict] for verdict, reason in REASONS.items()}
+    return {"name": name, "read": len(verdicts), "kept": counts[KEPT], "dropped": dropped}
+
+
+def _nothing_left(corpora: list[Corpus], verdicts: Array, options: PrepareOptions) -> str:
+    dropped = _corpus_statistics("", verdicts)["dropped"]
+    return (
+        f"no pair of {', '.join(corpus.name for corpus in corpora)} can be trained on: of "
+        f"{len(verdicts):,}, {dropped['empty']:,} have an empty side, {dropped['too_long']:,} have "
+        f"over {options.max_words} words and {dropped['length_ratio']:,} have sides of very "
+        "different lengths. Give one sentence on each line."
+    )
+
+
+def _note_characters(side: Side) -> None:
+    words = side.vocabulary.words[:200]
+    if 2 * sum(map(is_spaceless, words)) > len(words):
+        log.info(
+            f"'{side.rules.code}' is written without spaces, so it is trained by characters. "
+            "To train by words, segment the text and set data.tokenized."
+        )

@@ -1,0 +1,160 @@
+"""One language of a corpus on its way from strings to truecased word numbers.
+
+Text is tokenized once. Casing can be learnt only after all of it is read, so the spooled corpus
+marks each word whose capitals are forced, by complementing its number.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.workers import shards
+from smt.corpus.casing import Truecaser, forced_capitals
+from smt.corpus.characters import is_spaceless
+from smt.corpus.detokenizer import Habits, choose_style, count_habits
+from smt.corpus.language import Language
+from smt.corpus.memory import text_key
+from smt.corpus.vocabulary import Vocabulary
+
+SHARD_LINES = 5000
+_STYLE_LINES = 1000  # of each shard
+
+
+class Rules(NamedTuple):
+    """All that tokenizing depends on, in a form that travels to another machine."""
+
+    code: str
+    tokenized: bool
+    split_hyphens: bool
+    abbreviations: tuple[str, ...]
+
+
+@lru_cache(2)
+def untrained(rules: Rules) -> Language:
+    """Shared by the shards of a process, for the sake of its tokenizer's cache."""
+    return Language(
+        rules.code,
+        rules.tokenized,
+        split_hyphens=rules.split_hyphens,
+        abbreviations=list(rules.abbreviations),
+    )
+
+
+class Shard(NamedTuple):
+    words: list[str]
+    sentences: Ragged  # of positions in `words`, complemented where capitals are forced
+    keys: Array  # equal for lines of the same words, whatever their case
+    lengths: Array  # in words; a character of a script without spaces counts as half
+    habits: Habits
+
+
+def tokenize_shard(rules: Rules, lines: list[str]) -> Shard:
+    language = untrained(rules)
+    sentences = [language.tokens(line, truecase=False) for line in lines]
+    tokens = list(chain.from_iterable(sentences))
+    vocabulary = Vocabulary(tokens)
+    values = np.fromiter(map(vocabulary.ids.__getitem__, tokens), np.int32, len(tokens))
+    offsets = np.cumsum([0, *map(len, sentences)], dtype=np.int64)
+    keys = np.array([text_key(" ".join(sentence).lower()) for sentence in sentences], np.int64)
+    lengths = np.diff(offsets).astype(np.float32)
+    habits: Habits = Counter()
+    if not rules.tokenized:
+        halves = np.array([*map(is_spaceless, vocabulary.words)], bool)[values]
+        lengths -= np.diff(np.concatenate([[0], np.cumsum(halves)])[offsets]) / 2
+        starts = zip(offsets.tolist(), sentences, strict=False)
+        forced = [start + i for start, sentence in starts for i in forced_capitals(sentence)]
+        values[forced] = ~values[forced]
+        habits = count_habits("\n".join(lines[:_STYLE_LINES]))
+    return Shard(vocabulary.words, Ragged(values, offsets), keys, lengths, habits)
+
+
+class Side:
+    """Collects shards, learns the language from them, and gives them back truecased."""
+
+    def __init__(self, rules: Rules, scratch: Path) -> None:
+        self.rules, self._scratch = rules, scratch
+        self.rows = 0
+        self.vocabulary = Vocabulary()  # of the words given back
+        self._written = Vocabulary()  # of the words as they were read
+        self._shards: list[range] = []
+        self._keys, self._lengths = [np.zeros(0, np.int64)], [np.zeros(0, np.float32)]
+        self._habits: Habits = Counter()
+        scratch.mkdir()
+
+    def add(self, shard: Shard) -> None:
+        numbers = np.array([*map(self._written.add, shard.words)], np.int32)
+        values = _both_signs(numbers, ~numbers)[shard.sentences.values]
+        Ragged.write(self._scratch / str(self.rows), [Ragged(values, shard.sentences.offsets)])
+        self._shards.append(range(self.rows, self.rows + len(shard.keys)))
+        self.rows += len(shard.keys)
+        self._keys.append(shard.keys)
+        self._lengths.append(shard.lengths)
+        self._habits += shard.habits
+
+    def keys(self) -> Array:
+        return np.concatenate(self._keys)
+
+    def lengths(self) -> Array:
+        return np.concatenate(self._lengths)
+
+    def _spooled(self, chosen: Array) -> Iterator[Ragged]:
+        for rows in self._shards:
+            if len(taken := np.flatnonzero(chosen[rows.start : rows.stop])):
+                yield Ragged.load(self._scratch / str(rows.start)).take(taken)
+
+    def learn(self, chosen: Array) -> Language:
+        """Learn casing and style from the chosen rows, none of which is empty."""
+        language = untrained(self.rules)
+        words = self._written.words
+        numbers = np.arange(len(words), dtype=np.int32)
+        usual = numbers.copy()
+        if not self.rules.tokenized:
+            counts = np.zeros(len(words), np.int64)
+            is_small = np.array([word[0].islower() for word in words], bool)
+            is_forced = np.zeros(len(words), bool)
+            capital_starts = small_starts = 0
+            for piece in self._spooled(chosen):
+                np.add.at(counts, piece.values[piece.values >= 0], 1)
+                is_forced[~piece.values[piece.values < 0]] = True
+                firsts = piece.values[piece.offsets[:-1]]
+                capital_starts += int(np.sum(firsts < 0))
+                small_starts += int(np.sum(is_small[firsts[firsts >= 0]]))
+            truecaser = Truecaser.learn(language.code, zip(words, counts.tolist(), strict=True))
+            for number in np.flatnonzero(is_forced):
+                usual[number] = self._written.ids[truecaser.truecase_word(words[number])]
+            language = replace(
+                language,
+                forms=truecaser.forms,
+                style=choose_style(language.code, self._habits),
+                capitalizes=capital_starts > small_starts,
+            )
+        self._truecased = _both_signs(numbers, usual)
+        self._renumbered = np.full(len(words), -1, np.int32)
+        return language
+
+    def truecased(self, chosen: Array) -> Iterator[Ragged]:
+        """The chosen rows. Their words join `vocabulary` in the order they are first seen."""
+        for piece in self._spooled(chosen):
+            values = self._truecased[piece.values]
+            for number in dict.fromkeys(values[self._renumbered[values] < 0].tolist()):
+                self._renumbered[number] = self.vocabulary.add(self._written.words[number])
+            yield Ragged(self._renumbered[values], piece.offsets)
+
+
+def _both_signs(plain: Array, forced: Array) -> Array:
+    """A table that gives `plain[n]` at `n` and `forced[n]` at `~n`."""
+    return np.concatenate([plain, forced[::-1]])
+
+
+def count_words(corpus: Ragged, vocabulary: Vocabulary) -> dict[str, int]:
+    counts = np.zeros(len(vocabulary), np.int64)
+    for rows in shards(len(corpus), 20 * SHARD_LINES):
+        counts += np.bincount(corpus.slice(rows).values, minlength=len(counts))
+    return dict(sorted(zip(vocabulary.words, counts.tolist(), strict=True)))

@@ -1,0 +1,207 @@
+"""From a line of raw text to sentences of tokens, and from their translations back to a line."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+from smt.core.errors import SmtError
+from smt.corpus.casing import first_word, is_all_capitals, later_starts
+from smt.corpus.detokenizer import choose_style, from_moses
+from smt.corpus.escapes import from_entities, to_entities
+from smt.corpus.language import Language
+from smt.corpus.protected import is_verbatim
+from smt.corpus.sentences import sentence_spans
+from smt.corpus.tags import Element, Projection, insert_tags, nest, remove_tags, visible_length
+from smt.corpus.tokenized import split_tokens
+from smt.corpus.tokenizer import standard_abbreviations
+from smt.corpus.unknown import Rewriter
+
+LONGEST_LINE = 1_000_000  # characters
+
+Known = Callable[[str], bool]
+Output = tuple[list[str], list[tuple[int, int]]]  # target tokens, and (source, target) links
+Case = Literal["capital", "small", "heading", "free"]
+
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
+
+
+@dataclass
+class Paragraph:
+    sentences: list[list[str]] = field(default_factory=list)
+    cases: list[Case] = field(default_factory=list)  # how each sentence was written
+    elements: list[Element] = field(default_factory=list)  # its tags
+    copies: dict[str, str] = field(default_factory=dict)  # how to write tokens that pass through
+
+
+@dataclass
+class TextModel:
+    source: Language
+    target: Language
+
+    @classmethod
+    def untrained(
+        cls,
+        source_language: str,
+        target_language: str,
+        tokenized: bool = False,
+        moses: bool = False,
+    ) -> Self:
+        def language(code: str) -> Language:
+            if tokenized:
+                return Language(code, tokenized=True)
+            abbreviations, style = standard_abbreviations(code), choose_style(code, Counter())
+            return Language(code, moses=moses, abbreviations=abbreviations, style=style)
+
+        return cls(language(source_language), language(target_language))
+
+    @classmethod
+    def joined(cls, first: "TextModel", second: "TextModel") -> Self:
+        return cls(first.source, second.target)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return cls(Language.load(folder / "source.json"), Language.load(folder / "target.json"))
+
+    def save(self, folder: Path) -> None:
+        self.source.save(folder / "source.json")
+        self.target.save(folder / "target.json")
+
+    @property
+    def source_language(self) -> str:
+        return self.source.code
+
+    @property
+    def target_language(self) -> str:
+        return self.target.code
+
+    @property
+    def tokenized(self) -> bool:
+        return self.source.tokenized
+
+    @property
+    def rewrite_unknown(self) -> bool:
+        return bool(self.source.counts)
+
+    @cached_property
+    def _rewriter(self) -> Rewriter:
+        return Rewriter(self.source.code, self.source.counts, self.source.truecaser)
+
+    def source_tokens(self, text: str, truecase: bool = True) -> list[str]:
+        return self.source.tokens(text, truecase)
+
+    def target_tokens(self, text: str, truecase: bool = True) -> list[str]:
+        return self.target.tokens(text, truecase)
+
+    def split(self, line: str, known: Known | None = None, keep: Container[str] = ()) -> Paragraph:
+        """`known` says which tokens can be translated. Those in `keep` are never rewritten."""
+        if len(line) > LONGEST_LINE:
+            raise SmtError(
+                f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
+                "Put each paragraph on a line of its own."
+            )
+        if self.tokenized:
+            tokens = split_tokens(line)
+            sentences = [tokens[start:end] for start, end in sentence_spans(tokens, False)]
+            return Paragraph(sentences, ["free"] * len(sentences))
+        text, tags = remove_tags(line)
+        tokens = self.source.tokenizer(text)
+        paragraph = Paragraph()
+        lengths = []  # of the text that each token stands for
+        for start, end in sentence_spans(tokens):
+            written = tokens[start:end]
+            usual = self.source.truecaser.truecase(written)
+            sentence: list[str] = []
+            for original, token in zip(written, usual, strict=True):
+                parts = self._translatable(original, token, known, keep, paragraph)
+                sentence += parts
+                if tags:
+                    lengths += [visible_length(original)] + [0] * (len(parts) - 1)
+            paragraph.sentences.append(sentence)
+            paragraph.cases.append(self._case(written, usual))
+        paragraph.elements = nest(tags, lengths)
+        return paragraph
+
+    def _translatable(
+        self,
+        original: str,
+        token: str,
+        known: Known | None,
+        keep: Container[str],
+        paragraph: Paragraph,
+    ) -> list[str]:
+        """The tokens that the decoder gets for one word, of which `token` is the truecased form."""
+        if self.source.moses:
+            token, small = to_entities(token), to_entities(token.lower())
+            lowers = known and token not in keep and not is_verbatim(original)
+            return [small if lowers and known and not known(token) and known(small) else token]
+        if known is None or token in keep or known(token):
+            return [token]
+        if original in keep or known(original):
+            return [original]
+        if self.target_language.startswith("en") and _DECIMAL_COMMA.fullmatch(token):
+            paragraph.copies[token] = token.replace(",", ".")
+        return (self.rewrite_unknown and self._rewriter.rewrite(token, known)) or [original]
+
+    def _case(self, written: list[str], usual: list[str]) -> Case:
+        if is_all_capitals(written):
+            words = [word for word in written if word.isupper()]
+            if written != usual or len(words) > 2 or max(map(len, words)) > 5:  # not just acronyms
+                return "heading"
+        first = first_word(written)
+        word = "" if first is None else written[first]
+        if word.islower() and not is_verbatim(word):
+            return "small" if self.source.capitalizes or not self.target.capitalizes else "capital"
+        if word[:1].isupper() and self.source.capitalizes:
+            return "capital"
+        return "capital" if self.target.capitalizes else "free"
+
+    def join(self, paragraph: Paragraph, outputs: Sequence[Output]) -> str:
+        """One line from the translations of a paragraph's sentences."""
+        if self.target.tokenized and not paragraph.elements:
+            return " ".join(token for tokens, _ in outputs for token in tokens)
+        words: list[str] = []
+        for source, case, (tokens, _) in zip(
+            paragraph.sentences, paragraph.cases, outputs, strict=True
+        ):
+            if self.target.moses:
+                tokens = from_moses([*map(from_entities, tokens)])
+            if paragraph.copies:
+                tokens = [paragraph.copies.get(token, token) for token in tokens]
+            words += self._recase(tokens, case, source)
+        if not paragraph.elements:
+            return self.target.detokenizer(words).strip(" ")
+        projection = _projection(paragraph, outputs)
+        projection.place(paragraph.elements, 0, len(words))
+        return insert_tags(*self.target.detokenizer.pieces(words), projection.gaps)
+
+    def _recase(self, tokens: list[str], case: Case, source: list[str]) -> list[str]:
+        truecaser = self.target.truecaser
+        if case == "heading":
+            return [*map(truecaser.upper, tokens)]
+        first = first_word(tokens)
+        if case == "free" or first is None:
+            return tokens
+        tokens = tokens.copy()
+        if case == "capital":
+            for position in first, *later_starts(tokens):
+                tokens[position] = truecaser.capitalize(tokens[position])
+        elif truecaser.forms and tokens[first] not in source:
+            tokens[first] = truecaser.decapitalize(tokens[first])
+        return tokens
+
+
+def _projection(paragraph: Paragraph, outputs: Sequence[Output]) -> Projection:
+    """Tags may span sentences, so positions count from the start of the paragraph."""
+    all_links: list[tuple[int, int]] = []
+    boundaries = {0: 0}
+    source_start = target_start = 0
+    for sentence, (tokens, links) in zip(paragraph.sentences, outputs, strict=True):
+        all_links += [(source_start + source, target_start + target) for source, target in links]
+        source_start += len(sentence)
+        target_start += len(tokens)
+        boundaries[source_start] = target_start
+    return Projection(all_links, boundaries)

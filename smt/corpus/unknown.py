@@ -1,0 +1,130 @@
+"""Rewriting a word that cannot be translated as words that can."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from os.path import commonprefix
+
+from smt.corpus.casing import Truecaser
+from smt.corpus.characters import JOINER, base_language
+from smt.corpus.protected import signature
+
+Known = Callable[[str], bool]
+
+_LONGEST_WORD = 48
+_SHORTEST_PART = 4
+# Languages that write compounds as one word, and the letters that may link their parts.
+_LINKS = {
+    "de": ("", "s", "es", "n", "en", "e"),
+    "nl": ("", "s", "e", "en"),
+    "af": ("", "s", "e"),
+    **dict.fromkeys(("da", "no", "nb", "nn", "sv"), ("", "s", "e")),
+    **dict.fromkeys(("fi", "et", "hu", "is"), ("",)),
+}
+_CAPITAL_NOUNS = ("de", "lb")
+_STEMMERS = {
+    "ar": "arabic", "ca": "catalan", "da": "danish", "de": "german", "el": "greek",
+    "en": "english", "es": "spanish", "eu": "basque", "fi": "finnish", "fr": "french",
+    "ga": "irish", "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian",
+    "it": "italian", "lt": "lithuanian", "nb": "norwegian", "ne": "nepali", "nl": "dutch",
+    "no": "norwegian", "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian",
+    "sv": "swedish", "ta": "tamil", "tr": "turkish", "yi": "yiddish",
+}  # fmt: skip
+
+
+class Rewriter:
+    """`counts` says how often each word occurs in the training text."""
+
+    def __init__(self, language: str, counts: Mapping[str, int], truecaser: Truecaser) -> None:
+        self._language = base_language(language)
+        self._counts, self._truecaser = counts, truecaser
+
+    @cached_property
+    def _words(self) -> list[str]:
+        return sorted(self._counts)
+
+    def rewrite(self, word: str, known: Known) -> list[str]:
+        """Tokens to translate in its place, or none if it is best passed through."""
+        if not 1 < len(word) <= _LONGEST_WORD or signature(word):
+            return []
+        if form := self._other_casing(word, known):
+            return [form]
+        if "-" in word:
+            return self._hyphenated(word, known)
+        if word[0].isupper() and (self._language not in _CAPITAL_NOUNS or word.isupper()):
+            return []  # a name
+        if form := self._same_stem(word, known):
+            return [form]
+        return self._compound(word, known)
+
+    def _other_casing(self, word: str, known: Known) -> str | None:
+        if word.isupper() and len(word) <= 3:
+            return None  # an acronym
+        small = self._truecaser.lower(word)
+        forms = self._truecaser.usual_form(word), small, self._truecaser.capitalize(small)
+        return next((form for form in forms if form and known(form)), None)
+
+    def _hyphenated(self, word: str, known: Known) -> list[str]:
+        parts = word.strip(JOINER).split("-")
+        if not all(parts):
+            return []
+        if known(closed := "".join(parts)):
+            return [closed]
+        if word[0].isupper() and self._language not in _CAPITAL_NOUNS:
+            return []
+        forms = [[part] if known(part) else self.rewrite(part, known) for part in parts]
+        if not any(forms):
+            return []
+        tokens = []
+        for part, form in zip(parts, forms, strict=True):
+            tokens += [f"{JOINER}-{JOINER}", *(form or [part])]
+        return tokens[1:]
+
+    def _compound(self, word: str, known: Known) -> list[str]:
+        """The split with the highest geometric mean of counts (Koehn and Knight 2003)."""
+        if self._language not in _LINKS:
+            return []
+        splits = [parts for parts in self._splits(word, known, 3) if len(parts) > 1]
+        return max(splits, key=self._mean_log_count, default=[])
+
+    def _splits(self, word: str, known: Known, most_parts: int) -> Iterator[list[str]]:
+        if last := self._part(word, known):
+            yield [last]
+        if most_parts == 1:
+            return
+        for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+            for link in _LINKS[self._language]:
+                head = word[:cut]
+                if head.endswith(link) and (first := self._part(head.removesuffix(link), known)):
+                    for rest in self._splits(word[cut:], known, most_parts - 1):
+                        yield [first, *rest]
+
+    def _part(self, letters: str, known: Known) -> str | None:
+        form = self._truecaser.usual_form(letters) if len(letters) >= _SHORTEST_PART else None
+        return form if form and form in self._counts and known(form) else None
+
+    def _mean_log_count(self, parts: list[str]) -> float:
+        return sum(math.log(max(self._counts[part], 1)) for part in parts) / len(parts)
+
+    def _same_stem(self, word: str, known: Known) -> str | None:
+        """The known form with the fewest letters to change, and then the most frequent."""
+        if len(word) < 5:
+            return None
+        prefix = word[: max(4, len(word) - 5)]
+        start = bisect_left(self._words, prefix)
+        end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + 500)
+
+        def distance(form: str) -> int:
+            return len(word) + len(form) - 2 * len(commonprefix([word, form]))
+
+        forms = [form for form in self._words[start:end] if distance(form) <= 6]
+        forms.sort(key=lambda form: (distance(form), -self._counts[form]))
+        if not forms or self._language not in _STEMMERS:
+            near = (form for form in forms if distance(form) <= min(3, len(word) - 4))
+            return next(filter(known, near), None)
+        from snowballstemmer import stemmer
+
+        stem = stemmer(_STEMMERS[self._language]).stemWord  # one each, as it is not thread-safe
+        wanted = stem(word.lower())
+        return next((form for form in forms if stem(form.lower()) == wanted and known(form)), None)
