@@ -1,0 +1,178 @@
+"""Word classes by exchange clustering (Kneser and Ney 1993), the criterion of mkcls.
+
+Each word in turn moves to the class that most raises the likelihood of the class-bigram model
+p(class | previous class) p(word | class). With f(n) = n log n, that is, up to a constant,
+
+    the sum of f(count) over class bigrams - 2 * the sum of f(count) over classes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import UsageError
+from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.workers import Workers
+
+MOST_CLASSES = 2000
+
+_SAMPLE_WORDS = 2**24  # a longer text is sampled, which bounds time and memory
+_CHUNK_WORDS = 2**20
+_MOST_PASSES = 15
+_SETTLED = 0.002  # stop after a pass that moves a smaller share of the text
+_TABULATED = 2**16
+
+
+class _Bigrams(NamedTuple):
+    """Row 2w lists the other words that precede word w, and row 2w + 1 those that follow it."""
+
+    starts: Array
+    neighbours: Array
+    counts: Array
+    repeats: Array  # how often each word follows itself
+    frequencies: Array
+
+
+class _Clustering(NamedTuple):
+    class_of: Array
+    pairs: Array  # [side, a neighbour's class, a word's class]: class bigrams, and their transpose
+    totals: Array
+    f: Array  # n log n, for small n
+
+
+def cluster_words(text: Ragged, vocabulary_size: int, classes: int, workers: Workers) -> Array:
+    """The class of each word id, from 0 to `classes` - 1."""
+    if not 1 <= classes <= MOST_CLASSES:
+        raise UsageError(f"{classes} word classes are out of range. Ask for 1 to {MOST_CLASSES}.")
+    if vocabulary_size <= classes:
+        return np.arange(vocabulary_size, dtype=np.int32)
+    first, second, counts = _count_bigrams(text, vocabulary_size)
+    bigrams = _index_bigrams(first, second, counts, vocabulary_size)
+    frequencies = bigrams.frequencies[:-1]
+    words = np.argsort(-frequencies, kind="stable")[: np.count_nonzero(frequencies)]
+    clustering = _first_clustering(first, second, counts, words, vocabulary_size, classes)
+    beside, gains = np.zeros((2, classes + 1), np.int64), np.zeros(classes)
+    for done in range(_MOST_PASSES):
+        workers.report("clustering words", done, _MOST_PASSES)
+        if _exchange(words, bigrams, clustering, beside, gains) <= _SETTLED * counts.sum():
+            break
+    workers.report("clustering words", _MOST_PASSES, _MOST_PASSES)
+    class_of = clustering.class_of[:-1]
+    # A word that was not seen joins the class with the most words, which is one of rare words.
+    class_of[frequencies == 0] = np.bincount(class_of[words], minlength=1).argmax()
+    return class_of
+
+
+def _count_bigrams(text: Ragged, boundary: int) -> tuple[Array, Array, Array]:
+    """Distinct (first word, second word, count). The last id stands between sentences."""
+    sample = np.arange(0, len(text), 1 + len(text.values) // _SAMPLE_WORDS)
+    keys, counts = np.empty(0, np.int64), np.empty(0, np.int64)
+    for rows in np.array_split(sample, 1 + min(len(text.values), _SAMPLE_WORDS) // _CHUNK_WORDS):
+        chunk = text.take(rows)
+        words = np.insert(chunk.values, chunk.offsets, boundary).astype(np.int64)
+        new_keys, new_counts = np.unique(words[:-1] << 32 | words[1:], return_counts=True)
+        keys, counts = np.concatenate([keys, new_keys]), np.concatenate([counts, new_counts])
+        merged = np.argsort(keys, kind="stable")  # two sorted runs
+        firsts = np.flatnonzero(np.diff(keys[merged], prepend=-1))
+        keys, counts = keys[merged[firsts]], np.add.reduceat(counts[merged], firsts)
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32), counts
+
+
+def _index_bigrams(first: Array, second: Array, counts: Array, boundary: int) -> _Bigrams:
+    other = first != second
+    rows = np.concatenate([2 * second[other], 2 * first[other] + 1])
+    by_row = np.argsort(rows, kind="stable")
+    return _Bigrams(
+        np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=2 * boundary + 2))]),
+        np.concatenate([first[other], second[other]])[by_row],
+        np.tile(counts[other], 2)[by_row],
+        np.bincount(first[~other], counts[~other], boundary + 1).astype(np.int64),
+        np.bincount(first, counts, boundary + 1).astype(np.int64),
+    )
+
+
+def _first_clustering(
+    first: Array, second: Array, counts: Array, words: Array, boundary: int, classes: int
+) -> _Clustering:
+    """The most frequent words alone, all others together, and the boundary in an extra class."""
+    class_of = np.full(boundary + 1, classes - 1, np.int32)
+    class_of[words[:classes]] = np.arange(len(words[:classes]))
+    class_of[boundary], width = classes, classes + 1
+    pairs = np.bincount(class_of[first] * width + class_of[second], counts, width * width)
+    pairs = pairs.astype(np.int64).reshape(width, width)
+    f = np.array([n * math.log(n or 1) for n in range(_TABULATED)])
+    return _Clustering(class_of, np.array([pairs, pairs.T]), pairs.sum(axis=1), f)
+
+
+@lean_kernel
+def _exchange(
+    words: Array, bigrams: _Bigrams, clustering: _Clustering, beside: Array, gains: Array
+) -> int:
+    """Move each word to its best class. Returns how many words of the text moved."""
+    moved = 0
+    for word in words:
+        _count_neighbours(word, bigrams, clustering.class_of, beside)
+        repeats, frequency = bigrams.repeats[word], bigrams.frequencies[word]
+        old = best = np.int64(clustering.class_of[word])
+        _add_to_class(old, np.int64(-1), beside, repeats, frequency, clustering)
+        _gains_of_joining(beside, repeats, frequency, clustering, gains)
+        for candidate in range(len(gains)):
+            if gains[candidate] > gains[best] + 1e-6:  # rounding must not break a tie
+                best = candidate
+        _add_to_class(best, np.int64(1), beside, repeats, frequency, clustering)
+        clustering.class_of[word] = best
+        moved += frequency * (best != old)
+    return moved
+
+
+@lean_kernel
+def _count_neighbours(word: int, bigrams: _Bigrams, class_of: Array, beside: Array) -> None:
+    """How often each class precedes the word, and follows it."""
+    for side in range(2):
+        for neighbour in range(beside.shape[1]):
+            beside[side, neighbour] = 0
+        for entry in range(bigrams.starts[2 * word + side], bigrams.starts[2 * word + side + 1]):
+            beside[side, class_of[bigrams.neighbours[entry]]] += bigrams.counts[entry]
+
+
+@lean_kernel
+def _add_to_class(
+    joined: int, sign: int, beside: Array, repeats: int, frequency: int, clustering: _Clustering
+) -> None:
+    for side in range(2):
+        for neighbour in range(beside.shape[1]):
+            if beside[side, neighbour]:
+                clustering.pairs[side, neighbour, joined] += sign * beside[side, neighbour]
+                clustering.pairs[1 - side, joined, neighbour] += sign * beside[side, neighbour]
+        clustering.pairs[side, joined, joined] += sign * repeats
+    clustering.totals[joined] += sign * frequency
+
+
+@lean_kernel
+def _gains_of_joining(
+    beside: Array, repeats: int, frequency: int, clustering: _Clustering, gains: Array
+) -> None:
+    pairs, f = clustering.pairs, clustering.f
+    for joined in range(len(gains)):
+        gains[joined] = -2 * _growth(f, clustering.totals[joined], frequency)
+        # The class's bigram with itself grows from both sides at once, not from each in turn.
+        own, before, after = pairs[0, joined, joined], beside[0, joined], beside[1, joined]
+        if repeats or (before and after):
+            gains[joined] += _growth(f, own + before, after + repeats) - _growth(f, own, after)
+    for side in range(2):
+        for neighbour in range(beside.shape[1]):
+            count, row = beside[side, neighbour], pairs[side, neighbour]
+            if count:
+                for joined in range(len(gains)):
+                    gains[joined] += _growth(f, row[joined], count)
+
+
+@inline_kernel
+def _growth(f: Array, count: int, added: int) -> float:
+    """f(count + added) - f(count)."""
+    grown = count + added
+    if grown < _TABULATED:
+        return f[np.uint64(grown)] - f[np.uint64(count)]
+    return grown * math.log(grown) - (count * math.log(count) if count else 0.0)
