@@ -45,6 +45,12 @@ def _read_as(data: bytes, encoding: str) -> str | None:
         return None
 
 
+def _marked(head: bytes) -> str | None:
+    return next(
+        (name for name in ("utf-8", *_WIDE) if head.startswith("\ufeff".encode(name))), None
+    )
+
+
 def _unmarked_wide(head: bytes) -> str | None:
     """UTF-16 or UTF-32 without a byte-order mark shows in the zero bytes of its ASCII."""
     head = head[:4096]
@@ -68,6 +74,13 @@ def _holds_utf8_lines(block: bytes) -> bool:
         for line in block.splitlines()
         if not line.isascii()
     )
+
+
+def peek(path: Path | str) -> str:
+    """The start of a file, with only its ASCII sure to be right: enough to tell the format."""
+    head = next(read_blocks(path), b"")[: 4 * _SAMPLE]
+    encoding = _marked(head) or _unmarked_wide(head) or "utf-8"
+    return head.decode(encoding, "replace").removeprefix("\ufeff")
 
 
 class DecodedFile:
@@ -124,10 +137,9 @@ class DecodedFile:
 
     def _read_signature(self, head: bytes) -> bool:
         """Set the encoding from the first bytes, and say whether that settles it."""
-        for encoding in ("utf-8", *_WIDE):
-            if head.startswith(mark := "\ufeff".encode(encoding)):
-                self.encoding, self.mark = encoding, mark
-                return True
+        if marked := _marked(head):
+            self.encoding, self.mark = marked, "\ufeff".encode(marked)
+            return True
         if _BINARY.match(head):
             raise self._binary()
         if self._given in ("utf-16", "utf-32"):

@@ -14,7 +14,7 @@ from smt.core.errors import SmtError
 BLOCK = 1 << 20
 # Real text shrinks about fivefold and XML at most fiftyfold. Small files may expand freely.
 MAX_EXPANSION = 500
-FREE_EXPANSION = 128 << 20
+FREE_EXPANSION = 64 << 20
 
 ZIP = b"PK\x03\x04"
 _COMPRESSION = re.compile(

@@ -1,0 +1,137 @@
+"""`smt corpus`: what is read from a corpus, and what is left out."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from smt.cli.terminal import Encoding, Json, print_json
+from smt.core.errors import SmtError, UsageError
+
+if TYPE_CHECKING:
+    from smt.corpus.parallel import ParallelReader
+
+
+def corpus(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="A text file for each language, or bilingual files."
+        ),
+    ],
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PREFIX",
+            help="Write PREFIX.SOURCE and PREFIX.TARGET; '-' prints 'source ||| target' lines.",
+        ),
+    ] = None,
+    source: Annotated[str | None, typer.Option(help="Source language, such as fr.")] = None,
+    target: Annotated[str | None, typer.Option(help="Target language, such as en.")] = None,
+    encoding: Encoding = None,
+    columns: Annotated[
+        str | None, typer.Option(help="Two columns of a table, by heading or number, such as 2,3.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show what is read from a corpus and why pairs are left out, or write it as plain text."""
+    from smt.corpus.parallel import ParallelReader, group_files
+
+    if output == "-" and as_json:
+        raise UsageError("-o - and --json both use standard output. Choose one.")
+    readers = []
+    for corpus_files in group_files(files, encoding, _parse_columns(columns)):
+        readers.append(ParallelReader(corpus_files, source, target))
+        # The first file to name its languages sets the direction for the rest.
+        source, target = readers[-1].check()
+
+    written = _names(output, source, target, files) if output else []
+    _copy(readers, written)
+    figures = _figures(readers, [source, target], written)
+    if as_json:
+        print_json(figures)
+    else:
+        typer.echo("\n".join(_describe(figures)), err=output == "-")
+
+
+def _parse_columns(text: str | None) -> tuple[str | int, str | int] | None:
+    if text is None:
+        return None
+    names = [name.strip() for name in text.split(",")]
+    if len(names) != 2 or not all(names):
+        raise UsageError(f"--columns takes two columns, not '{text}'. Write 2,3 or French,English.")
+    source, target = (int(name) if name.isdecimal() else name for name in names)
+    return source, target
+
+
+def _names(prefix: str, source: str | None, target: str | None, inputs: list[Path]) -> list[str]:
+    from smt.corpus.languages import primary_code
+
+    if prefix == "-":
+        return ["-"]
+    suffixes = [primary_code(source or ""), primary_code(target or "")]
+    if not all(suffixes) or suffixes[0] == suffixes[1]:
+        suffixes = ["source", "target"]
+    names = [f"{prefix}.{suffix}" for suffix in suffixes]
+    for name in names:
+        if Path(name).resolve() in [path.resolve() for path in inputs]:
+            raise UsageError(f"{name} is one of the files being read. Choose another prefix.")
+    return names
+
+
+def _copy(readers: list["ParallelReader"], names: list[str]) -> None:
+    from smt.core.files import open_output
+
+    with ExitStack() as stack:
+        streams: list[IO[str]] = [stack.enter_context(open_output(name)) for name in names]
+        for reader in readers:
+            for pair in reader:
+                lines = [" ".join(side.splitlines()) for side in pair] if streams else []
+                if len(streams) == 1:
+                    lines = [" ||| ".join(lines)]
+                for stream, line in zip(streams, lines, strict=True):
+                    stream.write(line + "\n")
+        if not any(reader.summary["pairs"] or reader.summary["left_out"] for reader in readers):
+            raise SmtError(
+                f"{readers[0].files.path} holds no pairs. Check that it is the right file."
+            )
+
+
+def _figures(
+    readers: list["ParallelReader"], languages: list[Any], written: list[str]
+) -> dict[str, Any]:
+    from collections import Counter
+
+    corpora = [reader.summary for reader in readers]
+    return {
+        "pairs": sum(summary["pairs"] for summary in corpora),
+        "languages": languages,
+        "left_out": dict(sum((Counter(summary["left_out"]) for summary in corpora), Counter())),
+        "corpora": corpora,
+        "written": written,
+    }
+
+
+def _describe(figures: dict[str, Any]) -> list[str]:
+    lines = []
+    for summary in figures["corpora"]:
+        source, target = (language or "not stated" for language in summary["languages"])
+        lines += [
+            " + ".join(summary["files"]),
+            f"  format     {summary['format']}",
+            f"  encoding   {', '.join(dict.fromkeys(summary['encodings']))}",
+            f"  source     {source}",
+            f"  target     {target}",
+            f"  pairs      {summary['pairs']:,}",
+            *(f"  left out   {count:,} ({why})" for why, count in summary["left_out"].items()),
+        ]
+        if empty := summary["with_empty_side"]:
+            lines.append(f"  of the pairs, {empty:,} with an empty side will not be trained on")
+    if len(figures["corpora"]) > 1:
+        lines.append(f"{figures['pairs']:,} pairs in all")
+    if len(figures["written"]) == 2:
+        lines.append(f"wrote {' and '.join(figures['written'])}")
+    return lines

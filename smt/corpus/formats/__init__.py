@@ -1,0 +1,1 @@
+"""Bilingual file formats. Each module's `pairs` turns a `Reading` into raw sentence pairs."""
