@@ -1,0 +1,140 @@
+"""The diagonal model and the HMM, with both directions trained to agree (Liang et al. 2006).
+
+The directions share one table of counts. While a sentence pair is scored, what it added to that
+table is left out (Wang et al. 2015), so that rare words cannot vouch for their own links.
+"""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.align.bitext import totals
+from smt.align.cooccurrence import cooccurrences
+from smt.align.diagonal import NULL_PROBABILITY
+from smt.align.em import Shard, Training
+from smt.align.grids import offsets_of, transposed
+from smt.align.hmm import JUMPS_SHAPE, estimate_jumps, first_jumps
+from smt.align.parameters import Direction, Parameters
+from smt.align.positions import NO_SHAPES
+from smt.align.posteriors import Tables, posteriors
+from smt.align.spelling import likeness
+from smt.align.table import OWN_COUNT, OWN_UNIT
+from smt.core.arrays import Array, ArrayWriter, Ragged, load_array
+from smt.core.files import atomic_file
+
+ITERATIONS = 4
+SMALLEST_SHARE = 0.002  # of either word's occurrences, for a pair to enter the table
+SMALLEST_COUNT = {"diagonal": 0.01, "hmm": 0.002}  # for a link to be counted
+
+
+class Expected(NamedTuple):
+    """A shard's counts, in units of 1 / OWN_UNIT."""
+
+    slots: Array
+    counts: Array
+    nulls: tuple[Array, Array]
+    jumps: Array
+    log_likelihoods: Array
+
+
+def train_in_agreement(training: Training, model: str, iterations: int) -> Parameters:
+    learned = _first_iteration(training)
+    for iteration in range(2, iterations + 1):
+        learned = _iterate(training, learned, iteration)
+    if model == "hmm":
+        jumps = first_jumps().ravel()
+        forward, reverse = (d._replace(positions=jumps) for d in (learned.forward, learned.reverse))
+        learned = replace(learned, model="hmm", forward=forward, reverse=reverse)
+        for iteration in range(1, iterations + 1):
+            learned = _iterate(training, learned, iteration)
+    return learned
+
+
+def _first_iteration(training: Training) -> Parameters:
+    """Count with all translations equally likely, and keep the word pairs that show promise."""
+    source, target = training.source, training.target
+    spellings = [view.spellings for view in training.views]
+
+    def promising(writer: ArrayWriter) -> Iterator[Ragged]:
+        met = cooccurrences(training.text, len(source), len(target), training.storage)
+        for rows, pairs, counts in met:
+            frequencies = np.repeat(source.frequencies[rows.start : rows.stop], pairs.lengths())
+            rarer = np.minimum(frequencies, target.frequencies[pairs.values])
+            kept = counts > SMALLEST_SHARE * rarer
+            kept |= likeness(pairs, spellings[0].slice(rows), spellings[1]) > 0
+            writer.append(counts[kept])
+            yield Ragged(pairs.values[kept], offsets_of(kept)[pairs.offsets])
+
+    with ArrayWriter(training.folder / "first-counts.npy", np.float32) as writer:
+        pairs = Ragged.write(training.folder / "pairs", promising(writer))
+    counts = load_array(training.folder / "first-counts.npy", np.float32)
+    forward, reverse = (
+        Direction(counts, (NULL_PROBABILITY * side.frequencies).astype(np.float32), counts[:0])
+        for side in (target, source)
+    )
+    uniform = [-side.frequencies.sum() * np.log(max(len(side), 1)) for side in (target, source)]
+    training.record("diagonal", 1, np.array(uniform))
+    return Parameters(
+        "diagonal", training.keep_case, source, target, pairs, forward, reverse, NO_SHAPES
+    )
+
+
+def _iterate(training: Training, learned: Parameters, iteration: int) -> Parameters:
+    label = f"{learned.model} {iteration}"
+    own_counts = training.folder / label
+    links = training.storage.zeros(len(learned.pairs.values), np.int64)
+    jumps, log_likelihoods = np.zeros((2, *JUMPS_SHAPE), np.int64), np.zeros(2)
+    nulls = np.zeros(len(learned.target), np.int64), np.zeros(len(learned.source), np.int64)
+    for expected in training.map(partial(_expect, own_counts), learned, label):
+        np.add.at(links, expected.slots, expected.counts.astype(np.int64))
+        for total, (w, c) in zip(nulls, expected.nulls):
+            np.add.at(total, w, c)
+        jumps += expected.jumps
+        log_likelihoods += expected.log_likelihoods
+    training.record(learned.model, iteration, log_likelihoods)
+    if training.own_counts:
+        shutil.rmtree(training.own_counts, ignore_errors=True)
+    training.own_counts = own_counts
+
+    counts = training.as_floats(links, OWN_UNIT)
+    forward, reverse = (
+        Direction(
+            counts,
+            training.as_floats(nulls[n], OWN_UNIT),
+            estimate_jumps(jumps[n] / OWN_UNIT).ravel() if learned.model == "hmm" else counts[:0],
+        )
+        for n in range(2)
+    )
+    new = replace(learned, forward=forward, reverse=reverse)
+    if NULLMODE:
+        forward.null[:] = np.maximum(new.target.frequencies - new.target_totals, 0)
+        reverse.null[:] = np.maximum(new.source.frequencies - new.source_totals, 0)
+    return new
+
+
+NULLMODE = 1
+
+
+def _expect(own_counts: Path, tables: Tables, shard: Shard) -> Expected:
+    found = posteriors(tables, shard.text, shard.own, count_jumps=True)
+    product = transposed(found.forward)
+    product *= found.reverse.cells
+    # Before word order is known, the product is too sharp: take the geometric mean.
+    agreed = product if tables.model == "hmm" else np.sqrt(product, out=product)
+    cells = np.flatnonzero(agreed > SMALLEST_COUNT[tables.model])
+    cells = cells[found.slots[cells] > 0]
+    own = np.empty(len(cells), OWN_COUNT)
+    own["cell"], own["count"] = cells, np.rint(agreed[cells] * OWN_UNIT)
+    with atomic_file(own_counts / f"{shard.start}.npy") as path:
+        np.save(path, own)
+    jumps = np.rint(found.jumps * OWN_UNIT).astype(np.int64)
+    nulls = [
+        (s.values, (g.null * OWN_UNIT).astype(np.int64))
+        for s, g in ((shard.text.target, found.forward), (shard.text.source, found.reverse))
+    ]
+    return Expected(found.slots[cells] - 1, own["count"], nulls, jumps, found.log_likelihoods)

@@ -1,0 +1,76 @@
+"""The state of one training run, and the steps that all models take."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from smt.align.bitext import Bitext, pieces
+from smt.align.parameters import Parameters
+from smt.align.posteriors import NOTHING_OWN, Tables, make_tables
+from smt.align.storage import Storage, fetch
+from smt.align.table import OWN_COUNT
+from smt.align.words import View, Words
+from smt.core.arrays import Array, load_array
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Shard:
+    text: Bitext
+    start: int  # its first pair's number
+    own: Array  # what it added to the counts in use
+
+
+@dataclass
+class Training:
+    text: Bitext
+    source: Words
+    target: Words
+    keep_case: bool
+    storage: Storage
+    folder: Path
+    own_counts: Path | None = None  # a folder of each shard's part in the latest counts
+    log_likelihoods: list[dict[str, Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.views: tuple[View, View] = self.source.view(), self.target.view()
+
+    def map(
+        self, function: Callable[[Tables, Shard], Result], learned: Parameters, label: str
+    ) -> Iterator[Result]:
+        """Apply a function to each shard of the text, in order."""
+        tables = make_tables(learned, learned.pairs, *self.views, self.storage)
+        with self.storage.shared(tables) as shared:
+            del tables
+            job = partial(_run, function, shared, self.text, self.own_counts)
+            yield from self.storage.workers.map(job, self.text.shards(), label)
+
+    def record(self, model: str, iteration: int, log_likelihoods: Array) -> None:
+        emitted = len(self.text.target.values), len(self.text.source.values)
+        forward, reverse = (log_likelihoods / np.maximum(emitted, 1)).round(6).tolist()
+        self.log_likelihoods.append(
+            {"model": model, "iteration": iteration, "forward": forward, "reverse": reverse}
+        )
+
+    def as_floats(self, counts: Array, unit: int) -> Array:
+        """Counts are summed as integers, so that the order of the shards does not matter."""
+        floats = self.storage.zeros(len(counts), np.float32)
+        for part in pieces(counts):
+            floats[part] = counts[part] / unit
+        return floats
+
+
+def _run(
+    function: Callable[[Tables, Shard], Result],
+    shared: Any,
+    text: Bitext,
+    own_counts: Path | None,
+    rows: range,
+) -> Result:
+    own = load_array(own_counts / f"{rows.start}.npy", OWN_COUNT) if own_counts else NOTHING_OWN
+    return function(fetch(shared), Shard(text.slice(rows), rows.start, own))

@@ -1,0 +1,16 @@
+"""The names of the alignment models and of the ways to draw links from them."""
+
+MODELS = ["ibm1", "ibm2", "diagonal", "hmm"]
+SYMMETRIZATIONS = [
+    "intersection",
+    "union",
+    "grow",
+    "grow-diag",
+    "grow-diag-final",
+    "grow-diag-final-and",
+]
+METHODS = [*SYMMETRIZATIONS, "posterior", "forward", "reverse"]
+
+
+def default_method(model: str) -> str:
+    return "posterior" if model == "hmm" else "grow-diag-final-and"

@@ -1,0 +1,59 @@
+"""What training learns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.align.bitext import cut, totals
+from smt.align.words import Words
+from smt.core.arrays import Array, Ragged
+
+BLOCK_PAIRS = 200_000
+TEXTBOOK_MODELS = ("ibm1", "ibm2")
+
+
+class Direction(NamedTuple):
+    """One directional model. The diagonal model and the HMM share `counts` between the two."""
+
+    counts: Array  # float32: (word pairs,), expected links
+    null: Array  # float32: (emitted words,), expected links to NULL
+    positions: Array  # float32: the HMM's jump weights or Model 2's q, flattened; else empty
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    model: str
+    keep_case: bool
+    source: Words
+    target: Words
+    pairs: Ragged  # for each source word, target words; a pair's place here is its slot
+    forward: Direction
+    reverse: Direction
+    shapes: Array  # int64: (shapes, 2), the sorted (source, target) lengths that Model 2 has seen
+
+    @cached_property
+    def source_totals(self) -> Array:
+        sums = np.zeros(len(self.source))
+        for rows, slots in blocks(self.pairs):
+            words = np.repeat(np.arange(len(rows)), self.pairs.slice(rows).lengths())
+            sums[rows.start : rows.stop] = np.bincount(words, self.forward.counts[slots], len(rows))
+        return sums.astype(np.float32)
+
+    @cached_property
+    def target_totals(self) -> Array:
+        return totals(self.pairs.values, len(self.target), self.reverse.counts).astype(np.float32)
+
+    def translations(self, word: int) -> tuple[Array, Array]:
+        """A source word's target words and t(target | source), likeliest first."""
+        counts = self.forward.counts[self.pairs.offsets[word] : self.pairs.offsets[word + 1]]
+        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        return self.pairs[word][order], counts[order] / self.source_totals[word]
+
+
+def blocks(pairs: Ragged) -> Iterator[tuple[range, slice]]:
+    """Runs of source words, with their pairs' slots."""
+    for rows in cut(pairs.lengths(), BLOCK_PAIRS):
+        yield rows, slice(pairs.offsets[rows.start], pairs.offsets[rows.stop])

@@ -1,0 +1,61 @@
+"""Where IBM Models 1 and 2 expect a link: anywhere, or by q(j | i, l, m) (Brown et al. 1993).
+
+q has a block for each shape of sentence pair: its cells in a grid's order, then NULL's column.
+"""
+
+import numpy as np
+
+from smt.align.bitext import LONGEST_SENTENCE
+from smt.align.grids import Grid, normalize, offsets_of, row_offsets
+from smt.core.arrays import Array
+
+NO_SHAPES = np.empty((0, 2), np.int64)
+_KEY = np.array([LONGEST_SENTENCE + 1, 1])
+
+
+def shapes_of(source_lengths: Array, target_lengths: Array) -> Array:
+    keys = np.unique(source_lengths * _KEY[0] + target_lengths)
+    return np.stack(np.divmod(keys[keys > 0], _KEY[0]), axis=1)
+
+
+def block_offsets(shapes: Array, forward: bool) -> Array:
+    return offsets_of(shapes.prod(axis=1) + shapes[:, int(forward)])
+
+
+def places_in_q(grid: Grid, shapes: Array, forward: bool) -> Array:
+    """Where q holds each cell, then each of NULL's; negative for a shape it has never seen."""
+    given, emitted = np.diff(grid.given), np.diff(grid.emitted)
+    keys = np.stack([given, emitted] if forward else [emitted, given], axis=1) @ _KEY
+    known = np.append(shapes @ _KEY, _KEY[0] ** 2)
+    found = np.searchsorted(known, keys)
+    blocks = np.where(known[found] == keys, block_offsets(shapes, forward)[found], -(2**40))
+    sizes = given * emitted
+    cells = np.repeat(blocks - grid.starts[:-1], sizes) + np.arange(len(grid.cells))
+    null = np.repeat(blocks + sizes - grid.emitted[:-1], emitted) + np.arange(len(grid.null))
+    return np.concatenate([cells, null])
+
+
+def ibm_posteriors(grid: Grid, q: Array, shapes: Array, forward: bool) -> float:
+    """Turn emissions into posteriors, and return the log-likelihood. Model 1 has no q."""
+    lengths = np.diff(row_offsets(grid))
+    uniform = (1 / (lengths + 1)).astype(np.float32)
+    weights = np.concatenate([np.repeat(uniform, lengths), uniform])
+    if len(q):
+        places = places_in_q(grid, shapes, forward)
+        weights = np.where(places >= 0, q[np.maximum(places, 0)], weights)
+    np.multiply(grid.cells, weights[: len(grid.cells)], out=grid.cells)
+    np.multiply(grid.null, weights[len(grid.cells) :], out=grid.null)
+    return normalize(grid)
+
+
+def estimate_q(counts: Array, shapes: Array, forward: bool, q: Array) -> None:
+    starts = block_offsets(shapes, forward).tolist()
+    for start, shape in zip(starts, shapes.tolist(), strict=False):
+        given, emitted = shape if forward else shape[::-1]
+        cells = slice(start, start + given * emitted)
+        null = slice(cells.stop, cells.stop + emitted)
+        block = counts[cells].reshape(emitted, given)
+        totals = block.sum(axis=1) + counts[null]
+        # The trace keeps every position possible for new text.
+        q[cells] = (block / totals[:, None]).ravel() + 1e-12
+        q[null] = counts[null] / totals + 1e-12

@@ -1,0 +1,104 @@
+"""The probability of every link in a shard, in both directions, under any of the models."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.align import priors
+from smt.align.bitext import Bitext
+from smt.align.diagonal import diagonal_posteriors
+from smt.align.grids import Grid, empty_grid
+from smt.align.hmm import JUMPS_SHAPE, hmm_posteriors
+from smt.align.parameters import TEXTBOOK_MODELS, Direction, Parameters
+from smt.align.positions import ibm_posteriors
+from smt.align.storage import Storage
+from smt.align.table import OWN_COUNT, Side, Table, build_table, look_up
+from smt.align.words import View, Words
+from smt.core.arrays import Array, Ragged
+
+NOTHING_OWN = np.empty(0, OWN_COUNT)
+TRACE = 1e-12  # keeps the textbook models from dividing by zero on what they have never seen
+NULL_SMOOTHING = 0.1
+
+
+class Language(NamedTuple):
+    """What the models know of one side's words, by their ids in the text being aligned."""
+
+    totals: Array  # float32: each word's expected links
+    null: Array  # float32: the probability that NULL emits it
+    classes: Array  # int32: its row of jump weights
+    positions: Array  # float32: jump weights or q, for the direction in which this side is given
+    floor: float  # added to every numerator when this side is given
+    prior: float  # added to every total
+
+
+class Tables(NamedTuple):
+    """All that a job needs to score its shard."""
+
+    model: str
+    table: Table
+    source: Language
+    target: Language
+    shapes: Array
+
+
+class Posteriors(NamedTuple):
+    forward: Grid
+    reverse: Grid
+    slots: Array  # uint32: for each cell of `reverse`, its word pair's slot plus one, or 0
+    log_likelihoods: Array  # (2,)
+    jumps: Array  # (2, classes, jumps): expected counts, if asked for
+
+
+def make_tables(
+    learned: Parameters, pairs: Ragged, source: View, target: View, storage: Storage
+) -> Tables:
+    """Prepare to score a text that has these words, and in which these word pairs meet."""
+
+    def language(
+        words: Words, view: View, totals: Array, given: Direction, emitted: Direction
+    ) -> Language:
+        others = max(len(given.null), 1)
+        if learned.model in TEXTBOOK_MODELS:
+            floor, prior, smoothing = TRACE, TRACE * others, TRACE
+        else:
+            floor, prior, smoothing = priors.BASE_PRIOR / others, priors.TOTAL_PRIOR, NULL_SMOOTHING
+        null_total = float(emitted.null.sum(dtype=np.float64)) + smoothing * (len(words) + 1)
+        null = (view.pick(emitted.null) + smoothing) / null_total
+        classes = view.pick(words.classes)
+        return Language(view.pick(totals), null, classes, given.positions, floor, prior)
+
+    blocks = priors.numerators(learned, pairs, source, target, storage.workers)
+    return Tables(
+        learned.model,
+        build_table(blocks, len(pairs), len(pairs.values), storage),
+        language(learned.source, source, learned.source_totals, learned.forward, learned.reverse),
+        language(learned.target, target, learned.target_totals, learned.reverse, learned.forward),
+        learned.shapes,
+    )
+
+
+def posteriors(
+    tables: Tables, shard: Bitext, own: Array = NOTHING_OWN, count_jumps: bool = False
+) -> Posteriors:
+    grids = empty_grid(shard.source, shard.target), empty_grid(shard.target, shard.source)
+    languages = tables.source, tables.target
+    source, target = (
+        Side(side.values, language.totals[side.values], language.floor, language.prior)
+        for side, language in zip(shard, languages, strict=True)
+    )
+    slots = look_up(tables.table, source, target, own, *grids)
+    log_likelihoods = np.zeros(2)
+    jumps = np.zeros((2, JUMPS_SHAPE[0] if count_jumps else 0, JUMPS_SHAPE[1]))
+    for given, grid in enumerate(grids):
+        emitted, positions = 1 - given, languages[given].positions
+        grid.null[:] = languages[emitted].null[shard[emitted].values]
+        if tables.model == "hmm":
+            classes = languages[given].classes[shard[given].values]
+            weights = positions.reshape(JUMPS_SHAPE)
+            log_likelihoods[given] = hmm_posteriors(grid, classes, weights, jumps[given])
+        elif tables.model == "diagonal":
+            log_likelihoods[given] = diagonal_posteriors(grid)
+        else:
+            log_likelihoods[given] = ibm_posteriors(grid, positions, tables.shapes, given == 0)
+    return Posteriors(*grids, slots, log_likelihoods, jumps)

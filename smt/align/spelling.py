@@ -1,0 +1,54 @@
+"""How alike two words are spelt, which suggests that they translate each other."""
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.kernels import lean_kernel
+
+SHORTEST_COGNATE = 4  # shorter words must be identical
+
+
+def likeness(pairs: Ragged, sources: Ragged, targets: Ragged) -> Array:
+    """For each word pair, 0 to 1 as the common subsequence goes from half the longer word to all.
+
+    Row `i` of `pairs` lists the target words paired with the word spelt in row `i` of `sources`.
+    """
+    result = np.zeros(len(pairs.values), np.float32)
+    _compare(
+        (pairs.values, pairs.offsets),
+        (sources.values, sources.offsets),
+        (targets.values, targets.offsets),
+        np.zeros(256, np.int64),
+        result,
+    )
+    return result
+
+
+Rows = tuple[Array, Array]  # a Ragged's values and offsets
+
+
+@lean_kernel
+def _compare(pairs: Rows, sources: Rows, targets: Rows, places: Array, result: Array) -> None:
+    """Longest common subsequences, one bit per source letter (Hyyrö 2004)."""
+    for row in range(len(pairs[1]) - 1):
+        source = sources[0][sources[1][row] : sources[1][row + 1]]
+        for position in range(len(source)):
+            places[source[position]] |= 1 << position
+        every = (1 << len(source)) - 1
+        for slot in range(pairs[1][row], pairs[1][row + 1]):
+            word = pairs[0][slot]
+            target = targets[0][targets[1][word] : targets[1][word + 1]]
+            shorter, longer = min(len(source), len(target)), max(len(source), len(target))
+            if 2 * shorter <= longer or (shorter < SHORTEST_COGNATE and shorter != longer):
+                continue
+            unmatched = every
+            for letter in target:
+                matches = unmatched & places[letter]
+                unmatched = ((unmatched + matches) | (unmatched - matches)) & every
+            common, matched = 0, every ^ unmatched
+            while matched:
+                common, matched = common + 1, matched & (matched - 1)
+            if 2 * common > longer and (shorter >= SHORTEST_COGNATE or common == longer):
+                result[slot] = 2 * common / longer - 1
+        for letter in source:
+            places[letter] = 0

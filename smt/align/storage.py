@@ -1,0 +1,59 @@
+"""Where training keeps what is too large for memory, or must reach another machine."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from smt.core.arrays import Array
+from smt.core.workers import Workers
+
+LARGE_ARRAYS = 6  # how many arrays as long as the table are in use at once, at most
+
+
+@dataclass(frozen=True)
+class Storage:
+    workers: Workers
+    folder: Path | None = None  # without one, everything stays in memory
+
+    def zeros(self, length: int, dtype: DTypeLike) -> Array:
+        """An array in memory if it fits its share, or else mapped from a nameless file."""
+        size = length * np.dtype(dtype).itemsize
+        if self.folder is None or size <= self.workers.memory // LARGE_ARRAYS:
+            return np.zeros(length, dtype)
+        with tempfile.TemporaryFile(dir=self.folder) as file:
+            # Writing to a mapped hole on a full disk would kill the process, so claim the room.
+            for start in range(0, size, 2**22):
+                file.write(bytes(min(2**22, size - start)))
+            file.flush()
+            return np.asarray(np.memmap(file, dtype, "r+", shape=length))
+
+    @contextmanager
+    def shared(self, tables: Any) -> Iterator[Any]:
+        """Nested named tuples of arrays, in a form that jobs can carry and `fetch`."""
+        if not self.workers.remote:
+            yield tables
+            return
+        with tempfile.TemporaryDirectory(dir=self.folder, ignore_cleanup_errors=True) as folder:
+            yield _as_files(tables, Path(folder) / "tables")
+
+
+def _as_files(value: Any, path: Path) -> Any:
+    if isinstance(value, tuple):
+        parts = (_as_files(part, Path(f"{path}-{number}")) for number, part in enumerate(value))
+        return type(value)(*parts)
+    if isinstance(value, np.ndarray):
+        np.save(f"{path}.npy", value)
+        return Path(f"{path}.npy")
+    return value
+
+
+def fetch(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(fetch, value))
+    return np.asarray(np.load(value, mmap_mode="c")) if isinstance(value, Path) else value

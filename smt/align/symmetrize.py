@@ -1,0 +1,104 @@
+"""Joining two directional alignments by growing their intersection (Koehn et al. 2003).
+
+Links are visited in the order of Moses' symal, by target and then source, since order breaks ties.
+"""
+
+import numpy as np
+
+from smt.align.names import SYMMETRIZATIONS
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import SmtError, check_choice
+from smt.core.kernels import lean_kernel
+
+# A link is one integer: its sentence pair and its two positions, in fields of this size.
+FIELD = 2**20
+LAST_POSITION = FIELD - 2  # so that no neighbour lies in another field
+_FORWARD, _REVERSE = 1, 2
+_BESIDE = [(-1, 0), (0, -1), (1, 0), (0, 1)]  # (target, source) steps
+_DIAGONAL = [(-1, -1), (-1, 1), (1, -1), (1, 1)]
+
+
+def symmetrize(forward: Ragged, reverse: Ragged, method: str) -> Ragged:
+    """Both inputs, and the result, hold (source, target) links."""
+    check_choice("symmetrization", method, SYMMETRIZATIONS)
+    forward_keys, reverse_keys = _keys(forward), _keys(reverse)
+    union = np.sort(np.concatenate([forward_keys, reverse_keys]))
+    union = union[np.diff(union, prepend=-1) > 0]
+    origins = np.zeros(len(union), np.int8)
+    origins[np.searchsorted(union, forward_keys)] |= _FORWARD
+    origins[np.searchsorted(union, reverse_keys)] |= _REVERSE
+    chosen = origins > 0 if method == "union" else origins == _FORWARD | _REVERSE
+    pairs, targets, sources = union // FIELD**2, union // FIELD % FIELD, union % FIELD
+    if method.startswith("grow"):
+        steps = np.array(_BESIDE + _DIAGONAL * ("diag" in method)) @ [FIELD, 1]
+        # How many of a link's two words must be unlinked in the final step; 3 skips it.
+        needed = {"grow-diag-final": 1, "grow-diag-final-and": 2}.get(method, 3)
+        offsets = np.searchsorted(pairs, np.arange(len(forward) + 1))
+        free = np.ones((2, max(sources.max(initial=0), targets.max(initial=0)) + 1), np.int8)
+        _grow_all(union, offsets, origins, steps, needed, free, chosen)
+    keys = np.sort(((pairs * FIELD + sources) * FIELD + targets)[chosen])
+    links = np.stack([keys // FIELD % FIELD, keys % FIELD], axis=1).astype(np.int32)
+    return Ragged(links, np.searchsorted(keys, np.arange(len(forward) + 1) * FIELD**2))
+
+
+def _keys(links: Ragged) -> Array:
+    if len(links) >= 2**23 or links.values.max(initial=0) > LAST_POSITION:
+        raise SmtError("too many links to symmetrize at once. Split the text.")
+    pairs = np.repeat(np.arange(len(links)), links.lengths())
+    return (pairs * FIELD + links.values[:, 1]) * FIELD + links.values[:, 0]
+
+
+@lean_kernel
+def _grow_all(
+    union: Array,
+    offsets: Array,
+    origins: Array,
+    steps: Array,
+    needed: int,
+    free: Array,
+    chosen: Array,
+) -> None:
+    for pair in range(len(offsets) - 1):
+        start, stop = offsets[pair], offsets[pair + 1]
+        links, taken = union[start:stop], chosen[start:stop]
+        for link in range(len(links)):
+            if taken[link]:
+                _take(links, link, free, taken)
+        _grow(links, steps, free, taken)
+        for origin in (_FORWARD, _REVERSE):
+            for link in range(len(links)):
+                if origins[start + link] == origin and _free_words(links[link], free) >= needed:
+                    _take(links, link, free, taken)
+        for key in links:
+            free[0, key % FIELD] = free[1, key // FIELD % FIELD] = 1
+
+
+@lean_kernel
+def _grow(links: Array, steps: Array, free: Array, taken: Array) -> None:
+    """Add neighbours of chosen links that link a new word, until none is left."""
+    grown = True
+    while grown:
+        grown = False
+        for link in range(len(links)):
+            if not taken[link]:
+                continue
+            for step in steps:
+                wanted, near = links[link] + step, link
+                while near > 0 and links[near] > wanted:
+                    near -= 1
+                while near < len(links) - 1 and links[near] < wanted:
+                    near += 1
+                if links[near] == wanted and _free_words(wanted, free):
+                    _take(links, near, free, taken)
+                    grown = True
+
+
+@lean_kernel
+def _free_words(key: int, free: Array) -> int:
+    return free[0, key % FIELD] + free[1, key // FIELD % FIELD]
+
+
+@lean_kernel
+def _take(links: Array, link: int, free: Array, taken: Array) -> None:
+    taken[link] = True
+    free[0, links[link] % FIELD] = free[1, links[link] // FIELD % FIELD] = 0

@@ -1,0 +1,187 @@
+"""The translation table as the E-step reads it: a small hash table for each source word."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.align.bitext import LONGEST_SENTENCE
+from smt.align.grids import Grid, offsets_of
+from smt.align.storage import Storage
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import SmtError
+from smt.core.intrinsics import prefetch
+from smt.core.kernels import inline_kernel, lean_kernel
+
+# Targets and slots are stored plus one, so that zeros are an empty entry with no weight.
+ENTRY = np.dtype([("target", "i4"), ("slot", "u4"), ("forward", "f4"), ("reverse", "f4")])
+# What one cell of a shard's reverse grid added to the counts, in units of 1 / OWN_UNIT.
+OWN_COUNT = np.dtype([("cell", "u4"), ("count", "u2")])
+OWN_UNIT = 2**15
+
+
+class Table(NamedTuple):
+    starts: Array  # int64: (source words + 1,)
+    entries: Array  # ENTRY
+
+
+class Block(NamedTuple):
+    """Consecutive source words' pairs, with the numerators of their probabilities."""
+
+    pairs: Ragged
+    forward: Array  # float32
+    reverse: Array  # float32
+    kept: Array  # bool
+
+
+class Side(NamedTuple):
+    """One side of a shard. As the given side, p = (numerator + floor) / (total + prior)."""
+
+    words: Array  # int32: (tokens,)
+    totals: Array  # float32: (tokens,); `look_up` takes the pair's own counts out
+    floor: float
+    prior: float
+
+
+def build_table(blocks: Iterable[Block], words: int, pairs: int, storage: Storage) -> Table:
+    """A pair's slot is its place among all the pairs of the blocks, kept or not."""
+    if pairs >= 2**32 - 1:
+        raise SmtError("the corpus has over 2^32 distinct word pairs. Align it in parts.")
+    table = Table(np.zeros(words + 1, np.int64), storage.zeros(2 * pairs + words, ENTRY))
+    word = slot = 0
+    for block in blocks:
+        sizes = 2 * np.diff(offsets_of(block.kept)[block.pairs.offsets]) + 1
+        starts = table.starts[word : word + len(sizes) + 1]
+        starts[:] = starts[0] + offsets_of(sizes)
+        rows = (block.pairs.values, block.pairs.offsets, block.kept)
+        _insert(Table(starts, table.entries), rows, block.forward, block.reverse, slot)
+        word, slot = word + len(sizes), slot + len(block.kept)
+    return Table(table.starts, table.entries[: table.starts[-1]])
+
+
+@inline_kernel
+def _home(target: int, size: int) -> int:
+    return ((target * 2654435769 & 0xFFFFFFFF) * size) >> 32
+
+
+@inline_kernel
+def _find(row: Array, target: int) -> int:
+    """The target's entry or, since half of a row is empty, the entry it would take."""
+    place = _home(target, len(row))
+    while (row[place].target != target + 1) & (row[place].target != 0):
+        place = place + 1 if place + 1 < len(row) else 0
+    return place
+
+
+@lean_kernel
+def _insert(
+    table: Table, rows: tuple[Array, Array, Array], forward: Array, reverse: Array, first: int
+) -> None:
+    targets, offsets, kept = rows
+    for word in range(len(offsets) - 1):
+        row = table.entries[table.starts[word] : table.starts[word + 1]]
+        for slot in range(offsets[word], offsets[word + 1]):
+            if kept[slot]:
+                entry = row[_find(row, targets[slot])]
+                entry.target, entry.slot = targets[slot] + 1, first + slot + 1
+                entry.forward, entry.reverse = forward[slot], reverse[slot]
+
+
+def look_up(
+    table: Table, source: Side, target: Side, own: Array, forward: Grid, reverse: Grid
+) -> Array:
+    """Fill both grids with translation probabilities, leaving each pair's `own` counts out.
+
+    Returns the slot plus one, or 0, of each cell of the reverse grid.
+    """
+    slots = np.empty(len(reverse.cells), np.uint32)
+    firsts = np.empty((2, LONGEST_SENTENCE), np.uint32)
+    scales = np.empty(LONGEST_SENTENCE, np.float32)
+    _look_up(table, source, target, own, forward, reverse.cells, slots, firsts, scales)
+    return slots
+
+
+@lean_kernel
+def _first_occurrences(words: Array, firsts: Array) -> None:
+    for position in range(len(words)):
+        first = 0
+        while words[first] != words[position]:
+            first += 1
+        firsts[position] = first
+
+
+@lean_kernel
+def _look_up(
+    table: Table,
+    source: Side,
+    target: Side,
+    own: Array,
+    grid: Grid,
+    reverse_cells: Array,
+    all_slots: Array,
+    firsts: Array,
+    scales: Array,
+) -> None:
+    """A word that repeats is looked up, and loses its own counts, at its first position only."""
+    first_source, first_target = firsts[0], firsts[1]
+    taken = 0
+    for pair in range(len(grid.starts) - 1):
+        start, stop = grid.starts[pair], grid.starts[pair + 1]
+        sources = source.words[grid.given[pair] : grid.given[pair + 1]]
+        targets = target.words[grid.emitted[pair] : grid.emitted[pair + 1]]
+        source_totals = source.totals[grid.given[pair] :]
+        target_totals = target.totals[grid.emitted[pair] :]
+        forward, reverse, slots = grid.cells[start:], reverse_cells[start:], all_slots[start:]
+        height, width = len(sources), len(targets)
+        _first_occurrences(sources, first_source)
+        _first_occurrences(targets, first_target)
+
+        for i in range(height):
+            if first_source[i] == i:
+                row = table.entries[table.starts[sources[i]] : table.starts[sources[i] + 1]]
+                for word in targets:
+                    prefetch(np.int64(row.ctypes.data) + row.itemsize * _home(word, len(row)))
+        for i in range(height):
+            if first_source[i] == i:
+                row = table.entries[table.starts[sources[i]] : table.starts[sources[i] + 1]]
+                for j in range(width):
+                    entry = row[_find(row, targets[j])]
+                    forward[np.uint64(j * height + i)] = entry.forward
+                    reverse[np.uint64(i * width + j)] = entry.reverse
+                    slots[np.uint64(i * width + j)] = entry.slot
+
+        while taken < len(own) and own[taken].cell < stop:
+            i, j = divmod(own[taken].cell - start, width)
+            i, j, count = first_source[i], first_target[j], own[taken].count / OWN_UNIT
+            forward[j * height + i] -= count
+            reverse[i * width + j] -= count
+            source_totals[i] -= count
+            target_totals[j] -= count
+            taken += 1
+
+        _divide(forward, source, source_totals, first_source[:height], first_target[:width], scales)
+        _divide(reverse, target, target_totals, first_target[:width], first_source[:height], scales)
+        for i in range(height):
+            if first_source[i] != i:
+                for j in range(width):
+                    slots[np.uint64(i * width + j)] = slots[np.uint64(first_source[i] * width + j)]
+
+
+@lean_kernel
+def _divide(
+    cells: Array, side: Side, totals: Array, columns: Array, rows: Array, scales: Array
+) -> None:
+    """Numerators become probabilities; a repeated word copies from its first position."""
+    width, floor = len(columns), np.float32(side.floor)
+    for column in range(width):
+        totals[column] = max(totals[columns[column]], 0)
+        scales[column] = 1 / (totals[column] + side.prior)
+    for row in range(len(rows)):
+        here, first = cells[row * width :], cells[rows[row] * width :]
+        if rows[row] == row:
+            for column in range(width - 1, -1, -1):
+                numerator = max(here[columns[column]], np.float32(0))
+                here[np.uint64(column)] = (numerator + floor) * scales[np.uint64(column)]
+        else:
+            for column in range(width):
+                here[column] = first[column]

@@ -1,0 +1,128 @@
+"""Training an aligner on a corpus of word ids, and drawing that corpus's links."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from smt.align import agreement, textbook
+from smt.align.bitext import Bitext, renumber, totals
+from smt.align.em import Shard, Training
+from smt.align.links import Linker, Scored, check_request
+from smt.align.names import MODELS, default_method
+from smt.align.parameters import TEXTBOOK_MODELS, Parameters
+from smt.align.posteriors import Tables, posteriors
+from smt.align.storage import Storage
+from smt.align.words import Words, number_words
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import SmtError, UsageError, check_choice
+from smt.core.workers import Workers
+
+__all__ = ["AlignOptions", "Trained", "default_method", "train_aligner"]
+
+THREAD_MEMORY = 64 * 2**20  # for a shard's grids and the results that wait to be merged
+MOST_WORDS = 2**35  # on one side, for fixed-point counts to fit
+
+
+@dataclass(frozen=True)
+class AlignOptions:
+    model: str = "hmm"
+    iterations: int | None = None  # of each stage: ibm2 follows ibm1, and hmm follows diagonal
+    keep_case: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("alignment model", self.model, MODELS)
+        if self.iterations is not None and self.iterations < 1:
+            raise UsageError(f"iterations is {self.iterations}. Give 1 or more.")
+
+
+@dataclass
+class Trained:
+    """An aligner with its training text. Leaving the `with` block removes its scratch files."""
+
+    parameters: Parameters
+    _training: Training
+    _cased: Bitext
+    _forms: tuple[Array, Array]  # the aligner's id of each cased word
+    _cleanup: ExitStack
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self._cleanup.close()
+
+    @property
+    def log_likelihoods(self) -> list[dict[str, Any]]:
+        """Per emitted word and in nats, under the parameters that each iteration starts from."""
+        return self._training.log_likelihoods
+
+    def links(self, methods: list[str], threshold: float | None = None) -> Iterator[list[Ragged]]:
+        """Shard by shard, the links by each method."""
+        check_request(methods, threshold)
+        return self._training.map(partial(_links, methods, threshold), self.parameters, "links")
+
+    def scored(self, method: str, threshold: float | None = None) -> Iterator[Scored]:
+        check_request([method], threshold)
+        return self._training.map(partial(_scored, method, threshold), self.parameters, "links")
+
+    def best_translations(self) -> Array:
+        """For each cased source word, its likeliest translation's commonest casing, or -1."""
+        source_forms, target_forms = self._forms
+        frequencies = totals(self._cased.target.values, len(target_forms))
+        order = np.argsort(-frequencies, kind="stable")
+        commonest = order[np.unique(target_forms[order], return_index=True)[1]]
+        best = np.full(len(self.parameters.source), -1, np.int32)
+        for word in range(len(best)):
+            if len(translations := self.parameters.translations(word)[0]):
+                best[word] = commonest[translations[0]]
+        return best[source_forms]
+
+
+def _links(
+    methods: list[str], threshold: float | None, tables: Tables, shard: Shard
+) -> list[Ragged]:
+    linker = Linker(posteriors(tables, shard.text, shard.own))
+    return [linker.links(method, threshold) for method in methods]
+
+
+def _scored(method: str, threshold: float | None, tables: Tables, shard: Shard) -> Scored:
+    return Linker(posteriors(tables, shard.text, shard.own)).scored(method, threshold)
+
+
+def train_aligner(
+    source: Ragged,
+    target: Ragged,
+    source_words: list[str],
+    target_words: list[str],
+    options: AlignOptions,
+    workers: Workers,
+) -> Trained:
+    if max(len(source.values), len(target.values)) >= MOST_WORDS:
+        raise SmtError("the aligner takes fewer than 2^35 words a side. Split the corpus.")
+    if not workers.remote:
+        threads = min(workers.threads, max(1, workers.memory // (2 * THREAD_MEMORY)))
+        workers = replace(workers, threads=threads)
+    with ExitStack() as cleanup:
+        folder = cleanup.enter_context(workers.scratch())
+        source_forms, source_ids = number_words(source_words, options.keep_case)
+        target_forms, target_ids = number_words(target_words, options.keep_case)
+        cased = Bitext(source, target)
+        text = renumber(cased, source_ids, target_ids, folder)
+        training = Training(
+            text,
+            Words(source_forms, totals(text.source.values, len(source_forms))),
+            Words(target_forms, totals(text.target.values, len(target_forms))),
+            options.keep_case,
+            Storage(workers, folder),
+            folder,
+        )
+        if options.model in TEXTBOOK_MODELS:
+            train, iterations = textbook.train_textbook, textbook.ITERATIONS
+        else:
+            train, iterations = agreement.train_in_agreement, agreement.ITERATIONS
+        learned = train(training, options.model, options.iterations or iterations)
+        return Trained(learned, training, cased, (source_ids, target_ids), cleanup.pop_all())

@@ -1,0 +1,104 @@
+"""The aligner's view of one language's words: their order, stems and spelling."""
+
+import re
+import unicodedata
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from anyascii import anyascii
+
+from smt.align.grids import offsets_of
+from smt.core.arrays import Array, Ragged
+
+STEM_LENGTHS = (3, 5)
+LONGEST_SPELLING = 62  # letters compared, one bit each
+FREQUENT_WORDS = 100  # how many words have jump probabilities of their own
+
+# Accents and the optional vowel points of Hebrew and Arabic. Other scripts' marks are letters.
+_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u0652]")
+
+
+def plain(word: str) -> str:
+    return _ACCENTS.sub("", unicodedata.normalize("NFD", word.lower()))
+
+
+def number_words(words: list[str], keep_case: bool) -> tuple[list[str], Array]:
+    """The distinct forms, ordered so that each stem's are neighbours, and each word's form."""
+    forms = [unicodedata.normalize("NFC", word if keep_case else word.lower()) for word in words]
+    ordered = sorted(set(forms), key=lambda form: (plain(form), form))
+    ids = {form: number for number, form in enumerate(ordered)}
+    return ordered, np.array([ids[form] for form in forms], np.int32)
+
+
+def spell(words: list[str]) -> Ragged:
+    """Each word in Latin letters, so that names and loanwords match across scripts."""
+    spellings = [anyascii(word).lower().encode()[:LONGEST_SPELLING] for word in words]
+    letters = np.frombuffer(b"".join(spellings), np.uint8).copy()
+    return Ragged(letters, offsets_of(np.array([*map(len, spellings)], np.int64)))
+
+
+class Groups(NamedTuple):
+    """Runs of neighbouring training words, such as those of one stem. The last run is empty."""
+
+    ids: dict[str, int]
+    of_word: Array  # int32: (training words,)
+    bounds: Array  # int64: (groups + 2,)
+
+    def find(self, keys: list[str]) -> Array:
+        return np.array([self.ids.get(key, len(self.ids)) for key in keys], np.int32)
+
+    def sums(self, values: Array) -> Array:
+        return np.bincount(self.of_word, values, len(self.ids) + 1).astype(np.float32)
+
+
+def _group(keys: list[str]) -> Groups:
+    ids: dict[str, int] = {}
+    of_word = np.array([ids.setdefault(key, len(ids)) for key in keys], np.int32)
+    return Groups(ids, of_word, offsets_of(np.bincount(of_word, minlength=len(ids) + 1)))
+
+
+def _keys(words: list[str]) -> list[list[str]]:
+    forms = [*map(plain, words)]
+    return [words, *([form[:length] for form in forms] for length in STEM_LENGTHS)]
+
+
+class Words:
+    """The words of one side of the training text, as `number_words` orders them."""
+
+    def __init__(self, forms: list[str], frequencies: Array) -> None:
+        self.forms, self.frequencies = forms, frequencies
+
+    def __len__(self) -> int:
+        return len(self.forms)
+
+    @cached_property
+    def levels(self) -> list[Groups]:
+        """The words one by one, then grouped by each length of stem."""
+        return [*map(_group, _keys(self.forms))]
+
+    @cached_property
+    def classes(self) -> Array:
+        """A class from 1 for each of the most frequent words, and 0 for the rest."""
+        frequent = np.argsort(-self.frequencies, kind="stable")[:FREQUENT_WORDS]
+        classes = np.zeros(len(self), np.int32)
+        classes[frequent] = np.arange(1, len(frequent) + 1)
+        return classes
+
+    def view(self, forms: list[str] | None = None) -> "View":
+        """How the words of a new text, or else of the training text, relate to these."""
+        if forms is None:
+            return View([level.of_word for level in self.levels], spell(self.forms))
+        groups = [level.find(keys) for level, keys in zip(self.levels, _keys(forms), strict=True)]
+        return View(groups, spell(forms))
+
+
+class View(NamedTuple):
+    """The words of the text being aligned."""
+
+    groups: list[Array]  # int32: each word's group, at each of `Words.levels`
+    spellings: Ragged
+
+    def pick(self, values: Array, unseen: float = 0) -> Array:
+        """Each word's entry in an array over the training words."""
+        return np.append(values, values.dtype.type(unseen))[self.groups[0]]
