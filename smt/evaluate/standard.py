@@ -13,7 +13,7 @@ from smt.core.errors import SmtError
 from smt.evaluate.metric import Formula, Measured, table
 from smt.evaluate.texts import Texts
 
-LONGEST_TER_SENTENCE = 500  # words; the search for shifts takes minutes on longer lines
+LONGEST_TER_SENTENCE = 500  # words; the search for shifts grows too slow beyond
 
 
 def bleu(texts: Texts) -> Measured:

@@ -1,0 +1,55 @@
+import json
+
+import pytest
+
+import smt
+
+OUTPUT = ["The cat sat on the mat.", "", "It rains a lot today."]
+REFERENCE = ["The cat sat on a mat.", "Hello.", "it rains a lot today."]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "output").write_text("\n".join(OUTPUT) + "\n")
+    (tmp_path / "reference").write_bytes("\r\n".join(REFERENCE).encode("utf-16"))
+    (tmp_path / "short").write_text("One line.\n")
+    (tmp_path / "empty").write_text("")
+    return tmp_path
+
+
+def test_json_is_what_python_returns(cli, folder):
+    result = cli("score", "-", "reference", "--json", stdin="\n".join(OUTPUT), cwd=folder)
+    assert json.loads(result.stdout) == smt.score(OUTPUT, REFERENCE)
+
+
+def test_sentences_get_a_line_each(cli, folder):
+    options = ["--sentences", "--metric", "WER", "--metric", "gleu", "--lowercase"]
+    lines = cli("score", "output", "reference", *options, cwd=folder).stdout.splitlines()
+    assert lines[1:] == ["100.0000\t0.0000", "0.0000\t100.0000"]
+
+
+def test_against_another_system(cli, folder):
+    arguments = ["score", "output", "reference", "--against", "reference"]
+    figures = json.loads(cli(*arguments, "--json", cwd=folder).stdout)
+    assert figures["against"]["bleu"]["difference"] == figures["bleu"] - 100
+    assert f"{figures['bleu'] - 100:+.2f}" in cli(*arguments, cwd=folder).stdout
+
+
+def test_words(cli, folder):
+    result = cli("evaluate", "words", "output", "reference", cwd=folder)
+    assert result.stdout.splitlines()[-1].split() == ["all", "3", "0.923", "0.800", "0.857"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["output", "reference", "short"], 1, "output has 3 lines but short has 1"),
+        (["output", "absent"], 1, "absent"),
+        (["empty", "empty"], 1, "empty is empty"),
+        (["-", "-"], 2, "only once"),
+        (["output", "reference", "--metric", "meteors"], 2, "Did you mean 'meteor'"),
+        (["output", "reference", "--sentences", "--against", "output"], 2, "whole files"),
+    ],
+)
+def test_errors(cli, folder, arguments, code, message):
+    assert message in cli("score", *arguments, code=code, cwd=folder).stderr
