@@ -68,7 +68,7 @@ def _parse_columns(text: str | None) -> tuple[str | int, str | int] | None:
 
 
 def _names(prefix: str, source: str | None, target: str | None, inputs: list[Path]) -> list[str]:
-    from smt.corpus.languages import primary_code
+    from smt.corpus.language_names import primary_code
 
     if prefix == "-":
         return ["-"]

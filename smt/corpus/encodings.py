@@ -9,7 +9,7 @@ from pathlib import Path
 
 from smt.core.errors import SmtError, UsageError
 from smt.corpus.codepages import choose_code_page
-from smt.corpus.languages import primary_code
+from smt.corpus.language_names import primary_code
 from smt.corpus.streams import BLOCK, is_pipe, name_of, read_blocks
 
 log = logging.getLogger(__name__)

@@ -17,7 +17,7 @@ from smt.corpus.encodings import DecodedFile, peek
 from smt.corpus.formats import delimited, sgml
 from smt.corpus.formats.detect import detect_format, open_file
 from smt.corpus.formats.reading import Columns, Pair, Reading
-from smt.corpus.languages import is_language
+from smt.corpus.language_names import is_language
 from smt.corpus.streams import check_exists, is_pipe, name_of, read_blocks
 from smt.corpus.textfile import count_lines, lines_of
 

@@ -118,7 +118,7 @@ def _unpadded(line: str, padding: re.Pattern[str]) -> str:
 
 
 def _quotes_cells(reading: Reading) -> bool:
-    """Whether a TSV file's quotes are a spreadsheet's. In most corpora they are part of the text."""
+    """Whether a TSV file's quotes are a spreadsheet's. In most corpora they are text."""
     lines = opening = 0
     needed = False
     for line in _table_lines(reading):

@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from smt.core.errors import SmtError
 from smt.corpus.formats.reading import UNCONFIRMED, UNTRANSLATED, Pair, Reading
-from smt.corpus.languages import primary_code
+from smt.corpus.language_names import primary_code
 from smt.corpus.textfile import MAX_LINE, lines_of
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from smt.core.errors import SmtError
 from smt.corpus.encodings import DecodedFile
-from smt.corpus.languages import closeness
+from smt.corpus.language_names import closeness
 
 Pair = tuple[str, str]
 Columns = tuple[str | int, str | int]

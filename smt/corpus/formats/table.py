@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from smt.core.errors import SmtError, UsageError
 from smt.corpus.formats.reading import EMPTY_SIDE, Pair, Reading
-from smt.corpus.languages import closeness, find_sides, is_language, primary_code
+from smt.corpus.language_names import closeness, find_sides, is_language, primary_code
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from smt.core.errors import UsageError
 from smt.corpus.formats.inline import plain_text
 from smt.corpus.formats.reading import EMPTY_SIDE, Pair, Reading
 from smt.corpus.formats.xmlstream import Element, read_units
-from smt.corpus.languages import closeness, find_sides
+from smt.corpus.language_names import closeness, find_sides
 
 _find_sides = lru_cache(maxsize=256)(find_sides)
 _MAX_NAMED = 50

@@ -1,0 +1,152 @@
+"""Carrying a segment's inline codes, line breaks and outer spaces through a line translator."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count, groupby
+from typing import Literal, Protocol
+from unicodedata import normalize
+
+Translate = Callable[[list[str]], list[str]]
+
+
+@dataclass(frozen=True)
+class Code:
+    """A piece of the document's own markup. An `open` and a `close` with one key are a pair."""
+
+    markup: str
+    role: Literal["open", "close", "alone", "fixed"]
+    key: object = None
+
+
+Segment = list[str | Code]
+
+
+class Document(Protocol):
+    sources: list[Segment]  # one for each empty target
+    kept: int  # targets that were left as they are
+    languages: set[tuple[str | None, str | None]]
+
+    def fill(self, translations: list[Segment]) -> bytes: ...
+
+
+@dataclass
+class _Line:
+    """What the translator sees at once: text in which every pair of codes is whole."""
+
+    items: Segment
+
+    def __post_init__(self) -> None:
+        plain = "".join(item for item in self.items if isinstance(item, str))
+        taken = {match[1] for match in re.finditer(r"</?[gx](\d+)", plain)}
+        numbers = (n for n in count(1) if str(n) not in taken)
+        self.codes: dict[str, Code] = {}
+        self.text = ""
+        opened = []
+        for item in self.items:
+            if isinstance(item, str):
+                self.text += normalize("NFC", item)
+                continue
+            if item.role == "open":
+                opened.append(next(numbers))
+                tag = f"<g{opened[-1]}>"
+            else:
+                tag = f"</g{opened.pop()}>" if item.role == "close" else f"<x{next(numbers)}/>"
+            self.codes[tag] = item
+            self.text += tag
+
+    def restore(self, translation: str) -> Segment | None:
+        """The translation with its codes back, unless one is lost, doubled or badly nested."""
+        parts = re.split(r"(</?[gx]\d+/?>)", " ".join(translation.strip().splitlines()))
+        tags = [part for part in parts if part in self.codes]
+        opened: list[str] = []
+        for tag in tags:
+            if self.codes[tag].role == "open":
+                opened.append(tag)
+            elif self.codes[tag].role == "close" and (not opened or opened.pop()[1:] != tag[2:]):
+                return None
+        if sorted(tags) != sorted(self.codes):
+            return None
+        return [self.codes.get(part, part) for part in parts if part]
+
+
+_BREAK = re.compile(r"([\t-\r\x1c-\x1e\x85\u2028\u2029])")
+
+
+def _stretches(segment: Segment) -> Iterator[Segment]:
+    """Cut at line breaks and tabs, which become stretches of their own."""
+    stretch: Segment = []
+    for is_text, items in groupby(segment, lambda item: isinstance(item, str)):
+        if not is_text:
+            stretch += items
+            continue
+        for index, part in enumerate(_BREAK.split("".join(map(str, items)))):
+            if index % 2:
+                yield from (stretch, [part])
+                stretch = []
+            elif part:
+                stretch.append(part)
+    yield stretch
+
+
+def _free_codes(stretch: Segment) -> set[int]:
+    """Where the codes stand that may move: lone ones, and pairs that close in order."""
+    free, opened = set(), []
+    for index, item in enumerate(stretch):
+        if isinstance(item, str):
+            continue
+        if item.role == "alone":
+            free.add(index)
+        elif item.role == "open":
+            opened.append((index, item.key))
+        elif item.role == "close" and opened and opened[-1][1] == item.key:
+            free |= {opened.pop()[0], index}
+        else:
+            opened.clear()
+    return free
+
+
+def _as_line(items: Segment) -> Iterator[str | Code | _Line]:
+    if not any(isinstance(item, str) and item.strip() for item in items):
+        yield from items
+        return
+    before = after = ""
+    if isinstance(first := items[0], str):
+        before, items[0] = first[: len(first) - len(first.lstrip())], first.lstrip()
+    if isinstance(last := items[-1], str):
+        items[-1], after = last.rstrip(), last[len(last.rstrip()) :]
+    yield from (before, _Line(items), after)
+
+
+def _plan(segment: Segment, codes_move: bool = True) -> Iterator[str | Code | _Line]:
+    """Lines to translate, and between them all that stays in place."""
+    for stretch in _stretches(segment):
+        free = _free_codes(stretch) if codes_move else set()
+        run: Segment = []
+        for index, item in enumerate(stretch):
+            if isinstance(item, str) or index in free:
+                run.append(item)
+            else:
+                yield from (*_as_line(run), item)
+                run = []
+        yield from _as_line(run)
+
+
+def translate_segments(
+    segments: list[Segment], translate: Translate, codes_move: bool = True
+) -> tuple[list[Segment], int]:
+    """The translations, and how many lines had to be translated piece by piece between codes."""
+    plans = [list(_plan(segment, codes_move)) for segment in segments]
+    lines = [step for plan in plans for step in plan if isinstance(step, _Line)]
+    texts = list(dict.fromkeys(line.text for line in lines))
+    answers = dict(zip(texts, translate(texts) if texts else [], strict=True))
+    restored = [line.restore(answers[line.text].strip() or line.text) for line in lines]
+
+    failed = [line.items for line, items in zip(lines, restored, strict=True) if items is None]
+    retried = iter(translate_segments(failed, translate, codes_move=False)[0] if failed else [])
+    results = (next(retried) if items is None else items for items in restored)
+    translations = [
+        [item for step in plan for item in (next(results) if isinstance(step, _Line) else [step])]
+        for plan in plans
+    ]
+    return translations, len(failed)
