@@ -70,9 +70,9 @@ class XliffDocument:
         holder = segment.holder
         if segment.trados and segment.trados.attributes.get("locked") == "true":
             return False
-        if segment.source.name == "mrk" and not segment.target:
-            if not _is_empty(holder.find("target")):
-                return False  # the target has text or codes, but no place for this segment
+        unmarked = segment.source.name == "mrk" and not segment.target
+        if unmarked and not _is_empty(holder.find("target")):
+            return False  # the target has text or codes, but no place for this segment
         return (
             xliff.is_translatable(holder)
             and _is_empty(segment.target)
