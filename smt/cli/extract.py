@@ -1,0 +1,96 @@
+"""`smt extract`: a phrase table in Moses' text format, from a word-aligned corpus."""
+
+import logging
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from smt.cli.terminal import Encoding, Json, Memory, Temp, Threads, make_workers, print_json
+from smt.core.errors import UsageError
+
+log = logging.getLogger(__name__)
+
+
+def extract(
+    source: Annotated[Path, typer.Argument(help="Tokenized source text.")],
+    target: Annotated[Path, typer.Argument(help="Tokenized target text.")],
+    alignment: Annotated[Path, typer.Argument(help="Links, as source-target from 0.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The table; .gz compresses.")],
+    max_length: Annotated[int, typer.Option(help="Most words on either side of a pair.")] = 7,
+    reordering: Annotated[
+        Path | None, typer.Option(help="Also write the wbe-msd-bidirectional-fe table here.")
+    ] = None,
+    hierarchical: Annotated[
+        Path | None, typer.Option(help="Also write the hier-msd-bidirectional-fe table here.")
+    ] = None,
+    smoothing: Annotated[str, typer.Option(help="none or kneser-ney.")] = "none",
+    significance: Annotated[
+        str | None, typer.Option(help="Drop pairs whose -ln p is lower: a number, a+e or a-e.")
+    ] = None,
+    keep: Annotated[
+        int | None, typer.Option(help="Translations to keep of each phrase.  [default: all]")
+    ] = None,
+    joint: Annotated[
+        bool, typer.Option("--joint", help="Add the joint probability as a fifth score.")
+    ] = False,
+    punctuation: Annotated[
+        bool, typer.Option("--punctuation", help="Keep punctuation out of longer phrases.")
+    ] = False,
+    encoding: Encoding = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    temp: Temp = None,
+    as_json: Json = False,
+) -> None:
+    """Extract and score the phrase pairs of a word-aligned corpus."""
+    from smt.phrases.aligned_text import read_aligned_text
+    from smt.phrases.build import PhraseOptions, build_table
+    from smt.phrases.moses_writer import write_moses_text
+    from smt.phrases.table import PhraseTable
+
+    wanted = {"word": reordering, "hierarchical": hierarchical}
+    models = {model: path for model, path in wanted.items() if path}
+    _check_outputs([source, target, alignment], [output, *models.values()], as_json)
+    options = PhraseOptions(
+        max_length=max_length,
+        smoothing=smoothing,
+        reordering=tuple(models),
+        joint=joint,
+        punctuation=punctuation,
+        significance=_threshold(significance),
+        keep=keep,
+        counts=True,
+    )
+    workers = make_workers(threads, memory, temp)
+    with workers.scratch() as scratch:
+        text = read_aligned_text(source, target, alignment, scratch, encoding)
+        words, ends = (text.source_words, text.target_words), [len(text.source)]
+        figures = build_table(
+            text.source, text.target, [text.alignment], *words, ends, options, scratch, workers
+        )
+        table = PhraseTable(scratch, *map(len, words))
+        write_moses_text(table, *words, output, list(models.values()), workers)
+    del figures["bytes"]  # of the temporary table
+    if as_json:
+        print_json(figures)
+    else:
+        log.info(f"Wrote {figures['kept_pairs']:,} of {figures['distinct_pairs']:,} phrase pairs.")
+
+
+def _threshold(text: str | None) -> float | str | None:
+    with suppress(ValueError):
+        return None if text is None else float(text)
+    return text
+
+
+def _check_outputs(inputs: list[Path], outputs: list[Path], as_json: bool) -> None:
+    taken = {path.resolve() for path in inputs if str(path) != "-"}
+    for path in outputs + ([Path("-")] if as_json else []):
+        if path.resolve() in taken:
+            name = "standard output" if str(path) == "-" else path
+            raise UsageError(f"{name} is used for two things. Give each table a file of its own.")
+        if path.is_dir():
+            raise UsageError(f"{path} is a folder. Name a file to write.")
+        taken.add(path.resolve())

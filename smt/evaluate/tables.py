@@ -1,0 +1,50 @@
+"""Precision and recall of one phrase table's pairs against another's."""
+
+from typing import Any
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.corpus.vocabulary import Vocabulary
+from smt.phrases.hashing import combine, hash_phrases
+from smt.phrases.table import Lexicalized
+
+_LENGTH_BITS = np.uint64(0x7F)  # the end of a pair's key holds its source length
+
+
+def _pair_keys(table: Lexicalized, source: Vocabulary, target: Vocabulary) -> Array:
+    ids = source.encode(table.source.words), target.encode(table.target.words)
+    parts = []
+    for listing in table.table:
+        sources, targets = listing.renumbered(*ids).phrases()
+        hashes = combine(hash_phrases(sources), hash_phrases(targets))
+        parts.append(hashes & ~_LENGTH_BITS | sources.length.astype(np.uint64))
+    keys = np.sort(np.concatenate(parts))
+    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
+
+
+def _figures(pairs: int, reference_pairs: int, shared: int) -> dict[str, Any]:
+    return {
+        "pairs": pairs,
+        "reference_pairs": reference_pairs,
+        "shared": shared,
+        "precision": shared / max(pairs, 1),
+        "recall": shared / max(reference_pairs, 1),
+        "f1": 2 * shared / max(pairs + reference_pairs, 1),
+    }
+
+
+def compare_tables(table: Lexicalized, reference: Lexicalized) -> dict[str, Any]:
+    """Figures over distinct pairs, whatever their scores: in all, and by source length."""
+    source = Vocabulary(table.source.words + reference.source.words)
+    target = Vocabulary(table.target.words + reference.target.words)
+    own, theirs = _pair_keys(table, source, target), _pair_keys(reference, source, target)
+    shared = np.intersect1d(own, theirs, assume_unique=True)
+    counts = np.column_stack(
+        [
+            np.bincount((keys & _LENGTH_BITS).astype(np.uint8), minlength=int(_LENGTH_BITS))
+            for keys in (own, theirs, shared)
+        ]
+    )
+    by_length = {str(n): _figures(*row) for n, row in enumerate(counts.tolist()) if any(row)}
+    return {**_figures(len(own), len(theirs), len(shared)), "by_length": by_length}

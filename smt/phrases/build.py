@@ -1,0 +1,130 @@
+"""From an aligned corpus to a stored phrase table, in three passes over the corpus."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged
+from smt.core.errors import SmtError, UsageError
+from smt.core.workers import Workers, shards
+from smt.phrases import instances
+from smt.phrases.extract import punctuation_marks
+from smt.phrases.instances import BLOCK, Batch, Corpus
+from smt.phrases.layout import Layout
+from smt.phrases.lexicon import Lexicon
+from smt.phrases.marginals import Marginals, count_targets
+from smt.phrases.options import PhraseOptions
+from smt.phrases.pairs import Pairs, Phrases, link_width
+from smt.phrases.scoring import Scorer, table_layout
+from smt.phrases.smoothing import FALLBACK_DISCOUNTS, estimate_discounts
+from smt.phrases.spill import Partitions
+from smt.phrases.writer import write_table
+
+__all__ = ["PhraseOptions", "build_table"]
+
+log = logging.getLogger(__name__)
+
+MOST_WORDS = 2**32 - 1  # on each side: an instance holds its positions as uint32
+MOST_ALIGNMENTS = 8
+_SHARD = 20 * BLOCK
+_LARGEST_RUN = 48 * 2**20
+
+
+def build_table(
+    source: Ragged,
+    target: Ragged,
+    alignments: list[Ragged],
+    source_words: list[str],
+    target_words: list[str],
+    corpus_ends: list[int],
+    options: PhraseOptions,
+    folder: Path,
+    workers: Workers,
+) -> dict[str, Any]:
+    """Write the table to `folder`, and return its statistics."""
+    marks = None
+    if options.punctuation:
+        marks = punctuation_marks(source_words), punctuation_marks(target_words)
+    corpus = Corpus(source, target, alignments, corpus_ends, marks)
+    _check_limits(corpus)
+    layout = table_layout(corpus, options)
+    with workers.scratch() as scratch:
+        spill = partial(_spill, corpus, options, scratch, workers)
+
+        count_links = partial(instances.count_word_pairs, corpus)
+        counted = workers.map(count_links, shards(len(source), _SHARD), "counting links")
+        lexicon = Lexicon.estimate(counted, scratch)
+
+        by_target = spill(instances.by_target, 250, "listing target phrases")
+        count = partial(count_targets, corpus, options.significance is not None)
+        counted = workers.map(count, by_target, "counting target phrases")
+        marginals = Marginals.merge(counted, by_target.rows, scratch)
+        by_target.delete()
+        _note_fallback(options, marginals)
+
+        describe = partial(instances.by_source, corpus, lexicon, options)
+        row_bytes = 500 + 30 * layout.width + 20 * link_width(options.max_length**2)
+        by_source = spill(describe, row_bytes, "extracting phrases")
+        spare_words = _spare_words(lexicon, layout, marginals) if options.complete_words else None
+        score = Scorer(corpus, options, marginals, spare_words)
+        stored = write_table(folder, layout, workers.map(score, by_source, "scoring phrases"))
+    distinct = int(marginals.counts_of_counts.sum())
+    return {"instances": marginals.instances, "distinct_pairs": distinct, **stored}
+
+
+def _check_limits(corpus: Corpus) -> None:
+    if not 1 <= len(corpus.alignments) <= MOST_ALIGNMENTS:
+        raise UsageError(
+            f"cannot pool {len(corpus.alignments)} alignments. Give 1 to {MOST_ALIGNMENTS}."
+        )
+    if any(len(other) != len(corpus.source) for other in (corpus.target, *corpus.alignments)):
+        raise SmtError("the texts and links differ in length. Give one line of each for a pair.")
+    if max(len(corpus.source.values), len(corpus.target.values), len(corpus.source)) > MOST_WORDS:
+        raise SmtError(f"the corpus has over {MOST_WORDS:,} words a side. Train on a part of it.")
+
+
+def _spill(
+    corpus: Corpus,
+    options: PhraseOptions,
+    scratch: Path,
+    workers: Workers,
+    describe: Callable[[Batch], tuple[Array, Array]],
+    bytes_per_row: int,
+    label: str,
+) -> Partitions:
+    run_bytes = min(_LARGEST_RUN, workers.memory // (6 * workers.threads))
+    job = partial(
+        instances.spill_instances, describe, corpus, options.max_length, scratch, run_bytes
+    )
+    runs = chain.from_iterable(workers.map(job, shards(len(corpus.source), _SHARD), label))
+    return Partitions(runs, workers, bytes_per_row)
+
+
+def _note_fallback(options: PhraseOptions, marginals: Marginals) -> None:
+    if options.smoothing == "kneser-ney" and not estimate_discounts(marginals.counts_of_counts):
+        log.info("Too few phrase pairs to estimate discounts; using %s.", FALLBACK_DISCOUNTS)
+
+
+def _spare_words(lexicon: Lexicon, layout: Layout, marginals: Marginals) -> Pairs:
+    """Each source word with its most linked target word, scored as a pair seen once."""
+    source, target, shares = lexicon.best_translations()
+    values = np.full((len(source), layout.width), 1 / 3, np.float32)
+    for column, name in enumerate(layout.score_names):
+        if name.startswith(("p_", "lex_")):
+            values[:, column] = shares[:, int("target" in name)]
+        else:
+            once = {"joint": 1 / max(marginals.instances, 1), "count_1": np.e}
+            values[:, column] = once.get(name, 1)
+    offsets = np.arange(len(source) + 1)
+    return Pairs(
+        Phrases.between(source, offsets),
+        Phrases.between(target, offsets),
+        np.ones((len(source), 1), np.uint32),
+        values,
+        np.zeros((len(source), len(layout.number_names)), np.int64),
+    )

@@ -1,0 +1,41 @@
+"""The files of a stored table, and the bytes of an entry.
+
+`entries.npy` holds one entry for each source phrase, in the order of the phrases' hashes:
+
+    entry  = phrase, number of pairs, bytes of the pairs, pairs
+    pair   = phrase, link matrix (a bit for each cell), value codes (four bits each),
+             a float32 for each value coded as RARE, whole numbers
+    phrase = length, word ids
+
+Whole numbers take seven bits a byte. `directory.npy` holds, for each of some equal ranges of
+hashes, the position of its first entry and the number of that entry's first pair.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.phrases.pairs import ORIENTATIONS
+
+FORMAT = 1
+HEADER, ENTRIES, DIRECTORY = "table.json", "entries.npy", "directory.npy"
+
+# Indicators, and the relative frequencies and orientation probabilities of rare pairs.
+_COMMON = [1, 1 / 5, 3 / 5, np.e, 1 / 2, 1 / 3, 1 / 4, 2 / 3, 1 / 6, 1 / 7, 3 / 7, 5 / 7, 1 / 9]
+COMMON_VALUES = np.array([*_COMMON, 5 / 9, 7 / 9], np.float32)
+RARE = 15
+
+COUNTS = ("target_count", "source_count", "pair_count")
+EXAMPLES = ("first_sentence", "sentences_to_last")  # the first counts from 1; 0 is none
+
+
+class Layout(NamedTuple):
+    """What the columns of a table's pairs mean."""
+
+    score_names: tuple[str, ...]
+    reordering: tuple[str, ...]
+    number_names: tuple[str, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return len(self.score_names) + ORIENTATIONS * len(self.reordering)

@@ -1,0 +1,95 @@
+"""Phrase pairs in memory, as columns."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+
+STANDARD_SCORES = ("p_source", "lex_source", "p_target", "lex_target")
+ORIENTATIONS = 6  # previous monotone, swap, discontinuous; then the same for next
+
+
+class Phrases(NamedTuple):
+    """Phrase `i` is `words[start[i] : start[i] + length[i]]`. `words` may be a whole corpus."""
+
+    words: Array  # int32
+    start: Array  # int64
+    length: Array  # int64
+
+    @classmethod
+    def of(cls, words: Array, start: Array, length: Array) -> "Phrases":
+        return cls(words, start.astype(np.int64), length.astype(np.int64))
+
+    @classmethod
+    def between(cls, words: Array, offsets: Array) -> "Phrases":
+        return cls.of(words, offsets[:-1], np.diff(offsets))
+
+    def take(self, rows: Array) -> "Phrases":
+        return Phrases(self.words, self.start[rows], self.length[rows])
+
+    def packed(self) -> "Phrases":
+        """The same phrases, one after another in an array of their own."""
+        start = np.cumsum(self.length) - self.length
+        positions = np.repeat(self.start - start, self.length) + np.arange(self.length.sum())
+        return Phrases(self.words[positions], start, self.length)
+
+    def tuples(self) -> list[tuple[int, ...]]:
+        packed = self.packed()
+        words, ends = packed.words.tolist(), (packed.start + packed.length).tolist()
+        return [tuple(words[a:b]) for a, b in zip(packed.start.tolist(), ends, strict=True)]
+
+
+class Pairs(NamedTuple):
+    source: Phrases
+    target: Phrases
+    links: Array  # uint32 (n, any): bit `source position * target length + target position`
+    values: Array  # float32 (n, columns): exp of each score, then the reordering probabilities
+    numbers: Array  # int64 (n, columns): counts and sentence numbers
+
+    def take(self, rows: Array) -> "Pairs":
+        columns = (np.take(column, rows, axis=0) for column in self[2:])
+        return Pairs(self.source.take(rows), self.target.take(rows), *columns)
+
+
+def link_width(bits: int) -> int:
+    return (bits + 31) // 32
+
+
+def pack_links(links: Array, counts: Array, source: Phrases, target: Phrases) -> Array:
+    """Bit matrices from a list of (source, target) positions, `counts[i]` of them for pair `i`."""
+    width = link_width(int((source.length * target.length).max(initial=1)))
+    matrices = np.zeros((len(counts), width), np.uint32)
+    pair = np.repeat(np.arange(len(counts)), counts)
+    bit = links[:, 0] * target.length[pair] + links[:, 1]
+    np.bitwise_or.at(matrices, (pair, bit // 32), (1 << bit % 32).astype(np.uint32))
+    return matrices
+
+
+def stack_padded(matrices: Sequence[Array]) -> Array:
+    """Join rows, filling the narrower ones with zeros."""
+    width = max(matrix.shape[1] for matrix in matrices)
+    return np.concatenate(
+        [
+            matrix if matrix.shape[1] == width else np.pad(matrix, ((0, 0), (0, width - columns)))
+            for matrix in matrices
+            for columns in matrix.shape[1:]
+        ]
+    )
+
+
+def join_phrases(parts: Sequence[Phrases]) -> Phrases:
+    length = np.concatenate([part.length for part in parts])
+    words = np.concatenate([part.packed().words for part in parts])
+    return Phrases(words, np.cumsum(length) - length, length)
+
+
+def join_pairs(parts: Sequence[Pairs]) -> Pairs:
+    return Pairs(
+        join_phrases([part.source for part in parts]),
+        join_phrases([part.target for part in parts]),
+        stack_padded([part.links for part in parts]),
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.numbers for part in parts]),
+    )

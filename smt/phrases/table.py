@@ -1,0 +1,186 @@
+"""A stored phrase table: memory-mapped, read-only, and safe to share between threads."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array, load_array
+from smt.core.errors import SmtError
+from smt.core.files import damaged, read_json
+from smt.corpus.vocabulary import UNKNOWN, Vocabulary
+from smt.phrases import lookup
+from smt.phrases.layout import DIRECTORY, ENTRIES, EXAMPLES, FORMAT, HEADER, Layout
+from smt.phrases.lookup import DAMAGED, END, PAIRS, START, Bounds
+from smt.phrases.matches import Matches
+from smt.phrases.options import LONGEST_PHRASE, REORDERINGS
+from smt.phrases.pairs import ORIENTATIONS, Pairs, Phrases, pack_links
+
+_SLOTS_PER_PIECE = 4096
+
+
+class Listing(NamedTuple):
+    """Pairs whose `start` and `end` refer to `source_words`, and whose scores are not logs."""
+
+    source_words: Array
+    matches: Matches
+    numbers: Array
+
+    def phrases(self) -> tuple[Phrases, Phrases]:
+        start, end = self.matches.start, self.matches.end
+        source = Phrases.of(self.source_words, start, end - start)
+        return source, Phrases.between(self.matches.words, self.matches.word_offsets)
+
+    def renumbered(self, source_ids: Array, target_ids: Array) -> "Listing":
+        matches = self.matches._replace(words=target_ids[self.matches.words])
+        return Listing(source_ids[self.source_words], matches, self.numbers)
+
+    def pairs(self) -> Pairs:
+        source, target = self.phrases()
+        matches = self.matches
+        links = pack_links(matches.links, np.diff(matches.link_offsets), source, target)
+        values = np.hstack([matches.scores, matches.reordering])
+        return Pairs(source, target, links, values, self.numbers)
+
+
+def _read_header(path: Path) -> dict[str, Any]:
+    header = read_json(path)
+    if not isinstance(header, dict) or type(header.get("format")) is not int:
+        raise damaged(path, "it does not describe a phrase table")
+    if header["format"] > FORMAT:
+        raise SmtError(f"{path} was written by a newer release. Upgrade smt to read it.")
+    lists = [header.get(key) for key in Layout._fields]
+    lengths = [header.get("longest_source"), header.get("longest_target")]
+    if not (
+        header["format"] == FORMAT
+        and all(isinstance(names, list) and set(map(type, names)) <= {str} for names in lists)
+        and set(header["reordering"]) <= set(REORDERINGS)
+        and all(type(length) is int and 0 < length <= LONGEST_PHRASE for length in lengths)
+        and type(header.get("pairs")) is int
+    ):
+        raise damaged(path, "it does not describe a phrase table")
+    return header
+
+
+class PhraseTable:
+    def __init__(self, folder: Path, source_size: int, target_size: int) -> None:
+        """The sizes are those of the vocabularies: no word id beyond them is ever returned."""
+        self.folder = folder
+        header = _read_header(folder / HEADER)
+        self.layout = Layout(*(tuple(header[key]) for key in Layout._fields))
+        self.score_names: list[str] = list(self.layout.score_names)
+        self.reordering: tuple[str, ...] = self.layout.reordering
+        self.max_length: int = max(header["longest_source"], header["longest_target"])
+        self._bounds = Bounds(source_size, target_size, header["pairs"], header["longest_source"])
+        self._data = load_array(folder / ENTRIES, np.uint8, readonly=True)
+        self._directory = load_array(folder / DIRECTORY, np.int64, 2, readonly=True)
+        ends = self._directory[:1].tolist() + self._directory[1:][-1:].tolist()
+        if ends != [[0, 0], [len(self._data), header["pairs"]]]:
+            raise damaged(folder / DIRECTORY, "it does not fit the table's entries")
+        if not 0 <= header["pairs"] <= len(self._data):
+            raise damaged(folder / HEADER, "it does not fit the table's entries")
+
+    def __len__(self) -> int:
+        return self._bounds.pairs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PhraseTable, (self.folder.absolute(), *self._bounds[:2])
+
+    def match(self, sentence: Array) -> Matches:
+        """Every pair whose source phrase occurs in the sentence. Unknown words are -1."""
+        return self._read(self._find_spans(sentence), logs=True)[0]
+
+    def _find_spans(self, sentence: Array) -> Array:
+        sentence = np.require(sentence, np.int32, "CW")
+        limit = self._bounds.longest_source
+        found = np.empty((len(sentence) * limit, 5), np.int64)
+        count = lookup.find_entries(self._data, self._directory, limit, sentence, found)
+        return found[: self._checked(count)]
+
+    def find(self, phrases: Phrases) -> tuple[Array, Array]:
+        """Which of some source phrases have an entry, and those entries."""
+        words, start, length = phrases.packed()
+        found = self._find_spans(np.insert(words, start, UNKNOWN))
+        start = start + np.arange(1, len(start) + 1)
+        phrase = np.searchsorted(start, found[:, START], "right") - 1
+        whole = found[:, END] - found[:, START] == length[phrase]
+        return phrase[whole], found[whole]
+
+    def examples(self, row: int) -> list[int]:
+        """The first and last training sentence (from 0) that a pair came from, if stored."""
+        if EXAMPLES[0] not in self.layout.number_names or not 0 <= row < len(self):
+            return []
+        slot = max(int(np.searchsorted(self._directory[:-1, 1], row, "right")) - 1, 0)
+        listing = self.read(self.entries(range(slot, slot + 1)))
+        at = self.layout.number_names.index(EXAMPLES[0])
+        numbers = listing.numbers[listing.matches.rows == row, at : at + 2].tolist()
+        return sorted({first - 1 + d for first, gap in numbers if first for d in (0, gap)})
+
+    def pieces(self) -> list[range]:
+        """Ranges of the directory that cover the table, each a fair sample of source phrases."""
+        slots, size = len(self._directory) - 1, _SLOTS_PER_PIECE
+        return [range(start, min(start + size, slots)) for start in range(0, slots, size)]
+
+    def entries(self, slots: range) -> Array:
+        """Where the entries of a piece lie, in the columns of `lookup`."""
+        (at, row), (stop, end_row) = self._directory[[slots.start, slots.stop]].tolist()
+        if not 0 <= row <= end_row <= len(self):
+            self._checked(DAMAGED)
+        found = np.zeros((end_row - row, 5), np.int64)
+        return found[: self._checked(lookup.list_entries(self._data, at, stop, row, found))]
+
+    def sources(self, entries: Array) -> Phrases:
+        words = np.empty(len(entries) * self._bounds.longest_source, np.int32)
+        used = self._checked(lookup.read_sources(self._data, self._bounds, entries, words))
+        return Phrases.of(words[:used], entries[:, START], entries[:, END] - entries[:, START])
+
+    def read(self, entries: Array) -> Listing:
+        return Listing(self.sources(entries).words, *self._read(entries, logs=False))
+
+    def __iter__(self) -> Iterator[Listing]:
+        return (self.read(self.entries(piece)) for piece in self.pieces())
+
+    def _read(self, found: Array, logs: bool) -> tuple[Matches, Array]:
+        if found[:, PAIRS].max(initial=0) > len(self):
+            self._checked(DAMAGED)
+        count = int(found[:, PAIRS].sum())
+        numbers = np.empty((count, len(self.layout.number_names)), np.int64)
+        for links_per_pair in (self.max_length, self.max_length**2):  # the first nearly always
+            out = self._room(count, links_per_pair)
+            result = lookup.read_pairs(self._data, self._bounds, found, logs, out, numbers)
+            if result != DAMAGED:
+                break
+        self._checked(result)
+        words, links = out.words[: out.word_offsets[-1]], out.links[: out.link_offsets[-1]]
+        return out._replace(words=words, links=links), numbers
+
+    def _room(self, pairs: int, links_per_pair: int) -> Matches:
+        return Matches(
+            start=np.empty(pairs, np.int32),
+            end=np.empty(pairs, np.int32),
+            words=np.empty(pairs * self.max_length, np.int32),
+            word_offsets=np.empty(pairs + 1, np.int64),
+            links=np.empty((pairs * links_per_pair, 2), np.int32),
+            link_offsets=np.empty(pairs + 1, np.int64),
+            scores=np.empty((pairs, len(self.score_names)), np.float32),
+            reordering=np.empty((pairs, ORIENTATIONS * len(self.reordering)), np.float32),
+            rows=np.empty(pairs, np.int64),
+        )
+
+    def _checked(self, result: int) -> int:
+        if result == DAMAGED:
+            raise damaged(self.folder / ENTRIES, "an entry cannot be read")
+        return result
+
+
+class Lexicalized(NamedTuple):
+    """A table with the words that its ids stand for."""
+
+    table: PhraseTable
+    source: Vocabulary
+    target: Vocabulary
+
+    @classmethod
+    def open(cls, folder: Path, source: Vocabulary, target: Vocabulary) -> "Lexicalized":
+        return cls(PhraseTable(folder, len(source), len(target)), source, target)

@@ -1,0 +1,158 @@
+"""Pairs become the entries of a stored table (see `layout`)."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array, ArrayWriter, load_array
+from smt.core.files import write_json
+from smt.core.kernels import inline_kernel, lean_kernel
+from smt.phrases.hashing import AHEAD, group, hash_phrases, prefetch_phrase
+from smt.phrases.layout import COMMON_VALUES, DIRECTORY, ENTRIES, FORMAT, HEADER, RARE, Layout
+from smt.phrases.lookup import fill_directory
+from smt.phrases.options import LONGEST_PHRASE
+from smt.phrases.pairs import STANDARD_SCORES, Pairs, Phrases
+
+_ENTRIES_PER_SLOT = 8
+_COMMON_BITS = COMMON_VALUES.view(np.uint32)
+
+
+class Order(NamedTuple):
+    """Entry `i` holds the pairs `rows[offsets[i]:offsets[i + 1]]`."""
+
+    rows: Array
+    offsets: Array
+
+
+class Encoded(NamedTuple):
+    entries: Array
+    source_phrases: int
+    by_source_length: Array
+    longest_target: int
+
+
+def best_first(pairs: Pairs, keep: int | None = None) -> Order:
+    """Order by source hash, then by p(target | source), lex(target | source) and row."""
+    hashes = hash_phrases(pairs.source)
+    sources = group(hashes)
+    by_hash = np.argsort(hashes[sources.first])
+    sizes = sources.sizes()[by_hash]
+    rank = np.empty_like(by_hash)
+    rank[by_hash] = np.arange(len(by_hash))
+    rows = np.sort(rank[sources.of] << 32 | np.arange(len(hashes))) & 0xFFFFFFFF
+    if pairs.values.shape[1] >= len(STANDARD_SCORES):
+        rivals = np.flatnonzero(np.repeat(sizes > 1, sizes))
+        # The bits of a float that is not negative sort as it does.
+        merit = np.take(pairs.values, rows[rivals], axis=0)[:, 2:4].view(np.uint32).astype(np.int64)
+        keys = (-(merit[:, 0] << 32 | merit[:, 1]), rank[sources.of[rows[rivals]]])
+        rows[rivals] = rows[rivals[np.lexsort(keys)]]
+    if keep is not None:
+        rows = rows[np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes) < keep]
+        sizes = np.minimum(sizes, keep)
+    return Order(rows, np.concatenate([[0], np.cumsum(sizes)]))
+
+
+@inline_kernel
+def _put_number(out: Array, at: int, number: int) -> int:
+    while number > 127:
+        out[at] = number & 127 | 128
+        number, at = number >> 7, at + 1
+    out[at] = number
+    return at + 1
+
+
+@lean_kernel
+def _put_phrase(out: Array, at: int, phrases: Phrases, row: int) -> int:
+    prefetch_phrase(phrases, row + AHEAD)
+    at = _put_number(out, at, phrases.length[row])
+    for position in range(phrases.start[row], phrases.start[row] + phrases.length[row]):
+        at = _put_number(out, at, np.int64(phrases.words[position]))  # type: ignore[arg-type]
+    return at
+
+
+@inline_kernel
+def _put_values(out: Array, at: int, bits: Array, row: int) -> int:
+    codes, at = at, at + (bits.shape[1] + 1) // 2
+    for column in range(bits.shape[1]):
+        value, code = bits[row, column], RARE
+        for common in range(RARE):
+            code = common if _COMMON_BITS[common] == value else code
+        out[codes + column // 2] = out[codes + column // 2] | code << 4 if column & 1 else code
+        if code == RARE:
+            for byte in range(4):
+                out[at + byte] = value >> 8 * byte
+            at += 4
+    return at
+
+
+@lean_kernel
+def _put_entries(pairs: Pairs, offsets: Array, body: Array, out: Array) -> int:
+    """Here `pairs.links` is viewed as bytes and `pairs.values` as bits."""
+    at: Any = np.int64(0)
+    for entry in range(len(offsets) - 1):
+        size: Any = np.int64(0)
+        for row in range(offsets[entry], offsets[entry + 1]):
+            size = _put_phrase(body, size, pairs.target, row)
+            for byte in range((pairs.source.length[row] * pairs.target.length[row] + 7) // 8):
+                body[size] = pairs.links[row, byte]
+                size += 1
+            size = _put_values(body, size, pairs.values, row)
+            for column in range(pairs.numbers.shape[1]):
+                size = _put_number(body, size, pairs.numbers[row, column])
+        at = _put_phrase(out, at, pairs.source, offsets[entry])
+        at = _put_number(out, at, offsets[entry + 1] - offsets[entry])
+        at = _put_number(out, at, size)
+        for byte in range(size):
+            out[at + byte] = body[byte]
+        at += size
+    return at
+
+
+def encode(pairs: Pairs, order: Order) -> Encoded:
+    pairs = pairs.take(order.rows)
+    links, bits = pairs.links.view(np.uint8), pairs.values.view(np.uint32)
+    most_per_pair = 20 + links.shape[1] + 5 * bits.shape[1] + 10 * pairs.numbers.shape[1]
+    room = most_per_pair * len(bits) + 5 * (pairs.source.length + pairs.target.length).sum()
+    body, out = np.empty(room, np.uint8), np.empty(room, np.uint8)
+    size = _put_entries(pairs._replace(links=links, values=bits), order.offsets, body, out)
+    return Encoded(
+        out[:size].copy(),
+        len(order.offsets) - 1,
+        np.bincount(pairs.source.length, minlength=LONGEST_PHRASE + 1),
+        int(pairs.target.length.max(initial=0)),
+    )
+
+
+def write_table(folder: Path, layout: Layout, parts: Iterable[Encoded]) -> dict[str, Any]:
+    """Store parts that come in the order of their hashes, and return the table's statistics."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / HEADER).unlink(missing_ok=True)  # written last, it marks the table as whole
+    by_length = np.zeros(LONGEST_PHRASE + 1, np.int64)
+    source_phrases = longest_target = 0
+    with ArrayWriter(folder / ENTRIES, np.uint8) as writer:
+        for part in parts:
+            writer.append(part.entries)
+            by_length += part.by_source_length
+            source_phrases += part.source_phrases
+            longest_target = max(longest_target, part.longest_target)
+    directory = np.empty((source_phrases // _ENTRIES_PER_SLOT + 2, 2), np.int64)
+    fill_directory(load_array(folder / ENTRIES, np.uint8, readonly=True), directory)
+    with ArrayWriter(folder / DIRECTORY, np.int64, (2,)) as writer:
+        writer.append(directory)
+    lengths = {str(length): count for length, count in enumerate(by_length.tolist()) if count}
+    header = {
+        "format": FORMAT,
+        **layout._asdict(),
+        "pairs": int(by_length.sum()),
+        "longest_source": max(map(int, lengths), default=1),
+        "longest_target": max(longest_target, 1),
+    }
+    write_json(folder / HEADER, header)
+    return {
+        "kept_pairs": header["pairs"],
+        "source_phrases": source_phrases,
+        "pairs_by_source_length": lengths,
+        "bytes": sum((folder / name).stat().st_size for name in (HEADER, ENTRIES, DIRECTORY)),
+    }
