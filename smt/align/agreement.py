@@ -42,15 +42,15 @@ class Expected(NamedTuple):
     log_likelihoods: Array
 
 
-def train_in_agreement(training: Training, model: str, iterations: int) -> Parameters:
+def train_in_agreement(training: Training, model: str, iterations: tuple[int, int]) -> Parameters:
     learned = _first_iteration(training)
-    for iteration in range(2, iterations + 1):
+    for iteration in range(2, iterations[0] + 1):
         learned = _iterate(training, learned, iteration)
     if model == "hmm":
         jumps = first_jumps().ravel()
         forward, reverse = (d._replace(positions=jumps) for d in (learned.forward, learned.reverse))
         learned = replace(learned, model="hmm", forward=forward, reverse=reverse)
-        for iteration in range(1, iterations + 1):
+        for iteration in range(1, iterations[1] + 1):
             learned = _iterate(training, learned, iteration)
     return learned
 

@@ -1,7 +1,7 @@
 """What training learns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -45,6 +45,14 @@ class Parameters:
     @cached_property
     def target_totals(self) -> Array:
         return totals(self.pairs.values, len(self.target), self.reverse.counts).astype(np.float32)
+
+    def in_memory(self) -> "Parameters":
+        """A copy that outlives training's scratch files."""
+        forward, reverse = (Direction(*map(np.array, d)) for d in (self.forward, self.reverse))
+        if self.model not in TEXTBOOK_MODELS:
+            reverse = reverse._replace(counts=forward.counts)
+        pairs = Ragged(np.array(self.pairs.values), np.array(self.pairs.offsets))
+        return replace(self, pairs=pairs, forward=forward, reverse=reverse)
 
     def translations(self, word: int) -> tuple[Array, Array]:
         """A source word's target words and t(target | source), likeliest first."""

@@ -24,14 +24,14 @@ class Expected(NamedTuple):
     counts: Array
 
 
-def train_textbook(training: Training, model: str, iterations: int) -> Parameters:
+def train_textbook(training: Training, model: str, iterations: tuple[int, int]) -> Parameters:
     learned = _uniform(training)
-    for iteration in range(1, iterations + 1):
+    for iteration in range(1, iterations[0] + 1):
         learned = _iterate(training, learned, iteration)
     if model == "ibm2":
         shapes = shapes_of(training.text.source.lengths(), training.text.target.lengths())
         learned = replace(learned, model="ibm2", shapes=shapes)
-        for iteration in range(1, iterations + 1):
+        for iteration in range(1, iterations[1] + 1):
             learned = _iterate(training, learned, iteration)
     return learned
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -30,13 +31,19 @@ MOST_WORDS = 2**35  # on one side, for fixed-point counts to fit
 @dataclass(frozen=True)
 class AlignOptions:
     model: str = "hmm"
-    iterations: int | None = None  # of each stage: ibm2 follows ibm1, and hmm follows diagonal
+    # For each stage, or for the first and the second: ibm2 follows ibm1, and hmm follows diagonal.
+    iterations: int | tuple[int, int] | None = None
     keep_case: bool = False
 
     def __post_init__(self) -> None:
         check_choice("alignment model", self.model, MODELS)
-        if self.iterations is not None and self.iterations < 1:
-            raise UsageError(f"iterations is {self.iterations}. Give 1 or more.")
+        stages = self.stages(1)
+        if len(stages) != 2 or not all(isinstance(n, Integral) and n > 0 for n in stages):
+            raise UsageError(f"iterations is {self.iterations}. Give a whole number from 1.")
+
+    def stages(self, default: int) -> tuple[int, int]:
+        asked = default if self.iterations is None else self.iterations
+        return asked if isinstance(asked, tuple) else (asked, asked)
 
 
 @dataclass
@@ -124,5 +131,5 @@ def train_aligner(
             train, iterations = textbook.train_textbook, textbook.ITERATIONS
         else:
             train, iterations = agreement.train_in_agreement, agreement.ITERATIONS
-        learned = train(training, options.model, options.iterations or iterations)
+        learned = train(training, options.model, options.stages(iterations))
         return Trained(learned, training, cased, (source_ids, target_ids), cleanup.pop_all())

@@ -23,9 +23,13 @@ def plain(word: str) -> str:
     return _ACCENTS.sub("", unicodedata.normalize("NFD", word.lower()))
 
 
+def form_of(word: str, keep_case: bool) -> str:
+    return unicodedata.normalize("NFC", word if keep_case else word.lower())
+
+
 def number_words(words: list[str], keep_case: bool) -> tuple[list[str], Array]:
     """The distinct forms, ordered so that each stem's are neighbours, and each word's form."""
-    forms = [unicodedata.normalize("NFC", word if keep_case else word.lower()) for word in words]
+    forms = [form_of(word, keep_case) for word in words]
     ordered = sorted(set(forms), key=lambda form: (plain(form), form))
     ids = {form: number for number, form in enumerate(ordered)}
     return ordered, np.array([ids[form] for form in forms], np.int32)

@@ -1,0 +1,129 @@
+"""`smt.Aligner`: word alignment from Python."""
+
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from smt.align import lexicon
+from smt.align.links import Scored
+from smt.align.names import default_method
+from smt.align.parameters import Parameters
+from smt.align.saved import load_parameters, save_parameters
+from smt.align.text import align_text, train_on_text
+from smt.align.training import AlignOptions
+from smt.align.words import form_of
+from smt.core.errors import UsageError
+from smt.core.workers import Workers
+
+
+class Aligner:
+    """Links the words of sentence pairs. Get one from `train` or `load`.
+
+    A pair is two tokenized strings, `(source, target)`, in which spaces and tabs separate words.
+
+        aligner = Aligner.train(zip(french_lines, english_lines))
+        aligner.align([("la maison bleue", "the blue house")])  # [[(0, 0), (1, 2), (2, 1)]]
+    """
+
+    def __init__(self, _parameters: Parameters, _log_likelihoods: list[dict[str, Any]]) -> None:
+        self._parameters = _parameters
+        #: For each iteration: `model`, `iteration`, and nats per word `forward` and in `reverse`.
+        self.log_likelihoods = _log_likelihoods
+
+    @classmethod
+    def train(
+        cls,
+        pairs: Iterable[tuple[str, str]],
+        *,
+        model: str = "hmm",
+        iterations: int | tuple[int, int] | None = None,
+        keep_case: bool = False,
+        threads: int | None = None,
+    ) -> Self:
+        """Train `ibm1`, `ibm2`, `diagonal` or `hmm` in both directions.
+
+        `ibm2` starts from `ibm1`, and `hmm` from `diagonal`. `iterations` is the number for each
+        of the two stages, or a number for the first and one for the second.
+        """
+        options = AlignOptions(model, iterations, keep_case)
+        with train_on_text(pairs, options, _workers(threads)) as trained:
+            return cls(trained.parameters.in_memory(), trained.log_likelihoods)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        return cls(*load_parameters(Path(path)))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a folder, which `load` and `smt align --load` read."""
+        save_parameters(self._parameters, Path(path), self.log_likelihoods)
+
+    def align(
+        self,
+        pairs: Iterable[tuple[str, str]],
+        *,
+        symmetrize: str | None = None,
+        threshold: float | None = None,
+        threads: int | None = None,
+    ) -> list[list[tuple[int, int]]]:
+        """For each pair, its sorted (source position, target position) links, counted from 0.
+
+        `symmetrize` and `threshold` are those of `smt align`.
+        """
+        shards = self._scored(pairs, symmetrize, threshold, threads)
+        return [[*map(tuple, links.tolist())] for shard in shards for links in shard.links]
+
+    def link_probabilities(
+        self,
+        pairs: Iterable[tuple[str, str]],
+        *,
+        threshold: float = 0.01,
+        threads: int | None = None,
+    ) -> list[dict[tuple[int, int], float]]:
+        """For each pair, the probability of every link that is likelier than `threshold`."""
+        return [
+            dict(zip(map(tuple, links.tolist()), probabilities.tolist(), strict=True))
+            for shard in self._scored(pairs, "posterior", threshold, threads)
+            for links, probabilities in zip(
+                shard.links, np.split(shard.probabilities, shard.links.offsets[1:-1]), strict=True
+            )
+        ]
+
+    def score(self, pairs: Iterable[tuple[str, str]], *, threads: int | None = None) -> list[float]:
+        """For each pair, the expected share of its words that are linked: low if mismatched."""
+        shards = self._scored(pairs, "posterior", None, threads)
+        return [score for shard in shards for score in shard.scores.tolist()]
+
+    def translations(self, word: str, top: int | None = 5) -> list[tuple[str, float]]:
+        """A source word's likeliest translations, with t(target | source); none if it is unseen."""
+        _check_positive("top", top)
+        learned = self._parameters
+        known = learned.source.levels[0].ids.get(form_of(word, learned.keep_case))
+        return [] if known is None else lexicon.translations(learned, known, top)
+
+    def lexicon(self, top: int | None = None) -> Iterator[tuple[str, str, float]]:
+        """Every source word's `translations`, as (source, target, probability)."""
+        _check_positive("top", top)
+        return lexicon.entries(self._parameters, top)
+
+    def _scored(
+        self,
+        pairs: Iterable[tuple[str, str]],
+        method: str | None,
+        threshold: float | None,
+        threads: int | None,
+    ) -> Iterator[Scored]:
+        method = method or default_method(self._parameters.model)
+        return align_text(self._parameters, pairs, method, threshold, _workers(threads))
+
+
+def _check_positive(name: str, number: int | None) -> None:
+    if number is not None and number < 1:
+        raise UsageError(f"{name} is {number}. Give 1 or more.")
+
+
+def _workers(threads: int | None) -> Workers:
+    _check_positive("threads", threads)
+    return Workers(threads) if threads else Workers()

@@ -1,0 +1,106 @@
+"""An aligner's folder: a manifest with a format version, word lists and plain arrays."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from smt.align.bitext import LONGEST_SENTENCE, pieces
+from smt.align.grids import offsets_of
+from smt.align.hmm import JUMPS_SHAPE
+from smt.align.names import MODELS
+from smt.align.parameters import TEXTBOOK_MODELS, Direction, Parameters, blocks
+from smt.align.positions import block_offsets
+from smt.align.words import Words
+from smt.core.arrays import Array, ArrayWriter, Ragged, load_array
+from smt.core.errors import SmtError
+from smt.core.files import atomic_folder, damaged, read_json, surviving_folder, write_json
+from smt.corpus.vocabulary import Vocabulary
+
+MANIFEST = "aligner.json"
+FORMAT_VERSION = 1
+
+
+def save_parameters(learned: Parameters, path: Path, log_likelihoods: list[Any]) -> None:
+    with atomic_folder(path, MANIFEST) as folder:
+        manifest = {"model": learned.model, "keep_case": learned.keep_case}
+        manifest |= {"format_version": FORMAT_VERSION, "log_likelihoods": log_likelihoods}
+        write_json(folder / MANIFEST, manifest)
+        for name, words in (("source", learned.source), ("target", learned.target)):
+            write_json(folder / f"{name}.json", words.forms)
+            np.save(folder / f"{name}.frequencies.npy", words.frequencies)
+        np.save(folder / "shapes.npy", learned.shapes)
+
+        def linked(slots: slice) -> Array:
+            return (learned.forward.counts[slots] > 0) | (learned.reverse.counts[slots] > 0)
+
+        def pruned(rows: range, slots: slice) -> Ragged:
+            block, kept = learned.pairs.slice(rows), linked(slots)
+            return Ragged(block.values[kept], offsets_of(kept)[block.offsets])
+
+        Ragged.write(folder / "pairs", (pruned(*block) for block in blocks(learned.pairs)))
+        for name, direction in (("forward", learned.forward), ("reverse", learned.reverse)):
+            np.save(folder / f"{name}.null.npy", direction.null)
+            np.save(folder / f"{name}.positions.npy", direction.positions)
+            if name == "forward" or learned.model in TEXTBOOK_MODELS:
+                with ArrayWriter(folder / f"{name}.counts.npy", np.float32) as counts:
+                    for part in pieces(direction.counts):
+                        counts.append(direction.counts[part][linked(part)])
+
+
+def load_parameters(path: Path) -> tuple[Parameters, list[Any]]:
+    """Also returns training's log-likelihoods. Whatever a kernel uses as an index is checked."""
+    folder = surviving_folder(path)
+    manifest = _read_manifest(folder)
+    model = manifest["model"]
+
+    def array(name: str, length: int, kind: DTypeLike = np.float32, limit: float = 2**40) -> Array:
+        values = load_array(folder / f"{name}.npy", kind)
+        if len(values) != length or not 0 <= values.min(initial=0) <= values.max(initial=0) < limit:
+            raise damaged(folder / f"{name}.npy", "its values do not fit the other files")
+        return values
+
+    def words(name: str) -> Words:
+        forms = Vocabulary.load(folder / f"{name}.json").words
+        return Words(forms, array(f"{name}.frequencies", len(forms), np.float64))
+
+    source, target = words("source"), words("target")
+    offsets = array("pairs.offsets", len(source) + 1, np.int64)
+    if offsets[0] or (np.diff(offsets) < 0).any():
+        raise damaged(folder / "pairs.offsets.npy", "its offsets are out of order")
+    pairs = Ragged(array("pairs.values", offsets[-1], np.int32, len(target) or 0.5), offsets)
+    shapes = load_array(folder / "shapes.npy", np.int64, 2)
+    if shapes.shape[1] != 2 or ((shapes < 1) | (shapes > LONGEST_SENTENCE)).any():
+        raise damaged(folder / "shapes.npy", "it holds impossible sentence lengths")
+
+    def direction(name: str, emitted: Words) -> Direction:
+        size = block_offsets(shapes, name == "forward")[-1]
+        return Direction(
+            array(f"{name if model in TEXTBOOK_MODELS else 'forward'}.counts", offsets[-1]),
+            array(f"{name}.null", len(emitted)),
+            array(f"{name}.positions", np.prod(JUMPS_SHAPE) if model == "hmm" else size),
+        )
+
+    forward, reverse = direction("forward", target), direction("reverse", source)
+    keep_case = manifest["keep_case"]
+    learned = Parameters(model, keep_case, source, target, pairs, forward, reverse, shapes)
+    return learned, manifest["log_likelihoods"]
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    if not (folder / MANIFEST).is_file():
+        raise SmtError(f"{folder} is not a saved aligner. Name a folder written by --save.")
+    manifest = read_json(folder / MANIFEST)
+    fields = manifest if isinstance(manifest, dict) else {}
+    version = fields.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise SmtError(f"{folder} was saved by a newer release (format {version}). Upgrade smt.")
+    if (
+        version != FORMAT_VERSION
+        or fields.get("model") not in MODELS
+        or not isinstance(fields.get("keep_case"), bool)
+        or not isinstance(fields.get("log_likelihoods"), list)
+    ):
+        raise damaged(folder / MANIFEST, "it does not describe an aligner")
+    return fields

@@ -1,0 +1,99 @@
+"""Tokenized strings in: training on them, and aligning text that training never saw."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from smt.align.bitext import Bitext, renumber
+from smt.align.cooccurrence import cooccurrences
+from smt.align.grids import offsets_of
+from smt.align.links import Linker, Scored, check_request
+from smt.align.parameters import Parameters
+from smt.align.posteriors import make_tables, posteriors
+from smt.align.storage import Storage
+from smt.align.training import AlignOptions, Trained, train_aligner
+from smt.align.words import number_words
+from smt.core.arrays import ArrayWriter, Ragged
+from smt.core.errors import SmtError, UsageError
+from smt.core.workers import Workers
+from smt.corpus.tokenized import split_tokens
+from smt.corpus.vocabulary import Vocabulary
+
+Pairs = Iterable[tuple[str, str]]
+BATCH_PAIRS = 5_000
+
+
+@contextmanager
+def train_on_text(pairs: Pairs, options: AlignOptions, workers: Workers) -> Iterator[Trained]:
+    vocabularies = Vocabulary(), Vocabulary()
+    with workers.scratch() as folder:
+        source, target = _store((_encode(b, vocabularies) for b in _batches(pairs)), folder)
+        if not len(source):
+            raise SmtError("there are no sentence pairs to train on. Check the input.")
+        words = vocabularies[0].words, vocabularies[1].words
+        with train_aligner(source, target, *words, options, workers) as trained:
+            yield trained
+
+
+def align_text(
+    learned: Parameters, pairs: Pairs, method: str, threshold: float | None, workers: Workers
+) -> Iterator[Scored]:
+    """Batch by batch. A pair's result does not depend on the others in its batch."""
+    check_request([method], threshold)
+    storage = Storage(Workers(threads=1))
+
+    def align(batch: list[tuple[str, str]]) -> list[Scored]:
+        vocabularies = Vocabulary(), Vocabulary()
+        cased = _encode(batch, vocabularies)
+        source_forms, source_ids = number_words(vocabularies[0].words, learned.keep_case)
+        target_forms, target_ids = number_words(vocabularies[1].words, learned.keep_case)
+        text = renumber(cased, source_ids, target_ids, None)
+        met = [b for _, b, _ in cooccurrences(text, len(source_forms), len(target_forms), storage)]
+        word_pairs = Ragged(
+            np.concatenate([np.empty(0, np.int32), *(block.values for block in met)]),
+            offsets_of(np.concatenate([np.empty(0, np.int64), *map(Ragged.lengths, met)])),
+        )
+        views = learned.source.view(source_forms), learned.target.view(target_forms)
+        tables = make_tables(learned, word_pairs, *views, storage)
+        linkers = (Linker(posteriors(tables, text.slice(rows))) for rows in text.shards())
+        return [linker.scored(method, threshold) for linker in linkers]
+
+    return (shard for shards in workers.local().map(align, _batches(pairs)) for shard in shards)
+
+
+def _batches(pairs: Pairs) -> Iterator[list[tuple[str, str]]]:
+    pairs = iter(pairs)
+    while batch := list(islice(pairs, BATCH_PAIRS)):
+        for pair in batch:
+            if not isinstance(pair, tuple | list) or [isinstance(s, str) for s in pair] != [1, 1]:
+                raise UsageError(
+                    f"{pair!r:.60} is not a sentence pair. Give a list of (source, target) strings."
+                )
+        yield batch
+
+
+def _encode(batch: list[tuple[str, str]], vocabularies: tuple[Vocabulary, Vocabulary]) -> Bitext:
+    def side(lines: Iterable[str], vocabulary: Vocabulary) -> Ragged:
+        # A segment of a translation memory may span lines.
+        sentences = (split_tokens(line.replace("\n", " ")) for line in lines)
+        return Ragged.from_rows([*map(vocabulary.add, words)] for words in sentences)
+
+    return Bitext(*map(side, zip(*batch, strict=True), vocabularies))
+
+
+def _store(batches: Iterable[Bitext], folder: Path) -> list[Ragged]:
+    """`Ragged.write` for both sides at once, since the input may be readable only once."""
+    paths = folder / "source", folder / "target"
+    with ExitStack() as files:
+        values = [files.enter_context(ArrayWriter(Path(f"{p}.values.npy"), "i4")) for p in paths]
+        offsets = [files.enter_context(ArrayWriter(Path(f"{p}.offsets.npy"), "i8")) for p in paths]
+        for ends in offsets:
+            ends.append(np.zeros(1, np.int64))
+        for batch in batches:
+            for side, words, ends in zip(batch, values, offsets, strict=True):
+                ends.append(side.offsets[1:] + words.rows)
+                words.append(side.values)
+    return [*map(Ragged.load, paths)]

@@ -1,0 +1,127 @@
+"""`smt align`: link the words of sentence pairs."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from itertools import pairwise
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from smt.align.names import METHODS, MODELS, default_method
+from smt.cli.terminal import Encoding, Memory, Temp, Threads, make_workers
+from smt.core.errors import UsageError
+from smt.core.files import check_replaceable, open_output
+
+if TYPE_CHECKING:
+    from smt.align.links import Scored
+
+
+def align(
+    source: Annotated[
+        Path, Argument(help="Tokenized text, or one file of 'source ||| target' lines.")
+    ],
+    target: Annotated[Path | None, Argument(help="Its translation, line by line.")] = None,
+    output: Annotated[Path, Option("--output", "-o", help="Where the links go.")] = Path("-"),
+    model: Annotated[str | None, Option(help=f"{', '.join(MODELS)}.  [default: hmm]")] = None,
+    symmetrize: Annotated[
+        str | None,
+        Option(
+            help=f"{', '.join(METHODS)}.  [default: posterior for hmm, else grow-diag-final-and]"
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None, Option(help="Keep posterior links likelier than this.  [default: 0.3]")
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(min=1, help="Of each stage.  [default: 5 for ibm1 and ibm2, else 4]")
+    ] = None,
+    keep_case: Annotated[bool, Option("--keep-case", help="Do not lowercase.")] = False,
+    save: Annotated[Path | None, Option(help="Save the aligner in this folder.")] = None,
+    load: Annotated[Path | None, Option(help="Use a saved aligner, and do not train.")] = None,
+    probabilities: Annotated[
+        Path | None, Option(help="Also write the links to this file as 0-1:0.98.")
+    ] = None,
+    scores: Annotated[
+        Path | None, Option(help="Write a score from 0 to 1 for each pair to this file.")
+    ] = None,
+    lexicon: Annotated[
+        Path | None, Option(help="Write 'source target probability' lines to this file.")
+    ] = None,
+    top: Annotated[
+        int | None, Option(min=1, help="Translations of each word in the lexicon.  [default: all]")
+    ] = None,
+    encoding: Encoding = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    temp: Temp = None,
+) -> None:
+    """Align words: one line of source-target links, counted from 0, for each sentence pair."""
+    from smt.align.lexicon import entries
+    from smt.align.links import check_request
+    from smt.align.saved import MANIFEST, load_parameters, save_parameters
+    from smt.align.text import align_text, train_on_text
+    from smt.align.training import AlignOptions
+    from smt.corpus.escapes import escape
+    from smt.corpus.parallel import CorpusFiles, ParallelReader
+
+    if load and (model or iterations or keep_case or save):
+        raise UsageError("--load does not train. Drop --model, --iterations, --keep-case, --save.")
+    if top and not lexicon:
+        raise UsageError("--top limits the lexicon. Add --lexicon FILE.")
+    _check_distinct([source, target], [output, probabilities, scores, lexicon, save])
+    options = AlignOptions(model or "hmm", iterations, keep_case)
+    learned = load_parameters(load)[0] if load else None
+    method = symmetrize or default_method(learned.model if learned else options.model)
+    check_request([method], threshold)
+    if threshold and method != "posterior":
+        raise UsageError(f"--threshold has no effect on {method}. Add --symmetrize posterior.")
+    if save:
+        check_replaceable(save, MANIFEST)
+    pairs = ParallelReader(CorpusFiles(source, target, encoding))
+    workers = make_workers(threads, memory, temp)
+
+    with ExitStack() as stack:
+        links_file = stack.enter_context(open_output(output))
+        probabilities_file, scores_file, lexicon_file = (
+            stack.enter_context(open_output(path)) if path else None
+            for path in (probabilities, scores, lexicon)
+        )
+        if learned:
+            shards = align_text(learned, pairs, method, threshold, workers)
+        else:
+            trained = stack.enter_context(train_on_text(pairs, options, workers))
+            learned, shards = trained.parameters, trained.scored(method, threshold)
+            if save:
+                save_parameters(learned, save, trained.log_likelihoods)
+        _write(shards, links_file, probabilities_file, scores_file)
+        if lexicon_file:
+            lexicon_file.writelines(
+                f"{escape(word)} {escape(translation)} {probability:.6f}\n"
+                for word, translation, probability in entries(learned, top)
+            )
+
+
+def _check_distinct(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs if path and path.is_file()}
+    for path in filter(None, outputs):
+        if path.resolve() in taken and not path.is_char_device():
+            raise UsageError(f"{path} is named twice. Give each output a file of its own.")
+        taken.add(path.resolve())
+
+
+def _write(
+    shards: Iterable["Scored"],
+    links: IO[str],
+    probabilities: IO[str] | None,
+    scores: IO[str] | None,
+) -> None:
+    for shard in shards:
+        texts = [*map("{}-{}".format, *shard.links.values.T.tolist())]
+        rows = [slice(*bounds) for bounds in pairwise(shard.links.offsets.tolist())]
+        links.writelines(" ".join(texts[row]) + "\n" for row in rows)
+        if probabilities:
+            texts = [*map("{}:{:.3f}".format, texts, shard.probabilities.tolist())]
+            probabilities.writelines(" ".join(texts[row]) + "\n" for row in rows)
+        if scores:
+            scores.writelines(f"{score:.4f}\n" for score in shard.scores.tolist())

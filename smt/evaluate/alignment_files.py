@@ -1,0 +1,107 @@
+"""Reading alignments with sure and possible links: Pharaoh lines, NAACL 2003 and key files."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+
+from smt.core.errors import SmtError, UsageError, check_choice
+from smt.corpus.textfile import read_lines
+
+log = logging.getLogger(__name__)
+
+ORDERS = ["source-target", "target-source"]
+_LINK = re.compile(r"([0-9]{1,9})([-?pP])([0-9]{1,9})")
+# Sentence and two positions; NAACL 2003 may add S or P, and a confidence.
+_ROW = re.compile(r"([0-9]{1,9}) ([0-9]{1,9}) ([0-9]{1,9})(?: ([SPsp]))?(?: [01]?\.[0-9]+| 1)?")
+
+Link = tuple[int, int]
+
+
+@dataclass
+class Links:
+    sure: set[Link] = field(default_factory=set)
+    possible: set[Link] = field(default_factory=set)  # with the sure ones
+
+
+@dataclass
+class Alignments:
+    """(source, target) links from 0, by sentence pair from 0."""
+
+    name: str
+    links: defaultdict[int, Links]
+    sentences: range
+    by_line: bool  # whether it has a line for each sentence pair, and so a known length
+
+
+def read_alignments(
+    path: Path,
+    role: str,
+    base: int | None = None,
+    order: str | None = None,
+    encoding: str | None = None,
+    limit: int | None = None,
+) -> Alignments:
+    """Read the `gold` or `predicted` file, keeping the links of the first `limit` pairs."""
+    if order:
+        check_choice("order", order, ORDERS)
+    lines = ((n, line.split()) for n, line in enumerate(read_lines(path, encoding), 1))
+    opening = []
+    for line in lines:
+        opening.append(line)
+        if line[1]:
+            break
+    by_line = not (opening and _ROW.fullmatch(" ".join(opening[-1][1])))
+    if not by_line and order is None:
+        raise UsageError(
+            f"{path} has 'sentence i j' rows, which do not say whose position is first. "
+            f"Add --{role}-order source-target or --{role}-order target-source."
+        )
+    base = int(not by_line) if base is None else base
+    order = order or ORDERS[0]
+    layout = "Pharaoh lines" if by_line else "'sentence i j' rows"
+    log.info(f"Reading {path} as {layout}, {order}, with positions from {base}.")
+
+    links: defaultdict[int, Links] = defaultdict(Links)
+    first, count = 10**9, 0
+    for number, fields in chain(opening, lines):
+        where = f"{path}, line {number}"
+        if by_line:
+            first, count = 0, number
+        for sentence, i, j, sure in (
+            _line(fields, number, where) if by_line else _row(fields, where)
+        ):
+            first, count = min(first, sentence - 1), max(count, sentence)
+            if min(i, j) < base and by_line:
+                raise SmtError(f"{where}: it has a position 0. Use --{role}-base 0.")
+            # In a row counted from 1, position 0 is NULL.
+            if min(i, j) >= base and (limit is None or sentence <= limit):
+                link = (i - base, j - base) if order == ORDERS[0] else (j - base, i - base)
+                links[sentence - 1].possible.add(link)
+                if sure:
+                    links[sentence - 1].sure.add(link)
+    return Alignments(str(path), links, range(min(first, count), count), by_line)
+
+
+def _line(fields: list[str], number: int, where: str) -> Iterator[tuple[int, int, int, bool]]:
+    for token in fields:
+        if not (match := _LINK.fullmatch(token)):
+            raise SmtError(
+                f"{where}: '{token[:40]}' is not a link. Write 2-1 if sure, 2?1 or 2p1 if possible."
+            )
+        yield number, int(match[1]), int(match[3]), match[2] == "-"
+
+
+def _row(fields: list[str], where: str) -> Iterator[tuple[int, int, int, bool]]:
+    if not fields:
+        return
+    match = _ROW.fullmatch(" ".join(fields))
+    if not match or int(match[1]) == 0:
+        raise SmtError(
+            f"{where}: '{' '.join(fields)[:40]}' is not a link. Write the sentence's number from "
+            "1, two positions, and optionally S or P."
+        )
+    yield int(match[1]), int(match[2]), int(match[3]), match[4] not in ("P", "p")

@@ -1,0 +1,58 @@
+"""Precision, recall, F1 and alignment error rate against gold links (Och and Ney 2003)."""
+
+import logging
+from collections.abc import Callable
+
+from smt.core.errors import SmtError
+from smt.evaluate.alignment_files import Alignments, Link, Links
+
+log = logging.getLogger(__name__)
+
+_MISREADINGS: dict[str, Callable[[Link], Link]] = {
+    "swapping source and target": lambda link: (link[1], link[0]),
+    "adding 1 to the predicted positions": lambda link: (link[0] + 1, link[1] + 1),
+    "taking 1 from the predicted positions": lambda link: (link[0] - 1, link[1] - 1),
+}
+
+
+def evaluate_alignments(gold: Alignments, predicted: Alignments) -> dict[str, float]:
+    """Score the pairs that the gold covers. Every predicted link counts, sure or possible."""
+    if not any(links.sure for links in gold.links.values()):
+        raise SmtError(f"{gold.name} has no sure link. Check that it is the gold file.")
+    needed, given = gold.sentences.stop, predicted.sentences.stop
+    if given < needed and predicted.by_line:
+        raise SmtError(
+            f"{gold.name} covers {needed:,} sentence pairs but {predicted.name} has {given:,}. "
+            "Align the gold sentences first, in their order."
+        )
+    if given > needed:
+        log.info(f"Scoring the first {needed:,} of {given:,} predicted sentence pairs.")
+    figures = _figures(gold, predicted, lambda link: link)
+    for change, changed in _MISREADINGS.items():
+        if (aer := _figures(gold, predicted, changed)["aer"]) < figures["aer"] - 0.02:
+            log.warning(f"{change} gives an AER of {aer:.3f}. Check each file's order and base.")
+    return figures
+
+
+def _figures(
+    gold: Alignments, predicted: Alignments, changed: Callable[[Link], Link]
+) -> dict[str, float]:
+    found = found_sure = found_possible = 0
+    for sentence, links in predicted.links.items():
+        if sentence in gold.sentences:
+            truth, guesses = gold.links.get(sentence, Links()), set(map(changed, links.possible))
+            found += len(guesses)
+            found_sure += len(guesses & truth.sure)
+            found_possible += len(guesses & truth.possible)
+    sure = sum(len(links.sure) for links in gold.links.values())
+    precision, recall = found_possible / max(found, 1), found_sure / sure
+    return {
+        "precision": precision,
+        "recall": recall,
+        "f1": 2 * precision * recall / (precision + recall or 1),
+        "aer": 1 - (found_sure + found_possible) / (found + sure),
+        "sentences": len(gold.sentences),
+        "predicted_links": found,
+        "sure_links": sure,
+        "possible_links": sum(len(links.possible) for links in gold.links.values()),
+    }
