@@ -9,9 +9,11 @@ from smt.corpus.protected import is_verbatim
 _STOPS = frozenset(".?!")
 
 
-def first_word(tokens: list[str], start: int = 0) -> int | None:
-    """The first word from `start` on, past quotes, dashes, and labels such as (FR) or 1."""
-    for position in range(start, min(start + 8, len(tokens))):
+def first_word(tokens: list[str]) -> int | None:
+    """The first word, past quotes, dashes, and labels such as (FR) or 1."""
+    if len(tokens) > 1 and tokens[0].isalpha() and tokens[1] != ")":
+        return 0
+    for position in range(min(8, len(tokens))):
         token = tokens[position]
         if token[:1].isalnum() or is_verbatim(token):
             is_label = len(token) <= 3 and tokens[position + 1 : position + 2] == [")"]
@@ -30,8 +32,9 @@ def later_starts(tokens: list[str]) -> list[int]:
 
 
 def is_all_capitals(tokens: list[str]) -> bool:
-    if any(map(str.islower, filter(str.isalpha, tokens))):
-        return False
+    for token in tokens:
+        if token.islower() and token.isalpha():
+            return False
     words = "".join(token for token in tokens if not is_verbatim(token))
     return words.isupper() and sum(map(str.isupper, words)) > 1
 
@@ -42,6 +45,8 @@ def forced_capitals(tokens: list[str]) -> list[int]:
         return [i for i, token in enumerate(tokens) if token.isupper() and not is_verbatim(token)]
     first = first_word(tokens)
     starts = later_starts(tokens)
+    if first == 0 and not starts:  # most lines, quickly
+        return [0] if _is_capitalized(tokens[0]) else []
     if first is not None and first not in starts:
         starts.append(first)
     return [position for position in starts if _is_capitalized(tokens[position])]

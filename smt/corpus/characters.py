@@ -1,7 +1,9 @@
 """What the tokenizer and the detokenizer agree on: characters, and where spaces go."""
 
+import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
 import regex
@@ -18,7 +20,11 @@ WIDE_PUNCTUATION = "、。，．！？：；（）［］｛｝「」『』【】
 _SPACELESS = regex.compile(f"[{SPACELESS}{WIDE_PUNCTUATION}]")
 _CLOSING = regex.compile(rf"[\p{{Pe}}”’,;:%‰،؛{TERMINALS}]+|'\p{{L}}+")
 _OPENING = regex.compile(r"[\p{Ps}“‘¿¡]+|\p{L}+'")
-_INVISIBLE = regex.compile(r"[\p{Cc}\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_PLAIN = re.compile("[!-_a-~À-ɏ]*")
+_INVISIBLE = regex.compile(
+    r"[\p{Cc}\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+    r"|\p{M}(?<=\p{M}{31})"  # an endless pile of marks would take quadratic time to normalize
+)
 _APOSTROPHE = regex.compile(r"(?<=[\p{L}\p{M}\p{N}])(?:[’‘]|[´`ʼ](?=\p{Ll}))")
 _LOOK_ALIKES = {ord(JOINER): "■", 0x2010: "-", 0x2011: "-"} | dict.fromkeys(
     range(0xD800, 0xE000), "\ufffd"
@@ -27,7 +33,7 @@ _LOOK_ALIKES = {ord(JOINER): "■", 0x2010: "-", 0x2011: "-"} | dict.fromkeys(
 
 def normalize(chunk: str) -> str:
     """One spelling for whatever looks the same to a reader. `chunk` holds no white space."""
-    if chunk.isascii() and chunk.isprintable():
+    if _PLAIN.fullmatch(chunk):
         return chunk
     visible = _INVISIBLE.sub("", chunk).translate(_LOOK_ALIKES)
     return _APOSTROPHE.sub("'", unicodedata.normalize("NFC", visible))
@@ -37,10 +43,12 @@ def is_spaceless(token: str) -> bool:
     return token >= "\u0e00" and bool(_SPACELESS.match(token))
 
 
+@lru_cache(4096)
 def attaches_left(token: str) -> bool:
     return bool(_CLOSING.fullmatch(token))
 
 
+@lru_cache(4096)
 def attaches_right(token: str) -> bool:
     return bool(_OPENING.fullmatch(token))
 

@@ -23,7 +23,7 @@ _WEAK_JOINER = "\1"  # removes a space only where it meets another
 _SPACE = "[ \xa0\u202f]?"
 _HABITS = {
     "apostrophe": r"(?<=\w)['’](?=\w)",
-    "spaced": rf"(?<=\w){_SPACE}[:;?!%](?![\w/%(])",
+    "spaced": rf"(?<=[\w»”)]){_SPACE}[:;?!%](?![\w/%(])",
     "double": rf'(["“”„«»]{_SPACE})\w[^"“”„«»\n]{{0,200}}?({_SPACE}["“”«»])',
     "single": r"(?<!\w)(['‘‚‹])\w[^'‘’‚‹›\n]{0,200}(['‘’›])(?!\w)",
 }

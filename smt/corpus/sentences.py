@@ -1,6 +1,6 @@
 """Cutting a paragraph's tokens into sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from smt.corpus.characters import JOINER, TERMINALS, attaches_left, attaches_right
@@ -8,11 +8,10 @@ from smt.corpus.characters import JOINER, TERMINALS, attaches_left, attaches_rig
 LONGEST_SENTENCE = 250  # tokens
 
 
-def sentence_spans(tokens: list[str], find_ends: bool = True) -> list[tuple[int, int]]:
+def sentence_spans(tokens: list[str], ends: Iterable[int] = ()) -> list[tuple[int, int]]:
     """The start and end of each sentence, and of each piece of an overlong one."""
-    ends = [*_sentence_ends(tokens)] if find_ends else []
     spans = []
-    for start, end in pairwise([0, *ends, len(tokens)]):
+    for start, end in pairwise([0, *sorted(ends), len(tokens)]):
         while end - start > LONGEST_SENTENCE:
             cut = _best_cut(tokens, start)
             spans.append((start, cut))
@@ -22,7 +21,7 @@ def sentence_spans(tokens: list[str], find_ends: bool = True) -> list[tuple[int,
     return spans
 
 
-def _sentence_ends(tokens: list[str]) -> Iterator[int]:
+def sentence_ends(tokens: list[str]) -> Iterator[int]:
     """After a terminal and its closing marks, unless a small letter or a digit follows."""
     has_word = after_terminal = False
     for position, token in enumerate(tokens):

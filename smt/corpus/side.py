@@ -4,11 +4,11 @@ Text is tokenized once. Casing can be learnt only after all of it is read, so th
 marks each word whose capitals are forced, by complementing its number.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from smt.corpus.memory import text_key
 from smt.corpus.vocabulary import Vocabulary
 
 SHARD_LINES = 5000
-_STYLE_LINES = 1000  # of each shard
+_STYLE_CHARACTERS = 50_000  # of each shard
 
 
 class Rules(NamedTuple):
@@ -58,21 +58,20 @@ class Shard(NamedTuple):
 def tokenize_shard(rules: Rules, lines: list[str]) -> Shard:
     language = untrained(rules)
     sentences = [language.tokens(line, truecase=False) for line in lines]
-    tokens = list(chain.from_iterable(sentences))
-    vocabulary = Vocabulary(tokens)
-    values = np.fromiter(map(vocabulary.ids.__getitem__, tokens), np.int32, len(tokens))
+    numbers: dict[str, int] = defaultdict(count().__next__)
+    values = np.fromiter(map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32)
     offsets = np.cumsum([0, *map(len, sentences)], dtype=np.int64)
     keys = np.array([text_key(" ".join(sentence).lower()) for sentence in sentences], np.int64)
     lengths = np.diff(offsets).astype(np.float32)
     habits: Habits = Counter()
     if not rules.tokenized:
-        halves = np.array([*map(is_spaceless, vocabulary.words)], bool)[values]
+        halves = np.array([*map(is_spaceless, numbers)], bool)[values]
         lengths -= np.diff(np.concatenate([[0], np.cumsum(halves)])[offsets]) / 2
         starts = zip(offsets.tolist(), sentences, strict=False)
         forced = [start + i for start, sentence in starts for i in forced_capitals(sentence)]
         values[forced] = ~values[forced]
-        habits = count_habits("\n".join(lines[:_STYLE_LINES]))
-    return Shard(vocabulary.words, Ragged(values, offsets), keys, lengths, habits)
+        habits = count_habits("\n".join(lines)[:_STYLE_CHARACTERS])
+    return Shard(list(numbers), Ragged(values, offsets), keys, lengths, habits)
 
 
 class Side:

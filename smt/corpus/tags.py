@@ -16,6 +16,7 @@ _TAG = re.compile(
     r"""<(/?)([A-Za-z][A-Za-z0-9_:.-]*+)"""
     r"""((?:\s++[\w:.-]++(?:\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]+))?)*+\s*+/?)>"""
 )
+_BLOCK = re.compile(r"</?(?:p|div|li|d[dt]|t[dh]|h[1-6]|title|option)[\s>]", re.IGNORECASE)
 _ENDS_WORD = re.compile(r"[\w.!?:;,)]")
 
 
@@ -59,7 +60,7 @@ def remove_tags(line: str) -> tuple[str, list[Tag]]:
         if number in partners:
             tag.kind = "close" if match[1] else "open"
         # Formatting may change inside a word; other tags part words.
-        inside_word = number in partners and last.isalnum() and bool(text)
+        inside_word = number in partners and text[-1:].isalnum() and not _BLOCK.match(tag.text)
         tag.parts_words = following.isalnum() and bool(_ENDS_WORD.match(last)) and not inside_word
         pieces += text, " " * tag.parts_words
         tags.append(tag)
@@ -116,6 +117,13 @@ def nest(tags: list[Tag], token_lengths: list[int]) -> list[Element]:
         if len(path) > DEEPEST_NESTING + 1:
             raise SmtError(f"tags are nested over {DEEPEST_NESTING} deep. Simplify the markup.")
     return path[0].children
+
+
+def block_edges(tags: list[Tag], tokens: list[str]) -> set[int]:
+    """The token positions of tags that no sentence crosses, such as those of table cells."""
+    blocks = [tag.offset for tag in tags if _BLOCK.match(tag.text)]
+    offsets = [0, *accumulate(map(visible_length, tokens))] if blocks else []
+    return {bisect_right(offsets, offset) - 1 for offset in blocks}
 
 
 def visible_length(token: str) -> int:
@@ -178,10 +186,13 @@ def insert_tags(words: list[str], spaced: list[bool], gaps: dict[int, list[Tag]]
 def _write_gap(tags: list[Tag], space: bool) -> str:
     """Tags keep the spaces inside their pair. The space between words goes outside it."""
     text = ""
-    for tag in tags:
-        if tag.space_before and (space or tag.kind != "open") and not text.endswith(" "):
+    kinds = ["", *(tag.kind for tag in tags), ""]
+    for previous, tag, following in zip(kinds, tags, kinds[2:], strict=False):
+        fits_before = tag.kind != "open" or (space and previous != "open")
+        fits_after = tag.kind == "open" or (space and following != "close")
+        if tag.space_before and fits_before and not text.endswith(" "):
             text += " "
-        text += tag.text + " " * (tag.space_after and (space or tag.kind == "open"))
+        text += tag.text + " " * (tag.space_after and fits_after)
     has_space = len(text) > sum(len(tag.text) for tag in tags)
     if not space or has_space or any(tag.parts_words for tag in tags):
         return text

@@ -10,12 +10,21 @@ from typing import Literal, Self
 
 from smt.core.errors import SmtError
 from smt.corpus.casing import first_word, is_all_capitals, later_starts
+from smt.corpus.characters import base_language
 from smt.corpus.detokenizer import choose_style, from_moses
 from smt.corpus.escapes import from_entities, to_entities
 from smt.corpus.language import Language
 from smt.corpus.protected import is_verbatim
-from smt.corpus.sentences import sentence_spans
-from smt.corpus.tags import Element, Projection, insert_tags, nest, remove_tags, visible_length
+from smt.corpus.sentences import sentence_ends, sentence_spans
+from smt.corpus.tags import (
+    Element,
+    Projection,
+    block_edges,
+    insert_tags,
+    nest,
+    remove_tags,
+    visible_length,
+)
 from smt.corpus.tokenized import split_tokens
 from smt.corpus.tokenizer import standard_abbreviations
 from smt.corpus.unknown import Rewriter
@@ -26,7 +35,7 @@ Known = Callable[[str], bool]
 Output = tuple[list[str], list[tuple[int, int]]]  # target tokens, and (source, target) links
 Case = Literal["capital", "small", "heading", "free"]
 
-_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}$")
 
 
 @dataclass
@@ -105,46 +114,57 @@ class TextModel:
             )
         if self.tokenized:
             tokens = split_tokens(line)
-            sentences = [tokens[start:end] for start, end in sentence_spans(tokens, False)]
+            sentences = [tokens[start:end] for start, end in sentence_spans(tokens)]
             return Paragraph(sentences, ["free"] * len(sentences))
         text, tags = remove_tags(line)
         tokens = self.source.tokenizer(text)
         paragraph = Paragraph()
         lengths = []  # of the text that each token stands for
-        for start, end in sentence_spans(tokens):
+        for start, end in sentence_spans(
+            tokens, {*sentence_ends(tokens), *block_edges(tags, tokens)}
+        ):
             written = tokens[start:end]
             usual = self.source.truecaser.truecase(written)
             sentence: list[str] = []
             for original, token in zip(written, usual, strict=True):
-                parts = self._translatable(original, token, known, keep, paragraph)
+                previous = sentence[-1] if sentence else ""
+                parts = self._translatable(original, token, previous, known, keep)
                 sentence += parts
                 if tags:
                     lengths += [visible_length(original)] + [0] * (len(parts) - 1)
             paragraph.sentences.append(sentence)
+            paragraph.copies |= self._copies(written)
             paragraph.cases.append(self._case(written, usual))
         paragraph.elements = nest(tags, lengths)
         return paragraph
 
     def _translatable(
-        self,
-        original: str,
-        token: str,
-        known: Known | None,
-        keep: Container[str],
-        paragraph: Paragraph,
+        self, original: str, token: str, previous: str, known: Known | None, keep: Container[str]
     ) -> list[str]:
         """The tokens that the decoder gets for one word, of which `token` is the truecased form."""
         if self.source.moses:
-            token, small = to_entities(token), to_entities(token.lower())
-            lowers = known and token not in keep and not is_verbatim(original)
-            return [small if lowers and known and not known(token) and known(small) else token]
+            token = original = to_entities(token)
         if known is None or token in keep or known(token):
             return [token]
         if original in keep or known(original):
             return [original]
-        if self.target_language.startswith("en") and _DECIMAL_COMMA.fullmatch(token):
-            paragraph.copies[token] = token.replace(",", ".")
-        return (self.rewrite_unknown and self._rewriter.rewrite(token, known)) or [original]
+        if self.source.moses and known(token.lower()) and not is_verbatim(token):
+            return [token.lower()]
+        rewritten = self.rewrite_unknown and self._rewriter.rewrite(token, known, previous)
+        return rewritten or [original]
+
+    def _copies(self, written: list[str]) -> dict[str, str]:
+        """How to write the tokens that come through the decoder unchanged."""
+        copies = {}
+        if base_language(self.target_language) == "en":
+            copies = {
+                word: word.replace(",", ".") for word in filter(_DECIMAL_COMMA.match, written)
+            }
+        if self.source.moses and base_language(self.source_language) != "de":
+            # A model of small letters gives names back in small letters.
+            names = (word for word in written[1:] if len(word) > 1 and word.lower() not in written)
+            copies |= {name.lower(): name for name in names}
+        return copies
 
     def _case(self, written: list[str], usual: list[str]) -> Case:
         if is_all_capitals(written):

@@ -37,12 +37,13 @@ _DETACHED_POSSESSIVE = regex.compile(r"(?<=\w)['’] s(?![\w'’])")
 
 # Words that lean on the next word, and on the one before.
 _ELISIONS = {
-    "fr": r"[cçdjlmnst]|\p{L}*qu|aujourd",
-    "it": r"[cdlmnstv]|\p{L}*ll|un|quest|anch|nessun|senz|com|dov|cos",
+    "fr": r"[cçdjlmnst]|\p{L}{0,4}qu|aujourd",
+    "it": r"[cdlmnstv]|\p{L}{0,4}ll|un|quest|anch|nessun|senz|com|dov|cos",
     "ca": r"[dlmnst]",
 }
 _ENCLITICS = {
     "en": r"'(?:s|m|d|re|ve|ll)",
+    "de": r"'s",
     "fr": r"-(?:t-)?(?:je|tu|ils?|elles?|on|nous|vous|moi|toi|les?|la|lui|leur|y|en|là)",
 }
 _MOSES_ENCLITICS = {"en": r"'\p{L}+"}
@@ -91,8 +92,9 @@ class Tokenizer:
     def _split_chunk(self, chunk: str) -> tuple[str, ...]:
         """The tokens of a stretch without spaces."""
         chunk = normalize(chunk)
-        if chunk.isalpha() and max(chunk) < "\u0e00":
-            return (chunk,)
+        word = chunk[:-1] if chunk.endswith((",", ".", "?")) else chunk
+        if word.isalpha() and max(word) < "\u0e00" and word not in self._abbreviations:
+            return (word,) if word == chunk else (word, chunk[-1])  # most chunks, quickly
         pieces = self._pieces(chunk)
         if self._moses:
             return tuple(pieces)
@@ -111,9 +113,7 @@ class Tokenizer:
             piece, position = match[0], match.end()
             if match.lastgroup != "word":
                 pieces.append(piece)
-            elif chunk[position : position + 2].count(".") == 1 and self._abbreviates(
-                piece, chunk[position]
-            ):
+            elif self._abbreviates(piece, chunk[position : position + 2]):
                 pieces.append(piece + ".")
                 position += 1
             else:
@@ -121,7 +121,9 @@ class Tokenizer:
         return pieces
 
     def _abbreviates(self, word: str, following: str) -> bool:
-        return following == "." and (word in self._abbreviations or bool(_DOTTED.fullmatch(word)))
+        if not following.startswith(".") or following == "..":
+            return False
+        return word in self._abbreviations or bool(_DOTTED.fullmatch(word))
 
     def _split_word(self, word: str) -> list[str]:
         enclitic = self._enclitic.search(word)

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from os.path import commonprefix
+from itertools import takewhile
 
 from smt.corpus.casing import Truecaser
 from smt.corpus.characters import JOINER, base_language
@@ -13,7 +13,7 @@ from smt.corpus.protected import signature
 Known = Callable[[str], bool]
 
 _LONGEST_WORD = 48
-_SHORTEST_PART = 4
+_SHORTEST_PART = 3
 # Languages that write compounds as one word, and the letters that may link their parts.
 _LINKS = {
     "de": ("", "s", "es", "n", "en", "e"),
@@ -23,6 +23,7 @@ _LINKS = {
     **dict.fromkeys(("fi", "et", "hu", "is"), ("",)),
 }
 _CAPITAL_NOUNS = ("de", "lb")
+_PRONOUNS = ("I", "Sie", "Ihnen", "Ihr", "Ihre", "Ihrem", "Ihren", "Ihrer")
 _STEMMERS = {
     "ar": "arabic", "ca": "catalan", "da": "danish", "de": "german", "el": "greek",
     "en": "english", "es": "spanish", "eu": "basque", "fi": "finnish", "fr": "french",
@@ -44,8 +45,10 @@ class Rewriter:
     def _words(self) -> list[str]:
         return sorted(self._counts)
 
-    def rewrite(self, word: str, known: Known) -> list[str]:
+    def rewrite(self, word: str, known: Known, previous: str = "") -> list[str]:
         """Tokens to translate in its place, or none if it is best passed through."""
+        if word.istitle() and previous.istitle() and previous not in _PRONOUNS:
+            return []  # a name, after a title or a first name
         if not 1 < len(word) <= _LONGEST_WORD or signature(word):
             return []
         if form := self._other_casing(word, known):
@@ -56,7 +59,10 @@ class Rewriter:
             return []  # a name
         if form := self._same_stem(word, known):
             return [form]
-        return self._compound(word, known)
+        if parts := self._compound(word, known):
+            return parts
+        form = self._same_stem(word.lower(), known) if word.istitle() else None
+        return [form] if form else []
 
     def _other_casing(self, word: str, known: Known) -> str | None:
         if word.isupper() and len(word) <= 3:
@@ -76,17 +82,20 @@ class Rewriter:
         forms = [[part] if known(part) else self.rewrite(part, known) for part in parts]
         if not any(forms):
             return []
-        tokens = []
-        for part, form in zip(parts, forms, strict=True):
-            tokens += [f"{JOINER}-{JOINER}", *(form or [part])]
-        return tokens[1:]
+        forms = [form or [part] for part, form in zip(parts, forms, strict=True)]
+        if len(parts[0]) <= 3 and parts[0].islower():  # a prefix, such as non-, keeps its hyphen
+            forms[0].append(f"{JOINER}-{JOINER}")
+        return [token for form in forms for token in form]
 
     def _compound(self, word: str, known: Known) -> list[str]:
         """The split with the highest geometric mean of counts (Koehn and Knight 2003)."""
         if self._language not in _LINKS:
             return []
         splits = [parts for parts in self._splits(word, known, 3) if len(parts) > 1]
-        return max(splits, key=self._mean_log_count, default=[])
+        if word.islower():  # it is no noun, so neither is its last part
+            splits = [parts for parts in splits if parts[-1].islower()]
+        # Frequent short words would otherwise favour a split into many.
+        return max(splits, key=lambda parts: (-len(parts), self._mean_log_count(parts)), default=[])
 
     def _splits(self, word: str, known: Known, most_parts: int) -> Iterator[list[str]]:
         if last := self._part(word, known):
@@ -101,8 +110,16 @@ class Rewriter:
                         yield [first, *rest]
 
     def _part(self, letters: str, known: Known) -> str | None:
-        form = self._truecaser.usual_form(letters) if len(letters) >= _SHORTEST_PART else None
-        return form if form and form in self._counts and known(form) else None
+        """A known word. Among the shortest, only a noun is likely to be a part."""
+        small = self._truecaser.lower(letters)
+        nouns = [self._truecaser.capitalize(small)] if self._language in _CAPITAL_NOUNS else []
+        if len(letters) <= _SHORTEST_PART:
+            usual = self._truecaser.usual_form(small)
+            forms = nouns if len(letters) == _SHORTEST_PART and usual in nouns else []
+        else:
+            forms = [small, *nouns]
+        forms = [form for form in forms if form in self._counts and known(form)]
+        return max(forms, key=self._counts.__getitem__, default=None)
 
     def _mean_log_count(self, parts: list[str]) -> float:
         return sum(math.log(max(self._counts[part], 1)) for part in parts) / len(parts)
@@ -116,7 +133,8 @@ class Rewriter:
         end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + 500)
 
         def distance(form: str) -> int:
-            return len(word) + len(form) - 2 * len(commonprefix([word, form]))
+            shared = sum(takewhile(bool, map(str.__eq__, word, form)))
+            return len(word) + len(form) - 2 * shared
 
         forms = [form for form in self._words[start:end] if distance(form) <= 6]
         forms.sort(key=lambda form: (distance(form), -self._counts[form]))
