@@ -102,7 +102,7 @@ def _merge(
         rows = statistics(sentence, texts)
         merged.add(sentence, features, rows)
         chosen.append(rows[0].copy())
-    return np.sum(chosen, axis=0, dtype=np.float64)
+    return np.array(chosen, np.float64).sum(axis=0)
 
 
 def _record(iteration: int, totals: Array, pool_size: int, metric: str) -> dict[str, Any]:
