@@ -1,6 +1,7 @@
 """Arrays on disk: plain `.npy` files, written in pieces and memory-mapped."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -83,14 +84,9 @@ class Ragged:
     @classmethod
     def write(cls, path: Path, pieces: Iterable["Ragged"], width: int | None = None) -> Self:
         """Join pieces on disk, holding one in memory at a time, and map the result."""
-        with (
-            ArrayWriter(Path(f"{path}.values.npy"), np.int32, (width,) if width else ()) as values,
-            ArrayWriter(Path(f"{path}.offsets.npy"), np.int64) as offsets,
-        ):
-            offsets.append(np.zeros(1, np.int64))
+        with RaggedWriter(path, width) as writer:
             for piece in pieces:
-                offsets.append(piece.offsets[1:] + values.rows)
-                values.append(piece.values)
+                writer.append(piece)
         return cls.load(path, width)
 
     def __len__(self) -> int:
@@ -121,3 +117,18 @@ class Ragged:
         offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
         positions = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
         return Ragged(self.values[positions], offsets)
+
+
+class RaggedWriter(ExitStack):
+    """Appends rows to a `Ragged` on disk."""
+
+    def __init__(self, path: Path, width: int | None = None) -> None:
+        super().__init__()
+        values = ArrayWriter(Path(f"{path}.values.npy"), np.int32, (width,) if width else ())
+        self._values = self.enter_context(values)
+        self._offsets = self.enter_context(ArrayWriter(Path(f"{path}.offsets.npy"), np.int64))
+        self._offsets.append(np.zeros(1, np.int64))
+
+    def append(self, piece: Ragged) -> None:
+        self._offsets.append(piece.offsets[1:] + self._values.rows)
+        self._values.append(piece.values)

@@ -68,3 +68,11 @@ def call_address(_context: Any, function: Any, first: Any, second: Any, third: A
         return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
 
     return types.float64(types.int64, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def count_ones(_context: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate

@@ -1,0 +1,93 @@
+"""Filling a stack: pruning, recombination, and grouping by coverage."""
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.kernels import inline_kernel, lean_kernel
+from smt.decode.heap import ENTRY, pop, push
+from smt.decode.structures import CELL, HYPOTHESIS, NONE, SLOT, Beam, Ngrams, Options, Stacks, mix
+from smt.lm.lookup import STATE_WIDTH, begin_state
+
+
+def make_room(stacks: Stacks | None, options: Options, models: int, beam: Beam) -> Stacks:
+    """`stacks` if a search with these options fits in it, else larger ones."""
+    length, sizes = options.spans.shape[:2]
+    hypotheses = 1 + length * beam.size
+    cells = beam.size * (1 + sizes * min(length, beam.distortion_limit + 1))
+    slots = 1 << (2 * beam.size).bit_length()
+    if stacks and stacks.slots.shape[1] == slots:
+        fits = len(stacks.hypotheses) >= hypotheses and len(stacks.cells) >= cells
+        if fits and len(stacks.group_offsets) >= length + 2:
+            return stacks
+    hypotheses, cells = 2 * hypotheses, 2 * cells  # pages never touched cost nothing
+    return Stacks(
+        hypotheses=np.empty(hypotheses, HYPOTHESIS),
+        states=np.empty((models, hypotheses, STATE_WIDTH), np.int32),
+        ngram_scores=np.empty((models, hypotheses), np.float64),
+        groups=np.empty(hypotheses, np.int32),
+        group_offsets=np.empty(2 * length + 2, np.int64),
+        cells=np.empty(cells, CELL),
+        heap=np.empty(cells, ENTRY),
+        slots=np.empty((2, slots), SLOT),
+    )
+
+
+@lean_kernel
+def seed(stacks: Stacks, options: Options, ngrams: Ngrams) -> None:
+    """Stack 0 holds the empty hypothesis."""
+    empty = stacks.hypotheses[0]
+    empty["score"], empty["future"] = 0.0, 0.0
+    empty["gap"] = empty["window"] = empty["end"] = 0
+    empty["option"] = len(options.records) - 1
+    empty["previous"] = empty["alternative"] = empty["neighbour"] = NONE
+    for feature, model in enumerate(ngrams.models):
+        begin_state(model, stacks.states[feature, 0])
+    stacks.groups[0], stacks.group_offsets[0], stacks.group_offsets[1] = 0, 0, 1
+
+
+@inline_kernel
+def append_to_list(slots: Array, mask: int, key: np.uint64, item: int) -> int:
+    """Make `item` the last of those with this key. Returns the one before it, or NONE."""
+    place = np.int64(key >> np.uint64(32)) & mask
+    while slots[place]["last"] != NONE and slots[place]["key"] != key:
+        place = (place + 1) & mask
+    before = slots[place]["last"]
+    slots[place]["key"], slots[place]["last"] = key, item
+    return before
+
+
+@lean_kernel
+def fill(stacks: Stacks, covered: int, first: int, last: int, beam: Beam, complete: bool) -> int:
+    """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE."""
+    hypotheses, heap, queued, mask = stacks.hypotheses, stacks.heap, np.int64(0), 1
+    for number in range(first, last):
+        queued = push(
+            heap, queued, hypotheses[number]["score"] + hypotheses[number]["future"], number
+        )
+    while mask < 2 * queued:
+        mask = 2 * mask + 1
+    for place in range(mask + 1):
+        stacks.slots[0, place]["last"] = stacks.slots[1, place]["last"] = NONE
+
+    groups, floor = stacks.group_offsets[covered], heap[0]["priority"] - beam.threshold
+    while queued and heap[0]["priority"] >= floor:
+        number = np.int64(heap[0]["item"])
+        queued = pop(heap, queued)
+        hypothesis = hypotheses[number]
+        place = mix(
+            mix(mix(np.uint64(0), hypothesis["window"]), hypothesis["gap"]), hypothesis["end"]
+        )
+        state = np.uint64(0) if complete else mix(hypothesis["state"], np.int64(place))
+        better = append_to_list(stacks.slots[0], mask, state, number)
+        if better != NONE:
+            hypotheses[better]["alternative"] = number
+            continue
+        better = append_to_list(stacks.slots[1], mask, place, number)
+        if better != NONE:
+            hypotheses[better]["neighbour"] = number
+        else:
+            stacks.groups[groups] = number
+            groups += 1
+    stacks.group_offsets[covered + 1] = groups
+    best = stacks.group_offsets[covered]
+    return stacks.groups[best] if groups > best else NONE

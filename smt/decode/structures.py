@@ -1,0 +1,110 @@
+"""The records and arrays that the search works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.kernels import inline_kernel
+
+NONE = -1
+WORD_BASED, HIERARCHICAL = 0, 1  # the two reordering models
+MONOTONE, SWAP, DISCONTINUOUS = 0, 1, 2
+
+# One way to translate one source span.
+OPTION = np.dtype(
+    [
+        ("score", np.float64),  # the weighted features that need no context
+        ("estimate", np.float64),  # those, and the n-gram models on the phrase alone
+        ("before", np.float32, (2, 3)),  # weighted, by model and orientation to the last phrase
+        ("after", np.float32, (2, 3)),  # and to the next phrase
+        ("state", np.uint64),  # a hash of all that the next phrase's reordering score needs
+        ("start", np.int32),
+        ("end", np.int32),
+        ("phrase", np.int32),  # its row in the sentence's `Matches`
+        ("entry", np.int32),  # the offset of the source word that it translates first
+    ],
+    align=True,
+)
+
+# A partial translation. Words before `gap` are covered; bit i of `window` is word gap + i.
+HYPOTHESIS = np.dtype(
+    [
+        ("score", np.float64),
+        ("future", np.float64),  # less the whole sentence's, which keeps priorities near 0
+        ("window", np.int64),
+        ("state", np.uint64),  # equal for hypotheses that no continuation can tell apart
+        ("gap", np.int32),
+        ("end", np.int32),
+        ("option", np.int32),
+        ("previous", np.int32),
+        ("alternative", np.int32),  # the next best hypothesis recombined with this one
+        ("neighbour", np.int32),  # the next best in the stack with this coverage and end
+        ("skipped", np.int32),  # open words jumped over to reach the phrase, negative if leftward
+    ],
+    align=True,
+)
+
+# A cell of a grid of cube pruning: rows are neighbouring hypotheses, columns a span's options.
+CELL = np.dtype(
+    [
+        ("future", np.float64),
+        ("hypothesis", np.int32),
+        ("option", np.int32),
+        ("first_option", np.int32),
+        ("last_option", np.int32),
+        ("block_orientation", np.int32),
+    ],
+    align=True,
+)
+
+SLOT = np.dtype([("key", np.uint64), ("last", np.int64)])  # of a hash table of linked lists
+
+
+class Options(NamedTuple):
+    """A sentence's translation options, the best first within each span."""
+
+    records: Array  # OPTION; the last is the empty phrase that precedes the sentence
+    spans: Array  # (start, length) -> (first option, one past the last)
+    span_costs: Array  # (start, length) -> the best estimate for translating those words
+    tail_costs: Array  # (start,) -> the same for all words from there on
+
+
+class Ngrams(NamedTuple):
+    """The n-gram features, and each phrase as each of them reads it."""
+
+    models: Array  # (models,) of LAYOUT
+    weights: Array  # (models,), times ln 10
+    jump_tokens: Array  # (models, jumps) -> the token that a jump between phrases adds, or NONE
+    tokens: Array
+    offsets: Array  # (models, phrases + 1) into `tokens`
+    remainders: Array  # like `tokens`: the phrase's log10 score from this token on, alone
+    final_states: Array  # (models, phrases, STATE_WIDTH): the state after the phrase alone
+    spare: Array  # room for one state
+
+
+class Beam(NamedTuple):
+    size: int
+    threshold: float
+    distortion_limit: int
+    distortion_weight: float
+
+
+class Stacks(NamedTuple):
+    """Room for one search, reused from sentence to sentence."""
+
+    hypotheses: Array  # HYPOTHESIS, stack after stack
+    states: Array  # (models, hypotheses, STATE_WIDTH)
+    ngram_scores: Array  # (models, hypotheses): log10 score of the last phrase
+    groups: Array  # the best hypothesis for each coverage and end, stack after stack
+    group_offsets: Array  # (covered words,) into `groups`
+    cells: Array  # CELL
+    heap: Array  # ENTRY
+    slots: Array  # (2, a power of two) of SLOT: for recombining, and for grouping
+
+
+@inline_kernel
+def mix(key: np.uint64, value: int) -> np.uint64:
+    """Fold a number into a 64-bit hash. As in KenLM, equal hashes are taken for equal keys."""
+    mixed = (key + np.uint64(value) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed ^ (mixed >> np.uint64(29))

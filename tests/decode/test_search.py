@@ -1,0 +1,133 @@
+import math
+import random
+
+import kenlm
+import numpy as np
+import pytest
+
+from smt.core.arrays import Ragged
+from smt.decode.candidates import FORCED, PASSED_THROUGH, Forced
+from smt.decode.decoder import Decoder
+from smt.decode.operations import JUMP_KINDS, operation_keys
+from smt.decode.settings import SearchSettings
+from tests.decode import toy
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("toy")
+
+
+@pytest.fixture(scope="module")
+def knowledge(folder):
+    return toy.train(folder, seed=1)
+
+
+def random_case(knowledge, seed, longest):
+    rng = random.Random(seed)
+    tokens = rng.choices([*toy.SOURCE, "new"], k=rng.randint(1, longest))
+    weights = {name: rng.uniform(-0.3, 1) for name in knowledge.features.names}
+    return tokens, weights, rng.choice([0, 1, 2, 3, 6])
+
+
+def unpruned(knowledge, weights, limit):
+    return Decoder(knowledge, weights, SearchSettings(20_000, math.inf, limit, 0))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_unpruned_search_lists_what_exhaustive_search_finds(folder, knowledge, seed):
+    tokens, weights, limit = random_case(knowledge, seed, longest=4)
+    weights["operations"] = 0.0
+    scorer, vector = toy.Scorer(folder), np.array(list(weights.values()))[:-1]
+    paths = list(toy.all_derivations(toy.phrase_pairs(knowledge, tokens), len(tokens), limit))
+    scores = [vector @ scorer.features(path) for path in paths]
+    best_by_text = {}
+    for score, path in sorted(zip(scores, paths, strict=True), key=lambda entry: -entry[0]):
+        best_by_text.setdefault(tuple(word for pair in path for word in pair[2]), score)
+
+    decoder = unpruned(knowledge, weights, limit)
+    assert decoder.decode(tokens, 50).scores == pytest.approx(sorted(scores)[::-1][:50], abs=1e-3)
+    distinct = decoder.decode(tokens, 5, distinct=True)
+    assert distinct.scores == pytest.approx(list(best_by_text.values())[:5], abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_every_entry_adds_up_and_matches_the_definitions(folder, knowledge, seed):
+    tokens, weights, limit = random_case(knowledge, seed, longest=90)
+    decoder = Decoder(knowledge, weights, SearchSettings(30, 10.0, limit))
+    found, scorer = decoder.decode(tokens, 20), toy.Scorer(folder)
+    pairs = {(*pair[:2], *pair[2]): pair for pair in toy.phrase_pairs(knowledge, tokens)}
+    assert found.features @ decoder.weights == pytest.approx(found.scores, abs=1e-3)
+    assert np.all(np.diff(found.scores) <= 1e-4)
+    for rank in range(len(found)):
+        words, steps = found.words(rank), found.steps(rank)
+        path = [pairs[s.start, s.end, *words[s.target_start : s.target_end]] for s in steps]
+        assert sorted(w for s in steps for w in range(s.start, s.end)) == list(range(len(tokens)))
+        assert found.features[rank, :-1] == pytest.approx(scorer.features(path), rel=1e-5, abs=1e-3)
+
+
+def test_operation_feature_scores_the_sequence_that_training_would_write(folder, knowledge):
+    """Holds wherever no word is unlinked; an unlinked word's place depends on the phrase."""
+    model = kenlm.Model(str(folder / "operations" / "model.kenlm"))
+    numbers = {key: str(n) for n, key in enumerate(np.load(folder / "operations" / "keys.npy"))}
+    checked = jumps = 0
+    for seed in range(30):
+        tokens, weights, _ = random_case(knowledge, seed, longest=7)
+        found = Decoder(knowledge, weights, SearchSettings(50)).decode(tokens, 30)
+        source, bounds = knowledge.source.encode(tokens), np.int32([0, len(tokens)])
+        for rank in range(len(found)):
+            links = sorted(map(tuple, found.links[rank].tolist()))
+            if "new" in tokens or not len(links) == len(tokens) == len(found.ids[rank]):
+                continue
+            target, links = found.ids.slice(range(rank, rank + 1)), Ragged.from_rows([links], 2)
+            keys, _ = operation_keys(source, bounds[:1], bounds[1:], target, links, True)
+            expected = model.score(" ".join(numbers.get(key, "?") for key in keys))
+            assert found.features[rank, -1] == pytest.approx(math.log(10) * expected, abs=1e-3)
+            checked, jumps = checked + 1, jumps + np.any(keys < JUMP_KINDS)
+    assert checked > 100 and jumps > 20
+
+
+def test_operations_of_a_worked_example():
+    """`a x b` to `B Y A`: jump 2, generate B, jump back 2, insert Y, generate A, drop x."""
+
+    def keys(source, target, links):
+        rows = Ragged.from_rows([target]), Ragged.from_rows([links], 2)
+        bounds = np.int32([0, len(source)])
+        return operation_keys(np.int32(source), bounds[:1], bounds[1:], *rows, True)[0].tolist()
+
+    stay = JUMP_KINDS // 2
+    drop, insert, a, b = (
+        keys([7], [], []),
+        keys([], [8], []),
+        *(keys([n], [n], [(0, 0)]) for n in (1, 2)),
+    )
+    assert keys([1, 7, 2], [2, 8, 1], [(0, 2), (2, 0)]) == [
+        stay + 2,
+        *b,
+        stay - 2,
+        *insert,
+        *a,
+        *drop,
+    ]
+    assert keys([7, 1, 2], [1, 2, 8], [(1, 0), (2, 1)]) == [*drop, *a, *b, *insert]
+
+
+def test_forced_spans_and_unknown_words(knowledge):
+    decoder = Decoder(knowledge, knowledge.features.initial_weights(), SearchSettings())
+    tokens = ["a", *["b"] * 70, "new", "c"]
+    found = decoder.decode(tokens, 10, forced=[Forced(1, 71, ["Term", "A"])])
+    for rank in range(len(found)):
+        words = found.words(rank)
+        added = {
+            (s.row, *words[s.target_start : s.target_end]) for s in found.steps(rank) if s.row < 0
+        }
+        assert added == {(FORCED, "Term", "A"), (PASSED_THROUGH, "new")}
+
+
+def test_a_wider_beam_finds_better_translations(knowledge):
+    weights, tokens = (
+        knowledge.features.initial_weights(),
+        random.Random(0).choices(toy.SOURCE, k=60),
+    )
+    narrow, wide = (Decoder(knowledge, weights, SearchSettings(beam)) for beam in (1, 400))
+    assert narrow.decode(tokens).scores[0] < wide.decode(tokens).scores[0]
