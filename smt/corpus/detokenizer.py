@@ -20,6 +20,7 @@ Style = dict[str, str]  # how a mark is written, with any space that goes with i
 Habits = Counter[tuple[str, str]]  # how often a mark was written in some way
 
 _WEAK_JOINER = "\1"  # removes a space only where it meets another
+_KEPT_SPACE = "\2"  # a space of the style, which no joiner removes
 _SPACE = "[ \xa0\u202f]?"
 _HABITS = {
     "apostrophe": r"(?<=\w)['’](?=\w)",
@@ -62,7 +63,7 @@ class Detokenizer:
     def pieces(self, tokens: Iterable[str]) -> tuple[list[str], list[bool]]:
         """Each token as it is written, and whether a space precedes it."""
         written = [self._written[token] for token in tokens]
-        spaced = [" " in _close_up(f"{left[-1:]} {right[:1]}") for left, right in pairwise(written)]
+        spaced = [" " in _close_up(f"{left[-1]} {right[0]}") for left, right in pairwise(written)]
         return [*map(_close_up, written)], [False, *spaced]
 
     def _write(self, token: str) -> str:
@@ -81,6 +82,7 @@ class Detokenizer:
             text = self._style.get(token[0], token[0]) + token[1:]
         else:
             text = token.replace("'", self._style.get("'", "'"))
+        text = text.replace(" ", _KEPT_SPACE)
         return JOINER * attaches_left(bare) + text + JOINER * attaches_right(bare)
 
 
@@ -88,7 +90,7 @@ def _close_up(text: str) -> str:
     text = text.replace(f" {JOINER}", JOINER).replace(f"{JOINER} ", "").replace(JOINER, "")
     if _WEAK_JOINER in text:
         text = text.replace(f"{_WEAK_JOINER} {_WEAK_JOINER}", "").replace(_WEAK_JOINER, "")
-    return text
+    return text.replace(_KEPT_SPACE, " ")
 
 
 def from_moses(tokens: list[str]) -> list[str]:

@@ -23,8 +23,10 @@ class Language:
     capitalizes: bool = True  # whether most sentences start with a capital
     abbreviations: list[str] = field(default_factory=list)
     style: dict[str, str] = field(default_factory=dict)
-    forms: list[str] = field(default_factory=list)  # for the truecaser
-    counts: dict[str, int] = field(default_factory=dict)  # for rewriting unknown words
+    # Long lists of words are kept as one string with spaces, which loads at once.
+    forms: str = ""  # for the truecaser
+    words: str = ""  # for rewriting unknown words
+    counts: list[int] = field(default_factory=list)  # of `words`
 
     @cached_property
     def tokenizer(self) -> Tokenizer:
@@ -36,7 +38,7 @@ class Language:
 
     @cached_property
     def truecaser(self) -> Truecaser:
-        return Truecaser(self.code, self.forms)
+        return Truecaser(self.code, self.forms.split())
 
     def tokens(self, text: str, truecase: bool = True) -> list[str]:
         if self.tokenized:

@@ -169,7 +169,8 @@ class _Preparation:
         self.source.vocabulary.save(folder / "source_words.json")
         self.target.vocabulary.save(folder / "target_words.json")
         if self.options.rewrite_unknown and not self.options.tokenized:
-            model.source.counts = count_words(source, self.source.vocabulary)
+            counts = count_words(source, self.source.vocabulary)
+            model.source.words, model.source.counts = " ".join(counts), [*counts.values()]
         model.save(folder / "text")
         ends = {
             "corpora": [int(kept[:end].sum()) for end in corpus_ends],

@@ -130,7 +130,7 @@ class Side:
                 usual[number] = self._written.ids[truecaser.truecase_word(words[number])]
             language = replace(
                 language,
-                forms=truecaser.forms,
+                forms=" ".join(truecaser.forms),
                 style=choose_style(language.code, self._habits),
                 capitalizes=capital_starts > small_starts,
             )

@@ -97,7 +97,8 @@ class TextModel:
 
     @cached_property
     def _rewriter(self) -> Rewriter:
-        return Rewriter(self.source.code, self.source.counts, self.source.truecaser)
+        counts = dict(zip(self.source.words.split(), self.source.counts, strict=False))
+        return Rewriter(self.source.code, counts, self.source.truecaser)
 
     def source_tokens(self, text: str, truecase: bool = True) -> list[str]:
         return self.source.tokens(text, truecase)

@@ -5,6 +5,7 @@ Stored models depend on these rules: a change to them needs a new model format.
 
 from collections.abc import Iterable
 from itertools import chain, pairwise
+from sys import intern
 
 import regex
 
@@ -77,7 +78,7 @@ class Tokenizer:
         enclitic = (_MOSES_ENCLITICS if moses else _ENCLITICS).get(self._language, "(?!)")
         self._elision = regex.compile(f"(?i)(?:{elision})'")
         self._enclitic = regex.compile(f"(?i)(?<=\\w)(?:{enclitic})$")
-        self._chunks = Memo(self._split_chunk)
+        self._chunks = Memo(lambda chunk: tuple(map(intern, self._split_chunk(chunk))))
 
     def __call__(self, text: str) -> list[str]:
         if "{" in text:

@@ -221,7 +221,7 @@ def test_damaged_files_are_refused(model, tmp_path):
     text = path.read_text(encoding="utf-8")
     damaged = [text[:-9], "[]"]
     for key in json.loads(text):
-        damaged += [json.dumps(json.loads(text) | {key: bad}) for bad in (None, [1], {"a": []})]
+        damaged += [json.dumps(json.loads(text) | {key: bad}) for bad in (None, [None], {"a": []})]
     for content in damaged:
         path.write_text(content, encoding="utf-8")
         with pytest.raises(SmtError, match="damaged"):

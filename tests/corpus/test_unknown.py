@@ -11,9 +11,9 @@ WORDS = {
 
 
 def rewrite(language, line, keep=(), rewrites=True):
-    words = WORDS[language].split()
-    counts = dict.fromkeys(words, 5) if rewrites else {}
-    source = Language(language, abbreviations=["M"], forms=words, counts=counts)
+    text, words = WORDS[language], WORDS[language].split()
+    counts = [5] * len(words) if rewrites else []
+    source = Language(language, abbreviations=["M"], forms=text, words=text, counts=counts)
     paragraph = TextModel(source, Language("en")).split(line, words.__contains__, keep)
     return " ".join(paragraph.sentences[0])
 
