@@ -18,10 +18,10 @@ from smt.neural.examples import HISTORY, REACH
 from smt.neural.layers import LEAST_LOGIT, add_word_scores, embed
 from smt.neural.vocabularies import Vocabularies
 
-STATE = 128
-HIDDEN = 256
-HISTORY_WIDTHS = (96, 48, 24, 16)
-WINDOW_WIDTHS = (8, 8, 16, 32, 64, STATE, 64, 32, 16, 8, 8)
+STATE = 96
+HIDDEN = 192
+HISTORY_WIDTHS = (64, 32, 16, 8)
+WINDOW_WIDTHS = (8, 8, 16, 24, 48, STATE, 48, 24, 16, 8, 8)
 COLUMNS = np.cumsum([0, *HISTORY_WIDTHS, *WINDOW_WIDTHS])  # where each slot starts in the inputs
 AFFILIATED = slice(COLUMNS[HISTORY + REACH], COLUMNS[HISTORY + REACH + 1])
 
