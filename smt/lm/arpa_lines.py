@@ -30,7 +30,7 @@ def parse_block(block: bytes, length: int) -> tuple[Array, Array, Array]:
 
 @inline_kernel
 def _separates(byte: int) -> bool:
-    return byte == _SPACE or byte == _TAB or byte == _RETURN
+    return (byte == _SPACE) | (byte == _TAB) | (byte == _RETURN)
 
 
 @lean_kernel

@@ -56,6 +56,7 @@ def read_arpa(path: Path, recode: bool) -> Iterator[Block]:
             if length == len(counts):
                 return
             length, found = length + 1, 0
+            yield _read_ngrams(path, line, b"", length)  # an empty order is an order too
         elif length == 0:
             _read_counts(path, line, text, counts)
         else:

@@ -45,8 +45,8 @@ def convert_arpa(source: Path, destination: Path, workers: Workers) -> None:
         except NotPlainUtf8:
             spilled = _spill(source, True, scratch)
         words = Spellings.of(list(spilled.words))
-        order = max(length for length, count in spilled.counts.items() if count)
-        room = [spilled.counts.get(length, 0) for length in range(2, order + 1)]
+        order = len(spilled.counts)
+        room = [spilled.counts[length] for length in range(2, order + 1)]
         while True:
             try:
                 with ProbingFile.create(destination, words, room, workers.memory) as model:
@@ -64,8 +64,6 @@ def _spill(path: Path, recode: bool, scratch: Path) -> _Spilled:
                 if word in spilled.words:
                     raise bad_line(path, line, f"the word '{word[:40]}' is listed twice")
                 spilled.words[word] = None
-        if not len(block.lines):
-            continue
         length = block.hashes.shape[1]
         spilled.counts[length] = spilled.counts.get(length, 0) + len(block.lines)
         positive += np.count_nonzero(block.numbers[:, 0] > 0)
@@ -73,9 +71,11 @@ def _spill(path: Path, recode: bool, scratch: Path) -> _Spilled:
         with spilled.files[-1].open("wb") as file:
             for array in (block.lines, block.hashes, block.numbers):
                 np.save(file, array)
+    if len(spilled.words) == 1:
+        raise SmtError(f"{path} lists no words. Estimate the model again.")
     for marker in ("<s>", "</s>"):
         if marker not in spilled.words:
-            raise SmtError(f"{path} lacks the word {marker}. Estimate it with sentence markers.")
+            log.warning("%s lacks the word %s, which is scored as <unk>.", path, marker)
     if positive:
         log.warning("%s gives %d n-grams a probability above 1. It is read as 1.", path, positive)
     return spilled

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from smt.core.errors import SmtError
 from smt.core.files import damaged
 from smt.lm.lookup import MAX_ORDER
@@ -67,6 +69,10 @@ class Header:
         order = len(self.counts)
         parameters = _PARAMETERS.pack(order, self.multiplier, self.kind, self.has_words, 0)
         return _SANITY + parameters + struct.pack(f"<{order}Q4x", *self.counts)
+
+    def buckets(self, entries: int) -> int:
+        """The size of a hash table, rounded as KenLM rounds it."""
+        return max(entries + 1, int(np.float32(self.multiplier) * np.float32(entries)))
 
     @property
     def order(self) -> int:

@@ -13,10 +13,12 @@ from smt.core.arrays import Array
 from smt.core.files import damaged
 from smt.lm.header import Header
 from smt.lm.lookup import LAYOUT, STATE_WIDTH, STATE_WORDS
+from smt.lm.soundness import check_library_file
 from smt.lm.spelling import BEGIN, END, MARKERS
 
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 _State = ctypes.c_int32 * STATE_WIDTH
+_CHECKED_NGRAMS = 2**25  # checking more would slow every start; `install` checks any size
 _CACHED_SCORES = 2**18
 _CACHED_STATES = 2**16
 
@@ -25,6 +27,8 @@ class LibraryModel:
     """The library takes strings, so words get ids here, as they are asked for."""
 
     def __init__(self, path: Path, header: Header) -> None:
+        if sum(header.counts) <= _CHECKED_NGRAMS:
+            check_library_file(path, header)
         config = kenlm.Config()
         config.show_progress, config.load_method = False, kenlm.LoadMethod.LAZY
         try:

@@ -15,6 +15,7 @@ from smt.core.workers import Workers
 from smt.lm.header import PROBING, Header, is_binary
 from smt.lm.lookup import STATE_WIDTH, begin_state, score_word
 from smt.lm.probing import ProbingFile
+from smt.lm.soundness import check_library_file
 from smt.lm.spelling import RESPELLINGS, Spellings
 
 if TYPE_CHECKING:
@@ -78,14 +79,21 @@ def install(source: Path, destination: Path, workers: Workers) -> None:
     """Put a user's model at `destination` as a binary: ARPA converted, a binary checked."""
     with atomic_file(destination) as partial:
         if is_binary(source):
-            opened = LanguageModel(source)._file
-            if isinstance(opened, ProbingFile) and not opened.is_sound():
-                raise damaged(source, "its tables hold impossible values")
+            _check_binary(source)
             shutil.copyfile(source, partial)
         else:
             from smt.lm.convert import convert_arpa
 
             convert_arpa(source, partial, workers)
+
+
+def _check_binary(path: Path) -> None:
+    header = Header.read(path)
+    if header.kind != PROBING:
+        check_library_file(path, header)
+        LanguageModel(path)
+    elif not ProbingFile.open(path, header).is_sound():
+        raise damaged(path, "its tables hold impossible values")
 
 
 @lean_kernel

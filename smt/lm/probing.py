@@ -29,19 +29,15 @@ _BLOCK = 2**20
 _AHEAD = 16  # how many lookups ahead a bucket is requested from memory
 
 
-def _buckets(header: Header, entries: int) -> int:
-    return max(entries + 1, int(np.float32(header.multiplier) * np.float32(entries)))
-
-
 def _shapes(header: Header) -> list[tuple[int, int]]:
     """Rows and cells of each part that follows the header."""
     words, *middle, highest = header.counts
     return [
         (1, 2),  # the vocabulary's version and size
-        (_buckets(header, words), 3),
+        (header.buckets(words), 3),
         (words + 1, 2),
-        *((_buckets(header, count), 4) for count in middle),
-        (_buckets(header, highest), 3),
+        *((header.buckets(count), 4) for count in middle),
+        (header.buckets(highest), 3),
     ]
 
 
@@ -132,7 +128,7 @@ class ProbingFile:
         return layout
 
     def is_sound(self) -> bool:
-        """Reads every table: whether all numbers are numbers, and every search ends soon."""
+        """Reads every table: whether all numbers are numbers, and every search ends early."""
         return not any(
             np.isnan(column[start : start + _BLOCK]).any()
             for column in self.probabilities + self.backoffs
