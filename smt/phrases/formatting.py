@@ -123,7 +123,7 @@ def put_lines(out: Array, at: int, lines: Lines, source: Spelling, target: Spell
         at = _put_words(out, at, target, words)
         for column in range(lines.values.shape[1]):
             at = put_real(out, at, float(np.float64(lines.values[row, column])))
-        if lines.with_links:
+        if lines.with_links and pairs.link_offsets[row + 1] > pairs.link_offsets[row]:
             at = _put_links(out, at, pairs, row)
         if lines.counts.shape[1]:
             at = _put_separator(out, at)

@@ -1,0 +1,144 @@
+"""Phrase extraction and scoring by their definitions, and small corpora to try them on."""
+
+import random
+from collections import Counter, defaultdict
+from itertools import combinations, product
+from math import prod
+
+from smt.core.arrays import Ragged
+from smt.core.workers import Workers
+from smt.corpus.vocabulary import Vocabulary
+from smt.phrases.build import PhraseOptions, build_table
+from smt.phrases.moses_text import read_moses_text
+from smt.phrases.table import Lexicalized
+
+
+def random_links(rng, source, target):
+    links = {(i, i) for i in range(min(len(source), len(target))) if rng.random() < 0.6}
+    cells = product(range(len(source)), range(len(target)))
+    return sorted(links | {cell for cell in cells if rng.random() < 0.07})
+
+
+def random_corpus(seed, size=40, words="abcd", longest=7):
+    """(source words, target words, links) for each sentence, some of them empty."""
+    rng = random.Random(seed)
+    corpus = []
+    for _ in range(size):
+        source = rng.choices(words, k=rng.randint(0, longest))
+        target = [word.upper() for word in rng.choices(words, k=rng.randint(0, longest))]
+        corpus.append((source, target, random_links(rng, source, target)))
+    return corpus
+
+
+def build(folder, corpus, more_links=(), ends=None, workers=None, **options):
+    source, target = Vocabulary(), Vocabulary()
+    build_table(
+        Ragged.from_rows([*map(source.add, row[0])] for row in corpus),
+        Ragged.from_rows([*map(target.add, row[1])] for row in corpus),
+        [Ragged.from_rows(rows, 2) for rows in ([row[2] for row in corpus], *more_links)],
+        source.words,
+        target.words,
+        ends or [len(corpus)],
+        PhraseOptions(**{"keep": None, **options}),
+        folder,
+        workers or Workers(1),
+    )
+    return Lexicalized.open(folder, source, target)
+
+
+def from_text(folder, text, reordering=None):
+    folder.mkdir(exist_ok=True)
+    (folder / "phrases").write_text(text, encoding="utf-8")
+    (folder / "reordering").write_text(reordering or "", encoding="utf-8")
+    models = {"word": folder / "reordering"} if reordering else {}
+    return Lexicalized.open(
+        folder, *read_moses_text(folder / "phrases", models, folder, Workers(1))
+    )
+
+
+def contents(known):
+    """Each pair's row, links, orientation probabilities and the exponentials of its scores."""
+    entries = {}
+    for listing in known.table:
+        pairs = listing.matches
+        sides = (phrases.tuples() for phrases in listing.phrases())
+        for row, (source, target) in enumerate(zip(*sides, strict=True)):
+            links = pairs.links[pairs.link_offsets[row] : pairs.link_offsets[row + 1]]
+            key = " ".join(known.source.decode(source)), " ".join(known.target.decode(target))
+            entries[key] = {
+                **dict(zip(known.table.score_names, pairs.scores[row].tolist(), strict=True)),
+                "links": tuple(map(tuple, links.tolist())),
+                "reordering": pairs.reordering[row].tolist(),
+                "row": int(pairs.rows[row]),
+            }
+    return entries
+
+
+def boxes(source, target, links, max_length):
+    """Every box that holds a link, and that no link leaves."""
+    for left, right in combinations(range(len(source) + 1), 2):
+        for start, end in combinations(range(len(target) + 1), 2):
+            inside = [(left <= i < right, start <= j < end) for i, j in links]
+            consistent = (True, True) in inside and all(a == b for a, b in inside)
+            if consistent and max(right - left, end - start) <= max_length:
+                yield left, right, start, end
+
+
+def instances(corpus, max_length):
+    """For each pair, the (sentence number, box) of its occurrences."""
+    found = defaultdict(list)
+    for number, (source, target, links) in enumerate(corpus):
+        for box in boxes(source, target, links, max_length):
+            pair = " ".join(source[box[0] : box[1]]), " ".join(target[box[2] : box[3]])
+            found[pair].append((number, box))
+    return dict(found)
+
+
+def links_inside(corpus, number, box):
+    return tuple((i - box[0], j - box[2]) for i, j in corpus[number][2] if box[0] <= i < box[1])
+
+
+def word_probabilities(corpus):
+    """w[given source word or None, target word], to seven decimals."""
+    counts = Counter()
+    for source, target, links in corpus:
+        counts.update((source[i], target[j]) for i, j in links)
+        counts.update((word, None) for i, word in enumerate(source) if i not in dict(links))
+        linked = {j for _, j in links}
+        counts.update((None, word) for j, word in enumerate(target) if j not in linked)
+    totals = Counter(given for given, _ in counts.elements())
+    return {pair: round(count / totals[pair[0]], 7) for pair, count in counts.items()}
+
+
+def best_links(variants, target_length):
+    def by_target(links):
+        return [[i for i, j in links if j == word] for word in range(target_length)]
+
+    return max(variants, key=lambda links: (variants.count(links), by_target(links)))
+
+
+def lexical_weight(w, source, target, links):
+    givens = ([source[i] for i, j in links if j == at] or [None] for at in range(len(target)))
+    return prod(
+        sum(w[other, word] for other in given) / len(given)
+        for word, given in zip(target, givens, strict=True)
+    )
+
+
+def mirrored(corpus):
+    return [(target, source, sorted((j, i) for i, j in links)) for source, target, links in corpus]
+
+
+def orientations(sentence, box, model):
+    """0 to 2 for the previous phrase and 3 to 5 for the next: monotone, swap, discontinuous."""
+    source, target, links = sentence
+    points = [(-1, -1), (len(source), len(target))] + (links if model == "word" else [])
+    blocks = [(i, i + 1, j, j + 1) for i, j in points]
+    blocks += boxes(source, target, links, 99) if model == "hierarchical" else []
+    left, right, start, end = box
+    above = [block for block in blocks if block[3] == start]
+    below = [block for block in blocks if block[2] == end]
+    kinds = {(True, False): 0, (False, True): 1}
+    before = any(b[1] == left for b in above), any(b[0] == right for b in above)
+    after = any(b[0] == right for b in below), any(b[1] == left for b in below)
+    return kinds.get(before, 2), 3 + kinds.get(after, 2)
