@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import smt
+from tests import toy_corpus
+
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -39,3 +42,11 @@ def cli():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def toy_run(tmp_path_factory):
+    """The folder of a finished run of the default preset. Copy it before changing it."""
+    folder = tmp_path_factory.mktemp("toy")
+    smt.train(toy_corpus.write_config(folder, data={"keep_text": True}))
+    return folder / "run"

@@ -1,0 +1,39 @@
+# make train [CONFIG=configs/x.yaml]    make test    make lint    make experiments DATA=folder
+PYTHON ?= python3
+CONFIG ?= configs/demo.yaml
+BIN := .venv/bin
+
+.PHONY: train install test lint experiments
+
+train: install $(if $(filter configs/demo.yaml configs/textbook.yaml configs/noisy-channel.yaml \
+		configs/word-based.yaml configs/all-keys.yaml,$(CONFIG)),runs/demo-corpus/fr-en.tmx)
+	@$(BIN)/smt train "$(CONFIG)"
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+experiments: install runs/demo-corpus/fr-en.tmx
+	$(if $(DATA),,$(error Name the folder of corpora: make experiments DATA=folder (see docs/experiments.md)))
+	$(BIN)/python experiments/run_all.py --data "$(DATA)"
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[serve]"
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@ .venv/installed
+
+runs/demo-corpus/fr-en.tmx: | .venv/installed
+	$(BIN)/python experiments/demo_corpus.py runs/demo-corpus

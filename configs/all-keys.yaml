@@ -1,0 +1,80 @@
+# Every key, with its default. Only `source`, `target` and `data.train` are required.
+# Relative paths are relative to this file. `smt train CONFIG --set lm.order=3` overrides a key.
+source: fr
+target: en
+out: ../runs/all-keys       # default: runs/NAME beside the config NAME.yaml
+
+# baseline: Moses' standard features. default: more, and still quick. best: slower.
+# A preset only sets the keys marked (*). Their values here are those of `default`.
+preset: default
+system: phrases             # or words: each word's best translation under IBM 1, and no more
+
+data:
+  # A corpus is a bilingual file (see docs/formats.md), or {source: FILE, target: FILE}.
+  # A FILE is a path, a URL, or {url: URL, sha256: CHECKSUM, member: NAME IN THE ARCHIVE}.
+  train:                    # one corpus or a list. Put your own domain first
+    - file: ../runs/demo-corpus/fr-en.tmx
+      # source: train.fr
+      # target: train.en
+      # alignment: train.links   # Pharaoh lines; the text is then taken as tokenized
+      # encoding: cp1252         # default: detected
+      # columns: [French, 3]     # of a table: headings, or numbers from 1
+      # limit: 100000            # read only the first pairs
+  # Without these two, each is held out of the first corpus: 2,000 pairs or 5%, if that is less.
+  # dev: {source: dev.fr, target: dev.en}
+  # test: {source: test.fr, target: [test.en, test.en2]}   # one file for each reference
+  tokenized: false          # true takes text as it is, and gives it back so
+  max_words: 80             # longer sentences are left out of training
+  keep_text: false          # store the training text in the model, for examples and exact
+                            # matches. Whoever gets the model then gets the text
+
+align:
+  model: hmm                # or ibm1, ibm2, diagonal
+  # Also intersection, union, grow, grow-diag, grow-diag-final, grow-diag-final-and (the default
+  # of the other models), forward, reverse.
+  symmetrize: posterior
+  # iterations: 5           # of each model on the way; the default depends on the model
+
+phrases:
+  max_length: 7
+  smoothing: kneser-ney     # (*) or none: relative frequency
+  reordering: [word, hierarchical]   # (*) either, both or none
+  keep: 100                 # translations stored for each source phrase; 0 for all
+  # significance: a+e       # prune by Fisher's test: a-e, a+e, or a threshold on -ln p
+  joint: false              # add the joint probability as a feature
+  punctuation: false        # keep phrases from crossing or absorbing punctuation
+
+lm:
+  order: 5                  # 1 to 6
+  smoothing: kneser-ney     # or interpolated
+  # weights: [0.3, 0.2, 0.2, 0.2, 0.09, 0.01]   # if interpolated; default: fitted by EM
+  # prune: [0, 0, 1]        # drop n-grams seen this often or less, unigrams first
+  # text: [news.en]         # more raw text in the target language
+  # path: news.arpa         # a ready ARPA or KenLM file, in place of all the above
+
+decoder:
+  beam: 400                 # hypotheses that enter a stack
+  threshold: 10             # how far below a stack's best score they may be
+  distortion_limit: 6       # 0 for monotone, up to 62; -1 for the widest
+  table_limit: 20           # options for each source phrase; 0 for all
+
+tune:
+  method: mira              # or mert, or none
+  metric: bleu              # or chrf
+  iterations: 10            # at most
+  runs: 3                   # (*) optimizer runs that are averaged in each iteration
+  # weights: {lm: 0.6}      # to start from, or with `none` to keep; names as in weights.json
+
+extras:                     # (*) see docs/quality.md
+  count_bins: true
+  unknown_words: true
+  class_lm: true
+  operations: true
+  domains: true
+  neural: false
+
+seed: 1                     # of tuning
+# threads: 4                # default: all cores
+memory: 4G                  # what training stays within
+# temp: /scratch            # for temporary files; default: inside `out`
+# scheduler: tcp://127.0.0.1:8786   # a Dask scheduler; see docs/scaling.md

@@ -1,0 +1,147 @@
+"""`smt decode`: translating lines and documents."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from smt.cli.terminal import Encoding, ProgressLine, Threads, make_workers
+from smt.core.errors import SmtError, UsageError
+from smt.core.workers import all_cores
+from smt.decode.settings import LARGEST_BEAM
+
+if TYPE_CHECKING:
+    from smt.model.engine import Engine
+
+log = logging.getLogger(__name__)
+
+
+def _flag(name: str, explanation: str) -> object:
+    return Option(name, help=explanation)
+
+
+def decode(
+    model: Annotated[Path, Argument(help="A model folder, or the run folder that holds one.")],
+    source: Annotated[
+        str, Option("-i", "--input", metavar="FILE", help="Text, or a PO or XLIFF file.")
+    ] = "-",
+    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to write.")] = "-",
+    nbest: Annotated[
+        int | None, Option(min=1, max=10_000, help="List the N best, in Moses' n-best format.")
+    ] = None,
+    distinct: Annotated[bool, _flag("--distinct", "List each translation only once.")] = False,
+    segmentation: Annotated[bool, _flag("--segmentation", "Add the phrases' spans.")] = False,
+    alignment: Annotated[bool, _flag("--alignment", "Add the word links.")] = False,
+    explain: Annotated[bool, _flag("--explain", "Show the evidence for each line.")] = False,
+    as_json: Annotated[bool, _flag("--json", "Explain as JSON, one object a line.")] = False,
+    beam: Annotated[
+        int | None, Option(min=1, max=LARGEST_BEAM, help="Hypotheses that enter a stack.")
+    ] = None,
+    tokenized: Annotated[bool, _flag("--tokenized", "Take and give tokens as they are.")] = False,
+    show_tokens: Annotated[bool, _flag("--show-tokens", "Only tokenize, as for Moses.")] = False,
+    glossary: Annotated[Path | None, Option(help="Terms and their forced translations.")] = None,
+    exact_matches: Annotated[
+        bool, _flag("--exact-matches", "Answer a training segment with its stored translation.")
+    ] = False,
+    encoding: Encoding = None,
+    threads: Threads = None,
+) -> None:
+    """Translate raw text line by line, or fill in a PO or XLIFF file."""
+    fields, explain = (segmentation, alignment), explain or as_json
+    modes = [bool(nbest) or any(fields), explain, show_tokens]
+    if sum(modes) > 1:
+        raise UsageError("--nbest, --explain and --show-tokens each change the output. Choose one.")
+
+    from smt.corpus.documents import is_document
+    from smt.model.engine import Choices, Engine
+    from smt.model.folder import Model
+
+    opened, terms = Model(model), []
+    if glossary:
+        from smt.corpus.glossary import read_glossary
+
+        terms = read_glossary(glossary, opened.manifest.source, opened.manifest.target, encoding)
+    engine = Engine(opened, Choices((), beam, tokenized, tuple(terms), exact_matches))
+
+    if source != "-" and is_document(Path(source)):
+        if any(modes):
+            raise UsageError(f"{source} is a document, which takes plain translations only.")
+        _fill_document(engine, Path(source), output, encoding, threads)
+        return
+
+    from smt.cli.explanation_text import render
+    from smt.model import moses_nbest
+    from smt.model.explanation import explain as explain_line
+
+    def answer(number: int, line: str) -> str:
+        if nbest:
+            return "\n".join(
+                moses_nbest.nbest_lines(engine, number, line, nbest, distinct, *fields)
+            )
+        if any(fields):
+            return moses_nbest.annotated_line(engine, line, *fields)
+        if explain:
+            evidence = explain_line(engine, line)
+            return json.dumps(evidence) if as_json else render(evidence)
+        return moses_nbest.token_line(engine, line) if show_tokens else engine.translate(line)
+
+    _answer_lines(answer, source, output, encoding, opened.manifest.source, threads or all_cores())
+
+
+def _answer_lines(
+    answer: Callable[[int, str], str],
+    source: str,
+    output: str,
+    encoding: str | None,
+    language: str,
+    threads: int,
+) -> None:
+    from smt.cli.streaming import stream
+    from smt.core.files import open_output
+    from smt.corpus.streams import name_of
+    from smt.corpus.textfile import read_lines
+
+    def answer_or_locate(number: int, line: str) -> str:
+        try:
+            return answer(number, line)
+        except SmtError as error:
+            raise SmtError(f"{name_of(source)}, line {number + 1}: {error}") from error
+
+    progress = (
+        ProgressLine() if source != "-" and not (output == "-" and sys.stdout.isatty()) else None
+    )
+    done = 0
+    with open_output(output) as answers:
+        lines = read_lines(source, encoding, language)
+        for done, text in enumerate(stream(answer_or_locate, lines, threads), 1):
+            print(text, file=answers, flush=output == "-")
+            if progress:
+                progress("Translating", done, None)
+    if progress:
+        progress("Translating", done, done)
+
+
+def _fill_document(
+    engine: "Engine", source: Path, output: str, encoding: str | None, threads: int | None
+) -> None:
+    from smt.core.files import atomic_file
+    from smt.corpus.documents import translate_document
+    from smt.model.batches import map_lines
+
+    def translate(lines: list[str]) -> list[str]:
+        return list(map_lines(type(engine).translate, engine, lines, make_workers(threads)))
+
+    manifest = engine.model.manifest
+    content, counts = translate_document(
+        source, translate, manifest.source, manifest.target, encoding
+    )
+    if output == "-":
+        sys.stdout.buffer.write(content)
+    else:
+        with atomic_file(Path(output)) as partial:
+            partial.write_bytes(content)
+    log.info("%s", ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in counts.items()))

@@ -1,0 +1,91 @@
+"""`smt train`: the whole pipeline."""
+
+import os
+import shlex
+import shutil
+import sys
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from smt.cli.terminal import Encoding, Json, ProgressLine, Threads, print_json
+from smt.core.errors import UsageError
+
+_SHOWN = 3  # translations
+
+
+def train(
+    config: Annotated[Path | None, Argument(help="A YAML config.")] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key of the config.")
+    ] = None,
+    source_file: Annotated[
+        Path | None, Option(help="Without a config: the source text, or a bilingual file.")
+    ] = None,
+    target_file: Annotated[Path | None, Option(help="Its translation, line by line.")] = None,
+    source: Annotated[str | None, Option(help="The source language's code.")] = None,
+    target: Annotated[str | None, Option(help="The target language's code.")] = None,
+    out: Annotated[Path | None, Option(help="The run's folder.")] = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    encoding: Encoding = None,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Train, tune and score a model. A rerun resumes."""
+    if not config and not (source_file and source and target and out):
+        raise UsageError(
+            "there is nothing to train on. Name a config, or give --source-file, --target-file, "
+            "--source, --target and --out."
+        )
+    from smt.pipeline.config_file import load_config
+
+    flags = {
+        "source": source,
+        "target": target,
+        "out": out and out.absolute(),
+        "data.train": "" if source_file else None,
+        f"data.train.{'source' if target_file else 'file'}": source_file and source_file.absolute(),
+        "data.train.target": target_file and target_file.absolute(),
+        "data.train.encoding": encoding,
+        "scheduler": scheduler,
+        "threads": threads,
+    }
+    given = [f"{key}={value}" for key, value in flags.items() if value is not None]
+    checked = load_config(config or {}, [*given, *(settings or [])])
+
+    from smt.pipeline.run import run
+
+    results = run(checked, ProgressLine())
+    print_json(results) if as_json else _summarize(results, checked.out)
+
+
+def _summarize(results: dict[str, Any], out: Path) -> None:
+    from smt.corpus.textfile import read_lines
+    from smt.evaluate.scoring import describe
+
+    example = "Your sentence."
+    if results["test"]["lines"]:
+        print(f"\n{describe(results['test'])}\n")
+        sides = (read_lines(out / f"test.{side}", "utf-8") for side in ("src", "hyp", "ref"))
+        lines = sorted(zip(*sides, strict=True), key=lambda line: not 30 < len(line[0]) < 80)
+        for example, translation, reference in islice(lines, _SHOWN):
+            print(f"  source     {example}\n  smt        {translation}\n  reference  {reference}\n")
+    else:
+        print("\nThe corpus is too small to hold out a test set, so there is no score.\n")
+    folder = (
+        os.path.relpath(out) if out.resolve().is_relative_to(Path.cwd()) else str(out.resolve())
+    )
+    print(f"Report: {Path(folder, 'report.html')}")
+    print(f"Try:    echo {shlex.quote(example)} | {_command()} decode {shlex.quote(folder)}")
+
+
+def _command() -> str:
+    """How to call this installation from the user's shell."""
+    script = Path(sys.executable).with_name("smt")
+    if shutil.which("smt") == str(script) or not script.exists():
+        return "smt"
+    return shlex.quote(
+        os.path.relpath(script) if script.is_relative_to(Path.cwd()) else str(script)
+    )

@@ -1,0 +1,23 @@
+"""`smt triangulate`: a model through a pivot language."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from smt.cli.terminal import Threads
+
+
+def triangulate(
+    first: Annotated[Path, Argument(help="The source-pivot model.")],
+    second: Annotated[Path, Argument(help="The pivot-target model.")],
+    output: Annotated[Path, Option("-o", "--output", help="The model folder to write.")],
+    direct: Annotated[Path | None, Option(help="A source-target model to combine with.")] = None,
+    keep: Annotated[int, Option(min=1, help="Translations for each source phrase.")] = 20,
+    threads: Threads = None,
+) -> None:
+    """Join two models through the language that they share."""
+    from smt.model.folder import Model
+    from smt.model.triangulation import triangulate_models
+
+    triangulate_models(Model(first), Model(second), Model(direct) if direct else None, output, keep)

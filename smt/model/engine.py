@@ -1,0 +1,144 @@
+"""One line from raw text to raw text: split, decode, rescore, join."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.corpus.text_model import Paragraph, TextModel
+from smt.decode.candidates import Forced
+from smt.decode.decoder import Decoder
+from smt.decode.derivations import Derivations
+from smt.model.folder import Model
+from smt.model.manifest import MANIFEST, NEURAL
+from smt.model.terms import Terms
+from smt.tune.mbr import minimum_risk
+
+RESCORED = 100  # translations of a sentence that rescoring and minimum risk choose among
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a caller may change about a stored model."""
+
+    weights: tuple[tuple[str, float], ...] = ()  # all of them, or none for the stored ones
+    beam: int | None = None
+    tokenized: bool = False
+    glossary: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    exact_matches: bool = False
+
+
+class Ranked(NamedTuple):
+    """A sentence's translations after rescoring, in the decoder's order."""
+
+    derivations: Derivations
+    scores: Array
+    features: Array
+    choice: int
+
+
+@dataclass(frozen=True)
+class Translations:
+    """A line's translations, the best first. Each takes one translation of each sentence."""
+
+    paragraph: Paragraph
+    sentences: list[Ranked]
+    picks: list[list[int]]  # (translations, sentences)
+    scores: Array
+    features: Array
+
+
+class Engine:
+    """Holds no state of any sentence, so threads may share one."""
+
+    def __init__(self, model: Model, choices: Choices) -> None:
+        self.model, self.choices = model, choices
+        self.weights = dict(choices.weights) or model.stored_weights()
+        languages = model.manifest.source, model.manifest.target
+        self.text = TextModel.untrained(*languages, True) if choices.tokenized else model.text
+        search = replace(model.manifest.search, beam=choices.beam or model.manifest.search.beam)
+        weights = {name: weight for name, weight in self.weights.items() if name != NEURAL}
+        self.decoder = Decoder(model.knowledge, weights, search, protect=not self.text.tokenized)
+        self._terms = Terms(choices.glossary, self.text)
+        self._memory = model.memory if choices.exact_matches else None
+        self.knows = lru_cache(maxsize=2**16)(self.decoder.knows)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An engine travels to another machine as its model's path."""
+        folder = self.model.folder
+        return _reopen, (folder, (folder / MANIFEST).stat().st_mtime_ns, self.choices)
+
+    def translate(self, line: str) -> str:
+        if self._memory and (stored := self._memory.lookup(line)) is not None:
+            return " ".join(stored.splitlines())
+        paragraph = self.split(line)
+        sentences = [self.rank(tokens) for tokens in paragraph.sentences]
+        return self.join(paragraph, sentences, [sentence.choice for sentence in sentences])
+
+    def split(self, line: str) -> Paragraph:
+        return self.text.split(line, self.knows, self._terms)
+
+    def join(self, paragraph: Paragraph, sentences: list[Ranked], picks: list[int]) -> str:
+        outputs = [
+            (sentence.derivations.words(pick), sentence.derivations.links[pick].tolist())
+            for sentence, pick in zip(sentences, picks, strict=True)
+        ]
+        return self.text.join(paragraph, outputs)
+
+    def rank(
+        self, tokens: list[str], count: int = 1, distinct: bool = True, fixed: Sequence[Forced] = ()
+    ) -> Ranked:
+        neural, scale = self.model.neural, self.model.manifest.risk_scale
+        count = max(count, RESCORED) if neural or scale else count
+        derivations = self.decoder.decode(tokens, count, distinct, self._terms.find(tokens, fixed))
+        scores, features = derivations.scores, derivations.features
+        if neural:
+            source = self.model.knowledge.source.encode(tokens)
+            joint = neural.score(source, derivations.ids, derivations.links)
+            scores, features = scores + self.weights[NEURAL] * joint, np.c_[features, joint]
+        pool = range(min(len(scores), RESCORED))
+        if scale:
+            choice = minimum_risk(derivations.ids.slice(pool), scores[: len(pool)], scale)
+        else:
+            choice = int(scores[: len(pool)].argmax())
+        return Ranked(derivations, scores, features, choice)
+
+    def nbest(
+        self,
+        line: str,
+        count: int,
+        distinct: bool = True,
+        fixed: Mapping[int, Sequence[Forced]] | None = None,
+    ) -> Translations:
+        """`fixed` holds phrases to keep, by the number of their sentence."""
+        paragraph = self.split(line)
+        sentences = [
+            self.rank(tokens, count, distinct, (fixed or {}).get(number, ()))
+            for number, tokens in enumerate(paragraph.sentences)
+        ]
+        picks, scores = np.zeros((1, 0), np.int64), np.zeros(1)
+        features = np.zeros((1, len(self.weights)))
+        for sentence in sentences:
+            totals = (scores[:, None] + sentence.scores).ravel()
+            best = np.argsort(-totals, kind="stable")[:count]
+            earlier, pick = np.divmod(best, len(sentence.scores))
+            picks, scores = np.column_stack([picks[earlier], pick]), totals[best]
+            features = features[earlier] + sentence.features[pick]
+        return Translations(paragraph, sentences, picks.tolist(), scores, features)
+
+    def texts(self, found: Translations) -> list[str]:
+        return [self.join(found.paragraph, found.sentences, picks) for picks in found.picks]
+
+
+@lru_cache(maxsize=1)
+def _open_model(folder: Path, _written: int) -> Model:
+    return Model(folder)
+
+
+@lru_cache(maxsize=1)
+def _reopen(folder: Path, written: int, choices: Choices) -> Engine:
+    return Engine(_open_model(folder, written), choices)

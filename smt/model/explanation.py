@@ -1,0 +1,99 @@
+"""Why a line was translated as it was, as plain data that JSON can hold."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from smt.core.errors import UsageError
+from smt.decode.candidates import FORCED, PASSED_THROUGH, Forced
+from smt.decode.decoder import Alternative
+from smt.model.engine import Engine, Ranked
+
+NEXT_BEST, ALTERNATIVES = 5, 10
+
+
+def explain(engine: Engine, line: str, fixed: Iterable[Mapping[str, Any]] = ()) -> dict[str, Any]:
+    kept = _check_fixed(engine.split(line).sentences, fixed)
+    found = engine.nbest(line, NEXT_BEST + 1, fixed=kept)
+    picks = [sentence.choice for sentence in found.sentences]
+    chosen = list(zip(found.sentences, picks, strict=True))
+    translation = engine.join(found.paragraph, found.sentences, picks)
+    values = [
+        float(sum(sentence.features[pick, feature] for sentence, pick in chosen))
+        for feature in range(len(engine.weights))
+    ]
+    others: dict[str, float] = {}
+    for text, score in zip(engine.texts(found), found.scores.tolist(), strict=True):
+        if text != translation:
+            others.setdefault(text, score)
+    return {
+        "source": line,
+        "translation": translation,
+        "score": float(sum(sentence.scores[pick] for sentence, pick in chosen)),
+        "features": [
+            {"name": name, "value": value, "weight": weight, "share": value * weight}
+            for (name, weight), value in zip(engine.weights.items(), values, strict=True)
+        ],
+        "next_best": [{"translation": text, "score": others[text]} for text in others][:NEXT_BEST],
+        "sentences": [
+            _explain_sentence(engine, tokens, sentence)
+            for tokens, sentence in zip(found.paragraph.sentences, found.sentences, strict=True)
+        ],
+    }
+
+
+def _explain_sentence(engine: Engine, tokens: list[str], sentence: Ranked) -> dict[str, Any]:
+    derivations, alternatives = sentence.derivations, engine.decoder.alternatives(tokens)
+    words = derivations.words(sentence.choice)
+    phrases = []
+    for step in derivations.steps(sentence.choice):
+        options = alternatives.get((step.start, step.end), [])
+        shown = [o for rank, o in enumerate(options) if rank < ALTERNATIVES or o.row == step.row]
+        phrases.append(
+            {
+                "start": step.start,
+                "end": step.end,
+                "target": words[step.target_start : step.target_end],
+                "origin": {PASSED_THROUGH: "unknown", FORCED: "forced"}.get(step.row, "table"),
+                "examples": _examples(engine, step.row),
+                "alternatives": [_describe(option) for option in shown if option.row >= 0],
+            }
+        )
+    links = sorted(derivations.links[sentence.choice].tolist())
+    return {"source": tokens, "target": words, "links": links, "phrases": phrases}
+
+
+def _describe(option: Alternative) -> dict[str, Any]:
+    return {"target": option.words, "score": option.estimate, "features": option.scores}
+
+
+def _examples(engine: Engine, row: int) -> list[dict[str, str]]:
+    if row < 0 or not engine.model.manifest.keeps_text:
+        return []
+    pairs = map(engine.model.memory.pair, engine.model.knowledge.table.examples(row))
+    return [{"source": source, "target": target} for source, target in pairs]
+
+
+def _check_fixed(
+    sentences: list[list[str]], fixed: Iterable[Mapping[str, Any]]
+) -> dict[int, list[Forced]]:
+    """Of two fixed phrases that overlap, the later stays."""
+    kept: dict[int, list[Forced]] = {}
+    for phrase in fixed:
+        number, start, end, words = map(phrase.get, ("sentence", "start", "end", "target"))
+        if not (
+            isinstance(number, int)
+            and isinstance(start, int)
+            and isinstance(end, int)
+            and 0 <= number < len(sentences)
+            and 0 <= start < end <= len(sentences[number])
+            and isinstance(words, list)
+            and words
+            and all(isinstance(word, str) and word for word in words)
+        ):
+            raise UsageError(
+                "a fixed phrase does not fit the text. Give its sentence, start, end and target "
+                "words as an explanation lists them."
+            )
+        apart = [old for old in kept.get(number, []) if old.end <= start or old.start >= end]
+        kept[number] = [*apart, Forced(start, end, words)]
+    return kept

@@ -1,0 +1,64 @@
+"""A model folder, opened: everything that is needed to go from raw text to raw text."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from smt.core.errors import SmtError, check_choice
+from smt.corpus.text_model import TextModel
+from smt.corpus.vocabulary import Vocabulary
+from smt.decode.decoder import Knowledge
+from smt.model import manifest as names
+from smt.model.manifest import Manifest, find_model, load_weights
+from smt.model.ngram_parts import open_ngram_feature
+from smt.phrases.table import PhraseTable
+
+if TYPE_CHECKING:
+    from smt.corpus.memory import TranslationMemory
+    from smt.neural.joint_model import JointModel
+
+NEURAL_WEIGHT = 0.1  # before tuning
+
+
+class Model:
+    def __init__(self, path: Path) -> None:
+        self.folder = folder = find_model(path).absolute()
+        self.manifest = Manifest.load(folder)
+        self.text = TextModel.load(folder / names.TEXT)
+        source = Vocabulary.load(folder / names.SOURCE_WORDS)
+        target = Vocabulary.load(folder / names.TARGET_WORDS)
+        table = PhraseTable(folder / names.TABLE, len(source), len(target))
+        ngrams = [
+            open_ngram_feature(folder / name, kind, source, target)
+            for name, kind in self.manifest.ngrams.items()
+        ]
+        self.knowledge = Knowledge(source, target, table, ngrams)
+        self.neural: JointModel | None = None
+        if self.manifest.neural:
+            from smt.neural import joint_model
+
+            self.neural = joint_model.JointModel(folder / names.NEURAL, len(source), len(target))
+
+    def initial_weights(self) -> dict[str, float]:
+        rescoring = {names.NEURAL: NEURAL_WEIGHT} if self.neural else {}
+        return self.knowledge.features.initial_weights() | rescoring
+
+    def weights_from(self, given: dict[str, float]) -> dict[str, float]:
+        """The given weights, and initial ones for the other features."""
+        weights = self.initial_weights()
+        for name in given:
+            check_choice("feature", name, weights)
+        return weights | given
+
+    def stored_weights(self) -> dict[str, float]:
+        return load_weights(self.folder, list(self.initial_weights()))
+
+    @cached_property
+    def memory(self) -> "TranslationMemory":
+        from smt.corpus.memory import TranslationMemory
+
+        if not self.manifest.keeps_text:
+            raise SmtError(
+                f"{self.folder} holds no training text. Train it with data.keep_text: true."
+            )
+        return TranslationMemory(self.folder / names.MEMORY)

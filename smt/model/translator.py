@@ -1,0 +1,66 @@
+"""The public way to translate."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from smt.core.errors import UsageError
+from smt.core.workers import Workers, all_cores
+from smt.decode.settings import LARGEST_BEAM
+from smt.model.batches import map_lines
+from smt.model.engine import Choices, Engine
+from smt.model.explanation import explain
+from smt.model.folder import Model
+
+
+class Translator:
+    """A trained model. Get one from `Translator.load`; threads may share it."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    @classmethod
+    def load(
+        cls,
+        path: str | PathLike[str],
+        *,
+        beam: int | None = None,
+        tokenized: bool = False,
+        glossary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        exact_matches: bool = False,
+    ) -> Self:
+        """Open a model folder, or the run folder that holds one.
+
+        The options are those of `smt decode`. `glossary` pairs terms with their translations.
+        """
+        if beam is not None and not 0 < beam <= LARGEST_BEAM:
+            raise UsageError(f"a beam of {beam} is out of range. Give 1 to {LARGEST_BEAM:,}.")
+        terms = tuple(glossary.items() if isinstance(glossary, Mapping) else glossary)
+        return cls(Engine(Model(Path(path)), Choices((), beam, tokenized, terms, exact_matches)))
+
+    @property
+    def source(self) -> str:
+        """The code of the language that it translates from."""
+        return self._engine.model.manifest.source
+
+    @property
+    def target(self) -> str:
+        """The code of the language that it translates into."""
+        return self._engine.model.manifest.target
+
+    def translate(self, lines: Iterable[str], *, threads: int | None = None) -> list[str]:
+        """One translation for each line of raw text, in order."""
+        if isinstance(lines, str):
+            raise TypeError("translate takes a list of lines: put a single one in a list")
+        lines = list(lines)
+        workers = Workers(1 if len(lines) == 1 else threads or all_cores())
+        return list(map_lines(Engine.translate, self._engine, lines, workers))
+
+    def explain(self, line: str, *, fixed: Iterable[Mapping[str, Any]] = ()) -> dict[str, Any]:
+        """A line's translation with its evidence, as `smt decode --explain --json` gives it.
+
+        Each of `fixed` names a `sentence`, a span of it (`start`, `end`) and the `target` words
+        that the span must take.
+        """
+        return explain(self._engine, line, fixed)

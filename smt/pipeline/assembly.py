@@ -1,0 +1,72 @@
+"""Putting the stages' files together as a model folder."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from smt.decode.settings import SearchSettings
+from smt.model import manifest as names
+from smt.model.folder import Model
+from smt.model.manifest import Manifest, save_weights
+from smt.pipeline.resume import Stage
+from smt.pipeline.training import ARPA_FILE, Training
+
+_RISK_SCALE = 1.0
+
+
+def link_or_copy(source: Path | str, target: Path | str) -> None:
+    """Stages never change a finished file, so a model can share it."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+@dataclass(frozen=True)
+class Parts:
+    manifest: Manifest
+    prepared: Stage
+    folders: dict[str, Stage]  # by their names in the model
+    given_weights: dict[str, float]
+
+    @classmethod
+    def train(cls, training: Training) -> Self:
+        config = training.config
+        languages, keeps_text = (config.source, config.target), config.data.keep_text
+        if config.system == "words":
+            manifest = Manifest(*languages, {}, SearchSettings(1, 0.0, 0), keeps_text=keeps_text)
+            return cls(manifest, training.prepare, {names.TABLE: training.lexicon}, {})
+        folders = {names.TABLE: training.phrases}
+        folders |= {name: stage for name, (_, stage) in training.ngrams.items()}
+        if config.extras.neural:
+            folders[names.NEURAL] = training.neural
+        manifest = Manifest(
+            *languages,
+            ngrams={name: kind for name, (kind, _) in training.ngrams.items()},
+            search=SearchSettings(**config.decoder.model_dump()),
+            neural=config.extras.neural,
+            risk_scale=_RISK_SCALE * config.extras.minimum_risk,
+            keeps_text=keeps_text,
+        )
+        return cls(manifest, training.prepare, folders, config.tune.weights)
+
+    @property
+    def identity(self) -> list[object]:
+        return [self.manifest, self.prepared, self.folders, self.given_weights]
+
+    def assemble(self, folder: Path, weights: dict[str, float] | None = None) -> Model:
+        prepared = self.prepared.folder
+        sources = {name: stage.folder for name, stage in self.folders.items()}
+        sources |= {name: prepared / name for name in (names.TEXT, names.MEMORY)}
+        leave_out = shutil.ignore_patterns(ARPA_FILE)
+        for name, source in sources.items():
+            if source.exists():
+                shutil.copytree(source, folder / name, ignore=leave_out, copy_function=link_or_copy)
+        link_or_copy(prepared / "source_words.json", folder / names.SOURCE_WORDS)
+        link_or_copy(prepared / "target_words.json", folder / names.TARGET_WORDS)
+        self.manifest.save(folder)
+        model = Model(folder)
+        save_weights(folder, weights or model.weights_from(self.given_weights))
+        return model

@@ -1,0 +1,89 @@
+"""Workers on a Dask cluster that shares our file system."""
+
+import logging
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from smt.core.errors import SmtError, UsageError
+from smt.core.workers import Job, Result, Workers
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 5, 600
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class ClusterWorkers(Workers):
+    """The scheduler gives a lost worker's jobs to another, so `map` survives it."""
+
+    client: Any = None
+
+    remote = True
+
+    def _run(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        ahead = 2 * max(sum(self.client.nthreads().values()), 1)
+        running: deque[Any] = deque()
+        try:
+            for job in jobs:
+                key = f"smt-{uuid.uuid4().hex}"
+                running.append(self.client.submit(_Call(function, job), key=key))
+                if len(running) >= ahead:
+                    yield _result(running.popleft())
+            while running:
+                yield _result(running.popleft())
+        finally:
+            for future in running:
+                future.cancel()
+
+
+class _Call:
+    """Hides a job from Dask, which would search its lists and tuples for tasks."""
+
+    def __init__(self, function: Callable[[Any], Any], job: Any) -> None:
+        self._function, self._job = function, job
+
+    def __call__(self) -> Any:
+        return self._function(self._job)
+
+
+def _result(future: Any) -> Any:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker as error:
+        raise SmtError(
+            "a job ended every worker that tried it. Give the workers more memory."
+        ) from error
+    except CancelledError as error:
+        raise SmtError("the scheduler was lost. Start it, and run again to resume.") from error
+
+
+@contextmanager
+def connect(address: str, local: Workers) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UsageError(
+            "a scheduler needs Dask. Install smt with its extra: pip install '.[cluster]'."
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SmtError(
+            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or correct "
+            "the address."
+        ) from error
+    with client:
+        if not client.nthreads():
+            log.info("Waiting for a worker to join %s.", address)
+            try:
+                client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            except TimeoutError:
+                raise SmtError(f"{address} has no worker. Start one with `dask worker`.") from None
+        yield ClusterWorkers(local.threads, local.memory, local.temp, local.progress, client)

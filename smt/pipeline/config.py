@@ -1,0 +1,226 @@
+"""Every key of a config. `configs/all-keys.yaml` explains each."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    ValidationInfo,
+    model_validator,
+)
+
+from smt.align.names import METHODS, MODELS
+from smt.core.errors import UsageError, suggest
+from smt.core.sizes import parse_size
+from smt.decode.settings import LARGEST_BEAM, SearchSettings
+from smt.phrases.options import LONGEST_PHRASE, NAMED_THRESHOLDS, REORDERINGS, SMOOTHINGS
+
+
+class Typed(str):
+    """A value from the command line. As a path, it is relative to where it was typed."""
+
+
+def _resolve(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
+        raise ValueError("Give a path")
+    home = Path.cwd() if isinstance(value, Typed) else (info.context or {})["folder"]
+    return home / Path(value).expanduser()
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _one_of(*choices: str) -> BeforeValidator:
+    def check(value: Any) -> str:
+        if str(value).lower() not in choices:
+            raise ValueError(suggest(str(value), choices))
+        return str(value).lower()
+
+    return BeforeValidator(check)
+
+
+def _size(text: str) -> str:
+    try:
+        parse_size(text)
+    except UsageError as error:
+        raise ValueError("Give 64M or more, as in 3G") from error
+    return text
+
+
+def _threshold(value: Any) -> Any:
+    return value if value in NAMED_THRESHOLDS else float(value)
+
+
+FilePath = Annotated[Path, BeforeValidator(_resolve)]
+Language = Annotated[str, Field(pattern=r"^[A-Za-z][\w-]{0,34}$")]
+Listed = BeforeValidator(_listed)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class File(Section):
+    """A file here, or one to download. Written as a plain string, it is a path or a URL."""
+
+    path: FilePath | None = None
+    url: Annotated[str, Field(pattern=r"^https?://")] | None = None
+    sha256: Annotated[str, Field(pattern=r"^[0-9A-Fa-f]{64}$")] | None = None
+    member: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_string(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return value
+        return {"url" if str(value).startswith(("http://", "https://")) else "path": value}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.path is None) == (self.url is None) or (
+            self.path and (self.sha256 or self.member)
+        ):
+            raise ValueError("Give a path, or a url with an optional sha256 and member")
+        return self
+
+
+class Corpus(Section):
+    """Two files, or one bilingual one."""
+
+    source: File | None = None
+    target: Annotated[list[File], Listed] = []  # several are several references
+    file: File | None = None
+    alignment: File | None = None
+    encoding: str | None = None
+    columns: tuple[str | int, str | int] | None = None
+    limit: PositiveInt | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) and "url" not in value else {"file": value}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.source) != bool(self.target) or bool(self.source) == bool(self.file):
+            raise ValueError("Give both source and target, or one bilingual file")
+        return self
+
+
+class Data(Section):
+    train: Annotated[list[Corpus], Listed, Field(min_length=1)]
+    dev: Corpus | None = None
+    test: Corpus | None = None
+    tokenized: bool = False
+    max_words: Annotated[int, Field(ge=1, le=1000)] = 80
+    keep_text: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any(len(corpus.target) > 1 for corpus in self.train):
+            raise ValueError("Only dev and test may have several targets")
+        if any(corpus and corpus.alignment for corpus in (self.dev, self.test)):
+            raise ValueError("Only train may have an alignment")
+        return self
+
+
+class Align(Section):
+    model: Annotated[str, _one_of(*MODELS)] = "hmm"
+    symmetrize: Annotated[str, _one_of(*METHODS)] | None = None
+    iterations: PositiveInt | None = None
+
+
+class Phrases(Section):
+    max_length: Annotated[int, Field(ge=1, le=LONGEST_PHRASE)] = 7
+    smoothing: Annotated[str, _one_of(*SMOOTHINGS)] = "none"
+    reordering: Annotated[list[Annotated[str, _one_of(*REORDERINGS, "none")]], Listed] = ["word"]
+    significance: Annotated[float | str, BeforeValidator(_threshold)] | None = None
+    joint: bool = False
+    punctuation: bool = False
+    keep: NonNegativeInt = 100
+
+
+class Lm(Section):
+    order: int = 5
+    smoothing: Annotated[str, _one_of("kneser-ney", "interpolated")] = "kneser-ney"
+    prune: Annotated[list[NonNegativeInt], Listed] = []
+    weights: list[float] | None = None
+    text: Annotated[list[File], Listed] = []
+    path: File | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.path and self.text:
+            raise ValueError("Give a ready model's path or more text, but not both")
+        return self
+
+
+class Decoder(Section):
+    beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM)] = SearchSettings.beam
+    threshold: Annotated[float, Field(ge=0, le=1e20)] = SearchSettings.threshold
+    distortion_limit: Annotated[int, Field(ge=-1, le=62)] = SearchSettings.distortion_limit
+    table_limit: Annotated[int, Field(ge=0, le=10**9)] = SearchSettings.table_limit
+
+
+class Tune(Section):
+    method: Annotated[str, _one_of("mira", "mert", "none")] = "mira"
+    metric: Annotated[str, _one_of("bleu", "chrf")] = "bleu"
+    iterations: PositiveInt = 10
+    runs: PositiveInt = 1
+    weights: dict[str, Annotated[float, Field(ge=-1e6, le=1e6)]] = {}
+
+
+class Extras(Section):
+    """What goes beyond a Moses baseline. The presets choose among these."""
+
+    count_bins: bool = False
+    pooled_alignments: bool = False
+    unknown_words: bool = False
+    class_lm: bool = False
+    operations: bool = False
+    class_operations: bool = False
+    domains: bool = False
+    minimum_risk: bool = False
+    neural: bool = False
+
+
+class Config(Section):
+    source: Language
+    target: Language
+    out: FilePath
+    data: Data
+    preset: Annotated[str, _one_of("baseline", "default", "best")] = "default"
+    system: Annotated[str, _one_of("phrases", "words")] = "phrases"
+    align: Align = Align()
+    phrases: Phrases = Phrases()
+    lm: Lm = Lm()
+    decoder: Decoder = Decoder()
+    tune: Tune = Tune()
+    extras: Extras = Extras()
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
+    threads: PositiveInt | None = None
+    memory: Annotated[str, AfterValidator(_size)] = "4G"
+    temp: FilePath | None = None
+    scheduler: str | None = None
+
+
+_DEFAULT: dict[str, dict[str, Any]] = {
+    "phrases": {"smoothing": "kneser-ney", "reordering": ["word", "hierarchical"]},
+    "tune": {"runs": 3},
+    "extras": dict.fromkeys(
+        ["count_bins", "unknown_words", "class_lm", "operations", "domains"], True
+    ),
+}
+# Laid under the user's own keys. The defaults of the classes above are `baseline`.
+PRESETS: dict[str, dict[str, dict[str, Any]]] = {
+    "baseline": {},
+    "default": _DEFAULT,
+    "best": _DEFAULT | {"extras": _DEFAULT["extras"] | {"neural": True}},
+}

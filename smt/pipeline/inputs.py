@@ -1,0 +1,88 @@
+"""A config's files: fetched, checked before any work, and known by their content."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from smt.core.errors import SmtError
+from smt.core.workers import Workers
+from smt.corpus.parallel import CorpusFiles, ParallelReader
+from smt.corpus.streams import check_exists
+from smt.corpus.textfile import read_lines
+from smt.pipeline.config import Config, Corpus, File
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A text file that can be read more than once."""
+
+    path: Path
+    language: str | None = None
+    limit: int | None = None
+
+    def __iter__(self) -> Iterator[str]:
+        return islice(read_lines(self.path, None, self.language), self.limit)
+
+
+class Inputs:
+    def __init__(self, config: Config, workers: Workers) -> None:
+        self._config, self._workers = config, workers
+        self._paths: dict[File, Path] = {}
+        data = config.data
+        # One reader for each reference, and none for a set that is to be held out.
+        self.train = [self._readers(corpus)[0] for corpus in data.train]
+        self.held_out = {"dev": self._readers(data.dev), "test": self._readers(data.test)}
+        self.links = [
+            corpus.alignment and Lines(self.locate(corpus.alignment), limit=corpus.limit)
+            for corpus in data.train
+        ]
+        self.monolingual = [Lines(self.locate(file), config.target) for file in config.lm.text]
+        self.language_model = config.lm.path and self.locate(config.lm.path)
+        for reader in (*self.train, *self.held_out["dev"], *self.held_out["test"]):
+            reader.check()
+
+    def locate(self, file: File) -> Path:
+        if file not in self._paths:
+            self._paths[file] = file.path or self._download(file)
+            check_exists(self._paths[file])
+            if not self._paths[file].is_file():
+                raise SmtError(f"{file.path} can be read only once. Save it as a file to train on.")
+        return self._paths[file]
+
+    def _download(self, file: File) -> Path:
+        from smt.corpus.download import fetch
+
+        cache = self._config.out / "downloads"
+        return fetch(str(file.url), cache, file.sha256, file.member, self._workers.progress)
+
+    def _readers(self, corpus: Corpus | None) -> list[ParallelReader]:
+        if corpus is None:
+            return []
+        first = corpus.source or corpus.file
+        assert first
+        columns: Any = corpus.columns and tuple(
+            int(column) if str(column).isdecimal() else column for column in corpus.columns
+        )
+        targets: list[Path | None] = [*map(self.locate, corpus.target)]
+        return [
+            ParallelReader(
+                CorpusFiles(self.locate(first), target, corpus.encoding, corpus.limit, columns),
+                self._config.source,
+                self._config.target,
+            )
+            for target in targets or [None]
+        ]
+
+    def identify(self, value: Any) -> Any:
+        """Part of the config with each file replaced by a hash of its bytes."""
+        if isinstance(value, File):
+            with self.locate(value).open("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+        if isinstance(value, list):
+            return [*map(self.identify, value)]
+        if hasattr(type(value), "model_fields"):
+            return {name: self.identify(inner) for name, inner in value}
+        return value

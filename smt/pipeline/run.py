@@ -1,0 +1,196 @@
+"""A whole run: train, tune, translate the test set, score it, report."""
+
+import hashlib
+import logging
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from smt.core.errors import SmtError
+from smt.core.files import PARTIAL, atomic_file, check_replaceable, open_output, write_json
+from smt.core.sizes import parse_size
+from smt.core.workers import Progress, Workers, all_cores
+from smt.evaluate.scoring import score
+from smt.model.batches import map_lines
+from smt.model.engine import Choices, Engine
+from smt.model.folder import Model
+from smt.model.manifest import MANIFEST
+from smt.model.tuning import FEWEST_LINES, tune_model
+from smt.pipeline.assembly import Parts, link_or_copy
+from smt.pipeline.cluster import connect
+from smt.pipeline.config import Config
+from smt.pipeline.config_file import load_config
+from smt.pipeline.inputs import Inputs
+from smt.pipeline.resume import Stage, Stages
+from smt.pipeline.training import ARPA_FILE, Training, lm_options, phrase_options
+
+log = logging.getLogger(__name__)
+
+STAGES, LOCK = "stages", ".smt-lock"
+
+
+def train(config: str | PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
+    """Run the pipeline from a YAML file, or a mapping with its keys. Returns `results.json`."""
+    return run(load_config(config))
+
+
+def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
+    lm_options(config), phrase_options(config)  # they check themselves
+    workers = Workers(config.threads or all_cores(), parse_size(config.memory), None, progress)
+    inputs = Inputs(config, workers)
+    with ExitStack() as stack:
+        workers = replace(workers, temp=stack.enter_context(_claim(config)))
+        if config.scheduler:
+            workers = stack.enter_context(connect(config.scheduler, workers))
+        training = Training(config, inputs, Stages(config.out / STAGES), workers)
+        parts = Parts.train(training)
+        tuned = _tune(training, parts)
+        weights = tuned and tuned.figures["weights"]
+        model = training.stages.run(
+            "model",
+            [parts.identity, weights],
+            lambda folder: parts.assemble(folder, weights) and None,
+            config.out / "model",
+        )
+        results = _results(training, parts, tuned, _test(training, model))
+        write_json(config.out / "results.json", results)
+        _publish_arpa(parts, config.out)
+        _report(config.out)
+    return results
+
+
+@contextmanager
+def _claim(config: Config) -> Iterator[Path]:
+    """Hold the run folder alone, clear what a killed run left, and yield a temporary folder."""
+    out = config.out
+    check_replaceable(out / "model", MANIFEST)
+    if not (out / STAGES / LOCK).exists():
+        check_replaceable(out / STAGES, LOCK)
+    (out / STAGES).mkdir(parents=True, exist_ok=True)
+    (out / STAGES / LOCK).touch()
+    try:
+        lock = FileLock(out / STAGES / f"{LOCK}-held").acquire(timeout=0)
+    except Timeout:
+        raise SmtError(f"another run is using {out}. Wait for it, or set another 'out'.") from None
+    name = "smt-" + hashlib.sha256(bytes(out.resolve())).hexdigest()[:12]
+    temp = (config.temp or out / STAGES) / name
+    with lock:
+        for leftover in (temp, *out.glob(f"{PARTIAL}*"), *out.glob(f"{STAGES}/{PARTIAL}*")):
+            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink(missing_ok=True)
+        try:
+            yield temp
+        finally:
+            shutil.rmtree(temp, ignore_errors=True)
+
+
+def _held_out(training: Training, name: str) -> tuple[list[str], list[list[str]]]:
+    """A set's sources, and one list of translations for each reference."""
+    sets = [*map(list, training.inputs.held_out[name])] or [training.corpus.held_out(name)]
+    return [source for source, _ in sets[0]], [[target for _, target in pairs] for pairs in sets]
+
+
+def _tune(training: Training, parts: Parts) -> Stage | None:
+    config = training.config
+    if config.tune.method == "none" or config.system == "words":
+        return None
+    sources, references = _held_out(training, "dev")
+    if len(sources) < FEWEST_LINES:
+        log.info("tune: skipped, since the dev set has under %d lines", FEWEST_LINES)
+        return None
+    options = config.tune.model_dump(exclude={"weights"}) | {"seed": config.seed}
+
+    def work(_folder: Path) -> Any:
+        with training.workers.scratch() as scratch:
+            model = parts.assemble(scratch)
+            start = model.stored_weights()
+            weights, history = tune_model(
+                model, start, sources, references, training.workers, **options
+            )
+        return {"metric": config.tune.metric, "weights": weights, "history": history}
+
+    return training.stages.run("tune", [parts.identity, options], work)
+
+
+def _test(training: Training, trained: Stage) -> Stage:
+    model, out = Model(trained.folder), training.config.out
+    sources, references = _held_out(training, "test")
+
+    def work(folder: Path) -> Any:
+        engine = Engine(model, Choices())
+        hypotheses = list(map_lines(Engine.translate, engine, sources, training.workers))
+        texts = {"src": sources, "hyp": hypotheses, "ref": references[0]}
+        texts |= {f"ref{number}": lines for number, lines in enumerate(references[1:], 2)}
+        for suffix, lines in texts.items():
+            with open_output(folder / f"test.{suffix}") as stream:
+                stream.writelines(" ".join(line.split("\n")) + "\n" for line in lines)
+        if not sources:
+            return {"bleu": None, "chrf": None, "lines": 0}
+        scores = score(hypotheses, references, language=training.config.target)
+        return scores | {"lines": len(sources)} | _unknown_words(engine, sources)
+
+    stage = training.stages.run("test", [trained, model.stored_weights()], work)
+    for stale in out.glob("test.ref[2-9]"):
+        stale.unlink()
+    for path in stage.folder.iterdir():
+        with atomic_file(out / path.name) as partial:
+            shutil.copyfile(path, partial)
+    return stage
+
+
+def _unknown_words(engine: Engine, sources: list[str]) -> dict[str, Any]:
+    sentences = (sentence for line in sources for sentence in engine.split(line).sentences)
+    words = [token for sentence in sentences for token in sentence if token.isalpha()]
+    unknown = Counter(word for word in words if not engine.knows(word))
+    return {
+        "source_words": len(words),
+        "unknown_words": unknown.total(),
+        "commonest_unknown": dict(unknown.most_common(30)),
+    }
+
+
+def _results(training: Training, parts: Parts, tuned: Stage | None, test: Stage) -> dict[str, Any]:
+    config, aligned = training.config, "align" in training.stages.costs
+    return {
+        "source": config.source,
+        "target": config.target,
+        "preset": config.preset,
+        "test": test.figures,
+        "data": training.prepare.figures,
+        "align": training.align.figures | {"samples": _samples(training)} if aligned else None,
+        **{name: stage.figures for name, stage in parts.folders.items()},
+        "tune": tuned and tuned.figures,
+        "stages": training.stages.costs,
+    }
+
+
+def _samples(training: Training, count: int = 6) -> list[dict[str, Any]]:
+    """A few aligned pairs, spread over the corpus and short enough to draw."""
+    corpus, links = training.corpus, training.alignments[0]
+    rows = (abs(corpus.source.lengths() - 10) + abs(corpus.target.lengths() - 10) <= 6).nonzero()[0]
+    rows = rows if len(rows) else corpus.source.lengths().argsort(kind="stable")[:count]
+    return [
+        {
+            "source": corpus.source_vocabulary.decode(corpus.source[row]),
+            "target": corpus.target_vocabulary.decode(corpus.target[row]),
+            "links": links[row].tolist(),
+        }
+        for row in rows[:: max(len(rows) // count, 1)][:count]
+    ]
+
+
+def _publish_arpa(parts: Parts, out: Path) -> None:
+    (out / ARPA_FILE).unlink(missing_ok=True)
+    if "lm" in parts.folders and (arpa := parts.folders["lm"].folder / ARPA_FILE).exists():
+        with atomic_file(out / ARPA_FILE) as partial:
+            link_or_copy(arpa, partial)
+
+
+def _report(out: Path) -> None:
+    pass

@@ -1,0 +1,241 @@
+"""The stages that learn from the corpus, in the order of the textbook."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from smt.align.names import default_method
+from smt.align.training import AlignOptions, train_aligner
+from smt.core.arrays import Ragged, RaggedWriter, load_array
+from smt.core.workers import Workers
+from smt.corpus.prepare import Corpus, PrepareOptions, prepare
+from smt.corpus.prepared import Prepared
+from smt.lm.classes import cluster_words
+from smt.lm.estimate import LmOptions, estimate
+from smt.lm.model import install
+from smt.model.manifest import NGRAM_FILE
+from smt.model.ngram_parts import train_class_model, train_operation_model
+from smt.phrases.build import PhraseOptions, build_table
+from smt.pipeline.config import Config
+from smt.pipeline.inputs import Inputs
+from smt.pipeline.resume import Stage, Stages
+
+ARPA_FILE = "lm.arpa.gz"
+_CLASSES = 200
+_POOLED = ["grow-diag-final-and", "intersection"]
+_MOST_DOMAIN_MODELS = 4  # each slows the decoder
+_DOMINANT_SHARE = 0.8  # a text this large is well served by the model of all text
+
+
+def lm_options(config: Config) -> LmOptions:
+    lm = config.lm
+    return LmOptions(lm.order, lm.smoothing, tuple(lm.prune), tuple(lm.weights or ()) or None)
+
+
+def phrase_options(config: Config) -> PhraseOptions:
+    reordering = tuple(model for model in config.phrases.reordering if model != "none")
+    return PhraseOptions(
+        **config.phrases.model_dump(exclude={"reordering", "keep"}),
+        reordering=reordering,
+        keep=config.phrases.keep or None,
+        count_bins=config.extras.count_bins,
+        complete_words=config.extras.unknown_words,
+        examples=config.data.keep_text,
+    )
+
+
+class Training:
+    """Each stage runs when it is first asked for."""
+
+    def __init__(self, config: Config, inputs: Inputs, stages: Stages, workers: Workers) -> None:
+        self.config, self.inputs, self.stages, self.workers = config, inputs, stages, workers
+
+    @cached_property
+    def prepare(self) -> Stage:
+        config, inputs = self.config, self.inputs
+        options = PrepareOptions(
+            config.source,
+            config.target,
+            tokenized=config.data.tokenized,
+            max_words=config.data.max_words,
+            rewrite_unknown=config.extras.unknown_words and config.system == "phrases",
+            keep_text=config.data.keep_text,
+        )
+
+        def work(folder: Path) -> Any:
+            corpora = [
+                Corpus(reader.files.path.name, reader, links, str(links and links.path))
+                for reader, links in zip(inputs.train, inputs.links, strict=True)
+            ]
+            dev, test = (list(sets[0]) if sets else None for sets in inputs.held_out.values())
+            figures = prepare(
+                corpora, dev, test, [*inputs.monolingual], options, folder, self.workers
+            )
+            return figures | {"files": [reader.summary for reader in inputs.train]}
+
+        files = inputs.identify([config.data, config.lm.text])
+        return self.stages.run("prepare", [options, files], work)
+
+    @cached_property
+    def corpus(self) -> Prepared:
+        return Prepared(self.prepare.folder)
+
+    @property
+    def words(self) -> tuple[list[str], list[str]]:
+        return self.corpus.source_vocabulary.words, self.corpus.target_vocabulary.words
+
+    @cached_property
+    def _methods(self) -> list[str]:
+        chosen = self.config.align.symmetrize or default_method(self.config.align.model)
+        return list(dict.fromkeys([chosen, *_POOLED * self.config.extras.pooled_alignments]))
+
+    @cached_property
+    def align(self) -> Stage:
+        """If the user gave the links, the stage that read them."""
+        if self.corpus.links is not None:
+            return self.prepare
+        options = AlignOptions(self.config.align.model, self.config.align.iterations)
+
+        def work(folder: Path) -> Any:
+            sides = self.corpus.source, self.corpus.target
+            with ExitStack() as stack:
+                enter = stack.enter_context
+                trained = enter(train_aligner(*sides, *self.words, options, self.workers))
+                writers = [enter(RaggedWriter(folder / method, 2)) for method in self._methods]
+                for pieces in trained.links(self._methods):
+                    for writer, piece in zip(writers, pieces, strict=True):
+                        writer.append(piece)
+                return {"log_likelihoods": trained.log_likelihoods}
+
+        return self.stages.run("align", [self.prepare, options, self._methods], work)
+
+    @cached_property
+    def alignments(self) -> list[Ragged]:
+        if self.corpus.links is not None:
+            return [self.corpus.links]
+        return [Ragged.load(self.align.folder / method, 2) for method in self._methods]
+
+    @cached_property
+    def phrases(self) -> Stage:
+        options, corpus = phrase_options(self.config), self.corpus
+        ends = corpus.corpus_ends if self.config.extras.domains else corpus.corpus_ends[-1:]
+
+        def work(folder: Path) -> Any:
+            aligned = corpus.source, corpus.target, self.alignments
+            return build_table(*aligned, *self.words, ends, options, folder, self.workers)
+
+        return self.stages.run("phrases", [self.align, options, ends], work)
+
+    @cached_property
+    def lexicon(self) -> Stage:
+        """The word-based system's table: each word's most probable translation under IBM 1."""
+        options = AlignOptions("ibm1", self.config.align.iterations)
+
+        def work(folder: Path) -> Any:
+            sides = self.corpus.source, self.corpus.target
+            with train_aligner(*sides, *self.words, options, self.workers) as trained:
+                best = trained.best_translations()
+            known = np.flatnonzero(best >= 0).astype(np.int32)
+            rows = np.arange(len(known) + 1)
+            links = Ragged(np.zeros((len(known), 2), np.int32), rows)
+            pairs = Ragged(known, rows), Ragged(best[known], rows), [links]
+            plain = PhraseOptions(max_length=1, reordering=())
+            return build_table(
+                *pairs, *self.words, [len(known)], plain, folder, self.workers.local()
+            )
+
+        return self.stages.run("lexicon", [self.prepare, options], work)
+
+    @cached_property
+    def ngrams(self) -> dict[str, tuple[str, Stage]]:
+        """Each n-gram feature's kind and stage, by its name."""
+        extras, features = self.config.extras, {"lm": ("words", self._language_model())}
+        if extras.domains and not self.inputs.language_model:
+            for number, rows in self._domains():
+                features[f"lm_{number}"] = "words", self._estimate(f"lm_{number}", rows)
+        if extras.class_lm:
+            features["class_lm"] = "classes", self._class_model()
+        for name in ("operations", "class_operations"):
+            if getattr(extras, name):
+                features[name] = "operations", self._operation_model(name)
+        return features
+
+    def _language_model(self) -> Stage:
+        if not (ready := self.inputs.language_model):
+            return self._estimate("lm", range(len(self.corpus.lm_text)), ARPA_FILE)
+        content = self.inputs.identify(self.config.lm.path)
+        return self.stages.run(
+            "lm", content, lambda to: install(ready, to / NGRAM_FILE, self.workers)
+        )
+
+    def _domains(self) -> list[tuple[int, range]]:
+        """The texts, numbered from 1, that get a language model of their own."""
+        texts = [range(*bounds) for bounds in pairwise([0, *self.corpus.lm_ends])]
+        largest = _DOMINANT_SHARE * len(self.corpus.lm_text)
+        return [
+            (number, rows)
+            for number, rows in enumerate(texts[:_MOST_DOMAIN_MODELS], 1)
+            if 0 < len(rows) <= largest
+        ]
+
+    def _estimate(self, name: str, rows: range, *also: str) -> Stage:
+        options = replace(lm_options(self.config), note_fallback=name == "lm")
+
+        def work(folder: Path) -> Any:
+            text, outputs = self.corpus.lm_text, [folder / file for file in (NGRAM_FILE, *also)]
+            with self.workers.scratch() as scratch:
+                if len(rows) < len(text):
+                    text = Ragged.write(scratch / "text", [text.slice(rows)])
+                return estimate(text, self.words[1], options, outputs, self.workers)
+
+        return self.stages.run(name, [self.prepare, options], work)
+
+    def _classes(self, side: int) -> Stage:
+        text = (self.corpus.source, self.corpus.lm_text)[side]
+
+        def work(folder: Path) -> None:
+            classes = cluster_words(text, len(self.words[side]), _CLASSES, self.workers)
+            np.save(folder / "classes.npy", classes)
+
+        name = ("source_classes", "target_classes")[side]
+        return self.stages.run(name, [self.prepare, _CLASSES], work)
+
+    @cached_property
+    def _target_classes(self) -> Stage:
+        return self._classes(1)
+
+    def _class_model(self) -> Stage:
+        classes = load_array(self._target_classes.folder / "classes.npy", np.int32)
+        return self.stages.run(
+            "class_lm",
+            self._target_classes,
+            lambda folder: train_class_model(self.corpus.lm_text, classes, folder, self.workers),
+        )
+
+    def _operation_model(self, name: str) -> Stage:
+        clusters = [self._classes(0), self._target_classes] if name == "class_operations" else []
+        source, target = [
+            load_array(stage.folder / "classes.npy", np.int32) for stage in clusters
+        ] or [np.arange(len(words), dtype=np.int32) for words in self.words]
+        aligned = self.corpus.source, self.corpus.target, self.alignments[0]
+        return self.stages.run(
+            name,
+            [self.align, clusters],
+            lambda folder: train_operation_model(aligned, (source, target), folder, self.workers),
+        )
+
+    @cached_property
+    def neural(self) -> Stage:
+        from smt.neural.training import train_joint_model
+
+        def work(folder: Path) -> Any:
+            aligned = self.corpus.source, self.corpus.target, self.alignments[0]
+            source, target = map(len, self.words)
+            return train_joint_model(*aligned, source, target, folder, 1, self.workers)
+
+        return self.stages.run("neural", self.align, work)
