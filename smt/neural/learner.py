@@ -8,9 +8,9 @@ from smt.neural.network import AFFILIATED, COLUMNS, Network, class_members, forw
 from smt.neural.vocabularies import Vocabularies
 
 DENSE = ("hidden_weights", "hidden_biases", "state_weights", "class_weights", "class_biases")
-DENSE_RATE = 0.004
-EMBEDDING_RATE = 3.0
-WORD_RATE = 1.0
+DENSE_RATE = 0.003
+EMBEDDING_RATE = 5.0
+WORD_RATE = 0.7
 FIRST_SQUARES = 1.0  # keeps Adagrad's first steps in proportion to their gradients
 
 

@@ -26,13 +26,13 @@ from smt.neural.learner import Learner
 from smt.neural.network import HIDDEN, Network
 from smt.neural.vocabularies import Vocabularies
 
-MOST_EXAMPLES = 7_500_000
+MOST_EXAMPLES = 5_500_000
 MOST_PASSES = 3
 BATCH = 256
 PIECE = 100_000  # words and sentence ends that are shuffled together; bounds the memory
 WARM_UP = 0.02  # share of the training
-HIDDEN_DROPOUT = 0.1
-WORD_DROPOUT = 1.0  # a word seen n times is hidden with probability this / (this + n)
+CORPUS_SIZES, HIDDEN_DROPOUTS = (100_000, 3_000_000), (0.3, 0.08)  # small corpora need more
+WORD_DROPOUT = 1.5  # a word seen n times is hidden with probability this / (this + n)
 LABEL = "Training the joint model"
 
 
@@ -61,7 +61,9 @@ def train_joint_model(
     network = Network.initial(vocabularies, counts[: vocabularies.class_starts[-1]], random)
     learner = Learner(network, vocabularies)
 
-    passes = min(MOST_PASSES, -(-MOST_EXAMPLES // max(1, int(sizes.sum()))))
+    corpus_size = max(1, int(sizes.sum()))
+    dropout_rate = float(np.interp(np.log(corpus_size), np.log(CORPUS_SIZES), HIDDEN_DROPOUTS))
+    passes = min(MOST_PASSES, -(-MOST_EXAMPLES // corpus_size))
     order = np.concatenate([random.permutation(sample) for _ in range(passes)])
     order = _first(order, sizes, MOST_EXAMPLES)
     total, done, loss = int(sizes[order].sum()), 0, 0.0
@@ -73,7 +75,7 @@ def train_joint_model(
             shuffled = random.permutation(len(words))
             for batch in np.array_split(shuffled, -(-len(words) // BATCH)):
                 pace = min((done + len(batch)) / total / WARM_UP, 1 - done / total)
-                dropout = _dropout(len(batch), random)
+                dropout = _dropout(len(batch), dropout_rate, random)
                 loss += learner.learn(contexts[batch], words[batch], dropout, pace)
                 done += len(batch)
             workers.report(LABEL, done, total)
@@ -125,8 +127,8 @@ def _drop_words(contexts: Array, counts: Array, random: np.random.Generator) -> 
     contexts[:, HISTORY:][dropped[:, HISTORY:]] = RARE_SOURCE
 
 
-def _dropout(examples: int, random: np.random.Generator) -> Array:
+def _dropout(examples: int, rate: float, random: np.random.Generator) -> Array:
     """Factors that silence some hidden units and keep the layer's expected value."""
-    threshold = round(256 * HIDDEN_DROPOUT)
+    threshold = round(256 * rate)
     draws = np.frombuffer(random.bytes(examples * HIDDEN), np.uint8).reshape(examples, HIDDEN)
     return (draws >= threshold) * np.float32(256 / (256 - threshold))
