@@ -30,7 +30,7 @@ _ALPHABETS = [
     ("sk", _CENTRAL, "áäčďéíĺľňóôŕšťúýž"),
     ("hu", _CENTRAL, "áéíóöőúüű"),
     ("sl hr bs sr", _CENTRAL, "čćđšž"),
-    ("ro", (*_CENTRAL, "iso8859-16"), "ăâîşţșț"),
+    ("ro", _CENTRAL, "ăâîşţ"),
     ("lt", _BALTIC, "ąčęėįšųūž"),
     ("lv", _BALTIC, "āčēģīķļņšūž"),
     ("et", (*_BALTIC, *_WESTERN), "äõöüšž"),
@@ -48,8 +48,10 @@ _ALPHABETS = [
 _MULTIBYTE = {"ja": ["cp932", "euc_jp"], "zh": ["gb18030", "cp950"], "ko": ["cp949"]}
 
 _INSIDE_WORDS = "’´–—…·\xa0\xad"
-_PUNCTUATION = _INSIDE_WORDS + "‘“”„«»€£°§©®™•№±×²³½¼¾µ"
+_SIGNS = "€£°§©®™•№±×²³½¼¾"
+_PUNCTUATION = _INSIDE_WORDS + _SIGNS + "‘“”„«»µ"
 _LOAN_LETTERS = "àáâãäåæçèéêëíîïñóôöøúüßšž"  # names bring them into any Latin text
+_RARE_LETTERS = "йфхцщъэюæÿ"
 _BEYOND_ASCII = re.compile(r"(?<=(.))([^\0-\x7f])(?=(.))", re.DOTALL)
 _MAX_ODDITY = 0.45
 _CLEAR_LEAD = 0.1  # the margin that settles it when no language is known
@@ -57,54 +59,78 @@ _CLEAR_LEAD = 0.1  # the margin that settles it when no language is known
 
 def _character_oddity(before: str, character: str, after: str, letters: str) -> float:
     """From 0, for what the language would write between these neighbours, to 1."""
-    lower = character.lower()
     if character in _PUNCTUATION:
-        return float(before.isalpha() and after.isalpha() and character not in _INSIDE_WORDS)
+        if before.isalpha() and after.isalpha():
+            return 0.1 if character in _INSIDE_WORDS else 1
+        if character in _SIGNS and after.islower():
+            return 0.6
+        return 0.1 if before.isalpha() or after.isalpha() else 0
+    beside_ascii = any(c.isascii() and c.isalpha() for c in before + after)
     if character.isupper() and before.islower():
         return 1
-    if "\u0370" <= character < "\u1000" and any(
-        c.isascii() and c.isalpha() for c in before + after
-    ):
+    if "\u0370" <= character < "\u1000" and beside_ascii:
         return 1  # two scripts in one word
-    if lower in letters or character in letters:
-        if character < "\u0250" and all("\xc0" <= c < "\u0250" for c in before + after):
-            return 0.7  # a run of accents is another script, misread
-        return 0.2 if character.isupper() else 0
-    beside_ascii = any(c.isascii() and c.isalpha() for c in before + after)
-    return 0.4 if lower in _LOAN_LETTERS and beside_ascii else 1
+    lower = character.lower()
+    if lower not in letters and character not in letters:
+        return 0.4 if lower in _LOAN_LETTERS and beside_ascii else 1
+    if all("\xc0" <= c < "\u0250" for c in before + character + after):
+        return 0.7  # a run of accents is another script, misread
+    return 0.4 * (lower in _RARE_LETTERS) + 0.05 * character.isupper()
 
 
-def _oddity(text: str, letters: str) -> float:
+def _oddity(text: str, letters: str, page: str) -> float:
+    """The mean over the characters beyond ASCII. On little evidence, Windows is likeliest."""
     contexts = Counter(_BEYOND_ASCII.findall(f" {text} "))
-    total = sum(_character_oddity(*context, letters) * n for context, n in contexts.items())  # type: ignore[call-arg]
-    return total / max(1, contexts.total())
+    total = sum(
+        count * _character_oddity(before, character, after, letters)
+        for (before, character, after), count in contexts.items()
+    )
+    return (total + 0.35 * (not page.startswith("cp125"))) / max(1, contexts.total())
+
+
+def _fits(sample: bytes, page: str) -> bool:
+    try:
+        sample.decode(page)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _choose_multibyte(sample: bytes, pages: list[str]) -> str | None:
+    """These encodings reject most foreign bytes. Letter statistics decide among the rest."""
+    from charset_normalizer import from_bytes
+
+    pages = [page for page in pages if _fits(sample, page)]
+    if "gb18030" in pages and _fits(sample, "gb2312"):  # its strict core
+        return "gb18030"
+    if len(pages) < 2:
+        return next(iter(pages), None)
+    best = from_bytes(sample, cp_isolation=pages).best()
+    return best.encoding if best else None
 
 
 def choose_code_page(sample: bytes, languages: Sequence[str]) -> str | None:
     """The code page of `sample`, or None where the languages do not settle it."""
     if multibyte := [page for code in languages for page in _MULTIBYTE.get(code, [])]:
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(sample, cp_isolation=multibyte).best()
-        return best.encoding if best else None
+        return _choose_multibyte(sample, multibyte)
 
     known = [row for row in _ALPHABETS if set(languages) & set(row[0].split())]
     if known:  # the sides of a bilingual file share one code page
         pages = [page for row in known for page in row[1]]
         pages.sort(key=lambda page: page in _WESTERN)  # English fits in any of them
         trials = [(page, "".join(row[2] for row in known)) for page in pages]
+    elif any(_fits(sample, page) for page in ("gb2312", "euc_kr", "euc_jp")):
+        return None
     else:
         trials = [(page, letters) for _, pages_, letters in _ALPHABETS for page in pages_]
 
     readings: dict[str, tuple[float, str]] = {}
     for page, letters in trials:
-        try:
+        if _fits(sample, page):
             text = sample.decode(page)
-        except UnicodeDecodeError:
-            continue
-        oddity = _oddity(text, letters)
-        if text not in readings or oddity < readings[text][0]:
-            readings[text] = (oddity, page)
+            oddity = _oddity(text, letters, page)
+            if text not in readings or oddity < readings[text][0]:
+                readings[text] = (oddity, page)
     ranked = sorted(readings.values(), key=lambda reading: reading[0])
     if not ranked or ranked[0][0] > _MAX_ODDITY:
         return None

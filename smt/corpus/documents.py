@@ -9,10 +9,11 @@ from smt.corpus.formats.detect import detect_format, open_file
 from smt.corpus.formats.markup import Document, Translate, translate_segments
 from smt.corpus.formats.reading import Reading
 from smt.corpus.streams import check_exists
+from smt.corpus.textfile import join_pieces
 
 log = logging.getLogger(__name__)
 
-MAX_DOCUMENT = 200_000_000  # characters, all held in memory
+MAX_DOCUMENT = 100_000_000  # characters, all held in memory
 
 
 def is_document(path: Path | str) -> bool:
@@ -39,17 +40,13 @@ def translate_document(
         raise SmtError(f"{path} is neither PO nor XLIFF. Translate it as plain text.")
     kind = detect_format(path)
     file = open_file(path, encoding, source_language, target_language)
-    pieces, size = [], 0
-    for piece in file:
-        pieces.append(piece)
-        if (size := size + len(piece)) > MAX_DOCUMENT:
-            raise SmtError(f"{path} is over the limit of {MAX_DOCUMENT:,} characters. Split it.")
+    text = join_pieces(file, file.name, MAX_DOCUMENT)
 
     document: Document
     if kind == "po":
-        document = PoDocument("".join(pieces), file)
+        document = PoDocument(text, file)
     else:
-        document = XliffDocument("".join(pieces), file, target_language)
+        document = XliffDocument(text, file, target_language)
     for found in sorted(document.languages, key=str):
         if Reading(file, source_language, target_language).is_reversed(*found) is not False:
             log.warning(

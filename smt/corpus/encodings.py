@@ -4,7 +4,7 @@ import codecs
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, filterfalse
 from pathlib import Path
 
 from smt.core.errors import SmtError, UsageError
@@ -21,8 +21,10 @@ _BINARY = re.compile(
     re.DOTALL,
 )
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
+# Accents beside letters, curly quotes, or a word of another script: never so by chance.
 _TYPICAL_UTF8 = re.compile(
-    rb"[\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xd0-\xef][\x80-\xbf]+){4}"
+    rb"[A-Za-z][\xc3\xc5][\x80-\xbf]|[\xc3\xc5][\x80-\xbf][a-z]|\xe2\x80[\x80-\xbf]"
+    rb"|(?:[\xce-\xd1\xd7-\xd9][\x80-\xbf]){4}|(?:[\xe0-\xef][\x80-\xbf]{2}){3}"
 )
 _SAMPLE = 1 << 15
 
@@ -142,12 +144,14 @@ class DecodedFile:
             return True
         if _BINARY.match(head):
             raise self._binary()
+        # One --encoding serves all the files of a command, and some of them may be UTF-8.
+        if self._given and b"\0" not in head and _read_as(head, "utf-8"):
+            is_wide = self._given.startswith(("utf-16", "utf-32"))
+            if (is_wide and b"\n" in head) or _TYPICAL_UTF8.search(head):
+                self.encoding = "utf-8"
+                return True
         if self._given in ("utf-16", "utf-32"):
             self.encoding = _unmarked_wide(head) or f"{self._given}-le"
-            return True
-        # One --encoding serves all the files of a command, and some of them may be UTF-8.
-        if self._given and _holds_utf8_lines(head[:_SAMPLE]) and _read_as(head, "utf-8"):
-            self.encoding = "utf-8"
             return True
         settled = self._given or _unmarked_wide(head)
         self.encoding = settled or "utf-8"
@@ -175,7 +179,7 @@ class DecodedFile:
         """Words beyond ASCII: from well into a file, or from what a pipe has sent."""
         sample = b""
         blocks = [block] if is_pipe(self.path) else read_blocks(self.path)
-        for data in blocks:
+        for data in filterfalse(bytes.isascii, blocks):
             words = data.split()[: -1 if len(data) == BLOCK else None]
             sample += b"".join(word + b" " for word in words if not word.isascii())
             if len(sample) > _SAMPLE:

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from smt.core.errors import SmtError, UsageError
 from smt.corpus.encodings import DecodedFile, peek
 from smt.corpus.formats import delimited, sgml
-from smt.corpus.formats.detect import detect_format, open_file
+from smt.corpus.formats.detect import detect_format, format_of_text, open_file
 from smt.corpus.formats.reading import Columns, Pair, Reading
 from smt.corpus.language_names import is_language
 from smt.corpus.streams import check_exists, is_pipe, name_of, read_blocks
@@ -137,7 +137,7 @@ class ParallelReader:
         if len(self._paths) == 2:
             reading.source = reading.source or language_of(self._paths[0])
             reading.target = reading.target or language_of(self._paths[1])
-            return zip(*self._sides(), strict=True)
+            return zip(*self._sides(), strict=False)  # the lengths have been checked
         if self._format in STRUCTURED:
             pairs: Iterator[Pair] = import_module(f"smt.corpus.formats.{self._format}").pairs(
                 reading
@@ -147,8 +147,9 @@ class ParallelReader:
 
     def _sides(self) -> list[Iterator[str]]:
         if self._kinds != ["sgml", "sgml"]:
-            return [_segments(f, kind) for f, kind in zip(self._opened, self._kinds, strict=True)]
-        source, target = map(sgml.segments, self._opened)
+            sides = zip(self._opened, self._kinds, strict=True)
+            return [_segments(lines_of(file), file.name, kind) for file, kind in sides]
+        source, target = (sgml.segments(lines_of(file), file.name) for file in self._opened)
         if source.keys() == target.keys():  # the documents may stand in another order
             target = {key: target[key] for key in source}
         return [iter(source.values()), iter(target.values())]
@@ -157,16 +158,13 @@ class ParallelReader:
         if self._checked or len(self._paths) == 1:
             return
         source, target = (file.name for file in self._opened)
-        counts = [
-            count_lines(file) if kind == "text" else sum(1 for _ in _segments(file, kind))
-            for file, kind in zip(self._opened, self._kinds, strict=True)
-        ]
-        if counts[0] != counts[1]:
+        (count, filled), (target_count, target_filled) = map(_length, self._opened, self._kinds)
+        if count != target_count:
             unit = "segments" if self._format == "sgml" else "lines"
-            raise SmtError(
-                f"{source} has {counts[0]:,} {unit} but {target} has {counts[1]:,}. "
-                "Line N of each file must hold the same sentence."
-            )
+            lengths = f"{source} has {count:,} {unit} but {target} has {target_count:,}"
+            if filled != target_filled or not filled:
+                raise SmtError(f"{lengths}. Line N of each file must hold the same sentence.")
+            log.info("%s: the extra lines are blank, at the end, and are ignored.", lengths)
         self._checked = True
         named = [language_of(path) for path in self._paths]
         if Reading(self._opened[0], *self.languages).is_reversed(*named) and all(named):
@@ -206,13 +204,20 @@ def language_of(path: Path | str) -> str | None:
     return next((s for s in reversed(suffixes) if len(s) == 2 and is_language(s)), None)
 
 
-def _segments(file: DecodedFile, kind: str) -> Iterator[str]:
+def _length(file: DecodedFile, kind: str) -> tuple[int, int]:
+    if kind in ("text", "csv", "tsv"):
+        return count_lines(file)
+    count = sum(1 for _ in _segments(lines_of(file), file.name, kind))
+    return count, count
+
+
+def _segments(lines: Iterator[str], name: str, kind: str) -> Iterator[str]:
     if kind in STRUCTURED:
         raise SmtError(
-            f"{file.name} is a bilingual {kind.upper()} file, where one language is expected. "
+            f"{name} is a bilingual {kind.upper()} file, where one language is expected. "
             "Give it alone, or split it with 'smt corpus -o'."
         )
-    return iter(sgml.segments(file).values()) if kind == "sgml" else lines_of(file)
+    return iter(sgml.segments(lines, name).values()) if kind == "sgml" else lines
 
 
 def read_segments(
@@ -222,4 +227,8 @@ def read_segments(
     check_exists(path)
     kind = detect_format(path)
     file = DecodedFile(path, encoding, [language or language_of(path)])
-    return list(_segments(file, kind))
+    lines = lines_of(file)
+    if is_pipe(path):
+        head = list(islice(lines, 20))
+        kind, lines = format_of_text("\n".join(head)) or kind, chain(head, lines)
+    return list(_segments(lines, file.name, kind))

@@ -1,5 +1,6 @@
 """The one place where a user's text file becomes lines."""
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -8,7 +9,7 @@ from unicodedata import normalize
 
 from smt.core.errors import SmtError
 from smt.corpus.encodings import DecodedFile
-from smt.corpus.streams import check_exists
+from smt.corpus.streams import check_exists, name_of
 
 MAX_LINE = 10_000_000  # characters; a long novel has 3 million
 
@@ -29,23 +30,35 @@ def read_lines(
 
 def read_text(path: Path | str, encoding: str | None = None, language: str | None = None) -> str:
     """The whole of a small file, each line ended by LF."""
-    lines, size = [], 0
-    for line in read_lines(path, encoding, language):
-        lines.append(line + "\n")
-        size += len(line) + 1
-        if size > MAX_LINE:
+    lines = (line + "\n" for line in read_lines(path, encoding, language))
+    return join_pieces(lines, name_of(path), MAX_LINE)
+
+
+def join_pieces(pieces: Iterable[str], name: str, limit: int) -> str:
+    """A file that has to be held whole, refused as soon as it proves too long."""
+    text = io.StringIO(newline="")
+    for piece in pieces:
+        text.write(piece)
+        if text.tell() > limit:
             raise SmtError(
-                f"{path} has over {MAX_LINE:,} characters. Check that it is the right file."
+                f"{name} is over the limit of {limit:,} characters for a file of its kind. "
+                "Check that it is the right file, or split it."
             )
-    return "".join(lines)
+    return text.getvalue()
 
 
 def lines_of(file: DecodedFile) -> Iterator[str]:
     return chain.from_iterable(map(_tidy, _whole_lines(file, file.name)))
 
 
-def count_lines(file: DecodedFile) -> int:
-    return sum(text.count("\n") + 1 for text in _whole_lines(file, file.name))
+def count_lines(file: DecodedFile) -> tuple[int, int]:
+    """The number of lines, and the number up to the last that is not blank."""
+    lines = filled = 0
+    for text in _whole_lines(file, file.name):
+        if content := text.rstrip():
+            filled = lines + content.count("\n") + 1
+        lines += text.count("\n") + 1
+    return lines, filled
 
 
 def _tidy(text: str) -> list[str]:

@@ -50,7 +50,7 @@ def find_separator(reading: Reading, by_suffix: str) -> str:
         return "\t"
     separator = max("\t;,|", key=lambda candidate: _regularity(sample, candidate))
     regularity = _regularity(sample, separator)
-    if regularity and by_suffix != "text":
+    if regularity > 0.5 and (by_suffix == "csv" or separator == "\t"):
         return separator
     if regularity:  # prose has commas too, so ask for more evidence
         rows = table.trimmed(enumerate(_csv_reader(sample, separator, strict=False)))

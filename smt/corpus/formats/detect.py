@@ -42,13 +42,17 @@ def detect_format(path: Path | str, name: Path | str | None = None) -> str:
     head = peek(path)
     if head.startswith(ZIP.decode()):
         return "xlsx"
-    if root := _ROOT.match(head):
-        return root[1].lower() if root[1].lower() in ("tmx", "xliff") else "sgml"
-    if _PO.match(head):
-        return "po"
+    if by_content := format_of_text(head):
+        return by_content
     if suffix_of(name or path) in (".sgm", ".sgml") and "<seg" in head.lower():
         return "sgml"
     return "text" if by_suffix == "xlsx" and "\0" not in head else by_suffix
+
+
+def format_of_text(head: str) -> str | None:
+    if root := _ROOT.match(head):
+        return root[1].lower() if root[1].lower() in ("tmx", "xliff") else "sgml"
+    return "po" if _PO.match(head) else None
 
 
 def _is_workbook(path: Path) -> bool:

@@ -1,13 +1,13 @@
 """The SGML of WMT test sets, which is seldom well-formed XML."""
 
 import re
+from collections.abc import Iterable
 from html import unescape
 
 from smt.core.errors import SmtError
-from smt.corpus.encodings import DecodedFile
-from smt.corpus.textfile import lines_of
+from smt.corpus.textfile import join_pieces
 
-MAX_CHARACTERS = 200_000_000  # test sets are small, and are read whole to match their documents
+MAX_CHARACTERS = 100_000_000  # test sets are small, and are read whole to match their documents
 
 _TAG = re.compile(r"<(/?(?:doc|seg|(?:src|ref|tst)set))(\s[^<>]*)?>", re.I)
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
@@ -19,18 +19,13 @@ def _attribute(tag: re.Match[str], name: str) -> str:
     return next(("".join(value) for key, *value in found if key.lower() == name), "")
 
 
-def segments(file: DecodedFile) -> dict[tuple[str, str], str]:
+def segments(lines: Iterable[str], file: str) -> dict[tuple[str, str], str]:
     """Each segment's text by its document and id, in the order of the file."""
-    lines, size = [], 0
-    for line in lines_of(file):
-        lines.append(line)
-        if (size := size + len(line) + 1) > MAX_CHARACTERS:
-            raise SmtError(f"{file.name} is over SGML's limit of {MAX_CHARACTERS:,} characters.")
-    text = "\n".join(lines)
+    text = join_pieces((line + "\n" for line in lines), file, MAX_CHARACTERS)
 
     def refusal(tag: re.Match[str], message: str) -> SmtError:
         line = text.count("\n", 0, tag.start()) + 1
-        return SmtError(f"{file.name}, line {line:,}: {message}")
+        return SmtError(f"{file}, line {line:,}: {message}")
 
     found: dict[tuple[str, str], str] = {}
     document, opened = "", None

@@ -4,12 +4,13 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import NamedTuple
 
 from smt.core.errors import SmtError, UsageError
 from smt.corpus.formats.reading import EMPTY_SIDE, Pair, Reading
 from smt.corpus.language_names import closeness, find_sides, is_language, primary_code
+from smt.corpus.textfile import MAX_LINE
 
 log = logging.getLogger(__name__)
 
@@ -35,15 +36,18 @@ def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", heading.lower()) if len(heading) < 50 else []
 
 
+def _asked(reading: Reading) -> list[str]:
+    return [code for code in (reading.source, reading.target) if code]
+
+
 def _language(reading: Reading, heading: str) -> str:
     """`fr` in `fr`, `text_fr` or `Source (fr)`, and nothing in a heading without a language."""
     rest = "-".join(word for word in _words(heading) if word not in _HEADING_WORDS)
-    asked = [code for code in (reading.source, reading.target) if code]
     if is_language(heading) and heading.lower() != "id":
         return heading
     if is_language(rest) and rest != "id" and not heading.endswith((".", "!", "?")):
         return rest
-    return rest if any(closeness(code, rest) == 3 for code in asked) else ""
+    return rest if any(closeness(code, rest) == 3 for code in _asked(reading)) else ""
 
 
 def _with_role(cells: list[str], role: set[str]) -> int | None:
@@ -66,6 +70,8 @@ def _named_columns(reading: Reading, cells: list[str], leads: bool) -> tuple[int
         if backwards is not None:
             return (named[1], named[0]) if backwards else (named[0], named[1])
     if leads and len({primary_code(languages[column]) for column in named}) > 1:
+        if reading.source and reading.target:
+            raise reading.other_languages([cell for cell in cells if cell])
         raise SmtError(
             f"{reading.file.name} has columns in {', '.join(languages[i] for i in named)}. "
             "Choose two with --source and --target, or with --columns."
@@ -76,6 +82,12 @@ def _named_columns(reading: Reading, cells: list[str], leads: bool) -> tuple[int
         source = named[0] if named else _with_role(others, _TEXT_WORDS)
     elif leads and source is not None and target is None and named:
         target = named[-1]
+    filled = [column for column, cell in enumerate(cells) if cell]
+    if leads and source is target is None and len(filled) == 2 and len(named) == 1:
+        # `English` beside a language whose name we do not know. A mere code could be a word.
+        asked = any(closeness(code, languages[named[0]]) for code in _asked(reading))
+        if asked and len(cells[named[0]]) > 3:
+            source, target = filled
     if source is None or target is None or source == target:
         return None
     backwards = reading.is_reversed(languages[source] or None, languages[target] or None)
@@ -159,11 +171,19 @@ def trimmed(rows: Iterable[Row]) -> Iterator[Row]:
     return ((line, [cell.strip() for cell in cells]) for line, cells in rows)
 
 
+def take_sample(rows: Iterator[Row]) -> list[Row]:
+    """The first rows, from the first that is not blank."""
+    sample, size = [], 0
+    for row in islice(dropwhile(lambda row: not any(row[1]), rows), SAMPLE_ROWS):
+        sample.append(row)
+        if (size := size + sum(map(len, row[1]))) > MAX_LINE:
+            break
+    return sample
+
+
 def pairs(reading: Reading, rows: Iterable[Row], separator: str | None = None) -> Iterator[Pair]:
     rows = trimmed(rows)
-    sample = list(islice(rows, SAMPLE_ROWS))
-    if not any(any(cells) for _, cells in sample):
-        sample = list(islice((row for row in rows if any(row[1])), SAMPLE_ROWS))
+    sample = take_sample(rows)
     if not sample:
         return
     header, *sides = _layout(reading, [cells for _, cells in sample])

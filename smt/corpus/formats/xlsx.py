@@ -6,7 +6,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 from unicodedata import normalize
@@ -19,6 +18,7 @@ from smt.corpus.formats import table
 from smt.corpus.formats.reading import Pair, Reading
 from smt.corpus.formats.xmlstream import read_units
 from smt.corpus.streams import BLOCK, FREE_EXPANSION, ZIP, read_blocks
+from smt.corpus.textfile import MAX_LINE
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +26,8 @@ MAX_UNPACKED = 1 << 30  # a workbook's strings are held in memory
 MAX_EXPANSION = 100
 MAX_ROWS = 1 << 20  # Excel's own
 MAX_COLUMNS = 200
+
+_REPEATED = {"row", "si", "c", "xf", "hyperlink", "mergecell", "comment"}  # many in a large book
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
@@ -39,7 +41,7 @@ def pairs(reading: Reading) -> Iterator[Pair]:
                     stream, read_only=True, data_only=True, keep_links=False
                 )
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            tops = {sheet: _top(sheet) for sheet in sheets}
+            tops = {sheet: _top(sheet, name) for sheet in sheets}
             tables = [s for s in sheets if any(sum(map(bool, cells)) > 1 for cells in tops[s])]
             chosen = [s for s in tables if table.find_header(reading, tops[s])] or (
                 tables or sheets
@@ -48,7 +50,7 @@ def pairs(reading: Reading) -> Iterator[Pair]:
                 if sheet not in chosen:
                     log.warning("%s: sheet '%s' has no header, and is not read.", name, sheet.title)
             for sheet in chosen:
-                yield from table.pairs(reading, _rows(sheet))
+                yield from table.pairs(reading, _rows(sheet, name))
     except (SmtError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise
@@ -88,18 +90,22 @@ def _check_limits(stream: IO[bytes], name: str) -> None:
             if part.endswith((".xml", ".rels")) and not part.startswith("customXml/"):
                 with archive.open(part) as content:
                     blocks = iter(partial(content.read, BLOCK), b"")
-                    for unit in read_units(blocks, f"{name} ({part})", {"row", "si", "c"}):
+                    for unit in read_units(blocks, f"{name} ({part})", _REPEATED):
                         if unit.name == "row" and float(unit.attributes.get("r", 0)) > MAX_ROWS:
                             raise _too_large(name)
 
 
-def _top(sheet: Any) -> list[list[str]]:
-    return [cells for _, cells in table.trimmed(islice(_rows(sheet), table.SAMPLE_ROWS))]
+def _top(sheet: Any, name: str) -> list[list[str]]:
+    return [cells for _, cells in table.take_sample(table.trimmed(_rows(sheet, name)))]
 
 
-def _rows(sheet: Any) -> Iterator[table.Row]:
+def _rows(sheet: Any, name: str) -> Iterator[table.Row]:
     sheet.reset_dimensions()  # writers other than Excel often state them wrongly
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if sum(len(value) for value in values if isinstance(value, str)) > MAX_LINE:
+            raise SmtError(
+                f"{name}, row {number:,}: it is over the limit of {MAX_LINE:,} characters."
+            )
         yield number, [_text(value) for value in values[:MAX_COLUMNS]]
 
 

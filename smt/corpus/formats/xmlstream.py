@@ -11,13 +11,14 @@ from smt.core.errors import SmtError
 from smt.corpus.textfile import MAX_LINE
 
 MAX_DEPTH = 100
-MAX_ELEMENTS = 200_000  # in one unit, or between two
+MAX_ELEMENTS = 200_000  # in one unit, with those that lead up to it
 MAX_ENTITIES = MAX_ENTITY_LENGTH = 100
 
 # XML forbids these, yet translation tools export them. They are read as spaces.
-_FORBIDDEN = re.compile(
-    rb"[\0-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0{0,4}(?:[0-8bcef]|1[0-9a-f])|0{0,4}(?:[0-8]|1[124-9]|2\d|3[01]));",
-    re.I,
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
+_CONTROLS_TO_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
+_CONTROL_REFERENCE = re.compile(
+    rb"&#(?:x0{0,4}(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0{0,4}(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
 _LONGEST_REFERENCE = 10
 
@@ -88,7 +89,7 @@ class _Builder:
         if self.depth > MAX_DEPTH:
             raise self.refusal(f"elements nest deeper than the limit of {MAX_DEPTH}")
         if self.elements > MAX_ELEMENTS:
-            raise self.refusal(f"over {MAX_ELEMENTS:,} elements stand in one unit, or between two")
+            raise self.refusal(f"one unit is over the limit of {MAX_ELEMENTS:,} elements")
         element = Element(tag, attributes, self.current, self.offset + self.parser.CurrentByteIndex)
         if self.unit and self.current:
             self.current.children.append(element)
@@ -156,8 +157,8 @@ def read_units(blocks: Iterable[bytes], name: str, units: Collection[str]) -> It
 def _without_forbidden(blocks: Iterable[bytes]) -> Iterator[bytes]:
     pending = b""
     for block in blocks:
-        block = pending + block
+        block = pending + block.translate(_CONTROLS_TO_SPACES)
         cut = block.rfind(b"&", -_LONGEST_REFERENCE)  # a reference may straddle two blocks
         block, pending = (block, b"") if cut < 0 else (block[:cut], block[cut:])
-        yield _FORBIDDEN.sub(lambda match: b" " * len(match[0]), block)
+        yield _CONTROL_REFERENCE.sub(lambda match: b" " * len(match[0]), block)
     yield pending
