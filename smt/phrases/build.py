@@ -7,19 +7,17 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from smt.core.arrays import Array, Ragged
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Workers, shards
 from smt.phrases import instances
+from smt.phrases.completion import SpareWords
 from smt.phrases.extract import punctuation_marks
 from smt.phrases.instances import BLOCK, Batch, Corpus
-from smt.phrases.layout import Layout
 from smt.phrases.lexicon import Lexicon
 from smt.phrases.marginals import Marginals, count_targets
 from smt.phrases.options import PhraseOptions
-from smt.phrases.pairs import Pairs, Phrases, link_width
+from smt.phrases.pairs import link_width
 from smt.phrases.scoring import Scorer, table_layout
 from smt.phrases.smoothing import FALLBACK_DISCOUNTS, estimate_discounts
 from smt.phrases.spill import Partitions
@@ -70,8 +68,8 @@ def build_table(
         describe = partial(instances.by_source, corpus, lexicon, options)
         row_bytes = 500 + 30 * layout.width + 20 * link_width(options.max_length**2)
         by_source = spill(describe, row_bytes, "extracting phrases")
-        spare_words = _spare_words(lexicon, layout, marginals) if options.complete_words else None
-        score = Scorer(corpus, options, marginals, spare_words)
+        spare = SpareWords.collect(corpus, lexicon, scratch) if options.complete_words else None
+        score = Scorer(corpus, options, marginals, spare)
         stored = write_table(folder, layout, workers.map(score, by_source, "scoring phrases"))
     distinct = int(marginals.counts_of_counts.sum())
     return {"instances": marginals.instances, "distinct_pairs": distinct, **stored}
@@ -108,23 +106,3 @@ def _spill(
 def _note_fallback(options: PhraseOptions, marginals: Marginals) -> None:
     if options.smoothing == "kneser-ney" and not estimate_discounts(marginals.counts_of_counts):
         log.info("Too few phrase pairs to estimate discounts; using %s.", FALLBACK_DISCOUNTS)
-
-
-def _spare_words(lexicon: Lexicon, layout: Layout, marginals: Marginals) -> Pairs:
-    """Each source word with its most linked target word, scored as a pair seen once."""
-    source, target, shares = lexicon.best_translations()
-    values = np.full((len(source), layout.width), 1 / 3, np.float32)
-    for column, name in enumerate(layout.score_names):
-        if name.startswith(("p_", "lex_")):
-            values[:, column] = shares[:, int("target" in name)]
-        else:
-            once = {"joint": 1 / max(marginals.instances, 1), "count_1": np.e}
-            values[:, column] = once.get(name, 1)
-    offsets = np.arange(len(source) + 1)
-    return Pairs(
-        Phrases.between(source, offsets),
-        Phrases.between(target, offsets),
-        np.ones((len(source), 1), np.uint32),
-        values,
-        np.zeros((len(source), len(layout.number_names)), np.int64),
-    )

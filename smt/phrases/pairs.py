@@ -1,6 +1,5 @@
 """Phrase pairs in memory, as columns."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,31 +64,3 @@ def pack_links(links: Array, counts: Array, source: Phrases, target: Phrases) ->
     bit = links[:, 0] * target.length[pair] + links[:, 1]
     np.bitwise_or.at(matrices, (pair, bit // 32), (1 << bit % 32).astype(np.uint32))
     return matrices
-
-
-def stack_padded(matrices: Sequence[Array]) -> Array:
-    """Join rows, filling the narrower ones with zeros."""
-    width = max(matrix.shape[1] for matrix in matrices)
-    return np.concatenate(
-        [
-            matrix if matrix.shape[1] == width else np.pad(matrix, ((0, 0), (0, width - columns)))
-            for matrix in matrices
-            for columns in matrix.shape[1:]
-        ]
-    )
-
-
-def join_phrases(parts: Sequence[Phrases]) -> Phrases:
-    length = np.concatenate([part.length for part in parts])
-    words = np.concatenate([part.packed().words for part in parts])
-    return Phrases(words, np.cumsum(length) - length, length)
-
-
-def join_pairs(parts: Sequence[Pairs]) -> Pairs:
-    return Pairs(
-        join_phrases([part.source for part in parts]),
-        join_phrases([part.target for part in parts]),
-        stack_padded([part.links for part in parts]),
-        np.concatenate([part.values for part in parts]),
-        np.concatenate([part.numbers for part in parts]),
-    )

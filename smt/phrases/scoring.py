@@ -8,16 +8,17 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.phrases import instances as column
+from smt.phrases.completion import SpareWords
 from smt.phrases.hashing import Groups, combine, group, hash_phrases
 from smt.phrases.instances import Corpus
 from smt.phrases.layout import COUNTS, EXAMPLES, Layout
 from smt.phrases.marginals import BY_CORPUS, INSTANCES, SENTENCES, Marginals, count_phrases
 from smt.phrases.options import PhraseOptions
-from smt.phrases.pairs import STANDARD_SCORES, Pairs, Phrases, join_pairs
+from smt.phrases.pairs import STANDARD_SCORES, Pairs, Phrases
 from smt.phrases.reordering import orientation_probabilities
 from smt.phrases.significance import significance, threshold_value
 from smt.phrases.smoothing import kneser_ney, within_corpus
-from smt.phrases.spill import Partition, bucket_of
+from smt.phrases.spill import Partition
 from smt.phrases.variants import typical_instances
 from smt.phrases.writer import Encoded, best_first, encode
 
@@ -54,7 +55,7 @@ class Scorer:
     corpus: Corpus
     options: PhraseOptions
     marginals: Marginals
-    spare_words: Pairs | None  # one-word entries for the source words that end up without any
+    spare_words: SpareWords | None
 
     def __call__(self, partition: Partition) -> Encoded:
         seen = self._count(partition.read())
@@ -75,8 +76,10 @@ class Scorer:
         )
         if self.options.significance is not None:
             pairs = pairs.take(self._significant(seen, self.options.significance))
-        encoded_pairs = self._complete(pairs, partition.buckets)
-        return encode(encoded_pairs, best_first(encoded_pairs, self.options.keep))
+        if self.spare_words:
+            instances = self.marginals.instances
+            pairs = self.spare_words.complete(pairs, partition.buckets, layout, instances)
+        return encode(pairs, best_first(pairs, self.options.keep))
 
     def _count(self, rows: Array) -> Evidence:
         corpus, small = self.corpus, rows.view(np.uint8)
@@ -151,16 +154,6 @@ class Scorer:
         both, source, target = (each[:, SENTENCES] for each in counts)
         passed = significance(both, source, target, total) >= threshold_value(threshold, total)
         return np.flatnonzero(passed)
-
-    def _complete(self, pairs: Pairs, buckets: range) -> Pairs:
-        if self.spare_words is None:
-            return pairs
-        spare = self.spare_words.source
-        bucket = bucket_of(hash_phrases(spare))
-        known = pairs.source.words[pairs.source.start[pairs.source.length == 1]]
-        here = np.flatnonzero((bucket >= buckets.start) & (bucket < buckets.stop))
-        missing = here[~np.isin(spare.words[spare.start[here]], known)]
-        return join_pairs([pairs, self.spare_words.take(missing)])
 
 
 def _indicator(holds: Array) -> Array:

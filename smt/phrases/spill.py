@@ -9,7 +9,6 @@ import numpy as np
 
 from smt.core.arrays import Array, load_array
 from smt.core.workers import Workers
-from smt.phrases.pairs import stack_padded
 
 BUCKET_BITS = 12
 BUCKETS = 1 << BUCKET_BITS
@@ -43,13 +42,17 @@ class Partition(NamedTuple):
     pieces: list[tuple[Path, int, int, int]]  # file, row width, first row, end row
 
     def read(self) -> Array:
-        parts = []
+        """The rows of all runs in turn; narrower ones end in zeros."""
+        size = sum(end - first for _, _, first, end in self.pieces)
+        rows, used = np.zeros((size, max(piece[1] for piece in self.pieces)), np.uint32), 0
         for path, width, first, end in self.pieces:
             with open(path, "rb") as stream:
                 stream.seek(4 * width * first)
                 content = stream.read(4 * width * (end - first))
-            parts.append(np.frombuffer(content, np.uint32).reshape(end - first, width))
-        return stack_padded(parts)
+            part = np.frombuffer(content, np.uint32).reshape(end - first, width)
+            rows[used : used + len(part), :width] = part
+            used += len(part)
+        return rows
 
 
 class Partitions:

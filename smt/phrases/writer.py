@@ -1,6 +1,7 @@
 """Pairs become the entries of a stored table (see `layout`)."""
 
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,11 @@ from smt.phrases.options import LONGEST_PHRASE
 from smt.phrases.pairs import STANDARD_SCORES, Pairs, Phrases
 
 _ENTRIES_PER_SLOT = 8
+# The bits of the common values all leave different remainders, which find their codes at once.
 _COMMON_BITS = COMMON_VALUES.view(np.uint32)
+_MODULUS = next(m for m in count(RARE) if len(set(_COMMON_BITS % m)) == RARE)
+_CODES = np.zeros(_MODULUS, np.int64)
+_CODES[_COMMON_BITS % _MODULUS] = range(RARE)
 
 
 class Order(NamedTuple):
@@ -76,9 +81,9 @@ def _put_phrase(out: Array, at: int, phrases: Phrases, row: int) -> int:
 def _put_values(out: Array, at: int, bits: Array, row: int) -> int:
     codes, at = at, at + (bits.shape[1] + 1) // 2
     for column in range(bits.shape[1]):
-        value, code = bits[row, column], RARE
-        for common in range(RARE):
-            code = common if _COMMON_BITS[common] == value else code
+        value = bits[row, column]
+        code = _CODES[value % np.uint32(_MODULUS)]
+        code = code if _COMMON_BITS[code] == value else RARE
         out[codes + column // 2] = out[codes + column // 2] | code << 4 if column & 1 else code
         if code == RARE:
             for byte in range(4):
@@ -141,7 +146,7 @@ def write_table(folder: Path, layout: Layout, parts: Iterable[Encoded]) -> dict[
     fill_directory(load_array(folder / ENTRIES, np.uint8, readonly=True), directory)
     with ArrayWriter(folder / DIRECTORY, np.int64, (2,)) as writer:
         writer.append(directory)
-    lengths = {str(length): count for length, count in enumerate(by_length.tolist()) if count}
+    lengths = {str(length): pairs for length, pairs in enumerate(by_length.tolist()) if pairs}
     header = {
         "format": FORMAT,
         **layout._asdict(),
