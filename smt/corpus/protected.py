@@ -16,8 +16,11 @@ SPACE_IN_PLACEHOLDER = "␣"
 
 _URL_CHARACTER = r"[^\s<>\"“”„«»‘’()\u3000-\u303f\uff00-\uffef]"
 _URL = (
-    r"(?:[A-Za-z][A-Za-z0-9+]{1,15}://|www\.|mailto:)"
+    r"(?:[A-Za-z][A-Za-z0-9+]{1,15}://|www\.|mailto:|[a-z0-9.-]{1,40}\.(?:com|org|net|io)/)"
     rf"(?:{_URL_CHARACTER}|\({_URL_CHARACTER}{{0,200}}\))+(?<![.,;:!?'\]…])"
+)
+_PATH = (
+    r"(?<![\w/])(?:[A-Za-z]:(?:\\[\w.-]+)+|(?:~|\.\.?)?(?:/[\w.-]+){2,}/?)(?<!\.)"  # C:\a  /usr/bin
 )
 _EMAIL = r"[A-Za-z0-9_][\w.+'-]{0,63}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,8}"
 _CONVERSION = r"[-+#0]?[0-9*]{0,3}(?:\.[0-9*]{1,3})?(?:hh?|ll?|z)?[A-Za-z@]"
@@ -33,7 +36,7 @@ _PLACEHOLDER = "|".join(
         r"</?[A-Za-z][\w:.-]{0,63}>",  # <file>
     ]
 )
-VERBATIM = f"{_URL}|{_EMAIL}|{_PLACEHOLDER}"
+VERBATIM = f"{_URL}|{_PATH}|{_EMAIL}|{_PLACEHOLDER}"
 ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});"
 
 _VERBATIM = re.compile(VERBATIM)

@@ -24,7 +24,7 @@ from smt.corpus.memory import text_key
 from smt.corpus.vocabulary import Vocabulary
 
 SHARD_LINES = 5000
-_STYLE_CHARACTERS = 50_000  # of each shard
+_STYLE_CHARACTERS = 30_000  # of each shard
 
 
 class Rules(NamedTuple):
@@ -88,7 +88,9 @@ class Side:
         scratch.mkdir()
 
     def add(self, shard: Shard) -> None:
-        numbers = np.array([*map(self._written.add, shard.words)], np.int32)
+        numbers = self._written.encode(shard.words)
+        for new in np.flatnonzero(numbers < 0).tolist():
+            numbers[new] = self._written.add(shard.words[new])
         values = _both_signs(numbers, ~numbers)[shard.sentences.values]
         Ragged.write(self._scratch / str(self.rows), [Ragged(values, shard.sentences.offsets)])
         self._shards.append(range(self.rows, self.rows + len(shard.keys)))

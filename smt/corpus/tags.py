@@ -17,7 +17,7 @@ _TAG = re.compile(
     r"""((?:\s++[\w:.-]++(?:\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]+))?)*+\s*+/?)>"""
 )
 _BLOCK = re.compile(r"</?(?:p|div|li|d[dt]|t[dh]|h[1-6]|title|option)[\s>]", re.IGNORECASE)
-_ENDS_WORD = re.compile(r"[\w.!?:;,)]")
+_ENDS_WORD = re.compile(r"[\w.!?:;,)/]")
 
 
 @dataclass
@@ -60,7 +60,9 @@ def remove_tags(line: str) -> tuple[str, list[Tag]]:
         if number in partners:
             tag.kind = "close" if match[1] else "open"
         # Formatting may change inside a word; other tags part words.
-        inside_word = number in partners and text[-1:].isalnum() and not _BLOCK.match(tag.text)
+        inside_word = (
+            number in partners and text.rpartition(" ")[2].isalpha() and not _BLOCK.match(tag.text)
+        )
         tag.parts_words = following.isalnum() and bool(_ENDS_WORD.match(last)) and not inside_word
         pieces += text, " " * tag.parts_words
         tags.append(tag)
@@ -175,7 +177,7 @@ class Projection:
 
 
 def insert_tags(words: list[str], spaced: list[bool], gaps: dict[int, list[Tag]]) -> str:
-    text = []
+    text: list[str] = []
     for position, word in enumerate([*words, ""]):
         space = position < len(words) and spaced[position]
         gap = _write_gap(gaps[position], space) if position in gaps else " " * space

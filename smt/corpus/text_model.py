@@ -174,7 +174,7 @@ class TextModel:
                 return "heading"
         first = first_word(written)
         word = "" if first is None else written[first]
-        if word.islower() and not is_verbatim(word):
+        if word[:1].islower() and word[:2].islower() and not is_verbatim(word):
             return "small" if self.source.capitalizes or not self.target.capitalizes else "capital"
         if word[:1].isupper() and self.source.capitalizes:
             return "capital"
@@ -208,7 +208,12 @@ class TextModel:
             return tokens
         tokens = tokens.copy()
         if case == "capital":
-            for position in first, *later_starts(tokens):
+            later = later_starts(tokens)
+            if later and later_starts(
+                source
+            ):  # the source's stops end no sentence, so nor do these
+                later = []
+            for position in first, *later:
                 tokens[position] = truecaser.capitalize(tokens[position])
         elif truecaser.forms and tokens[first] not in source:
             tokens[first] = truecaser.decapitalize(tokens[first])

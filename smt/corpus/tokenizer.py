@@ -3,8 +3,11 @@
 Stored models depend on these rules: a change to them needs a new model format.
 """
 
+import re
 from collections.abc import Iterable
-from itertools import chain, pairwise
+from functools import reduce
+from itertools import pairwise
+from operator import iadd
 from sys import intern
 
 import regex
@@ -27,14 +30,15 @@ _PIECE = regex.compile(
     # A word may start like .txt, --help, -5 or #tag, and hold marks like R&D, 1,5 or 12:30.
     rf"|(?P<word>(?:^(?:[.#@]|--|-(?=\d)))?{_LETTER}+"
     rf"(?:(?:[-.'·]|(?!{ENTITY})&|(?<=\d)[,:/٫٬](?=\d)){_LETTER}+)*)"
-    r"|[?!]+|(?P<repeated>[-.|*=+#%~/<>])(?P=repeated)+"
+    r"|(?<=[\w}])'s\b|[?!]+|(?P<repeated>[-.|*=+#%~/<>])(?P=repeated)+"
     r"|.[\p{M}\p{Emoji_Modifier}]*(?:\u200d\p{So}\p{M}*)*",
     regex.VERSION1,
 )
 _SPACED_PLACEHOLDER = regex.compile(r"\{\{[^{}]{1,100}\}\}|\{%[^{}]{1,96}%\}|\{\w+(?:, \w+){1,2}\}")
+_PLAIN = re.compile(r"(?:([A-Za-z]{1,2})['’])?([A-Za-zÀ-ÖØ-öø-ɏ]+)([,.?!:;])?")
 _DOTTED = regex.compile(r"\p{L}{1,2}(?:\.\p{L})+")  # U.S, e.g
 _HYPHEN = regex.compile(r"(?<=[\p{L}\p{M}])-(?=\p{L})")
-_DETACHED_POSSESSIVE = regex.compile(r"(?<=\w)['’] s(?![\w'’])")
+_DETACHED_POSSESSIVE = regex.compile(r"(?<=\w)['’] s(?![\w'’&])")
 
 # Words that lean on the next word, and on the one before.
 _ELISIONS = {
@@ -85,18 +89,20 @@ class Tokenizer:
             text = _SPACED_PLACEHOLDER.sub(lambda m: m[0].replace(" ", SPACE_IN_PLACEHOLDER), text)
         if self._language == "en" and ("' s" in text or "’ s" in text):
             text = _DETACHED_POSSESSIVE.sub("'s", text)
-        tokens = list(chain.from_iterable(map(self._chunks.__getitem__, text.split())))
+        tokens: list[str] = reduce(iadd, map(self._chunks.__getitem__, text.split()), [])
         if tokens and tokens[-1][-1] == "." and tokens[-1][0].isalnum():
             tokens[-1:] = tokens[-1][:-1], "."  # an abbreviation's stop also ends the line
         return tokens
 
     def _split_chunk(self, chunk: str) -> tuple[str, ...]:
         """The tokens of a stretch without spaces."""
-        chunk = normalize(chunk)
-        word = chunk[:-1] if chunk.endswith((",", ".", "?")) else chunk
-        if word.isalpha() and max(word) < "\u0e00" and word not in self._abbreviations:
-            return (word,) if word == chunk else (word, chunk[-1])  # most chunks, quickly
-        pieces = self._pieces(chunk)
+        if plain := _PLAIN.fullmatch(chunk):  # most chunks, quickly
+            elision, word, mark = plain[1] and plain[1] + "'", plain[2], plain[3]
+            if word not in self._abbreviations and (
+                not elision or self._elision.fullmatch(elision)
+            ):
+                return tuple(filter(None, (elision, word, mark)))
+        pieces = self._pieces(normalize(chunk))
         if self._moses:
             return tuple(pieces)
         for position, piece in enumerate(pieces):

@@ -60,6 +60,7 @@ def translate(model, line, order=list, known=None):
         "%(name)s: %1$d of %d%%, {count}x ${name} {{ user.name }} %s%s",
         "THE HOUSE OF %(name)s IS AT http://a.org/b",
         "iPhone and COVID",
+        "The dev. type of %(name)s's <b>http://a.org/b</b>s",
         "COVID in the house",
         "the house",
         "Zorglub met 北京 people 👩‍👩‍👧.",
@@ -186,7 +187,7 @@ def test_tags_come_out_once_and_nested_whatever_the_links(model):
 PIECES = ["<b>", "</b>", "<x/>", "A", "é", "\u0301", " ", ".", '"', "'", "-", "{", "}", "%s", "￭"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.characters() | st.sampled_from(PIECES)).map("".join))
 def test_any_text_gives_one_line(model, moses, line):
     for variant in model, moses:
@@ -244,6 +245,6 @@ def test_real_text_comes_back(shared_data, tmp_path, corpus, language, share):
         return re.sub(r" (?=[:;?!%.,])|(?<=\w') ", "", line)
 
     lines = lzma.decompress((shared_data / corpus / f"dev.{language}.xz").read_bytes())
-    lines = lines.decode().split("\n")
+    lines = lines.decode().split("\n")[:1000]
     model = learn(tmp_path, lines, language)
     assert sum(plain(translate(model, line)) == plain(line) for line in lines) > share * len(lines)

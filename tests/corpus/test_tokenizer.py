@@ -27,6 +27,7 @@ def tokens(text, language="en", **options):
         ("en", "Rule 5(2), A5-0123/2000, R&D", "Rule 5 ￭( 2 ) , A5-0123/2000 , R&D"),
         ("en", "See (http://a.org/x?y=1&z=2).", "See ( http://a.org/x?y=1&z=2 ) ."),
         ("en", "a.b@c.org: %(n)s, %1$d, {n}, ${n}.", "a.b@c.org : %(n)s , %1$d , {n} , ${n} ."),
+        ("en", r"/usr/bin, C:\a\b.txt, a.org/b.", r"/usr/bin , C:\a\b.txt , a.org/b ."),
         ("en", "%dpx {{ a.b }} --help .txt", "%d ￭ px {{␣a.b␣}} --help .txt"),
         ("en", "| ||| <s> </s> <unk> NULL &amp; [x]", "| ||| <s> </s> <unk> NULL &amp; [x]"),
         ("fr", "L’homme qu' il a vu\u202f?", "L' homme qu' il a vu ?"),
@@ -68,6 +69,12 @@ def test_tokens_hold_every_visible_character_and_no_space(text, moses):
     assert all(token.split() == [token] for token in result)
     bare = "".join(result).replace(JOINER, "").replace("␣", "")
     assert len(bare) == len("".join(map(normalize, text.replace("␣", "").split())))
+
+
+@given(st.from_regex(r"((l|Qu|O)['’])?(M|etc|s|été)[,.?!:;]?", fullmatch=True))
+def test_the_quick_path_agrees_with_the_rules(chunk):
+    for language in "fr", "en":  # an invisible character leads to the full rules
+        assert tokens(f"{chunk} a", language) == tokens(f"\xad{chunk} a", language)
 
 
 def test_cache_is_bounded():
