@@ -83,7 +83,7 @@ def tune(
         if iteration == options.iterations or merged.size == known or _stalled(scores):
             break
         weights = _next_weights(merged.pool(), tried, fixed, options, workers)
-        if weights is tried[-1]:
+        if any(np.allclose(weights, earlier) for earlier in tried):
             break
     return Tuned(tried[int(np.argmax(scores))], history)
 
@@ -138,7 +138,11 @@ def _next_weights(
         return OPTIMIZERS[options.method](pool, start, spreads, random)
 
     runs = list(workers.local().map(run, range(options.runs), "optimizing"))
-    found = rescaled(np.mean(runs, axis=0), norm)
+    found = np.mean(runs, axis=0)
+    if len(tried) == 1:
+        # The first lists hold no example of what wild weights do, so go only half the way.
+        found += start
+    found = rescaled(found, norm)
     if options.length_feature is not None:
         direction = np.eye(len(fixed))[options.length_feature][free] * norm * LENGTH_REACH
         step, _ = line_search(pool, model_scores(pool, found), slopes_along(pool, direction))
