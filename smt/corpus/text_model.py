@@ -176,7 +176,7 @@ class TextModel:
         word = "" if first is None else written[first]
         if word[:1].islower() and word[:2].islower() and not is_verbatim(word):
             return "small" if self.source.capitalizes or not self.target.capitalizes else "capital"
-        if word[:1].isupper() and self.source.capitalizes:
+        if word[:1].isupper() and (self.source.capitalizes or word not in usual):
             return "capital"
         return "capital" if self.target.capitalizes else "free"
 

@@ -117,6 +117,14 @@ def test_recasing(model, source, tokens, expected):
     assert model.join(model.split(source), [(tokens.split(), [])]) == expected
 
 
+def test_a_corpus_of_small_letters_still_follows_the_source(tmp_path):
+    model = learn(tmp_path, ["the house"])
+    assert [translate(model, line) for line in ("The house", "the house")] == [
+        "The house",
+        "the house",
+    ]
+
+
 def test_unknown_words_keep_their_form(model):
     assert model.split("House is", known={"is"}.__contains__).sentences == [["House", "is"]]
 
