@@ -71,10 +71,11 @@ def _unmarked_wide(head: bytes) -> str | None:
 
 
 def _holds_utf8_lines(block: bytes) -> bool:
+    lines = block.decode("utf-8", "replace").splitlines()
     return any(
-        _TYPICAL_UTF8.search(line) and _read_as(line + b"\n", "utf-8") is not None
-        for line in block.splitlines()
-        if not line.isascii()
+        _TYPICAL_UTF8.search(line.encode())
+        for line in lines
+        if "\ufffd" not in line and not line.isascii()
     )
 
 

@@ -154,4 +154,11 @@ def _is_reversed(reading: Reading, header: Header) -> bool:
             "English. If it is the other way round, add the header.",
             reading.file.name,
         )
+    elif not header.source and reading.source and reading.target:
+        assumed = reading.target if backwards else reading.source
+        if "en" not in map(primary_code, (reading.source, reading.target)):
+            log.warning(
+                "%s does not name the language of its msgid, usually English. It is read as %s.",
+                *(reading.file.name, assumed),
+            )
     return backwards
