@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array, Ragged
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import lean_kernel
 from smt.phrases.extract import Aligned, Side
 from smt.phrases.pairs import Phrases
 from smt.phrases.spill import Mapped
 
 NULL = -1
 _DECIMALS = 7  # of Moses' word tables, whose lexical weights we reproduce digit for digit
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(60)])
 
 
 def _keys(source_words: Array | int, target_words: Array | int) -> Array:
@@ -97,22 +96,13 @@ def _mean_by_word(side: Side, linked: Array, unlinked: Array) -> Array:
     return weights
 
 
-@inline_kernel
-def _six_digits(weight: float) -> float:
-    """Round a probability to the digits that are printed, which float32 then keeps exactly."""
-    places = 5
-    while places + 1 < len(_POWERS_OF_TEN) and weight * _POWERS_OF_TEN[places] < 1e5:
-        places += 1
-    return np.rint(weight * _POWERS_OF_TEN[places]) / _POWERS_OF_TEN[places]
-
-
 @lean_kernel
 def _multiply(word_weights: Array, phrases: Phrases, weights: Array) -> None:
     for row in range(len(weights)):
         product = 1.0
         for position in range(phrases.start[row], phrases.start[row] + phrases.length[row]):
             product *= word_weights[position]
-        weights[row] = _six_digits(product)
+        weights[row] = product
 
 
 def lexical_weights(word_weights: Array, phrases: Phrases) -> Array:

@@ -66,7 +66,9 @@ def read_moses_text(
     words = _Spellings(), _Spellings()
 
     def tagged() -> Iterator[tuple[Pairs, int]]:
-        tables = [(phrase_path, chain([first], lines))]
+        tables: list[tuple[Path, Iterator[tuple[int, str]]]] = [
+            (phrase_path, chain([first], lines))
+        ]
         tables += [(path, _numbered_lines(path, encoding)) for path in reordering_paths.values()]
         for tag, (path, numbered) in enumerate(tables):
             for pairs in _read_pieces(numbered, path, words, _columns(layout, tag), layout.width):

@@ -110,4 +110,10 @@ def orientations(aligned: Aligned, spans: Array, model: str) -> Array:
 
 
 def orientation_probabilities(tallies: Array, counts: Array) -> Array:
-    return (tallies + _ADDED_COUNT) / (counts[:, None] + 3 * _ADDED_COUNT)
+    shares = (tallies + _ADDED_COUNT) / (counts[:, None] + 3 * _ADDED_COUNT)
+    # Round to the six digits that Moses prints, as float32 could tip the last one. The few
+    # values that rare pairs have print correctly as they are.
+    frequent = np.flatnonzero(counts > 3)
+    scale = 10 ** (5 - np.floor(np.log10(shares[frequent])).astype(np.int64))
+    shares[frequent] = np.rint(shares[frequent] * scale) / scale
+    return shares

@@ -92,7 +92,7 @@ class PhraseTable:
         return self._read(self._find_spans(sentence), logs=True)[0]
 
     def _find_spans(self, sentence: Array) -> Array:
-        sentence = np.require(sentence, np.int32, "CW")
+        sentence = np.require(sentence, np.int32, ["C", "W"])
         limit = self._bounds.longest_source
         found = np.empty((len(sentence) * limit, 5), np.int64)
         count = lookup.find_entries(self._data, self._directory, limit, sentence, found)

@@ -9,7 +9,7 @@ from smt.phrases.instances import LINKS, SOURCE_LENGTH, TARGET_LENGTH
 
 
 @inline_kernel
-def _has_link(small: Array, row: int, bit: int) -> bool:
+def _has_link(small: Array, row: int, bit: int | np.int64) -> bool:
     return small[row, 4 * LINKS + (bit >> 3)] >> (bit & 7) & 1 == 1
 
 

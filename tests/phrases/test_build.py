@@ -44,7 +44,7 @@ def test_orientations_follow_the_definitions(tmp_path, models):
         for model in models:
             kinds = Counter(k for n, box in seen for k in plain.orientations(corpus[n], box, model))
             expected += [(kinds[kind] + 0.5) / (len(seen) + 1.5) for kind in range(6)]
-        assert table[pair]["reordering"] == approx(expected)
+        assert table[pair]["reordering"] == approx(expected, rel=1e-5)
 
 
 def test_kneser_ney_and_count_bins(tmp_path):

@@ -31,7 +31,7 @@ def test_scores_are_sums_over_pivot_phrases(tmp_path, monkeypatch, paths_at_once
     assert table.keys() == expected.keys()
     for pair, entry in table.items():
         assert [entry[name] for name in STANDARD_SCORES] == approx(expected[pair].clip(max=1))
-        assert sum(entry["reordering"]) == approx(2)
+        assert sum(entry["reordering"]) == approx(2, rel=1e-5)
     for (source, _), entry in bridged(tmp_path / "best", first, second, keep=1).items():
         assert entry["p_target"] == max(e["p_target"] for p, e in table.items() if p[0] == source)
 
