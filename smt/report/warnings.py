@@ -1,0 +1,72 @@
+"""What a newcomer would miss in a run's figures."""
+
+from collections.abc import Iterator
+from typing import Any
+
+_UNKNOWN_SHARE = 0.05
+_DROPPED_SHARE = 0.1
+_SEEN_SHARE = 0.01  # a few set phrases recur in any corpus
+_STEADY_LINES = 500
+_LENGTH_RATIOS = (0.9, 1.1)
+
+
+def warnings(results: dict[str, Any]) -> list[str]:
+    """A sentence of cause and one of remedy for each doubt about the content of `results.json`."""
+    return [*_about_training(results), *_about_dev(results), *_about_test(results)]
+
+
+def _about_training(results: dict[str, Any]) -> Iterator[str]:
+    for corpus in results["data"]["corpora"]:
+        dropped = sum(count for reason, count in corpus["dropped"].items() if reason != "held_out")
+        if dropped > _DROPPED_SHARE * corpus["read"]:
+            yield (
+                f"{dropped:,} of the {corpus['read']:,} pairs of {corpus['name']} are empty, too "
+                "long or of very different lengths, and were left out. Check that it holds one "
+                "sentence a line and that its two sides are in step."
+            )
+
+
+def _about_dev(results: dict[str, Any]) -> Iterator[str]:
+    dev = results["data"]["dev"]
+    if dev["pairs"] < _STEADY_LINES and results["tune"]:
+        yield (
+            f"The dev set has only {dev['pairs']:,} sentences, so the tuned weights partly fit "
+            f"noise. Give {_STEADY_LINES} or more in data.dev."
+        )
+    elif dev["pairs"] < _STEADY_LINES:
+        yield (
+            f"The weights are not tuned, and the dev set has only {dev['pairs']:,} sentences. "
+            f"To tune well, give {_STEADY_LINES} or more in data.dev."
+        )
+    if results["tune"] and dev["in_training"] > _SEEN_SHARE * dev["pairs"]:
+        yield (
+            f"{_seen(dev, 'dev')}, so tuning trusts long phrases too much. "
+            "Remove them from one of the two."
+        )
+
+
+def _about_test(results: dict[str, Any]) -> Iterator[str]:
+    test, given = results["test"], results["data"]["test"]
+    if not test["lines"]:
+        yield "There is no test set, so the model has no score. Give one in data.test."
+        return
+    if given["in_training"] > _SEEN_SHARE * given["pairs"]:
+        yield (
+            f"{_seen(given, 'test')}, so the scores are higher than new text would get. "
+            "Remove them from one of the two."
+        )
+    if test["unknown_words"] > _UNKNOWN_SHARE * test["source_words"]:
+        yield (
+            f"{test['unknown_words'] / test['source_words']:.1%} of the test set's words are "
+            "unknown to the model, which copies them untranslated. Add training text of that kind."
+        )
+    if not _LENGTH_RATIOS[0] <= test["ratio"] <= _LENGTH_RATIOS[1]:
+        yield (
+            f"The translations are {test['ratio']:.0%} as long as the references. "
+            "Tune on a dev set that resembles the test set."
+        )
+
+
+def _seen(held_out: dict[str, Any], name: str) -> str:
+    seen, pairs = held_out["in_training"], held_out["pairs"]
+    return f"The training text holds {seen:,} of the {pairs:,} {name} sentences"

@@ -1,0 +1,99 @@
+"""A request's fields, from JSON, a form or the query string, and their checks."""
+
+import json
+from collections.abc import AsyncGenerator, Iterable
+from typing import Any
+from unicodedata import normalize
+from urllib.parse import parse_qsl
+
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import Request
+
+from smt.core.errors import UsageError
+from smt.serve.limits import read_body
+
+Fields = dict[str, Any]
+
+_FORM = "application/x-www-form-urlencoded"
+
+
+async def read_fields(request: Request) -> Fields:
+    body = await read_body(request)
+    kind = request.headers.get("content-type", _FORM).partition(";")[0].strip().lower()
+    try:
+        query = _urlencoded(request.scope["query_string"])
+        if not body:
+            return query
+        if kind == "multipart/form-data":
+            return query | await _multipart(request, body)
+        if kind.endswith("json") or body.lstrip().startswith(b"{"):  # curl calls any body a form
+            return query | _json(body)
+        if kind == _FORM:
+            return query | _urlencoded(body)
+    except UnicodeDecodeError:
+        raise UsageError("The request is not valid UTF-8. Encode its text as UTF-8.") from None
+    raise HTTPException(415, f"A body of type '{kind[:60]}' is not supported. Send JSON or a form.")
+
+
+def _json(body: bytes) -> Fields:
+    try:
+        fields = json.loads(body)
+        json.dumps(fields, ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise UsageError("The text holds a lone surrogate. Send whole characters.") from None
+    except UnicodeDecodeError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise UsageError(f"The body is not valid JSON: {error}.") from None
+    if not isinstance(fields, dict):
+        raise UsageError('The body must be a JSON object, such as {"q": "..."}.')
+    return fields
+
+
+def _urlencoded(text: bytes) -> Fields:
+    return _gather(parse_qsl(text.decode(), keep_blank_values=True, errors="strict"))
+
+
+async def _multipart(request: Request, body: bytes) -> Fields:
+    async def stream() -> AsyncGenerator[bytes, None]:
+        yield body
+
+    body.decode()  # the parser would take anything else for Latin-1
+    try:
+        form = await MultiPartParser(request.headers, stream(), max_files=0).parse()
+    except (MultiPartException, ValueError) as error:
+        raise UsageError(f"The multipart form cannot be read: {error}") from None
+    return _gather(form.multi_items())
+
+
+def _gather(pairs: Iterable[tuple[str, Any]]) -> Fields:
+    """A field that is repeated, or named like `q[]`, is a list."""
+    lists: dict[str, list[Any]] = {}
+    for name, value in pairs:
+        lists.setdefault(name, []).append(value)
+    return {
+        name.removesuffix("[]"): values if len(values) > 1 or name.endswith("[]") else values[0]
+        for name, values in lists.items()
+    }
+
+
+def string(fields: Fields, name: str) -> str:
+    if fields.get(name) is None:
+        raise UsageError(f"The field '{name}' is missing.")
+    if not isinstance(fields[name], str):
+        raise UsageError(f"The field '{name}' must be a string.")
+    return fields[name]
+
+
+def texts(fields: Fields, longest: int) -> list[str]:
+    """The text or texts of `q`, which may have `longest` characters in all."""
+    given = fields["q"] if isinstance(fields.get("q"), list) else [string(fields, "q")]
+    if not all(isinstance(text, str) for text in given):
+        raise UsageError("The list in 'q' must hold only strings.")
+    length = sum(len(text) or 1 for text in given)
+    if length > longest:
+        raise HTTPException(
+            413, f"The text has {length:,} characters, over the limit of {longest:,}. Send less."
+        )
+    return [normalize("NFC", text) for text in given]

@@ -1,0 +1,48 @@
+"""The socket, and uvicorn on it."""
+
+import errno
+import logging
+import socket
+from ipaddress import ip_address
+
+import uvicorn
+
+from smt.core.errors import SmtError, UsageError
+from smt.model.translator import Translator
+from smt.serve.app import create_app
+
+log = logging.getLogger(__name__)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Our own socket, so that a busy port shows before the model loads."""
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, _, _, _, address = min(found, key=lambda entry: entry[0])  # IPv4 if it has one
+        listener = socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        code = getattr(error, "errno", None)
+        if code == errno.EADDRINUSE:
+            raise SmtError(f"port {port} is in use. Choose another with --port.") from error
+        if code == errno.EACCES:
+            raise SmtError(f"port {port} is reserved. Choose another with --port.") from error
+        raise UsageError(
+            f"'{host}' is not an address of this machine. Give --host one that is, or leave it out."
+        ) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
+    return listener
+
+
+def run(translator: Translator, listener: socket.socket, threads: int) -> None:
+    """Answer requests until interrupted."""
+    host, port = listener.getsockname()[:2]
+    local = ip_address(host).is_loopback
+    translator.explain("a b")  # loads the compiled code, so that the first request need not wait
+    config = uvicorn.Config(
+        create_app(translator, threads, local), log_level="error", timeout_graceful_shutdown=5
+    )
+    if not local:
+        log.warning("Whoever reaches this address can use the model and read any text it keeps.")
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    log.info("Serving %s to %s at %s (Ctrl-C stops)", translator.source, translator.target, url)
+    uvicorn.Server(config).run([listener])
