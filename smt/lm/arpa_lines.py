@@ -1,5 +1,7 @@
 """Parsing the n-gram lines of an ARPA file: a log10 probability, n words, perhaps a backoff."""
 
+from typing import Any
+
 import numpy as np
 
 from smt.core.arrays import Array
@@ -37,7 +39,8 @@ def _separates(byte: int) -> bool:
 def _parse_lines(text: Array, lines: Array, hashes: Array, numbers: Array) -> tuple[int, bool]:
     """How many n-grams were read, and whether a bad line ended that. The text ends in a newline."""
     length = hashes.shape[1]
-    found, position = 0, np.int64(0)
+    found = 0
+    position: Any = np.int64(0)
     for line in range(len(lines)):
         lines[found], field = line, 0
         while text[position] != _NEWLINE:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from xopen import xopen
@@ -73,7 +73,7 @@ def _format_block(model: ProbingFile, words: Spellings, ngrams: Array) -> Array:
 def _format_lines(
     ngrams: Array, probabilities: Array, backoffs: Array, letters: Array, starts: Array, text: Array
 ) -> int:
-    end = np.int64(0)
+    end: Any = np.int64(0)
     for line in range(len(ngrams)):
         end = _format_number(probabilities[line], text, end)
         for position in range(ngrams.shape[1]):

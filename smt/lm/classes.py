@@ -7,7 +7,7 @@ p(class | previous class) p(word | class). With f(n) = n log n, that is, up to a
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -115,7 +115,8 @@ def _exchange(
     for word in words:
         _count_neighbours(word, bigrams, clustering.class_of, beside)
         repeats, frequency = bigrams.repeats[word], bigrams.frequencies[word]
-        old = best = np.int64(clustering.class_of[word])
+        old: Any = np.int64(clustering.class_of[word])
+        best = old
         _add_to_class(old, np.int64(-1), beside, repeats, frequency, clustering)
         _gains_of_joining(beside, repeats, frequency, clustering, gains)
         for candidate in range(len(gains)):
@@ -139,7 +140,12 @@ def _count_neighbours(word: int, bigrams: _Bigrams, class_of: Array, beside: Arr
 
 @lean_kernel
 def _add_to_class(
-    joined: int, sign: int, beside: Array, repeats: int, frequency: int, clustering: _Clustering
+    joined: int,
+    sign: np.int64,
+    beside: Array,
+    repeats: int,
+    frequency: int,
+    clustering: _Clustering,
 ) -> None:
     for side in range(2):
         for neighbour in range(beside.shape[1]):

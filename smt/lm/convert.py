@@ -66,7 +66,7 @@ def _spill(path: Path, recode: bool, scratch: Path) -> _Spilled:
                 spilled.words[word] = None
         length = block.hashes.shape[1]
         spilled.counts[length] = spilled.counts.get(length, 0) + len(block.lines)
-        positive += np.count_nonzero(block.numbers[:, 0] > 0)
+        positive += int((block.numbers[:, 0] > 0).sum())
         spilled.files.append(scratch / str(len(spilled.files)))
         with spilled.files[-1].open("wb") as file:
             for array in (block.lines, block.hashes, block.numbers):

@@ -33,7 +33,7 @@ __all__ = ["LmOptions", "estimate"]
 log = logging.getLogger(__name__)
 
 _HELD_OUT_SENTENCES = 2000
-_BYTES_PER_WORD = 64  # of a job's arrays and results, for each word of each window
+_BYTES_PER_WORD = 48  # of a job's arrays and results, for each word of each window
 
 
 def estimate(
@@ -86,8 +86,8 @@ def estimate(
 
 
 def _within_memory(workers: Workers, job_words: int) -> Workers:
-    """No more threads than have room for a job each, in the half that the tables leave free."""
-    room = workers.memory // 2 // (_BYTES_PER_WORD * max(job_words, 1))
+    """No more threads than have room for a job each, in the third that the tables leave free."""
+    room = workers.memory // 3 // (_BYTES_PER_WORD * max(job_words, 1))
     return (
         workers if workers.remote else replace(workers, threads=max(1, min(workers.threads, room)))
     )

@@ -4,6 +4,8 @@ A state is a row of int32: how many words of context matter, those words with th
 then the bits of each one's float32 backoff. Scores are log10, as in the file.
 """
 
+from typing import Any
+
 import numpy as np
 
 from smt.core.arrays import Array
@@ -50,7 +52,7 @@ def _entry_size(model: np.void, context: int) -> int:
 def _find(model: np.void, context: int, key: np.uint64) -> int:
     """The address of an n-gram's probability, or 0."""
     size, buckets = _entry_size(model, context), np.int64(model["buckets"][context])
-    bucket = np.int64(key % model["buckets"][context])
+    bucket: Any = np.int64(key % model["buckets"][context])
     for _ in range(buckets):
         entry = model["tables"][context] + size * bucket
         found = load_uint64(entry)

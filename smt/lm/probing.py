@@ -9,7 +9,7 @@ extend right.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +26,7 @@ LOG_ZERO = -99.0  # ARPA's stand-in for the logarithm of 0
 ABSENT = -1
 
 _BLOCK = 2**20
+_CACHE_LINE = 64
 _AHEAD = 16  # how many lookups ahead a bucket is requested from memory
 
 
@@ -81,7 +82,7 @@ class ProbingFile:
         header = Header((len(words), *(counts or [0])))
         end = tables_end(header)
         size = end + len(words.text)
-        in_memory = size <= memory // 2
+        in_memory = size <= 2 * memory // 3
         data = np.zeros(size, np.uint8) if in_memory else _map_zeros(path, size)
         data[: len(header.pack())] = np.frombuffer(header.pack(), np.uint8)
         data[end:] = words.text
@@ -167,7 +168,7 @@ def stored_key(table: Array, row: int) -> np.uint64:
 @inline_kernel
 def probe(table: Array, key: np.uint64) -> int:
     """Linear probing: the row that holds the key, or else the free row where it belongs."""
-    row = np.int64(key % np.uint64(len(table)))
+    row: Any = np.int64(key % np.uint64(len(table)))
     for _ in range(len(table)):
         found = stored_key(table, row)
         if found == key or not found:
@@ -180,7 +181,9 @@ def probe(table: Array, key: np.uint64) -> int:
 def _locate(table: Array, keys: Array, add: bool, rows: Array) -> None:
     for number in range(len(keys)):
         upcoming = keys[min(number + _AHEAD, len(keys) - 1)] % np.uint64(len(table))
-        prefetch(np.int64(table.ctypes.data) + np.int64(upcoming) * table.strides[0])
+        bucket = np.int64(table.ctypes.data) + np.int64(upcoming) * table.strides[0]
+        prefetch(bucket)
+        prefetch(bucket + _CACHE_LINE)
         key = keys[number]
         row = probe(table, key)
         if row != ABSENT and not stored_key(table, row):

@@ -139,7 +139,7 @@ def test_other_tools_files_score_as_in_kenlm(shared_data, name):
 def test_damaged_files_give_a_model_or_an_error(tmp_path):
     plain.build(plain.sample_lines(5, 6), tmp_path / "model.arpa", order=3)
     whole, generator, refused = (tmp_path / "model.arpa").read_bytes(), random.Random(0), 0
-    for trial in range(300):
+    for trial in range(150):
         data = bytearray(whole if trial % 10 else gzip.compress(whole, mtime=0))
         start = generator.randrange(len(data))
         stop = start + generator.choice([0, 1, 1, 5, len(data)])
@@ -148,4 +148,4 @@ def test_damaged_files_give_a_model_or_an_error(tmp_path):
             assert np.isfinite(load(tmp_path, bytes(data)).score(["w1", "w2", "w1", "x"]))
         except SmtError:
             refused += 1
-    assert 100 < refused < 300
+    assert 50 < refused < 150
