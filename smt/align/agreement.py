@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smt.align.bitext import totals
 from smt.align.cooccurrence import cooccurrences
 from smt.align.diagonal import NULL_PROBABILITY
-from smt.align.em import Shard, Training
+from smt.align.em import Counts, Shard, Training
 from smt.align.grids import offsets_of, transposed
 from smt.align.hmm import JUMPS_SHAPE, estimate_jumps, first_jumps
-from smt.align.parameters import Direction, Parameters
+from smt.align.parameters import NO_POSITIONS, Direction, Parameters
 from smt.align.positions import NO_SHAPES
 from smt.align.posteriors import Tables, posteriors
 from smt.align.spelling import likeness
@@ -28,16 +27,16 @@ from smt.core.arrays import Array, ArrayWriter, Ragged, load_array
 from smt.core.files import atomic_file
 
 ITERATIONS = 4
-SMALLEST_SHARE = 0.002  # of either word's occurrences, for a pair to enter the table
+JUMP_SHARDS = 24  # jumps have few parameters, so a large corpus counts them on a sample
+PROMISE = 0.004  # a pair's least first count, over the square root of its rarer word's frequency
 SMALLEST_COUNT = {"diagonal": 0.01, "hmm": 0.002}  # for a link to be counted
 
 
 class Expected(NamedTuple):
     """A shard's counts, in units of 1 / OWN_UNIT."""
 
-    slots: Array
-    counts: Array
-    nulls: tuple[Array, Array]
+    links: Counts
+    nulls: tuple[Counts, Counts]
     jumps: Array
     log_likelihoods: Array
 
@@ -65,7 +64,7 @@ def _first_iteration(training: Training) -> Parameters:
         for rows, pairs, counts in met:
             frequencies = np.repeat(source.frequencies[rows.start : rows.stop], pairs.lengths())
             rarer = np.minimum(frequencies, target.frequencies[pairs.values])
-            kept = counts > SMALLEST_SHARE * rarer
+            kept = counts > PROMISE * np.sqrt(rarer)
             kept |= likeness(pairs, spellings[0].slice(rows), spellings[1]) > 0
             writer.append(counts[kept])
             yield Ragged(pairs.values[kept], offsets_of(kept)[pairs.offsets])
@@ -74,7 +73,7 @@ def _first_iteration(training: Training) -> Parameters:
         pairs = Ragged.write(training.folder / "pairs", promising(writer))
     counts = load_array(training.folder / "first-counts.npy", np.float32)
     forward, reverse = (
-        Direction(counts, (NULL_PROBABILITY * side.frequencies).astype(np.float32), counts[:0])
+        Direction(counts, (NULL_PROBABILITY * side.frequencies).astype(np.float32), NO_POSITIONS)
         for side in (target, source)
     )
     uniform = [-side.frequencies.sum() * np.log(max(len(side), 1)) for side in (target, source)]
@@ -88,12 +87,13 @@ def _iterate(training: Training, learned: Parameters, iteration: int) -> Paramet
     label = f"{learned.model} {iteration}"
     own_counts = training.folder / label
     links = training.storage.zeros(len(learned.pairs.values), np.int64)
-    jumps, log_likelihoods = np.zeros((2, *JUMPS_SHAPE), np.int64), np.zeros(2)
     nulls = np.zeros(len(learned.target), np.int64), np.zeros(len(learned.source), np.int64)
-    for expected in training.map(partial(_expect, own_counts), learned, label):
-        np.add.at(links, expected.slots, expected.counts.astype(np.int64))
-        for total, (w, c) in zip(nulls, expected.nulls):
-            np.add.at(total, w, c)
+    jumps, log_likelihoods = np.zeros((2, *JUMPS_SHAPE), np.int64), np.zeros(2)
+    expect = partial(_expect, own_counts, max(1, len(training.shards) // JUMP_SHARDS))
+    for expected in training.map(expect, learned, label):
+        expected.links.add_to(links)
+        for null, part in zip(nulls, expected.nulls, strict=True):
+            part.add_to(null)
         jumps += expected.jumps
         log_likelihoods += expected.log_likelihoods
     training.record(learned.model, iteration, log_likelihoods)
@@ -102,39 +102,32 @@ def _iterate(training: Training, learned: Parameters, iteration: int) -> Paramet
     training.own_counts = own_counts
 
     counts = training.as_floats(links, OWN_UNIT)
-    forward, reverse = (
-        Direction(
-            counts,
-            training.as_floats(nulls[n], OWN_UNIT),
-            estimate_jumps(jumps[n] / OWN_UNIT).ravel() if learned.model == "hmm" else counts[:0],
-        )
-        for n in range(2)
-    )
-    new = replace(learned, forward=forward, reverse=reverse)
-    if NULLMODE:
-        forward.null[:] = np.maximum(new.target.frequencies - new.target_totals, 0)
-        reverse.null[:] = np.maximum(new.source.frequencies - new.source_totals, 0)
-    return new
+
+    def maximize(null: Array, jumps: Array) -> Direction:
+        weights = estimate_jumps(jumps / OWN_UNIT) if learned.model == "hmm" else NO_POSITIONS
+        return Direction(counts, training.as_floats(null, OWN_UNIT), weights.ravel())
+
+    forward, reverse = map(maximize, nulls, jumps)
+    return replace(learned, forward=forward, reverse=reverse)
 
 
-NULLMODE = 1
-
-
-def _expect(own_counts: Path, tables: Tables, shard: Shard) -> Expected:
-    found = posteriors(tables, shard.text, shard.own, count_jumps=True)
+def _expect(own_counts: Path, jump_stride: int, tables: Tables, shard: Shard) -> Expected:
+    found = posteriors(tables, shard.text, shard.own, count_jumps=shard.number % jump_stride == 0)
     product = transposed(found.forward)
     product *= found.reverse.cells
     # Before word order is known, the product is too sharp: take the geometric mean.
     agreed = product if tables.model == "hmm" else np.sqrt(product, out=product)
     cells = np.flatnonzero(agreed > SMALLEST_COUNT[tables.model])
     cells = cells[found.slots[cells] > 0]
+    links = Counts.of(found.slots[cells] - 1, agreed[cells], OWN_UNIT)
+
     own = np.empty(len(cells), OWN_COUNT)
-    own["cell"], own["count"] = cells, np.rint(agreed[cells] * OWN_UNIT)
-    with atomic_file(own_counts / f"{shard.start}.npy") as path:
+    own["cell"], own["count"] = cells, links.amounts
+    with atomic_file(own_counts / f"{shard.number}.npy") as path:
         np.save(path, own)
+    nulls = (
+        Counts.of(shard.text.target.values, found.forward.null, OWN_UNIT),
+        Counts.of(shard.text.source.values, found.reverse.null, OWN_UNIT),
+    )
     jumps = np.rint(found.jumps * OWN_UNIT).astype(np.int64)
-    nulls = [
-        (s.values, (g.null * OWN_UNIT).astype(np.int64))
-        for s, g in ((shard.text.target, found.forward), (shard.text.source, found.reverse))
-    ]
-    return Expected(found.slots[cells] - 1, own["count"], nulls, jumps, found.log_likelihoods)
+    return Expected(links, nulls, jumps, found.log_likelihoods)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -19,10 +19,24 @@ from smt.core.arrays import Array, load_array
 Result = TypeVar("Result")
 
 
+class Counts(NamedTuple):
+    """Expected counts in fixed point, so that their sum does not depend on the order of adding."""
+
+    places: Array
+    amounts: Array  # int32
+
+    @classmethod
+    def of(cls, places: Array, probabilities: Array, unit: int) -> Self:
+        return cls(places, np.rint(probabilities * unit).astype(np.int32))
+
+    def add_to(self, sums: Array) -> None:
+        np.add.at(sums, self.places, self.amounts.astype(np.int64))
+
+
 @dataclass(frozen=True)
 class Shard:
     text: Bitext
-    start: int  # its first pair's number
+    number: int
     own: Array  # what it added to the counts in use
 
 
@@ -39,6 +53,7 @@ class Training:
 
     def __post_init__(self) -> None:
         self.views: tuple[View, View] = self.source.view(), self.target.view()
+        self.shards = self.text.shards()
 
     def map(
         self, function: Callable[[Tables, Shard], Result], learned: Parameters, label: str
@@ -48,7 +63,7 @@ class Training:
         with self.storage.shared(tables) as shared:
             del tables
             job = partial(_run, function, shared, self.text, self.own_counts)
-            yield from self.storage.workers.map(job, self.text.shards(), label)
+            yield from self.storage.workers.map(job, [*enumerate(self.shards)], label)
 
     def record(self, model: str, iteration: int, log_likelihoods: Array) -> None:
         emitted = len(self.text.target.values), len(self.text.source.values)
@@ -58,7 +73,6 @@ class Training:
         )
 
     def as_floats(self, counts: Array, unit: int) -> Array:
-        """Counts are summed as integers, so that the order of the shards does not matter."""
         floats = self.storage.zeros(len(counts), np.float32)
         for part in pieces(counts):
             floats[part] = counts[part] / unit
@@ -70,7 +84,8 @@ def _run(
     shared: Any,
     text: Bitext,
     own_counts: Path | None,
-    rows: range,
+    job: tuple[int, range],
 ) -> Result:
-    own = load_array(own_counts / f"{rows.start}.npy", OWN_COUNT) if own_counts else NOTHING_OWN
-    return function(fetch(shared), Shard(text.slice(rows), rows.start, own))
+    number, rows = job
+    own = load_array(own_counts / f"{number}.npy", OWN_COUNT) if own_counts else NOTHING_OWN
+    return function(fetch(shared), Shard(text.slice(rows), number, own))

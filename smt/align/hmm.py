@@ -17,7 +17,7 @@ from smt.core.kernels import lean_kernel
 
 REACH = 12  # jumps this long or longer share one weight in each direction
 JUMPS_SHAPE = (FREQUENT_WORDS + 2, 2 * REACH + 1)  # by the class of the word left; last, the start
-CLASS_SMOOTHING = 100.0  # jumps of the average kind added to each class (He 2007)
+CLASS_SMOOTHING = 30.0  # jumps of the average kind added to each class (He 2007)
 
 
 class Trellis(NamedTuple):

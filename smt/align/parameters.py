@@ -12,6 +12,7 @@ from smt.align.words import Words
 from smt.core.arrays import Array, Ragged
 
 BLOCK_PAIRS = 200_000
+NO_POSITIONS = np.empty(0, np.float32)
 TEXTBOOK_MODELS = ("ibm1", "ibm2")
 
 

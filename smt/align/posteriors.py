@@ -71,7 +71,7 @@ def make_tables(
     blocks = priors.numerators(learned, pairs, source, target, storage.workers)
     return Tables(
         learned.model,
-        build_table(blocks, len(pairs), len(pairs.values), storage),
+        build_table(blocks, len(pairs), storage),
         language(learned.source, source, learned.source_totals, learned.forward, learned.reverse),
         language(learned.target, target, learned.target_totals, learned.reverse, learned.forward),
         learned.shapes,
@@ -89,14 +89,15 @@ def posteriors(
     )
     slots = look_up(tables.table, source, target, own, *grids)
     log_likelihoods = np.zeros(2)
-    jumps = np.zeros((2, JUMPS_SHAPE[0] if count_jumps else 0, JUMPS_SHAPE[1]))
+    jumps = np.zeros((2, *JUMPS_SHAPE))
     for given, grid in enumerate(grids):
         emitted, positions = 1 - given, languages[given].positions
         grid.null[:] = languages[emitted].null[shard[emitted].values]
         if tables.model == "hmm":
             classes = languages[given].classes[shard[given].values]
             weights = positions.reshape(JUMPS_SHAPE)
-            log_likelihoods[given] = hmm_posteriors(grid, classes, weights, jumps[given])
+            counts = jumps[given] if count_jumps else jumps[given, :0]
+            log_likelihoods[given] = hmm_posteriors(grid, classes, weights, counts)
         elif tables.model == "diagonal":
             log_likelihoods[given] = diagonal_posteriors(grid)
         else:

@@ -22,7 +22,7 @@ STEM_PRIOR = 4.0  # for each length of stem
 SPELLING_PRIOR = 1.0
 TOTAL_PRIOR = BASE_PRIOR + STEM_PRIOR * len(STEM_LENGTHS)
 STEM_SMOOTHING = 1.0
-NEGLIGIBLE = 0.003  # a pair with a smaller numerator both ways is left out of the table
+NEGLIGIBLE = 0.02  # a pair with a smaller numerator both ways is left out of the table
 
 
 def numerators(

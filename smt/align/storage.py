@@ -1,9 +1,10 @@
 """Where training keeps what is too large for memory, or must reach another machine."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from smt.core.arrays import Array
-from smt.core.workers import Workers
+from smt.core.workers import Workers, shards
 
-LARGE_ARRAYS = 6  # how many arrays as long as the table are in use at once, at most
+LARGE_ARRAYS = 8  # how many arrays as long as the table are in use at once, at most
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,26 @@ class Storage:
     folder: Path | None = None  # without one, everything stays in memory
 
     def zeros(self, length: int, dtype: DTypeLike) -> Array:
-        """An array in memory if it fits its share, or else mapped from a nameless file."""
-        size = length * np.dtype(dtype).itemsize
-        if self.folder is None or size <= self.workers.memory // LARGE_ARRAYS:
+        if self._fits(length * np.dtype(dtype).itemsize):
             return np.zeros(length, dtype)
-        with tempfile.TemporaryFile(dir=self.folder) as file:
-            # Writing to a mapped hole on a full disk would kill the process, so claim the room.
-            for start in range(0, size, 2**22):
-                file.write(bytes(min(2**22, size - start)))
-            file.flush()
-            return np.asarray(np.memmap(file, dtype, "r+", shape=length))
+        # The zeros are written out: filling a mapped hole on a full disk would kill the process.
+        return self.join((np.zeros(len(part), dtype) for part in shards(length, 2**20)), dtype)
+
+    def join(self, parts: Iterable[Array], dtype: DTypeLike) -> Array:
+        """One array: in memory if it fits its share, or else mapped from a nameless file."""
+        parts, held, size = iter(parts), [np.empty(0, dtype)], 0
+        for part in parts:
+            held.append(part)
+            size += part.nbytes
+            if not self._fits(size):
+                with tempfile.TemporaryFile(dir=self.folder) as file:
+                    file.writelines(part.view(np.uint8).data for part in chain(held, parts))
+                    file.flush()
+                    return np.asarray(np.memmap(file, dtype, "r+"))
+        return np.concatenate(held)
+
+    def _fits(self, size: int) -> bool:
+        return self.folder is None or size <= self.workers.memory // LARGE_ARRAYS
 
     @contextmanager
     def shared(self, tables: Any) -> Iterator[Any]:

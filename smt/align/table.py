@@ -1,6 +1,6 @@
 """The translation table as the E-step reads it: a small hash table for each source word."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ ENTRY = np.dtype([("target", "i4"), ("slot", "u4"), ("forward", "f4"), ("reverse
 # What one cell of a shard's reverse grid added to the counts, in units of 1 / OWN_UNIT.
 OWN_COUNT = np.dtype([("cell", "u4"), ("count", "u2")])
 OWN_UNIT = 2**15
+ROOM = 3  # entries for each pair: most look-ups miss, and a miss ends at an empty entry
 
 
 class Table(NamedTuple):
@@ -43,20 +44,25 @@ class Side(NamedTuple):
     prior: float
 
 
-def build_table(blocks: Iterable[Block], words: int, pairs: int, storage: Storage) -> Table:
+def build_table(blocks: Iterable[Block], words: int, storage: Storage) -> Table:
     """A pair's slot is its place among all the pairs of the blocks, kept or not."""
-    if pairs >= 2**32 - 1:
-        raise SmtError("the corpus has over 2^32 distinct word pairs. Align it in parts.")
-    table = Table(np.zeros(words + 1, np.int64), storage.zeros(2 * pairs + words, ENTRY))
-    word = slot = 0
-    for block in blocks:
-        sizes = 2 * np.diff(offsets_of(block.kept)[block.pairs.offsets]) + 1
-        starts = table.starts[word : word + len(sizes) + 1]
-        starts[:] = starts[0] + offsets_of(sizes)
-        rows = (block.pairs.values, block.pairs.offsets, block.kept)
-        _insert(Table(starts, table.entries), rows, block.forward, block.reverse, slot)
-        word, slot = word + len(sizes), slot + len(block.kept)
-    return Table(table.starts, table.entries[: table.starts[-1]])
+    sizes = np.zeros(words, np.int64)
+
+    def hashed() -> Iterator[Array]:
+        word = slot = 0
+        for block in blocks:
+            if slot + len(block.kept) >= 2**32 - 1:
+                raise SmtError("the corpus has over 2^32 distinct word pairs. Align it in parts.")
+            own_sizes = sizes[word : word + len(block.pairs)]
+            own_sizes[:] = ROOM * np.diff(offsets_of(block.kept)[block.pairs.offsets]) + 1
+            part = Table(offsets_of(own_sizes), np.zeros(own_sizes.sum(), ENTRY))
+            rows = (block.pairs.values, block.pairs.offsets, block.kept)
+            _insert(part, rows, block.forward, block.reverse, slot)
+            word, slot = word + len(block.pairs), slot + len(block.kept)
+            yield part.entries
+
+    entries = storage.join(hashed(), ENTRY)
+    return Table(offsets_of(sizes), entries)
 
 
 @inline_kernel
@@ -65,12 +71,13 @@ def _home(target: int, size: int) -> int:
 
 
 @inline_kernel
-def _find(row: Array, target: int) -> int:
-    """The target's entry or, since half of a row is empty, the entry it would take."""
+def _find(row: Array, target: int) -> np.uint64:
+    """The target's entry or, since most of a row is empty, the entry it would take."""
     place = _home(target, len(row))
-    while (row[place].target != target + 1) & (row[place].target != 0):
+    # One test for both ways to stop, since a branch on hit or miss cannot be predicted.
+    while np.int64(row[np.uint64(place)].target) * (row[np.uint64(place)].target - target - 1):
         place = place + 1 if place + 1 < len(row) else 0
-    return place
+    return np.uint64(place)
 
 
 @lean_kernel

@@ -1,27 +1,19 @@
 """IBM Models 1 and 2 by plain EM, each direction on its own (Koehn 2010, chapter 4)."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from smt.align.cooccurrence import cooccurrences
-from smt.align.em import Shard, Training
+from smt.align.em import Counts, Shard, Training
 from smt.align.grids import transposed
-from smt.align.parameters import Direction, Parameters
+from smt.align.parameters import NO_POSITIONS, Direction, Parameters
 from smt.align.positions import NO_SHAPES, block_offsets, estimate_q, places_in_q, shapes_of
 from smt.align.posteriors import Tables, posteriors
 from smt.core.arrays import Array, Ragged
 
 UNIT = 2**28  # of fixed-point counts: an int64 holds 2^35 links
 ITERATIONS = 5
-
-
-class Expected(NamedTuple):
-    """Counts to add, and where."""
-
-    places: Array
-    counts: Array
 
 
 def train_textbook(training: Training, model: str, iterations: tuple[int, int]) -> Parameters:
@@ -41,10 +33,10 @@ def _uniform(training: Training) -> Parameters:
     source, target = training.source, training.target
     met = cooccurrences(training.text, len(source), len(target), training.storage)
     pairs = Ragged.write(training.folder / "pairs", (block for _, block, _ in met))
-    ones, no_q = training.storage.zeros(len(pairs.values), np.float32), np.empty(0, np.float32)
+    ones = training.storage.zeros(len(pairs.values), np.float32)
     ones[:] = 1
-    forward = Direction(ones, (target.frequencies > 0).astype(np.float32), no_q)
-    reverse = Direction(ones, (source.frequencies > 0).astype(np.float32), no_q)
+    forward = Direction(ones, (target.frequencies > 0).astype(np.float32), NO_POSITIONS)
+    reverse = Direction(ones, (source.frequencies > 0).astype(np.float32), NO_POSITIONS)
     return Parameters(
         "ibm1", training.keep_case, source, target, pairs, forward, reverse, NO_SHAPES
     )
@@ -60,7 +52,7 @@ def _iterate(training: Training, learned: Parameters, iteration: int) -> Paramet
     for parts, scores in training.map(_expect, learned, f"{learned.model} {iteration}"):
         log_likelihoods += scores
         for total, part in zip(sums, parts, strict=True):
-            np.add.at(total, part.places, part.counts.astype(np.int64))
+            part.add_to(total)
     training.record(learned.model, iteration, log_likelihoods)
 
     def maximize(links: Array, null: Array, positions: Array, forward: bool) -> Direction:
@@ -75,13 +67,13 @@ def _iterate(training: Training, learned: Parameters, iteration: int) -> Paramet
     )
 
 
-def _expect(tables: Tables, shard: Shard) -> tuple[list[Expected], Array]:
+def _expect(tables: Tables, shard: Shard) -> tuple[list[Counts], Array]:
     """For each direction: the links of word pairs, of NULL, and of positions."""
     found = posteriors(tables, shard.text)
     slots, parts = found.slots - np.uint32(1), []
 
     def add(places: Array, probabilities: Array) -> None:
-        parts.append(Expected(places, np.rint(probabilities * UNIT).astype(np.int32)))
+        parts.append(Counts.of(places, probabilities, UNIT))
 
     for forward, grid in ((True, found.forward), (False, found.reverse)):
         add(slots, transposed(grid) if forward else grid.cells)

@@ -1,0 +1,47 @@
+import json
+import re
+
+import pytest
+
+from tests.align.corpora import toy_corpus
+
+
+def pharaoh(rows):
+    return "".join(" ".join(f"{i}-{j}" for i, j in links) + "\n" for links in rows)
+
+
+def test_train_save_load_and_evaluate(cli, tmp_path):
+    pairs, truth = toy_corpus(300)
+    for name, side in zip("st", zip(*pairs, ("", "x"), strict=True), strict=True):
+        (tmp_path / name).write_text("\n".join(side) + "\n", "utf-8")
+    outputs = "-o links --save saved --scores scores --probabilities p --lexicon lexicon --top 1"
+    cli("align", "s", "t", *outputs.split(), cwd=tmp_path)
+    written = {f.name: f.read_text("utf-8") for f in tmp_path.iterdir() if f.is_file()}
+    assert written["links"].count("\n") == written["scores"].count("\n") == 301
+    assert re.sub(r":[01]\.\d{3}", "", written["p"]) == written["links"]
+    assert "\ns1 丁 " in written["lexicon"] and written["lexicon"].count("\n") == 40
+    scored = cli("evaluate", "alignments", "-", tmp_path / "links", "--json", stdin=pharaoh(truth))
+    assert json.loads(scored.stdout)["aer"] < 0.01
+
+    pairs, truth = toy_corpus(5, seed=1)
+    lines = "".join(f"{source} ||| {target}\n" for source, target in pairs) + "s1 ||| \n"
+    assert cli("align", "-", "--load", tmp_path / "saved", stdin=lines).stdout == pharaoh(
+        [*truth, []]
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [("s t -o out", 1, "2 lines"), ("s t -o s", 2, "named twice"), ("s t --model hm", 2, "'hmm'")],
+)
+def test_wrong_calls_write_nothing(cli, tmp_path, arguments, code, message):
+    (tmp_path / "s").write_text("a\nb\n")
+    (tmp_path / "t").write_text("c\n")
+    assert message in cli("align", *arguments.split(), cwd=tmp_path, code=code).stderr
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["s", "t"]
+
+
+def test_symmetrize(cli, tmp_path):
+    (tmp_path / "reverse").write_text("0-0 1-1 4-4\n\n")
+    result = cli("symmetrize", "-", tmp_path / "reverse", "--method", "grow", stdin="0-1 0-0\n\n")
+    assert result.stdout == "0-0 0-1 1-1\n\n"
