@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 MOST_WORDS = 2**32 - 1  # on each side: an instance holds its positions as uint32
 MOST_ALIGNMENTS = 8
-_SHARD = 20 * BLOCK
+_SHARD = 40 * BLOCK
 _LARGEST_RUN = 48 * 2**20
 
 

@@ -1,5 +1,6 @@
 import logging
 import math
+import pickle
 import random
 from collections import Counter
 
@@ -157,16 +158,27 @@ def test_a_corpus_without_links_gives_an_empty_table(tmp_path, corpus):
     assert len(known.table) == len(known.table.match(known.source.encode(["a"])).rows) == 0
 
 
-def test_bytes_do_not_depend_on_threads_or_memory(tmp_path):
+class Elsewhere(Workers):
+    """Sends each job away as a cluster does, and runs it twice."""
+
+    def _run(self, function, jobs):
+        for job in jobs:
+            sent, copy = pickle.loads(pickle.dumps((function, job)))
+            result = sent(copy)
+            sent(copy)
+            yield result
+
+
+def test_bytes_do_not_depend_on_the_workers(tmp_path):
     corpus, rng = random_corpus(12, size=700, words="abcdefghij"), random.Random(1)
     more = [[plain.random_links(rng, source, target) for source, target, _ in corpus]]
     options = {"smoothing": "kneser-ney", "keep": 3, "complete_words": True, "examples": True}
     stored = []
-    for workers in (Workers(1), Workers(2, memory=500_000, temp=tmp_path / "temp")):
+    for workers in (Workers(1), Workers(2, memory=500_000, temp=tmp_path / "temp"), Elsewhere(3)):
         folder = tmp_path / str(workers.threads)
         build(folder, corpus, more, [300, 700], workers, significance=1.0, **options)
         stored.append({path.name: path.read_bytes() for path in folder.iterdir()})
-    assert stored[0] == stored[1]
+    assert stored[0] == stored[1] == stored[2]
     assert not any((tmp_path / "temp").iterdir())
 
 
