@@ -21,7 +21,7 @@ def perplexity(
     from smt.lm.perplexity import measure_perplexity
 
     lines = read_lines(text, encoding)
-    figures = measure_perplexity(LanguageModel(model), lines, make_workers(threads))
+    figures = measure_perplexity(LanguageModel(model, encoding), lines, make_workers(threads))
     if json:
         print_json(figures)
         return

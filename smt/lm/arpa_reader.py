@@ -39,11 +39,11 @@ def bad_line(path: Path, line: int, cause: str) -> SmtError:
     return SmtError(f"{path}, line {line}: {cause}. {_REMEDY}")
 
 
-def read_arpa(path: Path, recode: bool) -> Iterator[Block]:
+def read_arpa(path: Path, recode: bool, encoding: str | None) -> Iterator[Block]:
     """Unigrams first, then each order in turn, all checked against the counts in the header."""
     counts: list[int] = []
     length, found = -1, 0  # the section being read: -1 before \data\, 0 in it
-    for line, text, is_heading in _pieces(_recoded(path) if recode else _plain(path)):
+    for line, text, is_heading in _pieces(_recoded(path, encoding) if recode else _plain(path)):
         if length < 0:
             length = 0 if is_heading and text.lower() == b"\\data\\" else -1
         elif is_heading:
@@ -125,7 +125,7 @@ def _plain(path: Path) -> Iterator[bytes]:
         raise SmtError(f"{path} is truncated or damaged: {error}. Copy it again.") from error
 
 
-def _recoded(path: Path) -> Iterator[bytes]:
-    lines = read_lines(path)
+def _recoded(path: Path, encoding: str | None) -> Iterator[bytes]:
+    lines = read_lines(path, encoding)
     while block := list(islice(lines, 20_000)):
         yield "\n".join([*block, ""]).encode(errors="replace")

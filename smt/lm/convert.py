@@ -38,12 +38,15 @@ class _Spilled:
                 yield Block(np.load(file), np.load(file), np.load(file), [])
 
 
-def convert_arpa(source: Path, destination: Path, workers: Workers) -> None:
+def convert_arpa(
+    source: Path, destination: Path, workers: Workers, encoding: str | None = None
+) -> None:
+    """`encoding` serves only if the file is not UTF-8."""
     with workers.scratch() as scratch:
         try:
-            spilled = _spill(source, False, scratch)
+            spilled = _spill(source, False, None, scratch)
         except NotPlainUtf8:
-            spilled = _spill(source, True, scratch)
+            spilled = _spill(source, True, encoding, scratch)
         words = Spellings.of(list(spilled.words))
         order = len(spilled.counts)
         room = [spilled.counts[length] for length in range(2, order + 1)]
@@ -56,9 +59,9 @@ def convert_arpa(source: Path, destination: Path, workers: Workers) -> None:
                 room[full.args[0] - 2] = full.args[1] + full.args[1] // 4
 
 
-def _spill(path: Path, recode: bool, scratch: Path) -> _Spilled:
+def _spill(path: Path, recode: bool, encoding: str | None, scratch: Path) -> _Spilled:
     spilled, positive = _Spilled(), 0
-    for block in read_arpa(path, recode):
+    for block in read_arpa(path, recode, encoding):
         for line, word in zip(block.lines[: len(block.words)], block.words, strict=True):
             if word not in _UNKNOWN_SPELLINGS:
                 if word in spilled.words:

@@ -25,10 +25,10 @@ if TYPE_CHECKING:
 class LanguageModel:
     """An ARPA or KenLM file. `layout`, for `smt.lm.lookup`, is valid while this object lives."""
 
-    def __init__(self, path: Path | str) -> None:
+    def __init__(self, path: Path | str, encoding: str | None = None) -> None:
         path = Path(path)
         if not is_binary(path):
-            path = self._convert(path)
+            path = self._convert(path, encoding)
         header = Header.read(path)
         self.order = header.order
         self._file: ProbingFile | LibraryModel
@@ -40,12 +40,12 @@ class LanguageModel:
             self._file = library.LibraryModel(path, header)
         self.layout = self._file.layout()
 
-    def _convert(self, arpa: Path) -> Path:
+    def _convert(self, arpa: Path, encoding: str | None) -> Path:
         from smt.lm.convert import convert_arpa
 
         folder = tempfile.mkdtemp(prefix="smt-")
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        convert_arpa(arpa, Path(folder, "model"), Workers())
+        convert_arpa(arpa, Path(folder, "model"), Workers(), encoding)
         return Path(folder, "model")
 
     def ids(self, words: list[str]) -> Array:

@@ -58,6 +58,11 @@ def test_worked_example_however_it_is_saved(tmp_path, content):
     assert model.score(["new"]) == -0.5 - 100 - 1
 
 
+def test_a_named_legacy_encoding(tmp_path):
+    (tmp_path / "given.arpa").write_bytes(SMALL.encode("cp1252"))
+    assert LanguageModel(tmp_path / "given.arpa", "cp1252").score(["déjà", "été"]) == -1.25
+
+
 def test_a_unigram_model(tmp_path):
     model = load(tmp_path, "\\data\\\nngram 1=3\n\\1-grams:\n-99 <s> -1\n-1 </s>\n-2 a -1\n\\end\\")
     assert (model.order, model.score(["a", "a"])) == (1, -5)
