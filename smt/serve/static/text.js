@@ -1,0 +1,58 @@
+// Making elements. Strings only ever enter the page as text nodes, never as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const RIGHT_TO_LEFT = /[\p{sc=Arab}\p{sc=Hebr}\p{sc=Syrc}\p{sc=Thaa}\p{sc=Nkoo}\p{sc=Adlm}]/gu;
+
+/** By most letters rather than the first, since a sentence may open with a foreign name. */
+export function direction(text) {
+  const count = (pattern) => text.match(pattern)?.length ?? 0;
+  return 2 * count(RIGHT_TO_LEFT) > count(/\p{L}/gu) ? "rtl" : "ltr";
+}
+
+export function signed(number, decimals = 2) {
+  const digits = Math.abs(number).toFixed(decimals);
+  return Number(digits) === 0 ? digits : (number < 0 ? "−" : "+") + digits;
+}
+
+/** The text, with the first place where the tokens stand in it marked. */
+export function markPhrase(text, tokens) {
+  const literal = (token) => token.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replace(/['’]/g, "['’]");
+  const phrase = tokens.map(literal).join("\\s*");
+  const letter = "[\\p{L}\\p{M}\\p{N}]";
+  const found =
+    new RegExp(`(?<!${letter})${phrase}(?!${letter})`, "iu").exec(text) ??
+    new RegExp(phrase, "iu").exec(text);
+  if (!found) return [text];
+  const before = text.slice(0, found.index).replace(/^.{20,}?\s(?=.{45,70}$)/su, "… ");
+  const after = text.slice(found.index + found[0].length).replace(/(?<=^.{45,70})\s.{20,}$/su, " …");
+  return [before, element("mark", {}, found[0]), after];
+}
+
+/** The text, with the words outside its longest common subsequence with `original` marked. */
+export function markChanges(text, original) {
+  const segmenter = new Intl.Segmenter(undefined, { granularity: "word" });
+  const split = (line) => [...segmenter.segment(line)].map(({ segment }) => segment);
+  const [words, old] = [split(text), split(original).filter((word) => word.trim())];
+  const common = Array.from({ length: words.length + 1 }, () => new Uint16Array(old.length + 1));
+  for (let i = words.length - 1; i >= 0; i--) {
+    for (let j = old.length - 1; j >= 0; j--) {
+      common[i][j] =
+        words[i] === old[j] ? common[i + 1][j + 1] + 1 : Math.max(common[i + 1][j], common[i][j + 1]);
+    }
+  }
+  let j = 0;
+  return words.map((word, i) => {
+    if (!word.trim()) return word;
+    while (j < old.length && word !== old[j] && common[i][j + 1] > common[i + 1][j]) j++;
+    if (word !== old[j]) return element("mark", {}, word);
+    j++;
+    return word;
+  });
+}
