@@ -40,7 +40,7 @@ def load_task(data: Path, task: str) -> list[list[str]]:
     else:
         sides = [
             read(data / f"align-fr-en/gold.{language}")
-            + [*map(html.unescape, read(data / f"moses-reference/corpus.{language}.xz"))]
+            + list(map(html.unescape, read(data / f"moses-reference/corpus.{language}.xz")))
             for language in ("fr", "en")
         ]
     return [[line.lower() for line in side] for side in sides]

@@ -13,7 +13,7 @@ from smt.core.arrays import Array, Ragged
 from smt.core.errors import UsageError, check_choice
 from smt.core.kernels import lean_kernel
 
-THRESHOLD = 0.3
+THRESHOLD = 0.35
 
 
 class Scored(NamedTuple):

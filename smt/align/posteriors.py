@@ -6,7 +6,7 @@ import numpy as np
 
 from smt.align import priors
 from smt.align.bitext import Bitext
-from smt.align.diagonal import diagonal_posteriors
+from smt.align.diagonal import NULL_PROBABILITY, diagonal_posteriors
 from smt.align.grids import Grid, empty_grid
 from smt.align.hmm import JUMPS_SHAPE, hmm_posteriors
 from smt.align.parameters import TEXTBOOK_MODELS, Direction, Parameters
@@ -64,6 +64,9 @@ def make_tables(
         else:
             floor, prior, smoothing = priors.BASE_PRIOR / others, priors.TOTAL_PRIOR, NULL_SMOOTHING
         null_total = float(emitted.null.sum(dtype=np.float64)) + smoothing * (len(words) + 1)
+        if learned.model not in TEXTBOOK_MODELS:
+            # Where few words go unlinked, NULL must not stay a cheap way around reordering.
+            null_total = max(null_total, NULL_PROBABILITY * float(words.frequencies.sum()))
         null = (view.pick(emitted.null) + smoothing) / null_total
         classes = view.pick(words.classes)
         return Language(view.pick(totals), null, classes, given.positions, floor, prior)

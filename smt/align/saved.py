@@ -1,5 +1,6 @@
 """An aligner's folder: a manifest with a format version, word lists and plain arrays."""
 
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,7 @@ def load_parameters(path: Path) -> tuple[Parameters, list[Any]]:
         return Direction(
             array(f"{name if model in TEXTBOOK_MODELS else 'forward'}.counts", offsets[-1]),
             array(f"{name}.null", len(emitted)),
-            array(f"{name}.positions", np.prod(JUMPS_SHAPE) if model == "hmm" else size),
+            array(f"{name}.positions", prod(JUMPS_SHAPE) if model == "hmm" else size),
         )
 
     forward, reverse = direction("forward", target), direction("reverse", source)

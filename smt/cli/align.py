@@ -31,7 +31,7 @@ def align(
         ),
     ] = None,
     threshold: Annotated[
-        float | None, Option(help="Keep posterior links likelier than this.  [default: 0.3]")
+        float | None, Option(help="Keep posterior links likelier than this.  [default: 0.35]")
     ] = None,
     iterations: Annotated[
         int | None, Option(min=1, help="Of each stage.  [default: 5 for ibm1 and ibm2, else 4]")
