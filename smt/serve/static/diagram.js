@@ -2,7 +2,7 @@
 import { direction, element } from "./text.js";
 
 const HUES = [222, 168, 38, 282, 196, 96, 328];
-const ORIGINS = { unknown: "unknown", forced: "fixed" };
+const ORIGINS = { unknown: "unknown", forced: "glossary" };
 
 /** The phrases of all sentences in target order, each with its source words and word links. */
 export function listPhrases({ sentences }) {
@@ -54,7 +54,7 @@ export function buildDiagram(container, phrases, choose) {
   for (const phrase of phrases) {
     const button = chip("button", "target", phrase.target);
     phrase.parts = { source: chip("div", "source", phrase.source), ribbon: shape("g"), button };
-    const mark = ORIGINS[phrase.origin];
+    const mark = phrase.fixed ? "fixed" : ORIGINS[phrase.origin];
     if (mark) button.dataset.mark = mark;
     button.ariaLabel = `${phrase.target.join(" ")}, from ${phrase.source.join(" ")}${mark ? `, ${mark}` : ""}`;
     for (const part of Object.values(phrase.parts)) {

@@ -43,6 +43,7 @@ async function translate(newText, newSteps, place = null) {
 
 function show(explanation, place) {
   phrases = listPhrases(explanation);
+  for (const phrase of phrases) phrase.fixed = steps.at(-1).some((fixed) => overlap(fixed, phrase));
   byId("result").hidden = !phrases.length;
   byId("welcome").hidden = phrases.length > 0;
   if (!phrases.length) return;
@@ -64,7 +65,7 @@ function choose(phrase, focus = true) {
     Object.assign(parts.button, { tabIndex: current ? 0 : -1, ariaPressed: current });
   }
   if (focus) phrase.parts.button.focus();
-  byId("release").hidden = !steps.at(-1).some((fixed) => overlap(fixed, phrase));
+  byId("release").hidden = !phrase.fixed;
   showPhrase(phrase, fix);
 }
 

@@ -12,13 +12,14 @@ const GROUPS = [
 ];
 const NO_EXAMPLES = {
   unknown: "The training text gave no translation of this word on its own.",
-  forced: "A fixed phrase is taken on trust. Release it to see the model's own evidence.",
+  forced: "This translation is forced: it is not in the phrase table.",
   table: "This model keeps no training sentences. Train with data.keep_text: true to see them here.",
 };
 
 const paragraph = (text, content, className = "") =>
   element("p", { className, dir: direction(text) }, ...content);
 const figure = (text, title = "") => element("span", { className: "figure", title }, text);
+const percent = (share) => (share < 0.005 ? "<1%" : `${(100 * share).toFixed(0)}%`);
 
 function bar(start, width, className = "") {
   const fill = element("i", { className });
@@ -34,20 +35,20 @@ export function showPhrase(phrase, fix) {
   const best = Math.max(...phrase.alternatives.map(({ score }) => score));
   const option = ({ target, score, features }) => {
     const text = target.join(" ");
-    const share = "p_target" in features ? `${(100 * Math.exp(features.p_target)).toFixed(0)}%` : "";
+    const share = "p_target" in features ? percent(Math.exp(features.p_target)) : "";
     const button = element(
       "button",
       { onclick: () => fix(phrase, target), ariaPressed: text === phrase.target.join(" ") },
       element("bdi", {}, text),
       bar(0, Math.exp(score - best)),
-      figure(signed(score), "Score out of context"),
+      figure(signed(score), "Score without its neighbours"),
       figure(share, "Probability in the phrase table"),
     );
     return element("li", {}, button);
   };
   byId("alternatives").replaceChildren(...phrase.alternatives.map(option));
   byId("alternatives-note").textContent = phrase.alternatives.length
-    ? "Score out of context, and probability. Choose one to translate again with it fixed."
+    ? "Score alone, and probability. Choose one to fix it and translate again."
     : phrase.origin === "unknown"
       ? "None: the word is copied as it is."
       : "The phrase table has none.";

@@ -35,7 +35,7 @@ export function markPhrase(text, tokens) {
   return [before, element("mark", {}, found[0]), after];
 }
 
-/** The text, with the words outside its longest common subsequence with `original` marked. */
+/** The text with its new words marked and dropped ones struck out, by longest common subsequence. */
 export function markChanges(text, original) {
   const segmenter = new Intl.Segmenter(undefined, { granularity: "word" });
   const split = (line) => [...segmenter.segment(line)].map(({ segment }) => segment);
@@ -47,12 +47,16 @@ export function markChanges(text, original) {
         words[i] === old[j] ? common[i + 1][j + 1] + 1 : Math.max(common[i + 1][j], common[i][j + 1]);
     }
   }
+  const parts = [];
   let j = 0;
-  return words.map((word, i) => {
-    if (!word.trim()) return word;
+  words.forEach((word, i) => {
+    if (!word.trim()) return parts.push(word);
+    const from = j;
     while (j < old.length && word !== old[j] && common[i][j + 1] > common[i + 1][j]) j++;
-    if (word !== old[j]) return element("mark", {}, word);
-    j++;
-    return word;
+    if (word !== old[j]) return parts.push(element("mark", {}, word));
+    const replaced = parts.findLast((part) => part !== " ") instanceof Element;
+    if (j > from && !replaced) parts.push(element("del", {}, old.slice(from, j).join(" ")), " ");
+    parts.push(old[j++]);
   });
+  return parts;
 }
