@@ -29,11 +29,11 @@ class Gate:
         if scope["type"] == "http" and (error := self._objection(Request(scope))):
             await refusal(error)(scope, receive, send)
             return
-        self._open += scope["type"] == "http"
+        self._open += 1
         try:
             await self._app(scope, receive, send)
         finally:
-            self._open -= scope["type"] == "http"
+            self._open -= 1
 
     def _objection(self, request: Request) -> HTTPException | None:
         # A site could point its own name at loopback, and so read the training text.

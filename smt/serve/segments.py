@@ -29,8 +29,7 @@ class Segment(NamedTuple):
             return self.before + translation
         # Only the request's own markup comes out as markup, whatever the corpus holds.
         return self.before + "".join(
-            self.tags.get(piece) or html.escape(html.unescape(piece), quote=False)
-            for piece in _STAND_IN.split(translation)
+            self.tags.get(piece) or _plain(piece) for piece in _STAND_IN.split(translation)
         )
 
 
@@ -59,6 +58,7 @@ def html_segments(text: str) -> Iterator[Segment]:
 
 def _plain(text: str) -> str:
     """`&eacute;` becomes a letter; `&lt;` stays, so that it cannot be taken for a tag."""
+    text = re.sub("&#[0-9]{100,};?", "\ufffd", text)  # Python refuses to convert huge numbers
     return html.escape(html.unescape(text), quote=False)
 
 

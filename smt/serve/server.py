@@ -38,9 +38,8 @@ def run(translator: Translator, listener: socket.socket, threads: int) -> None:
     host, port = listener.getsockname()[:2]
     local = ip_address(host).is_loopback
     translator.explain("a b")  # loads the compiled code, so that the first request need not wait
-    config = uvicorn.Config(
-        create_app(translator, threads, local), log_level="error", timeout_graceful_shutdown=5
-    )
+    app = create_app(translator, threads, local)
+    config = uvicorn.Config(app, lifespan="off", log_level="error", timeout_graceful_shutdown=5)
     if not local:
         log.warning("Whoever reaches this address can use the model and read any text it keeps.")
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -29,3 +29,7 @@ def test_markup_from_the_model_is_escaped():
     invented = '<script>x</script><i n="0">'
     written = segment.write(f'<b n="0">cat</b>{invented}')
     assert written == "<b>cat</b>" + html.escape(invented, quote=False)
+
+
+def test_a_huge_character_reference():
+    assert echo(html_segments("a &#" + "9" * 5000 + "; b")) == "a \ufffd b"

@@ -1,7 +1,7 @@
 // Source phrases above, target phrases below, ribbons between.
 import { direction, element } from "./text.js";
 
-const HUES = [222, 168, 38, 282, 196, 96, 328];
+const HUES = [222, 168, 38, 268, 196, 96, 310]; // red is kept for unknown words
 const ORIGINS = { unknown: "unknown", forced: "glossary" };
 
 /** The phrases of all sentences in target order, each with its source words and word links. */

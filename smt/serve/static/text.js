@@ -31,7 +31,7 @@ export function markPhrase(text, tokens) {
     new RegExp(phrase, "iu").exec(text);
   if (!found) return [text];
   const before = text.slice(0, found.index).replace(/^.{20,}?\s(?=.{45,70}$)/su, "… ");
-  const after = text.slice(found.index + found[0].length).replace(/(?<=^.{45,70})\s.{20,}$/su, " …");
+  const after = text.slice(found.index + found[0].length).replace(/(?<=^.{45,70})\s.{20,}$/su, "\u00a0…");
   return [before, element("mark", {}, found[0]), after];
 }
 
@@ -55,7 +55,10 @@ export function markChanges(text, original) {
     while (j < old.length && word !== old[j] && common[i][j + 1] > common[i + 1][j]) j++;
     if (word !== old[j]) return parts.push(element("mark", {}, word));
     const replaced = parts.findLast((part) => part !== " ") instanceof Element;
-    if (j > from && !replaced) parts.push(element("del", {}, old.slice(from, j).join(" ")), " ");
+    if (j > from && !replaced) {
+      const dropped = element("del", {}, old.slice(from, j).join(" "));
+      parts.push(...(i === 0 || parts.at(-1) === " " ? [dropped, " "] : [" ", dropped]));
+    }
     parts.push(old[j++]);
   });
   return parts;
