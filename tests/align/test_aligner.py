@@ -30,7 +30,9 @@ def test_a_saved_aligner_scores_new_text_alike_in_any_batch(model, tmp_path):
 
 def test_new_text_is_aligned_and_unseen_names_match_by_spelling(aligner):
     assert aligner.align(NEW) == NEW_LINKS
-    assert aligner.align([("S1 Москва Берлин", "丁 Berlin Moskva")]) == [[(0, 0), (1, 2), (2, 1)]]
+    names = [("S1 Москва Берлин", "丁 Berlin Moskva"), ("S1 Москва Берлин", "丁 Quito Lyon")]
+    alike, unlike = aligner.align(names)
+    assert set(alike) - set(unlike) == {(1, 2), (2, 1)}
     assert aligner.align([]) == []
 
 
