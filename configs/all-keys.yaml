@@ -54,7 +54,7 @@ lm:
 
 decoder:
   beam: 400                 # hypotheses that enter a stack
-  threshold: 10             # how far below a stack's best score they may be
+  threshold: 8              # how far below a stack's best score they may be
   distortion_limit: 6       # 0 for monotone, up to 62; -1 for the widest
   table_limit: 20           # options for each source phrase; 0 for all
 

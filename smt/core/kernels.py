@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import njit
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
@@ -14,6 +15,9 @@ from numba.extending import _Intrinsic
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a callee anew for each integer type, and for each constant. This widens both.
+as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def kernel(function: Function) -> Function:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -70,9 +69,9 @@ def read_blocks(path: Path | str) -> Iterator[bytes]:
     """Full blocks from a file; from a pipe, whatever has arrived."""
     check_exists(path)
     with ExitStack() as stack:
-        stream: Any = (
-            sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
-        )
+        # Not `sys.stdin`: Python cannot exit while a thread waits on that.
+        standard = str(path) == "-"
+        stream: Any = stack.enter_context(open(0 if standard else path, "rb", closefd=not standard))
         head = stream.read1(BLOCK)
         while len(head) < _MAGIC_LENGTH and b"\n" not in head and (more := stream.read1(BLOCK)):
             head += more

@@ -38,18 +38,17 @@ class TargetWords:
 
 def complete(
     matches: Matches,
-    allowed: Array,
     tokens: Sequence[str],
     forced: Sequence[Forced],
     encode: Callable[[Sequence[str]], list[int]],
-) -> tuple[Matches, Array]:
-    """Add the forced pairs and one for each unknown word. Returns all pairs, and which to use."""
+) -> Matches:
+    """Put the forced pairs in place of those they overlap, and add one for each unknown word."""
     translated = np.zeros(len(tokens), bool)
-    translated[matches.start[allowed & (matches.end - matches.start == 1)]] = True
+    translated[matches.start[matches.end - matches.start == 1]] = True
+    allowed, added = np.ones(len(matches.rows), bool), []
     for start, end, _ in forced:
-        allowed = allowed & ((matches.end <= start) | (matches.start >= end))
+        allowed &= (matches.end <= start) | (matches.start >= end)
         translated[start:end] = True
-    added = []
     for start, end, words in forced:
         ids = encode(words)
         if (row := _find(matches, start, end, ids)) is None:
@@ -58,14 +57,16 @@ def complete(
             allowed[row] = True
     for word in np.flatnonzero(~translated).tolist():
         added.append((word, word + 1, encode([tokens[word]]), PASSED_THROUGH))
-    if not added:
-        return matches, allowed
-    return _append(matches, added), np.append(allowed, np.ones(len(added), bool))
+    matches = _append(matches, added) if added else matches
+    if not forced:
+        return matches
+    rows = np.flatnonzero(np.append(allowed, np.ones(len(added), bool)))
+    return take(matches, rows[np.lexsort((matches.end[rows], matches.start[rows]))])
 
 
 def _find(matches: Matches, start: int, end: int, ids: list[int]) -> int | None:
     targets = Ragged(matches.words, matches.word_offsets)
-    rows = np.flatnonzero((matches.start == start) & (matches.end == end))
+    rows = np.flatnonzero((matches.start == start) & (matches.end == end)).tolist()
     return next((row for row in rows if targets[row].tolist() == ids), None)
 
 
@@ -93,31 +94,29 @@ def _append(matches: Matches, added: list[tuple[int, int, list[int], int]]) -> M
 
 
 def take(matches: Matches, rows: Array) -> Matches:
-    words = Ragged(matches.words, matches.word_offsets).take(rows)
-    links = Ragged(matches.links, matches.link_offsets).take(rows)
-    return Matches(
-        matches.start[rows],
-        matches.end[rows],
-        words.values,
-        words.offsets,
-        links.values,
-        links.offsets,
-        matches.scores[rows],
-        matches.reordering[rows],
-        matches.rows[rows],
-    )
+    """Some rows, each at most once."""
+    taken = Matches(*map(np.empty_like, matches))
+    _copy_rows(matches, rows, taken)
+    return taken.head(len(rows))
 
 
 @lean_kernel
-def keep_faithful(matches: Matches, source: Array, target: Array, allowed: Array) -> None:
-    """Allow only pairs whose sides hold the same numbers, URLs and placeholders.
-
-    `source` has the signature of each word of the sentence, `target` of each in the vocabulary.
-    """
-    for row in range(len(allowed)):
-        difference = 0
-        for word in range(matches.start[row], matches.end[row]):
-            difference += source[word]
+def _copy_rows(matches: Matches, rows: Array, out: Matches) -> None:
+    words = links = out.word_offsets[0] = out.link_offsets[0] = 0
+    for new, row in enumerate(rows):
+        out.start[new], out.end[new] = matches.start[row], matches.end[row]
         for word in range(matches.word_offsets[row], matches.word_offsets[row + 1]):
-            difference -= target[matches.words[word]]
-        allowed[row] = difference == 0
+            out.words[words] = matches.words[word]
+            words += 1
+        for link in range(matches.link_offsets[row], matches.link_offsets[row + 1]):
+            out.links[links, 0], out.links[links, 1] = (
+                matches.links[link, 0],
+                matches.links[link, 1],
+            )
+            links += 1
+        out.word_offsets[new + 1], out.link_offsets[new + 1] = words, links
+        for column in range(out.scores.shape[1]):
+            out.scores[new, column] = matches.scores[row, column]
+        for column in range(out.reordering.shape[1]):
+            out.reordering[new, column] = matches.reordering[row, column]
+        out.rows[new] = matches.rows[row]

@@ -4,11 +4,9 @@ The distortion limit keeps every covered word beyond the first gap close to it. 
 that gap and a window of bits, whatever the sentence's length.
 """
 
-import numpy as np
-
 from smt.core.arrays import Array
 from smt.core.intrinsics import count_ones, trailing_zeros
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.structures import Options
 
 WINDOW = 62  # the widest distortion limit
@@ -28,7 +26,7 @@ def is_open(gap: int, window: int, start: int, end: int) -> bool:
 def cover(gap: int, window: int, start: int, end: int) -> tuple[int, int]:
     """The gap and window once an open span is translated."""
     if start > gap:
-        return np.int64(gap), window | (_low_bits(end - start) << (start - gap))
+        return as_int(gap), window | (_low_bits(end - start) << (start - gap))
     window >>= min(end - start, WINDOW)
     closed = trailing_zeros(~window)
     return end + closed, window >> closed

@@ -6,7 +6,7 @@ batch, which lets their memory reads overlap.
 
 import numpy as np
 
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.coverage import cover, future_cost, is_open
 from smt.decode.heap import pop, push, replace_top
 from smt.decode.reordering import block_orientation, skipped_words, transition_score
@@ -30,12 +30,12 @@ def _priority(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> fl
 @lean_kernel
 def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> int:
     """Queue the best cell of each grid that leads to `covered` words. Returns their number."""
-    length, limit, cells = len(options.spans), beam.distortion_limit, np.int64(0)
+    length, limit, cells = len(options.spans), beam.distortion_limit, as_int(0)
     for size in range(1, min(covered + 1, options.spans.shape[1])):
         stack = covered - size
         for group in range(stacks.group_offsets[stack], stacks.group_offsets[stack + 1]):
             hypothesis = stacks.hypotheses[stacks.groups[group]]
-            gap, window = np.int64(hypothesis["gap"]), hypothesis["window"]
+            gap, window = as_int(hypothesis["gap"]), hypothesis["window"]
             # A phrase beyond the gap must end where a jump back to the gap is still allowed.
             for start in range(gap, min(max(gap, gap + limit - size), length - size) + 1):
                 end, span = start + size, options.spans[start, size]
@@ -76,7 +76,7 @@ def expand_best(stacks: Stacks, cells: int, first: int, options: Options, beam: 
     heap, queued, number = stacks.heap, cells, first
     floor = heap[0]["priority"] - beam.threshold
     while queued and number < first + beam.size and heap[0]["priority"] >= floor:
-        item = np.int64(heap[0]["item"])
+        item = as_int(heap[0]["item"])
         cell = stacks.cells[item]
         _build(stacks.hypotheses[number], cell, stacks, options, beam)
         number += 1

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smt.core.arrays import Array
 from smt.core.errors import SmtError
-from smt.corpus.protected import signature, signatures
+from smt.corpus.protected import signatures
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.candidates import Forced, TargetWords, complete, keep_faithful, take
+from smt.decode.candidates import Forced, TargetWords, complete
 from smt.decode.coverage import WINDOW
 from smt.decode.derivations import Derivations, describe_paths
 from smt.decode.features import Features
 from smt.decode.nbest import best_paths
 from smt.decode.ngram_features import NgramFeature, Sentence, WordModel
-from smt.decode.options import NgramScorer, best_by_span, build_options, local_features
+from smt.decode.options import NgramScorer, build_options, local_features
 from smt.decode.search import search
 from smt.decode.settings import SearchSettings
+from smt.decode.shortlist import Shortlist
 from smt.decode.stacks import make_room
 from smt.decode.structures import NONE, Beam, Stacks
 from smt.phrases.matches import Matches
@@ -61,7 +61,6 @@ class Decoder:
     ) -> None:
         self.knowledge, self.settings, self.features = knowledge, settings, knowledge.features
         self.weights = self.features.vector(weights)
-        self._signatures = signatures(knowledge.target.words) if protect else None
         limit = settings.distortion_limit
         self._beam = Beam(
             settings.beam,
@@ -71,9 +70,14 @@ class Decoder:
         )
         ngrams, weights_of_ngrams = knowledge.ngrams, self.weights[self.features.ngrams]
         self._ngrams = NgramScorer(ngrams, weights_of_ngrams)
-        # As in Moses, the language models alone help to choose which options to keep.
         words = [number for number, feature in enumerate(ngrams) if isinstance(feature, WordModel)]
-        self._word_models = NgramScorer([ngrams[n] for n in words], weights_of_ngrams[words])
+        self._shortlist = Shortlist(
+            knowledge.table,
+            self.weights,
+            NgramScorer([ngrams[number] for number in words], weights_of_ngrams[words]),
+            settings.table_limit,
+            signatures(knowledge.target.words) if protect else None,
+        )
         self._spare_stacks: list[Stacks] = []
 
     def decode(
@@ -86,7 +90,7 @@ class Decoder:
         """`tokens` is not empty, and forced spans are equal or apart."""
         target = TargetWords(self.knowledge.target)
         phrases, sentence = self._best_phrases(tokens, forced, target)
-        local, scores = self._local_scores(phrases)
+        local, scores = local_features(phrases, self.weights)
         estimates = scores.copy()
         ngrams = self._ngrams.read(phrases, sentence, estimates)
         limit = self._beam.distortion_limit
@@ -107,7 +111,7 @@ class Decoder:
         """The options of each span (start, end), the best first."""
         target = TargetWords(self.knowledge.target)
         phrases, sentence = self._best_phrases(tokens, (), target)
-        estimates = self._local_scores(phrases)[1]
+        estimates = local_features(phrases, self.weights)[1]
         self._ngrams.read(phrases, sentence, estimates)
         spans: dict[tuple[int, int], list[Alternative]] = {}
         for row in np.argsort(-estimates, kind="stable"):
@@ -125,28 +129,14 @@ class Decoder:
 
     def knows(self, token: str) -> bool:
         """Whether the table can translate the token on its own."""
-        source = self.knowledge.source
-        return token in source and len(self.knowledge.table.match(source.encode([token])).rows) > 0
+        return self.knowledge.table.has_entry(self.knowledge.source.encode([token]))
 
     def _best_phrases(
         self, tokens: Sequence[str], forced: Sequence[Forced], target: TargetWords
     ) -> tuple[Matches, Sentence]:
         ids = self.knowledge.source.encode(tokens)
-        matches = self.knowledge.table.match(ids)
-        allowed = np.ones(len(matches.rows), bool)
-        if self._signatures is not None:
-            marks = np.array([signature(token) for token in tokens], np.int64)
-            keep_faithful(matches, marks, self._signatures, allowed)
-        matches, allowed = complete(matches, allowed, tokens, forced, target.encode)
-        sentence = Sentence(ids, target.new.words)
-        estimates = self._local_scores(matches)[1]
-        self._word_models.read(matches, sentence, estimates)
-        limit = self.settings.table_limit or len(estimates)
-        return take(matches, best_by_span(matches, estimates, allowed, limit)), sentence
-
-    def _local_scores(self, phrases: Matches) -> tuple[Array, Array]:
-        local = local_features(phrases)
-        return local, np.einsum("pf,f->p", local, self.weights[self.features.local])
+        phrases = complete(self._shortlist(tokens, ids), tokens, forced, target.encode)
+        return phrases, Sentence(ids, target.new.words)
 
     def _borrow_stacks(self) -> Stacks | None:
         try:

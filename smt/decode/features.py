@@ -30,7 +30,6 @@ class Features:
         self.names = [*table_scores, *PENALTIES, "distortion", *orientations, *ngrams]
         self.table = slice(0, len(table_scores))
         self.distortion = self.names.index("distortion")
-        self.local = slice(0, self.distortion)
         self.reordering = slice(self.distortion + 1, len(self.names) - len(ngrams))
         self.ngrams = slice(self.reordering.stop, len(self.names))
         self.reordering_models = np.array([*map(REORDERING_MODELS.index, reordering)], np.int64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.kernels import lean_kernel
+from smt.core.kernels import as_int, lean_kernel
 
 ENTRY = np.dtype([("priority", np.float32), ("item", np.int32)])
 
@@ -35,5 +35,5 @@ def replace_top(heap: Array, size: int, priority: float, item: int) -> None:
 def pop(heap: Array, size: int) -> int:
     """Remove the best entry, `heap[0]`, and return the new size."""
     last = heap[size - 1]
-    replace_top(heap, size - 1, np.float64(last["priority"]), np.int64(last["item"]))
+    replace_top(heap, size - 1, np.float64(last["priority"]), as_int(last["item"]))
     return size - 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.heap import ENTRY, pop, push
 from smt.decode.stacks import append_to_list
 from smt.decode.structures import NONE, SLOT, Options, Stacks, mix
@@ -100,13 +100,13 @@ def _list_paths(
     frontier: _Frontier,
     paths: Paths,
 ) -> int:
-    hypotheses, found, made = stacks.hypotheses, np.int64(0), np.int64(1)
-    _set_path(frontier.paths[0], 0.0, np.int64(NONE), best, best)
+    hypotheses, found, made = stacks.hypotheses, as_int(0), as_int(1)
+    _set_path(frontier.paths[0], 0.0, as_int(NONE), best, best)
     queued = push(frontier.heap, found, 0.0, found)
     for _ in range(tries):
         if not queued or found == len(paths.scores):
             break
-        number = np.int64(frontier.heap[0]["item"])
+        number = as_int(frontier.heap[0]["item"])
         queued = pop(frontier.heap, queued)
         path, trail = frontier.paths[number], paths.hypotheses[found]
         paths.lengths[found] = length = _trace(hypotheses, frontier, number, best, trail)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.structures import NONE, Ngrams, Options, Stacks, mix
 from smt.lm.lookup import STATE_WIDTH, STATE_WORDS, prefetch_word, score_word
 
@@ -26,7 +26,7 @@ def _copy_state(source: Array, target: Array) -> None:
 @inline_kernel
 def advance(model: np.void, state: Array, token: int, spare: Array) -> float:
     """Score a token, and move the state past it."""
-    score = score_word(model, state, token, spare)
+    score = score_word(model, state, as_int(token), spare)
     _copy_state(spare, state)
     return score if abs(score) < _IMPOSSIBLE else -_IMPOSSIBLE
 
@@ -78,7 +78,7 @@ def score_hypotheses(
             score = 0.0 if jump == NONE else advance(model, state, jump, ngrams.spare)
             score += _append_phrase(ngrams, feature, option["phrase"], state)
             if complete:
-                score += advance(model, state, np.int32(model["end"]), ngrams.spare)
+                score += advance(model, state, as_int(model["end"]), ngrams.spare)
             stacks.ngram_scores[feature, number] = score
             hypothesis["score"] += ngrams.weights[feature] * score
             key = mix(hypothesis["state"], NONE)

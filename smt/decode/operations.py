@@ -8,7 +8,7 @@ the paper's gaps, and lets the decoder read it off the coverage.
 import numpy as np
 
 from smt.core.arrays import Array, Ragged
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.ngram_scoring import LONGEST_JUMP, jump_kind
 from smt.decode.structures import NONE, mix
 
@@ -47,7 +47,7 @@ def first_linked(links: Array, after: int) -> tuple[int, int]:
 @inline_kernel
 def entry_offset(links: Array) -> int:
     """Where in the source a pair's operations begin. Leading unlinked words come first."""
-    entry = first_linked(links, np.int64(NONE))[0]
+    entry = first_linked(links, as_int(NONE))[0]
     return 0 if len(links) == 0 or entry == links[0, 0] else entry
 
 
@@ -76,7 +76,7 @@ def _write_pair(
     for link in range(len(links)):
         words[links[link, 0]] = _OPEN
     if entry_offset(links) == 0:
-        count = _drop_unlinked(source, words, np.int64(0), keys, count)
+        count = _drop_unlinked(source, words, as_int(0), keys, count)
     position, done = 0, NONE
     while True:
         goal, linked = first_linked(links, done)
@@ -96,7 +96,7 @@ def _write_pair(
             if links[link, 1] == linked and words[word] == _OPEN:
                 keys[generate], words[word] = mix(keys[generate], source[word]), _DONE
                 count = _drop_unlinked(source, words, word + 1, keys, count)
-    return _drop_unlinked(source, words, np.int64(0), keys, count)
+    return _drop_unlinked(source, words, as_int(0), keys, count)
 
 
 @lean_kernel

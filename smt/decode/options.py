@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.kernels import lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.candidates import PASSED_THROUGH
 from smt.decode.coverage import estimate_costs
 from smt.decode.features import UNKNOWN_WORD_COST, Features
@@ -18,14 +18,14 @@ from smt.lm.lookup import LAYOUT, STATE_WIDTH
 from smt.phrases.matches import Matches
 
 
-def local_features(phrases: Matches) -> Array:
-    """(phrases, local features): the table's scores, then the three penalties."""
+def local_features(phrases: Matches, weights: Array) -> tuple[Array, Array]:
+    """Each phrase's table scores and three penalties, and their weighted sum."""
     values = np.empty((len(phrases.rows), phrases.scores.shape[1] + 3))
     values[:, :-3] = phrases.scores
     values[:, -3] = phrases.word_offsets[:-1] - phrases.word_offsets[1:]
     values[:, -2] = 1.0
     values[:, -1] = np.where(phrases.rows == PASSED_THROUGH, UNKNOWN_WORD_COST, 0.0)
-    return values
+    return values, np.einsum("pf,f->p", values, weights[: values.shape[1]])
 
 
 class NgramScorer:
@@ -59,15 +59,20 @@ class NgramScorer:
         return ngrams
 
 
-def best_by_span(phrases: Matches, estimates: Array, allowed: Array, limit: int) -> Array:
-    """The rows of each span's best pairs: span by span, the best first."""
-    rows = np.flatnonzero(allowed)
-    spans = (phrases.start[rows].astype(np.int64) << 32) | phrases.end[rows]
-    order = np.lexsort((-estimates[rows], spans))
-    spans, rows = spans[order], rows[order]
-    keep = np.ones(len(rows), bool)
-    keep[limit:] = spans[limit:] != spans[: max(len(rows) - limit, 0)]
-    return rows[keep]
+@lean_kernel
+def rank_by_span(start: Array, end: Array, estimates: Array, limit: int, ranked: Array) -> int:
+    """List the rows of each span's best pairs, the best first. Returns how many there are."""
+    first = count = 0
+    for row in range(len(start)):
+        if row and (start[row] != start[row - 1] or end[row] != end[row - 1]):
+            first = count
+        place = count
+        while place > first and estimates[ranked[place - 1]] < estimates[row]:
+            ranked[place] = ranked[place - 1]
+            place -= 1
+        ranked[place] = row
+        count = min(count + 1, first + limit)
+    return count
 
 
 def build_options(
@@ -79,22 +84,12 @@ def build_options(
     length: int,
     distortion_limit: int,
 ) -> Options:
-    order = best_by_span(phrases, estimates, np.ones(len(scores), bool), len(scores))
+    order = np.empty(len(scores), np.int64)
+    rank_by_span(phrases.start, phrases.end, estimates, len(order), order)
     records = np.zeros(len(order) + 1, OPTION)
-    options = records[:-1]
-    options["phrase"], options["score"], options["estimate"] = (
-        order,
-        scores[order],
-        estimates[order],
-    )
-    options["start"], options["end"] = phrases.start[order], phrases.end[order]
-    reordering = phrases.reordering[order] * weights[features.reordering]
-    for column, model in enumerate(features.reordering_models):
-        options["before"][:, model] = reordering[:, 6 * column : 6 * column + 3]
-        options["after"][:, model] = reordering[:, 6 * column + 3 : 6 * column + 6]
-
     spans = np.zeros((length, int((phrases.end - phrases.start).max()) + 1, 2), np.int32)
-    _index_options(records, phrases, spans, WORD_BASED in features.reordering_models)
+    reordering = features.reordering_models, weights[features.reordering]
+    _write_options(phrases, order, scores, estimates, *reordering, records, spans)
     span_costs = np.full((length + 1, distortion_limit + 1), -np.inf)
     tail_costs = np.full(length + 1, -np.inf)
     span_costs[:, 0] = tail_costs[length] = 0.0
@@ -102,16 +97,37 @@ def build_options(
     return Options(records, spans, span_costs, tail_costs)
 
 
+@inline_kernel
+def _weigh_reordering(option: np.void, scores: Array, models: Array, weights: Array) -> None:
+    state = np.uint64(0)
+    for number, model in enumerate(models):
+        if model == WORD_BASED:  # a swap needs to know where the phrase began
+            state = mix(state, option["start"])
+        for way in range(3):
+            before, after = 6 * number + way, 6 * number + 3 + way
+            option["before"][model, way] = scores[before] * weights[before]
+            option["after"][model, way] = scores[after] * weights[after]
+            state = mix(state, as_int(np.float32(scores[after]).view(np.int32)))
+    option["state"] = state
+
+
 @lean_kernel
-def _index_options(records: Array, phrases: Matches, spans: Array, start_matters: bool) -> None:
-    for number in range(len(records) - 1):
-        option = records[number]
-        span = spans[option["start"], option["end"] - option["start"]]
-        span[0], span[1] = number if span[1] == 0 else span[0], number + 1
-        first, last = phrases.link_offsets[option["phrase"] : option["phrase"] + 2]
-        option["entry"] = entry_offset(phrases.links[first:last])
-        state = mix(np.uint64(0), option["start"] if start_matters else 0)
-        for model in range(2):
-            for way in range(3):
-                state = mix(state, np.float32(option["after"][model, way]).view(np.int32))
-        option["state"] = state
+def _write_options(
+    phrases: Matches,
+    order: Array,
+    scores: Array,
+    estimates: Array,
+    reordering_models: Array,
+    reordering_weights: Array,
+    records: Array,
+    spans: Array,
+) -> None:
+    for number, phrase in enumerate(order):
+        option, start, end = records[number], phrases.start[phrase], phrases.end[phrase]
+        option["phrase"], option["start"], option["end"] = phrase, start, end
+        option["score"], option["estimate"] = scores[phrase], estimates[phrase]
+        links = phrases.links[phrases.link_offsets[phrase] : phrases.link_offsets[phrase + 1]]
+        option["entry"] = entry_offset(links)
+        _weigh_reordering(option, phrases.reordering[phrase], reordering_models, reordering_weights)
+        span = spans[start, end - start]
+        span[0], span[1] = span[0] if span[1] else number, number + 1

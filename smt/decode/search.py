@@ -1,8 +1,6 @@
 """Beam search over stacks."""
 
-import numpy as np
-
-from smt.core.kernels import lean_kernel
+from smt.core.kernels import as_int, lean_kernel
 from smt.decode.cube_pruning import best_corners, expand_best
 from smt.decode.ngram_scoring import score_hypotheses
 from smt.decode.stacks import fill, seed
@@ -16,7 +14,7 @@ def search(options: Options, ngrams: Ngrams, beam: Beam, stacks: Stacks) -> int:
     Returns the best complete hypothesis. All other complete ones are its alternatives.
     """
     seed(stacks, options, ngrams)
-    length, last, best = len(options.spans), np.int64(1), NONE
+    length, last, best = len(options.spans), as_int(1), NONE
     for covered in range(1, length + 1):
         cells = best_corners(stacks, covered, options, beam)
         first, last = last, expand_best(stacks, cells, last, options, beam)

@@ -8,6 +8,6 @@ LARGEST_BEAM = 1_000_000
 @dataclass(frozen=True)
 class SearchSettings:
     beam: int = 400  # hypotheses that enter a stack
-    threshold: float = 10.0  # how far below a stack's best score a hypothesis may be
+    threshold: float = 8.0  # how far below a stack's best score a hypothesis may be
     distortion_limit: int = 6  # negative for the widest that the decoder allows
     table_limit: int = 20  # options for a source phrase; 0 for all

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.kernels import inline_kernel, lean_kernel
+from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.heap import ENTRY, pop, push
 from smt.decode.structures import CELL, HYPOTHESIS, NONE, SLOT, Beam, Ngrams, Options, Stacks, mix
 from smt.lm.lookup import STATE_WIDTH, begin_state
@@ -48,7 +48,7 @@ def seed(stacks: Stacks, options: Options, ngrams: Ngrams) -> None:
 @inline_kernel
 def append_to_list(slots: Array, mask: int, key: np.uint64, item: int) -> int:
     """Make `item` the last of those with this key. Returns the one before it, or NONE."""
-    place = np.int64(key >> np.uint64(32)) & mask
+    place = as_int(key >> np.uint64(32)) & mask
     while slots[place]["last"] != NONE and slots[place]["key"] != key:
         place = (place + 1) & mask
     before = slots[place]["last"]
@@ -59,25 +59,25 @@ def append_to_list(slots: Array, mask: int, key: np.uint64, item: int) -> int:
 @lean_kernel
 def fill(stacks: Stacks, covered: int, first: int, last: int, beam: Beam, complete: bool) -> int:
     """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE."""
-    hypotheses, heap, queued, mask = stacks.hypotheses, stacks.heap, np.int64(0), 1
+    hypotheses, heap, queued, mask = stacks.hypotheses, stacks.heap, as_int(0), 1
     for number in range(first, last):
         queued = push(
             heap, queued, hypotheses[number]["score"] + hypotheses[number]["future"], number
         )
     while mask < 2 * queued:
         mask = 2 * mask + 1
-    for place in range(mask + 1):
-        stacks.slots[0, place]["last"] = stacks.slots[1, place]["last"] = NONE
+    for slot in range(mask + 1):
+        stacks.slots[0, slot]["last"] = stacks.slots[1, slot]["last"] = NONE
 
     groups, floor = stacks.group_offsets[covered], heap[0]["priority"] - beam.threshold
     while queued and heap[0]["priority"] >= floor:
-        number = np.int64(heap[0]["item"])
+        number = as_int(heap[0]["item"])
         queued = pop(heap, queued)
         hypothesis = hypotheses[number]
         place = mix(
             mix(mix(np.uint64(0), hypothesis["window"]), hypothesis["gap"]), hypothesis["end"]
         )
-        state = np.uint64(0) if complete else mix(hypothesis["state"], np.int64(place))
+        state = np.uint64(0) if complete else mix(hypothesis["state"], as_int(place))
         better = append_to_list(stacks.slots[0], mask, state, number)
         if better != NONE:
             hypotheses[better]["alternative"] = number

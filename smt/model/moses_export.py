@@ -3,6 +3,7 @@
 import logging
 import shutil
 from pathlib import Path
+from typing import Any
 
 from smt.core.files import atomic_folder
 from smt.core.workers import Workers
@@ -58,7 +59,7 @@ def export_moses(model: Model, output: Path, workers: Workers) -> None:
                 )
         words = knowledge.source.words, knowledge.target.words
         write_moses_text(knowledge.table, *words, folder / _PHRASES, reordering, workers)
-        sections = {
+        sections: dict[str, list[Any]] = {
             "input-factors": [0],
             "mapping": ["0 T 0"],
             "distortion-limit": [search.distortion_limit],

@@ -14,7 +14,8 @@ _NGRAMS = {"words": "LM", "classes": "ClassLM", "operations": "OpSequenceModel"}
 
 def feature_groups(model: Model) -> dict[str, list[str]]:
     """Each Moses feature and our features in it, in the order of the weights."""
-    features, groups = model.knowledge.features, {}
+    features = model.knowledge.features
+    groups: dict[str, list[str]] = {}
 
     def add(kind: str, names: list[str]) -> None:
         number = sum(label.rstrip("0123456789") == kind for label in groups)

@@ -12,7 +12,10 @@ class Terms:
     def __init__(self, glossary: Iterable[tuple[str, str]], text: TextModel) -> None:
         self._entries: dict[tuple[str, ...], list[tuple[list[str], list[str]]]] = {}
         for term, translation in glossary:
-            source, target = text.source_tokens(term), text.target_tokens(translation)
+            source, target = (
+                text.source_tokens(term),
+                text.target_tokens(translation, truecase=False),
+            )
             if source and target:
                 self._entries.setdefault(_folded(source), []).append((source, target))
         self._lengths = sorted({len(term) for term in self._entries}, reverse=True)

@@ -44,7 +44,11 @@ def triangulate_models(
         for name in (names.TABLE, names.TEXT):
             (folder / name).mkdir()
         source_words, target_words = triangulate(
-            _table(first), _table(second), direct and _table(direct), folder / names.TABLE, keep
+            _table(first),
+            _table(second),
+            _table(direct) if direct else None,
+            folder / names.TABLE,
+            keep,
         )
         source_words.save(folder / names.SOURCE_WORDS)
         target_words.save(folder / names.TARGET_WORDS)

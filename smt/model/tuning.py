@@ -7,12 +7,15 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.workers import Workers
+from smt.evaluate.scoring import score
 from smt.model.batches import map_lines
 from smt.model.engine import Choices, Engine
 from smt.model.folder import Model
 from smt.tune.loop import Candidates, TuneOptions, tune
 
 NBEST = 100
+_BEAM = 100  # a wider one would take longer and give much the same lists
+_SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
 FEWEST_LINES = 100  # on fewer, tuning would only fit noise
 
 
@@ -30,19 +33,31 @@ def tune_model(
     **options: Any,
 ) -> tuple[dict[str, float], list[Any]]:
     """The best weights found, starting from `weights`, and each iteration's figures."""
-    names = list(weights)
+    names, beam = list(weights), min(model.manifest.search.beam, _BEAM)
 
     def decode(vector: Array) -> Iterator[Candidates]:
-        engine = Engine(model, Choices(tuple(zip(names, vector.tolist(), strict=True))))
+        engine = Engine(model, Choices(tuple(zip(names, vector.tolist(), strict=True)), beam))
         return map_lines(_candidates, engine, sources, workers, "Translating the dev set")
 
+    settings = TuneOptions(length_feature=names.index("word_penalty"), **options)
     tuned = tune(
         decode,
         np.array(list(weights.values())),
         np.array([name == "unknown" for name in names]),
         references,
-        TuneOptions(length_feature=names.index("word_penalty"), **options),
+        settings,
         workers.local(),
         model.manifest.target,
     )
-    return dict(zip(names, tuned.weights.tolist(), strict=True)), tuned.history
+
+    def real_score(tried: dict[str, float]) -> float:
+        engine = Engine(model, Choices(tuple(tried.items())))
+        texts = list(map_lines(Engine.translate, engine, sources, workers, "Checking the weights"))
+        metric, language = settings.metric, model.manifest.target
+        return float(score(texts, references, metrics=[metric], language=language)[metric])
+
+    best = dict(zip(names, tuned.weights.tolist(), strict=True))
+    gain = max(entry["score"] for entry in tuned.history) - tuned.history[0]["score"]
+    if best != weights and gain < _SURE_GAIN:
+        best = max(weights, best, key=real_score)
+    return best, tuned.history

@@ -184,11 +184,26 @@ def _read_values(data: Array, at: int, logs: bool, out: Matches, row: int) -> in
     return at
 
 
+@inline_kernel
+def _skip_pair(data: Array, at: int, source_length: int, width: int, numbers: int) -> int:
+    length, at = _number(data, at)
+    for _ in range(min(length, LONGEST_PHRASE)):
+        at = _number(data, at)[1]
+    codes = at + (source_length * min(length, LONGEST_PHRASE) + 7) // 8
+    at = codes + (width + 1) // 2
+    for byte in range(codes, min(at, len(data))):
+        at += 4 * ((data[byte] & 15 == RARE) + (data[byte] >> 4 == RARE))
+    for _ in range(numbers):
+        at = _number(data, at)[1]
+    return at
+
+
 @lean_kernel
 def read_pairs(
-    data: Array, bounds: Bounds, found: Array, logs: bool, out: Matches, numbers: Array
+    data: Array, bounds: Bounds, found: Array, skip: Array, logs: bool, out: Matches, numbers: Array
 ) -> int:
-    """Decode the pairs of the entries found, and return their number."""
+    """Decode the pairs of the entries found, but those whose bit is set. Returns their number."""
+    width = out.scores.shape[1] + out.reordering.shape[1]
     row = used = out.word_offsets[0] = out.link_offsets[0] = 0
     for entry in range(len(found)):
         _, _, at, end = _header(data, found[entry, POSITION])
@@ -196,6 +211,10 @@ def read_pairs(
         if not 0 <= first <= bounds.pairs - found[entry, PAIRS]:
             return DAMAGED
         for number in range(first, first + found[entry, PAIRS]):
+            if len(skip) and skip[number >> 3] >> (number & 7) & 1:
+                span = found[entry, END] - found[entry, START]
+                at = _skip_pair(data, at, span, width, numbers.shape[1])
+                continue
             out.start[row], out.end[row] = found[entry, START], found[entry, END]
             out.rows[row] = number
             length, at = _number(data, at)

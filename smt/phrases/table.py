@@ -18,6 +18,7 @@ from smt.phrases.options import LONGEST_PHRASE, REORDERINGS
 from smt.phrases.pairs import ORIENTATIONS, Pairs, Phrases, pack_links
 
 _SLOTS_PER_PIECE = 4096
+_SKIP_NONE = np.zeros(0, np.uint8)
 
 
 class Listing(NamedTuple):
@@ -87,9 +88,15 @@ class PhraseTable:
     def __reduce__(self) -> tuple[Any, ...]:
         return PhraseTable, (self.folder.absolute(), *self._bounds[:2])
 
-    def match(self, sentence: Array) -> Matches:
-        """Every pair whose source phrase occurs in the sentence. Unknown words are -1."""
-        return self._read(self._find_spans(sentence), logs=True)[0]
+    def match(self, sentence: Array, skip: Array = _SKIP_NONE) -> Matches:
+        """Every pair whose source phrase occurs in the sentence. Unknown words are -1.
+
+        `skip` has a bit for each row of the table, set if the pair is to be left out.
+        """
+        return self._read(self._find_spans(sentence), True, skip)[0]
+
+    def has_entry(self, word: Array) -> bool:
+        return len(self._find_spans(word)) > 0
 
     def _find_spans(self, sentence: Array) -> Array:
         sentence = np.require(sentence, np.int32, ["C", "W"])
@@ -141,19 +148,17 @@ class PhraseTable:
     def __iter__(self) -> Iterator[Listing]:
         return (self.read(self.entries(piece)) for piece in self.pieces())
 
-    def _read(self, found: Array, logs: bool) -> tuple[Matches, Array]:
+    def _read(self, found: Array, logs: bool, skip: Array = _SKIP_NONE) -> tuple[Matches, Array]:
         if found[:, PAIRS].max(initial=0) > len(self):
             self._checked(DAMAGED)
         count = int(found[:, PAIRS].sum())
         numbers = np.empty((count, len(self.layout.number_names)), np.int64)
         for links_per_pair in (self.max_length, self.max_length**2):  # the first nearly always
             out = self._room(count, links_per_pair)
-            result = lookup.read_pairs(self._data, self._bounds, found, logs, out, numbers)
+            result = lookup.read_pairs(self._data, self._bounds, found, skip, logs, out, numbers)
             if result != DAMAGED:
                 break
-        self._checked(result)
-        words, links = out.words[: out.word_offsets[-1]], out.links[: out.link_offsets[-1]]
-        return out._replace(words=words, links=links), numbers
+        return out.head(self._checked(result)), numbers[:result]
 
     def _room(self, pairs: int, links_per_pair: int) -> Matches:
         return Matches(

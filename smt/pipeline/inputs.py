@@ -36,7 +36,7 @@ class Inputs:
         self.train = [self._readers(corpus)[0] for corpus in data.train]
         self.held_out = {"dev": self._readers(data.dev), "test": self._readers(data.test)}
         self.links = [
-            corpus.alignment and Lines(self.locate(corpus.alignment), limit=corpus.limit)
+            Lines(self.locate(corpus.alignment), limit=corpus.limit) if corpus.alignment else None
             for corpus in data.train
         ]
         self.monolingual = [Lines(self.locate(file), config.target) for file in config.lm.text]

@@ -29,7 +29,9 @@ from smt.pipeline.config import Config
 from smt.pipeline.config_file import load_config
 from smt.pipeline.inputs import Inputs
 from smt.pipeline.resume import Stage, Stages
-from smt.pipeline.training import ARPA_FILE, Training, lm_options, phrase_options
+from smt.pipeline.training import ARPA_FILE, Training, check_options
+from smt.report.page import write_report
+from smt.report.warnings import warnings
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +44,7 @@ def train(config: str | PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
-    lm_options(config), phrase_options(config)  # they check themselves
+    check_options(config)
     workers = Workers(config.threads or all_cores(), parse_size(config.memory), None, progress)
     inputs = Inputs(config, workers)
     with ExitStack() as stack:
@@ -52,7 +54,7 @@ def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
         training = Training(config, inputs, Stages(config.out / STAGES), workers)
         parts = Parts.train(training)
         tuned = _tune(training, parts)
-        weights = tuned and tuned.figures["weights"]
+        weights = tuned.figures["weights"] if tuned else None
         model = training.stages.run(
             "model",
             [parts.identity, weights],
@@ -62,7 +64,9 @@ def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
         results = _results(training, parts, tuned, _test(training, model))
         write_json(config.out / "results.json", results)
         _publish_arpa(parts, config.out)
-        _report(config.out)
+        write_report([config.out], config.out / "report.html")
+    for warning in warnings(results):
+        log.warning("%s", warning)
     return results
 
 
@@ -190,7 +194,3 @@ def _publish_arpa(parts: Parts, out: Path) -> None:
     if "lm" in parts.folders and (arpa := parts.folders["lm"].folder / ARPA_FILE).exists():
         with atomic_file(out / ARPA_FILE) as partial:
             link_or_copy(arpa, partial)
-
-
-def _report(out: Path) -> None:
-    pass

@@ -12,15 +12,18 @@ import numpy as np
 from smt.align.names import default_method
 from smt.align.training import AlignOptions, train_aligner
 from smt.core.arrays import Ragged, RaggedWriter, load_array
+from smt.core.errors import check_choice
 from smt.core.workers import Workers
 from smt.corpus.prepare import Corpus, PrepareOptions, prepare
 from smt.corpus.prepared import Prepared
+from smt.decode.features import REORDERING_MODELS, Features
 from smt.lm.classes import cluster_words
 from smt.lm.estimate import LmOptions, estimate
 from smt.lm.model import install
 from smt.model.manifest import NGRAM_FILE
 from smt.model.ngram_parts import train_class_model, train_operation_model
 from smt.phrases.build import PhraseOptions, build_table
+from smt.phrases.scoring import COUNT_BINS, STANDARD_SCORES
 from smt.pipeline.config import Config
 from smt.pipeline.inputs import Inputs
 from smt.pipeline.resume import Stage, Stages
@@ -47,6 +50,17 @@ def phrase_options(config: Config) -> PhraseOptions:
         complete_words=config.extras.unknown_words,
         examples=config.data.keep_text,
     )
+
+
+def check_options(config: Config) -> None:
+    """Raise now what would otherwise stop a late stage."""
+    lm_options(config)
+    phrase_options(config)
+    others = ["lm", *(name for name, chosen in config.extras if chosen)]
+    features = Features([*STANDARD_SCORES, "joint", *COUNT_BINS], REORDERING_MODELS, others)
+    for name in config.tune.weights:
+        if not name[-1:].isdigit():  # numbered features depend on the corpora
+            check_choice("feature", name, features.names)
 
 
 class Training:

@@ -131,3 +131,13 @@ def test_a_wider_beam_finds_better_translations(knowledge):
     )
     narrow, wide = (Decoder(knowledge, weights, SearchSettings(beam)) for beam in (1, 400))
     assert narrow.decode(tokens).scores[0] < wide.decode(tokens).scores[0]
+
+
+def test_the_table_limit_keeps_the_best_options_however_often_it_is_asked(knowledge):
+    weights = knowledge.features.initial_weights() | {"class_lm": 0.0, "operations": 0.0}
+    full, limited = (Decoder(knowledge, weights, SearchSettings(table_limit=n)) for n in (0, 2))
+    for seed in [*range(10), *range(10)]:
+        tokens = random.Random(seed).choices(toy.SOURCE, k=8)
+        everything = full.alternatives(tokens)
+        assert max(map(len, everything.values())) > 2
+        assert limited.alternatives(tokens) == {span: best[:2] for span, best in everything.items()}

@@ -1,0 +1,87 @@
+"""The pairs of the table that are worth searching with."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.kernels import lean_kernel
+from smt.corpus.protected import signature
+from smt.decode.candidates import take
+from smt.decode.ngram_features import Sentence
+from smt.decode.options import NgramScorer, local_features, rank_by_span
+from smt.phrases.matches import Matches
+from smt.phrases.table import PhraseTable
+
+
+class Shortlist:
+    """Keeps each source phrase's best pairs, judged as in Moses with the language model's help.
+
+    The choice does not depend on the sentence, so a pair that lost once is never read again.
+    """
+
+    def __init__(
+        self,
+        table: PhraseTable,
+        weights: Array,
+        language_models: NgramScorer,
+        limit: int,
+        signatures: Array | None,
+    ) -> None:
+        """With the target words' `signatures`, pairs must keep numbers, URLs and placeholders."""
+        self._table, self._weights, self._language_models = table, weights, language_models
+        self._limit, self._signatures = limit or len(table), signatures
+        # One bit a pair. If two threads write to one byte, a pair merely loses a second time.
+        self._lost = np.zeros(len(table) // 8 + 1, np.uint8)
+
+    def __call__(self, tokens: Sequence[str], ids: Array) -> Matches:
+        matches = self._table.match(ids, self._lost)
+        keep = np.ones(len(matches.rows), bool)
+        if self._signatures is not None:
+            marks = np.array([signature(token) for token in tokens], np.int64)
+            _keep_faithful(matches, marks, self._signatures, keep)
+        crowded = np.empty(len(keep), np.int64)
+        crowded = crowded[: _crowded_rows(matches.start, matches.end, keep, self._limit, crowded)]
+        if len(crowded):
+            keep[crowded] = False
+            keep[crowded[self._best(take(matches, crowded), ids)]] = True
+        if keep.all():
+            return matches
+        _remember_losers(matches.rows, keep, self._lost)
+        return take(matches, np.flatnonzero(keep))
+
+    def _best(self, rivals: Matches, ids: Array) -> Array:
+        estimates, ranked = local_features(rivals, self._weights)[1], np.empty_like(rivals.rows)
+        self._language_models.read(rivals, Sentence(ids, []), estimates)
+        return ranked[: rank_by_span(rivals.start, rivals.end, estimates, self._limit, ranked)]
+
+
+@lean_kernel
+def _keep_faithful(matches: Matches, source: Array, target: Array, keep: Array) -> None:
+    """`source` has the signature of each word of the sentence, `target` of each known word."""
+    for row in range(len(keep)):
+        difference = 0
+        for word in range(matches.start[row], matches.end[row]):
+            difference += source[word]
+        for word in range(matches.word_offsets[row], matches.word_offsets[row + 1]):
+            difference -= target[matches.words[word]]
+        keep[row] = difference == 0
+
+
+@lean_kernel
+def _crowded_rows(start: Array, end: Array, keep: Array, limit: int, rows: Array) -> int:
+    """List the kept rows of the spans that have more than `limit`. Returns how many there are."""
+    first = count = 0
+    for row in range(len(keep)):
+        rows[count] = row
+        count += keep[row]
+        if row + 1 == len(keep) or start[row + 1] != start[row] or end[row + 1] != end[row]:
+            first = count = count if count - first > limit else first
+    return count
+
+
+@lean_kernel
+def _remember_losers(rows: Array, keep: Array, lost: Array) -> None:
+    for place, row in enumerate(rows):
+        if not keep[place]:
+            lost[row >> 3] |= 1 << (row & 7)

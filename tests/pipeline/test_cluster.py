@@ -1,0 +1,65 @@
+import json
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+
+import smt
+from smt.pipeline.config_file import load_config
+from smt.pipeline.run import run
+from tests.pipeline.runs import model_bytes
+from tests.toy_corpus import write_config
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, on loopback."""
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        record = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", record)
+        while not (record.exists() and record.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.1)
+        address = json.loads(record.read_text())["address"]
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        client = stack.enter_context(distributed.Client(address, set_as_default=False))
+        client.wait_for_workers(2, timeout=120)
+        yield client, workers
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_model(toy_run, tmp_path, cluster):
+    client, workers = cluster
+    config = write_config(tmp_path, data={"keep_text": True}, scheduler=client.scheduler.address)
+
+    def kill_one_while_tuning(label, done, _total):
+        if label == "Translating the dev set" and done == 1:
+            workers[0].kill()
+
+    run(load_config(config), kill_one_while_tuning)
+    assert workers[0].poll() is not None
+    assert model_bytes(tmp_path / "run") == model_bytes(toy_run)
+    (jobs_run,) = client.run(lambda dask_worker: dask_worker.state.executed_count).values()
+    assert jobs_run > 10
+
+
+def test_an_unreachable_scheduler_is_an_error_before_any_work(tmp_path):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        config = write_config(tmp_path, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+        with pytest.raises(smt.SmtError, match="no Dask scheduler answers"):
+            smt.train(config)
+    assert not (tmp_path / "run/stages/prepare").exists()
