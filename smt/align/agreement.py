@@ -26,7 +26,6 @@ from smt.align.table import OWN_COUNT, OWN_UNIT
 from smt.core.arrays import Array, ArrayWriter, Ragged, load_array
 from smt.core.files import atomic_file
 
-ITERATIONS = 4
 JUMP_SHARDS = 24  # jumps have few parameters, so a large corpus counts them on a sample
 PROMISE = 0.004  # a pair's least first count, over the square root of its rarer word's frequency
 SMALLEST_COUNT = {"diagonal": 0.01, "hmm": 0.002}  # for a link to be counted
@@ -39,6 +38,11 @@ class Expected(NamedTuple):
     nulls: tuple[Counts, Counts]
     jumps: Array
     log_likelihoods: Array
+
+
+def usual_iterations(words: int) -> int:
+    """Of each model. On a large corpus the counts settle sooner."""
+    return 4 if words < 1_000_000 else 3
 
 
 def train_in_agreement(training: Training, model: str, iterations: tuple[int, int]) -> Parameters:

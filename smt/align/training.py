@@ -130,6 +130,9 @@ def train_aligner(
         if options.model in TEXTBOOK_MODELS:
             train, iterations = textbook.train_textbook, textbook.ITERATIONS
         else:
-            train, iterations = agreement.train_in_agreement, agreement.ITERATIONS
+            train, iterations = (
+                agreement.train_in_agreement,
+                agreement.usual_iterations(len(source.values)),
+            )
         learned = train(training, options.model, options.stages(iterations))
         return Trained(learned, training, cased, (source_ids, target_ids), cleanup.pop_all())
