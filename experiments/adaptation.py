@@ -1,0 +1,55 @@
+"""A small memory with a large public corpus: alone, concatenated, and kept apart."""
+
+from common import TEST_LINES, Experiment, hold_out, main, panels, read
+
+EUROPARL_PAIRS = 100_000
+DEV_LINES = 700
+
+
+def run(experiment: Experiment) -> None:
+    pairs = experiment.demo("fr", "en")[: experiment.arguments.pairs]
+    rest, test = hold_out(pairs, TEST_LINES)
+    train, dev = hold_out(rest, DEV_LINES)
+    sets = {"train": train, "dev": dev, "test": test}
+    data = {name: experiment.write_pairs(name, each) for name, each in sets.items()}
+    config = {"source": "fr", "target": "en", "preset": "default", "data": data}
+    europarl = experiment.corpus("europarl-fr-en/train", "fr", "en", EUROPARL_PAIRS)
+    both = {"data": {"train": [data["train"], europarl]}}
+    systems = {
+        "demo alone": ("alone", {}),
+        "concatenation": ("both", both | {"extras": {"domains": False}}),
+        "adaptation": ("both", both),
+    }
+
+    scores, outputs = {}, {}
+    for name, (folder, changes) in systems.items():
+        scores[name] = experiment.train(folder, config, changes)["test"]
+        outputs[name] = experiment.write(f"{name}.hyp", read(experiment.work / folder / "test.hyp"))
+
+    def gain_over(name: str) -> str:
+        files = outputs["adaptation"], data["test"]["target"], "--against", outputs[name]
+        bleu = experiment.figures("score", *files)["against"]["bleu"]
+        return f"{bleu['difference']:+.2f} (p = {bleu['p_value']:.3f})"
+
+    experiment.table(
+        f"{len(train):,} demo pairs and {europarl['limit']:,} of Europarl; "
+        f"{len(dev):,} dev and {len(test):,} test lines",
+        ["system", "unknown words", "BLEU", "chrF", "adaptation's gain in BLEU"],
+        (
+            [
+                name,
+                f"{score['unknown_words'] / max(score['source_words'], 1):.1%}",
+                score["bleu"],
+                score["chrf"],
+                "" if name == "adaptation" else gain_over(name),
+            ]
+            for name, score in scores.items()
+        ),
+    )
+    figure, (axes,) = panels(("", "BLEU"))
+    axes.bar_label(axes.bar([*scores], [score["bleu"] for score in scores.values()]), fmt="%.1f")
+    experiment.plot("bleu", figure)
+
+
+if __name__ == "__main__":
+    main(__doc__, adaptation=run)

@@ -1,0 +1,61 @@
+"""Phrase tables against Moses', for which our length-7 table from its links stands."""
+
+from common import QUICK, TEST_LINES, Experiment, main, panels, read
+
+import smt
+
+PAIRS = 20_000
+# Name: whose links, longest phrase, punctuation-aware, published precision and recall.
+TABLES = {
+    "length 7": ("Moses'", 7, False, "1.000, 1.000"),
+    "length 4": ("Moses'", 4, False, "1.000, 0.537"),
+    "length 7, punctuation-aware": ("Moses'", 7, True, ""),
+    "length 4, IBM 2 links": ("IBM 2", 4, False, "0.754, 0.404"),
+}
+
+
+def run(experiment: Experiment) -> None:
+    pairs = experiment.size(PAIRS)
+    source, target, given = (
+        experiment.write(name, read(experiment.data(f"moses-reference/{name}"), pairs))
+        for name in ("corpus.fr", "corpus.en", "corpus.align")
+    )
+    links = {"Moses'": given, "IBM 2": experiment.work / "ibm2.align"}
+    experiment.command("align", source, target, "--model", "ibm2", "-o", links["IBM 2"])
+    test = experiment.corpus("moses-reference/test", "fr", "en", TEST_LINES)
+
+    reference, other = experiment.work / "reference", experiment.work / "table"
+    figure, (axes,) = panels(("source words", "recall of Moses' pairs"))
+    rows = []
+    for name, (aligner, length, punctuation, published) in TABLES.items():
+        table = other if rows else reference
+        flags = ["--max-length", length, *["--punctuation"] * punctuation]
+        experiment.command("extract", source, target, links[aligner], "-o", table, *flags)
+        found = experiment.figures("evaluate", "tables", table, reference)
+        bands = found["by_length"]
+        axes.plot([*bands], [band["recall"] for band in bands.values()], "o-", label=name)
+
+        train = {"source": str(source), "target": str(target), "alignment": str(links[aligner])}
+        # Nothing is tuned. Naming a dev set only keeps one from being held out of training.
+        data = {"train": train, "dev": test, "test": test}
+        phrases = {"max_length": length, "punctuation": punctuation}
+        config = {"source": "fr", "target": "en", "data": data, "phrases": phrases}
+        experiment.train("run", QUICK, config)
+        texts = (read(experiment.work / "run" / file) for file in ("test.hyp", "test.ref"))
+        bleu = smt.score(*texts, metrics=["bleu"], tokenize="none")["bleu"]
+        shares = (f"{found[share]:.3f}" for share in ("precision", "recall"))
+        rows.append([name, found["pairs"], *shares, published, bleu])
+    reference.unlink()
+    other.unlink()
+
+    experiment.table(
+        f"Phrase tables from {pairs:,} Europarl pairs",
+        ["table", "phrase pairs", "precision", "recall", "published", "tokenized BLEU"],
+        rows,
+    )
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    experiment.plot("recall", figure)
+
+
+if __name__ == "__main__":
+    main(__doc__, phrase_tables=run)

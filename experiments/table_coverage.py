@@ -1,0 +1,52 @@
+"""How many of a held-out corpus's phrase pairs a table holds, or can build."""
+
+from common import Experiment, main, panels, read
+
+MAX_LENGTH = 4
+HELD_OUT = 2000
+LIMIT = ("--max-length", MAX_LENGTH)
+
+
+def run(experiment: Experiment) -> None:
+    dutch = [experiment.data(f"uva-nl-en/heldout.{suffix}") for suffix in ("nl", "en", "align")]
+    table = experiment.work / "table"
+    counted = experiment.figures("extract", *dutch, "-o", table, *LIMIT)
+    experiment.table(
+        f"Distinct consistent pairs of up to {MAX_LENGTH} words in the Dutch held-out set",
+        ["ours", "published"],
+        [[counted["distinct_pairs"], 95_073]],
+    )
+
+    train, held_out = [], []
+    for suffix in ("fr", "en", "align"):
+        path = experiment.data(f"moses-reference/corpus.{suffix}")
+        lines = read(path, experiment.arguments.pairs)
+        cut = max(len(lines) - HELD_OUT, len(lines) // 2)
+        train.append(experiment.write(f"train.{suffix}", lines[:cut]))
+        held_out.append(experiment.write(f"held-out.{suffix}", lines[cut:]))
+    experiment.command("extract", *train, "-o", table, *LIMIT)
+    every = experiment.figures("evaluate", "coverage", table, *held_out, *LIMIT)
+    table.unlink()
+
+    plain = every["without_punctuation"]
+    rows = {**every["by_length"], "all": every, "all without punctuation": plain}
+    experiment.table(
+        f"Coverage of {len(lines) - cut:,} Europarl pairs by a table from {cut:,}",
+        ["source length", "pairs", "direct", "buildable"],
+        (
+            [name, row["pairs"], f"{row['direct']:.1%}", f"{row['buildable']:.1%}"]
+            for name, row in rows.items()
+        ),
+    )
+    figure, (axes,) = panels(("source words", "held-out pairs covered (%)"))
+    for kind, colour in (("buildable", "C0"), ("direct", "C1")):
+        for figures, style, label in ((every, "o-", kind), (plain, "o:", "without punctuation")):
+            shares = [100 * row[kind] for row in figures["by_length"].values()]
+            axes.plot([*figures["by_length"]], shares, style, color=colour, label=label)
+    axes.set_ylim(0, 100)
+    axes.legend(frameon=False, ncols=2)
+    experiment.plot("by-length", figure)
+
+
+if __name__ == "__main__":
+    main(__doc__, table_coverage=run)

@@ -1,0 +1,71 @@
+"""French to German through English on the demo's catalogues, beside a direct system."""
+
+import random
+
+from common import QUICK, TEST_LINES, Experiment, Pair, hold_out, letters, main, panels, without
+
+import smt
+
+FEW_PAIRS = 500  # the case for a pivot: hardly any direct text
+
+
+def split(experiment: Experiment) -> tuple[dict[str, list[Pair]], list[Pair]]:
+    """Training sets and a test set. No training set holds a test message, in any language."""
+    direct, test = hold_out(experiment.demo("fr", "de"), experiment.size(TEST_LINES))
+    first, second = experiment.demo("fr", "en"), experiment.demo("en", "de")
+    french, german = ({letters(pair[side]) for pair in test} for side in (0, 1))
+    english = {letters(pivot) for source, pivot in first if letters(source) in french}
+    english |= {letters(pivot) for pivot, target in second if letters(target) in german}
+    return {
+        "fr-en": without(first, french, english),
+        "en-de": without(second, english, german),
+        "fr-de": direct,
+        "fr-de-few": random.Random(1).sample(direct, min(FEW_PAIRS, len(direct) // 2)),
+    }, test
+
+
+def run(experiment: Experiment) -> None:
+    corpora, test = split(experiment)
+    work, sizes = experiment.work, {}
+    for name, pairs in corpora.items():
+        # These runs only train: one pair as dev and test keeps them from holding more out.
+        unused = experiment.write_pairs("unused", pairs[:1])
+        train = experiment.write_pairs(name, pairs[: experiment.arguments.pairs])
+        data = {"train": train, "dev": unused, "test": unused}
+        config = {"source": name[:2], "target": name[3:5], "data": data}
+        sizes[name] = experiment.train(name, QUICK, config)["data"]["pairs"]
+    sources, references = ([pair[side] for pair in test] for side in (0, 1))
+
+    def translate(model: str, lines: list[str] = sources) -> list[str]:
+        return smt.Translator.load(work / model).translate(lines, threads=experiment.threads)
+
+    def triangulate(direct: str | None = None) -> list[str]:
+        flags = ["--direct", work / direct] if direct else []
+        models = work / "fr-en", work / "en-de"
+        experiment.command("triangulate", *models, "-o", work / "pivot", *flags)
+        return translate("pivot")
+
+    few, full = (f"direct, {sizes[name]:,} pairs" for name in ("fr-de-few", "fr-de"))
+    outputs = {
+        "fr-en, then en-de": translate("en-de", translate("fr-en")),
+        "triangulated": triangulate(),
+        few: translate("fr-de-few"),
+        f"{few} + triangulated": triangulate("fr-de-few"),
+        full: translate("fr-de"),
+        f"{full} + triangulated": triangulate("fr-de"),
+    }
+    scores = {name: smt.score(lines, references) for name, lines in outputs.items()}
+    experiment.table(
+        f"French to German, {len(test):,} test lines; "
+        f"{sizes['fr-en']:,} fr-en and {sizes['en-de']:,} en-de pairs",
+        ["system", "BLEU", "chrF"],
+        ([name, score["bleu"], score["chrf"]] for name, score in scores.items()),
+    )
+    figure, (axes,) = panels(("BLEU", ""))
+    axes.barh([*scores], [score["bleu"] for score in scores.values()])
+    axes.invert_yaxis()
+    experiment.plot("bleu", figure)
+
+
+if __name__ == "__main__":
+    main(__doc__, triangulation=run)

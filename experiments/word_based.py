@@ -1,0 +1,47 @@
+"""Word-for-word translation from English, beside the phrase-based system."""
+
+from typing import Any
+
+from common import QUICK, Experiment, hold_out, main, panels, precision_recall_f1, read
+
+FRENCH_PAIRS = 50_000
+SPANISH_TEST_LINES = 500
+PUBLISHED = {"French": "0.613, 0.530, 0.569", "Spanish": "0.596, 0.487, 0.536"}
+
+
+def spanish(experiment: Experiment) -> dict[str, Any]:
+    sides = (read(experiment.data(f"align-es-en/corpus.{code}")) for code in ("en", "es"))
+    pairs = [pair for pair in zip(*sides, strict=True) if all(map(str.strip, pair))]
+    train, test = hold_out(pairs[: experiment.arguments.pairs], SPANISH_TEST_LINES)
+    # Nothing is tuned. Naming a dev set only keeps one from being held out of training.
+    sets = {"train": train, "dev": test, "test": test}
+    data = {name: experiment.write_pairs(name, each) for name, each in sets.items()}
+    return {"source": "en", "target": "es", "data": data | {"tokenized": True}}
+
+
+def run(experiment: Experiment) -> None:
+    tasks = {"French": experiment.europarl(FRENCH_PAIRS, "en", "fr")}
+    tasks["Spanish"] = spanish(experiment)
+    figure, plots = panels(*((f"words in the {name} reference", "word F1") for name in tasks))
+    rows = []
+    for (language, config), axes in zip(tasks.items(), plots, strict=True):
+        for system in ("words", "phrases"):
+            results = experiment.train(language, QUICK, config, {"system": system})
+            texts = (experiment.work / language / name for name in ("test.hyp", "test.ref"))
+            words = experiment.figures("evaluate", "words", *texts)
+            published = PUBLISHED[language] if system == "words" else ""
+            pairs, bleu = results["data"]["pairs"], results["test"]["bleu"]
+            rows.append([language, pairs, system, *precision_recall_f1(words), published, bleu])
+            bands = words["by_length"]
+            axes.plot([*bands], [band["f1"] for band in bands.values()], "o-", label=system)
+        axes.legend(frameon=False)
+    experiment.table(
+        "Words against phrases, from English",
+        ["into", "training pairs", "system", "precision", "recall", "F1", "published", "BLEU"],
+        rows,
+    )
+    experiment.plot("by-length", figure)
+
+
+if __name__ == "__main__":
+    main(__doc__, word_based=run)
