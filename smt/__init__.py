@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from smt.core.errors import SmtError
+from smt.core.version import VERSION
 
 if TYPE_CHECKING:
     from smt.align.aligner import Aligner
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from smt.model.translator import Translator
     from smt.pipeline.run import train
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["Aligner", "SmtError", "Translator", "score", "train"]
 
 # Imported on first use, so that `smt --help` does not wait for Numba.

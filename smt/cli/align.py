@@ -34,7 +34,8 @@ def align(
         float | None, Option(help="Keep posterior links likelier than this.  [default: 0.35]")
     ] = None,
     iterations: Annotated[
-        int | None, Option(min=1, help="Of each stage.  [default: 5 for ibm1 and ibm2, else 4]")
+        int | None,
+        Option(min=1, help="Of each stage.  [default: 5 for ibm1 and ibm2, else 4 or 3]"),
     ] = None,
     keep_case: Annotated[bool, Option("--keep-case", help="Do not lowercase.")] = False,
     save: Annotated[Path | None, Option(help="Save the aligner in this folder.")] = None,

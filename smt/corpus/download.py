@@ -18,7 +18,6 @@ from typing import IO
 
 from filelock import FileLock
 
-from smt import __version__
 from smt.core.errors import SmtError, UsageError, suggest
 from smt.core.files import PARTIAL, atomic_file
 from smt.corpus.streams import BLOCK, check_expansion
@@ -92,7 +91,7 @@ def _opener() -> urllib.request.OpenerDirector:
         request.UnknownHandler,
     ):
         opener.add_handler(handler())
-    opener.addheaders = [("User-Agent", f"phrase-smt/{__version__}")]
+    opener.addheaders = [("User-Agent", "phrase-smt")]
     return opener
 
 

@@ -19,7 +19,6 @@ class Language:
     code: str
     tokenized: bool = False  # text is taken and given back as it is
     moses: bool = False
-    split_hyphens: bool = False
     capitalizes: bool = True  # whether most sentences start with a capital
     abbreviations: list[str] = field(default_factory=list)
     style: dict[str, str] = field(default_factory=dict)
@@ -30,7 +29,7 @@ class Language:
 
     @cached_property
     def tokenizer(self) -> Tokenizer:
-        return Tokenizer(self.code, self.abbreviations, self.split_hyphens, self.moses)
+        return Tokenizer(self.code, self.abbreviations, self.moses)
 
     @cached_property
     def detokenizer(self) -> Detokenizer:

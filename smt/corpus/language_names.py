@@ -69,3 +69,9 @@ def find_sides(found: Sequence[str], source: str, target: str) -> tuple[int, int
         if i != j and (b := closeness(target, second)) and max(a, b) >= least
     ]
     return (-max(matches)[1], -max(matches)[2]) if matches else None
+
+
+def english_name(code: str) -> str:
+    """Empty for a language that is not in the table."""
+    names = (name for name, of in _CODES.items() if of == primary_code(code) and len(name) > 3)
+    return next(names, "").title()

@@ -38,8 +38,6 @@ class PrepareOptions:
     tokenized: bool = False
     max_words: int = 80
     max_ratio: float = 9
-    split_hyphens: bool = False
-    rewrite_unknown: bool = False
     seed: int = 1
     keep_text: bool = False
 
@@ -168,7 +166,7 @@ class _Preparation:
         lm_text = Ragged.write(folder / "lm_text", self.target.truecased(self.for_lm))
         self.source.vocabulary.save(folder / "source_words.json")
         self.target.vocabulary.save(folder / "target_words.json")
-        if self.options.rewrite_unknown and not self.options.tokenized:
+        if not self.options.tokenized:
             counts = count_words(source, self.source.vocabulary)
             model.source.words, model.source.counts = " ".join(counts), [*counts.values()]
         model.save(folder / "text")
@@ -219,7 +217,7 @@ class _Preparation:
 
 def _rules(code: str, options: PrepareOptions) -> Rules:
     abbreviations = () if options.tokenized else tuple(standard_abbreviations(code))
-    return Rules(code, options.tokenized, options.split_hyphens, abbreviations)
+    return Rules(code, options.tokenized, abbreviations)
 
 
 def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:

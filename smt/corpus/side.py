@@ -32,7 +32,6 @@ class Rules(NamedTuple):
 
     code: str
     tokenized: bool
-    split_hyphens: bool
     abbreviations: tuple[str, ...]
 
 
@@ -42,7 +41,6 @@ def untrained(rules: Rules) -> Language:
     return Language(
         rules.code,
         rules.tokenized,
-        split_hyphens=rules.split_hyphens,
         abbreviations=list(rules.abbreviations),
     )
 

@@ -50,6 +50,7 @@ class Paragraph:
 class TextModel:
     source: Language
     target: Language
+    rewrite_unknown: bool = True  # whether an unknown word may be replaced by known ones
 
     @classmethod
     def untrained(
@@ -90,10 +91,6 @@ class TextModel:
     @property
     def tokenized(self) -> bool:
         return self.source.tokenized
-
-    @property
-    def rewrite_unknown(self) -> bool:
-        return bool(self.source.counts)
 
     @cached_property
     def _rewriter(self) -> Rewriter:
@@ -151,7 +148,8 @@ class TextModel:
             return [original]
         if self.source.moses and known(token.lower()) and not is_verbatim(token):
             return [token.lower()]
-        rewritten = self.rewrite_unknown and self._rewriter.rewrite(token, known, previous)
+        rewrites = self.rewrite_unknown and self.source.counts
+        rewritten = rewrites and self._rewriter.rewrite(token, known, previous)
         return rewritten or [original]
 
     def _copies(self, written: list[str]) -> dict[str, str]:

@@ -37,7 +37,6 @@ _PIECE = regex.compile(
 _SPACED_PLACEHOLDER = regex.compile(r"\{\{[^{}]{1,100}\}\}|\{%[^{}]{1,96}%\}|\{\w+(?:, \w+){1,2}\}")
 _PLAIN = re.compile(r"(?:([A-Za-z]{1,2})['’])?([A-Za-zÀ-ÖØ-öø-ɏ]+)([,.?!:;])?")
 _DOTTED = regex.compile(r"\p{L}{1,2}(?:\.\p{L})+")  # U.S, e.g
-_HYPHEN = regex.compile(r"(?<=[\p{L}\p{M}])-(?=\p{L})")
 _DETACHED_POSSESSIVE = regex.compile(r"(?<=\w)['’] s(?![\w'’&])")
 
 # Words that lean on the next word, and on the one before.
@@ -72,12 +71,11 @@ class Tokenizer:
         self,
         language: str,
         abbreviations: Iterable[str] = (),
-        split_hyphens: bool = False,
         moses: bool = False,
     ) -> None:
         self._language = base_language(language)
         self._abbreviations = frozenset(abbreviations)
-        self._split_hyphens, self._moses = split_hyphens, moses
+        self._moses = moses
         elision = _ELISIONS.get(self._language, "(?!)")
         enclitic = (_MOSES_ENCLITICS if moses else _ENCLITICS).get(self._language, "(?!)")
         self._elision = regex.compile(f"(?i)(?:{elision})'")
@@ -135,7 +133,7 @@ class Tokenizer:
     def _split_word(self, word: str) -> list[str]:
         enclitic = self._enclitic.search(word)
         stem = word[: enclitic.start()] if enclitic else word
-        pieces = (_HYPHEN.sub(" - ", stem) if self._split_hyphens else stem).split(" ")
+        pieces = stem.split(" ")
         return [*pieces, enclitic[0]] if enclitic else pieces
 
 

@@ -33,7 +33,8 @@ class TargetWords:
 
     def decode(self, ids: list[int]) -> list[str]:
         known, new = self._known.words, self.new.words
-        return [known[id_] if id_ < len(known) else new[id_ - len(known)] for id_ in ids]
+        size = len(known)
+        return [known[id_] if id_ < size else new[id_ - size] for id_ in ids]
 
 
 def complete(

@@ -83,9 +83,10 @@ class Engine:
         return self.text.split(line, self.knows, self._terms)
 
     def join(self, paragraph: Paragraph, sentences: list[Ranked], picks: list[int]) -> str:
+        tagged = bool(paragraph.elements)  # only tags need the links
         outputs = [
-            (sentence.derivations.words(pick), sentence.derivations.links[pick].tolist())
-            for sentence, pick in zip(sentences, picks, strict=True)
+            (found.words(pick), found.links[pick].tolist() if tagged else [])
+            for (found, *_), pick in zip(sentences, picks, strict=True)
         ]
         return self.text.join(paragraph, outputs)
 

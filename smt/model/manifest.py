@@ -23,6 +23,7 @@ class Manifest:
     target: str
     ngrams: dict[str, str]  # each n-gram feature's name, and its kind
     search: SearchSettings = field(default_factory=SearchSettings)
+    rewrites_unknown: bool = False
     neural: bool = False  # whether the joint model rescores n-best lists
     risk_scale: float = 0.0  # sharpness of the minimum Bayes risk choice; 0 for none
     keeps_text: bool = False

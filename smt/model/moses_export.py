@@ -8,8 +8,8 @@ from typing import Any
 from smt.core.files import atomic_folder
 from smt.core.workers import Workers
 from smt.model.folder import Model
-from smt.model.manifest import NGRAM_FILE
-from smt.model.moses_names import PENALTIES, feature_groups
+from smt.model.manifest import NGRAM_FILE, TEXT
+from smt.model.moses_names import OUR_TEXT, PENALTIES, feature_groups
 from smt.phrases.moses_text import write_moses_text
 
 log = logging.getLogger(__name__)
@@ -35,6 +35,7 @@ def export_moses(model: Model, output: Path, workers: Workers) -> None:
 
     with atomic_folder(output, _MARKER) as folder:
         (folder / _MARKER).write_text(_ABOUT, encoding="utf-8")
+        shutil.copytree(model.folder / TEXT, folder / OUR_TEXT)
         lines = {f"{kind}0": kind for kind in PENALTIES.values()}
         lines["TranslationModel0"] = (
             f"PhraseDictionaryMemory name=TranslationModel0 {_FACTORS} path={home}{_PHRASES} "

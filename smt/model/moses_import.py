@@ -15,7 +15,7 @@ from smt.model import manifest as names
 from smt.model.folder import Model
 from smt.model.manifest import Manifest, save_weights
 from smt.model.moses_ini import IniFeature, MosesIni
-from smt.model.moses_names import PENALTIES
+from smt.model.moses_names import OUR_TEXT, PENALTIES
 from smt.phrases.moses_text import read_moses_text
 
 log = logging.getLogger(__name__)
@@ -40,6 +40,12 @@ def import_moses(path: Path, output: Path, source: str, target: str, workers: Wo
         feature.line: _find(ini, feature) for feature in (*tables, *models, *reordering.values())
     }
 
+    if (path.parent / OUR_TEXT).is_dir():
+        text = TextModel.load(path.parent / OUR_TEXT)
+        source, target = text.source_language, text.target_language
+    else:
+        text = TextModel.untrained(source, target, moses=True)
+
     with atomic_folder(output, names.MANIFEST) as folder:
         for name in (names.TABLE, names.TEXT, *ngrams):
             (folder / name).mkdir()
@@ -51,7 +57,7 @@ def import_moses(path: Path, output: Path, source: str, target: str, workers: Wo
         target_words.save(folder / names.TARGET_WORDS)
         for name, feature in ngrams.items():
             install(files[feature.line], folder / name / names.NGRAM_FILE, workers)
-        TextModel.untrained(source, target, moses=True).save(folder / names.TEXT)
+        text.save(folder / names.TEXT)
         Manifest(source, target, dict.fromkeys(ngrams, "words"), _search(ini, tables[0])).save(
             folder
         )

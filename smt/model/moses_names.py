@@ -9,6 +9,7 @@ PENALTIES = {
     "unknown": "UnknownWordPenalty",
     "distortion": "Distortion",
 }
+OUR_TEXT = "smt-text"  # in an export: our tokenizer and casing, for an import to take back
 _NGRAMS = {"words": "LM", "classes": "ClassLM", "operations": "OpSequenceModel"}
 
 

@@ -55,5 +55,6 @@ def triangulate_models(
         TextModel.joined(first.text, second.text).save(folder / names.TEXT)
         for name, path in ngrams.items():
             shutil.copytree(path, folder / name)
-        Manifest(source, target, dict.fromkeys(ngrams, "words"), first.manifest.search).save(folder)
+        kinds, like = dict.fromkeys(ngrams, "words"), first.manifest
+        Manifest(source, target, kinds, like.search, like.rewrites_unknown).save(folder)
         save_weights(folder, Model(folder).initial_weights())

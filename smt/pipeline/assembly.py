@@ -46,6 +46,7 @@ class Parts:
             *languages,
             ngrams={name: kind for name, (kind, _) in training.ngrams.items()},
             search=SearchSettings(**config.decoder.model_dump()),
+            rewrites_unknown=config.extras.unknown_words,
             neural=config.extras.neural,
             risk_scale=_RISK_SCALE * config.extras.minimum_risk,
             keeps_text=keeps_text,

@@ -140,7 +140,7 @@ def _test(training: Training, trained: Stage) -> Stage:
         return scores | {"lines": len(sources)} | _unknown_words(engine, sources)
 
     stage = training.stages.run("test", [trained, model.stored_weights()], work)
-    for stale in out.glob("test.ref[2-9]"):
+    for stale in out.glob("test.ref[1-9]*"):
         stale.unlink()
     for path in stage.folder.iterdir():
         with atomic_file(out / path.name) as partial:

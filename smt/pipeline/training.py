@@ -77,7 +77,6 @@ class Training:
             config.target,
             tokenized=config.data.tokenized,
             max_words=config.data.max_words,
-            rewrite_unknown=config.extras.unknown_words and config.system == "phrases",
             keep_text=config.data.keep_text,
         )
 

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple, Self
 
 from smt.core.errors import UsageError
-from smt.corpus.language_names import _CODES, closeness, primary_code
+from smt.corpus.language_names import closeness, english_name
 from smt.model.translator import Translator
 from smt.serve.fields import Fields, string, texts
 from smt.serve.segments import Segment, html_segments, text_segments
@@ -69,6 +69,5 @@ def languages(translator: Translator) -> list[dict[str, Any]]:
 
 
 def _english_name(code: str) -> str:
-    names = (name for name, of in _CODES.items() if of == primary_code(code) and len(name) > 3)
-    name = next(names, "").title()
+    name = english_name(code)
     return code if not name else name if code.isalpha() else f"{name} ({code})"

@@ -148,7 +148,7 @@ class Travelling(Workers):
 def test_any_workers_write_the_same_bytes(tmp_path):
     def files(name, workers):
         folder = tmp_path / name
-        run(folder, [PAIRS * 30], workers=workers, keep_text=True, rewrite_unknown=True)
+        run(folder, [PAIRS * 30], workers=workers, keep_text=True)
         return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
 
     assert files("one", Workers(1)) == files("two", Workers(2)) == files("far", Travelling(2))

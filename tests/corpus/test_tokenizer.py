@@ -46,10 +46,6 @@ def test_tokens(language, text, expected):
     assert tokens(text, language) == expected
 
 
-def test_hyphens_split_on_request():
-    assert tokens("well-known COVID-19", split_hyphens=True) == "well ￭-￭ known COVID-19"
-
-
 @pytest.mark.parametrize(
     "text",
     [

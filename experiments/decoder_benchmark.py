@@ -1,0 +1,238 @@
+"""Our decoder beside Moses2, on one exported model, and our training beside the Moses recipe.
+
+    python experiments/decoder_benchmark.py --data DATA [--moses MOSES]
+
+MOSES is an installation whose `bin` holds moses2, CreateProbingPT and lmplz. Run it on an idle
+machine: the decoders take turns, and every time is CPU time, loading included.
+"""
+
+import argparse
+import gzip
+import json
+import lzma
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+SMT = [sys.executable, "-m", "smt"]
+OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 200, 400, 1000), (50, 100, 400)
+RECIPE_SECONDS, RECIPE_LMPLZ_SECONDS = 5570, 9  # the Moses recipe on this corpus, and its lmplz
+
+
+class Usage(NamedTuple):
+    cpu: float
+    wall: float
+    peak_mib: float
+    output: str
+
+
+def measure(*command: object, stdin: Path | None = None) -> Usage:
+    with open(stdin or os.devnull, "rb") as source, tempfile.TemporaryFile() as output:
+        with tempfile.TemporaryFile() as errors:
+            start = time.monotonic()
+            process = subprocess.Popen(
+                [*map(str, command)], stdin=source, stdout=output, stderr=errors
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            wall = time.monotonic() - start
+            if status:
+                errors.seek(0)
+                sys.exit(f"{command[0]} failed:\n{errors.read().decode()[-2000:]}")
+        output.seek(0)
+        cpu = usage.ru_utime + usage.ru_stime
+        return Usage(cpu, wall, usage.ru_maxrss / 1024, output.read().decode())
+
+
+def mebibytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.iterdir()) / 2**20
+
+
+def mean_score(nbest: str) -> float:
+    return statistics.mean(float(line.split(" ||| ")[3]) for line in nbest.splitlines())
+
+
+def train(data: Path, work: Path) -> dict:
+    corpus = data.absolute() / "europarl-fr-en"
+    sets = {
+        name: {"source": f"{corpus}/{name}.fr.xz", "target": f"{corpus}/{name}.en.xz"}
+        for name in ("train", "dev", "test")
+    }
+    config = {"source": "fr", "target": "en", "out": "run", "data": sets, "preset": "baseline"}
+    (work / "run.yaml").write_text(json.dumps(config))
+    return json.loads(measure(*SMT, "train", work / "run.yaml", "--json").output)
+
+
+def compare_training(results: dict, data: Path, moses: Path | None, work: Path) -> None:
+    stages = {name: stage for name, stage in results["stages"].items() if name != "test"}
+    print("| stage | CPU s | wall s | peak MB |\n|---|---|---|---|")
+    for name, stage in stages.items():
+        print(
+            "| {} | {cpu_seconds:.1f} | {wall_seconds:.1f} | {peak_mb:.0f} |".format(name, **stage)
+        )
+    total, text = sum(stage["cpu_seconds"] for stage in stages.values()), work / "lm-text"
+    text.write_bytes(lzma.decompress((data / "moses-reference/lm-text.en.xz").read_bytes()))
+    ours = measure(*SMT, "lm", text, "-o", work / "lm.arpa", "--threads", 1).cpu
+    print(f"\nTraining and tuning: {total:.0f} CPU s. `smt lm` to ARPA: {ours:.1f} CPU s.")
+    if moses:
+        lmplz = measure(
+            moses / "bin/lmplz",
+            "-o",
+            5,
+            "-S",
+            "1G",
+            "-T",
+            work,
+            "--arpa",
+            work / "lm.arpa",
+            stdin=text,
+        ).cpu
+        recipe = RECIPE_SECONDS * lmplz / RECIPE_LMPLZ_SECONDS
+        print(f"lmplz: {lmplz:.1f} CPU s; ours takes {ours / lmplz:.2f} of that.")
+        print(
+            f"The recipe, scaled by lmplz: {recipe:.0f} CPU s; ours is {total / recipe:.3f} of it."
+        )
+
+
+def binarize(moses: Path, work: Path) -> Path:
+    """Moses2 reads one binary table that holds the reordering scores too."""
+    exported, merged, ini = work / "exported", work / "merged", work / "moses2.ini"
+    measure(*SMT, "export", work / "run", "-o", exported)
+    (reordering,) = exported.glob("reordering-table.*")
+    with (
+        gzip.open(exported / "phrase-table.gz") as pairs,
+        gzip.open(reordering) as orientations,
+        merged.open("wb") as output,
+    ):
+        for pair, orientation in zip(pairs, orientations, strict=True):
+            fields = b" ||| ".join(pair.rstrip(b" |\n").split(b" ||| ")[:4])
+            scores = orientation.rstrip().rpartition(b" ||| ")[2]
+            output.write(b"%s ||| ||| ||| {{LexRO %s}}\n" % (fields, scores))
+    shutil.rmtree(work / "probing", ignore_errors=True)
+    options = ["--num-scores", 4, "--num-lex-scores", 6, "--log-prob"]
+    measure(
+        moses / "bin/CreateProbingPT",
+        *options,
+        "--input-pt",
+        merged,
+        "--output-dir",
+        work / "probing",
+    )
+    merged.unlink()
+    text = (exported / "moses.ini").read_text().replace("PhraseDictionaryMemory", "ProbingPT")
+    text = re.sub(r"path=\S*phrase-table.gz", f"path={work / 'probing'}", text)
+    ini.write_text(re.sub(r"path=\S*reordering-table\S*", "property-index=0", text))
+    return ini
+
+
+def compare_decoders(moses: Path | None, work: Path, tokens: Path) -> dict[str, list]:
+    ours = [*SMT, "decode", work / "run", "--tokenized", "--threads", 1]
+    if moses:
+        ini = work / "moses2.ini"
+        if (
+            not ini.exists()
+            or ini.stat().st_mtime < (work / "run/model/weights.json").stat().st_mtime
+        ):
+            binarize(moses, work)
+        theirs = [moses / "bin/moses2", "-f", ini, "-threads", 1]
+    words, curves = len(tokens.read_text().split()), {"smt": [], "Moses2": []}
+    print(
+        f"\n{words:,} words.\n\n| decoder | beam | words per CPU s | mean model score | peak MiB |"
+    )
+    print("|---|---|---|---|---|")
+
+    def record(name: str, beam: int, usage: Usage, score: float) -> None:
+        curves[name].append((beam, words / usage.cpu, score))
+        print(
+            f"| {name} | {beam} | {words / usage.cpu:,.0f} | {score:.4f} | {usage.peak_mib:,.0f} |",
+            flush=True,
+        )
+
+    for beam in OUR_BEAMS:
+        usage = measure(*ours, "--beam", beam, "--nbest", 1, stdin=tokens)
+        record("smt", beam, usage, mean_score(usage.output))
+        if moses and beam in MOSES_BEAMS:
+            usage = measure(
+                *theirs, "-cube-pruning-pop-limit", beam, "-output-hypo-score", "true", stdin=tokens
+            )
+            scores = [float(line.split()[0]) for line in usage.output.splitlines()]
+            record("Moses2", beam, usage, statistics.mean(scores))
+
+    (work / "line").write_text("Merci beaucoup.\n")
+    first = min(measure(*SMT, "decode", work / "run", stdin=work / "line").wall for _ in range(3))
+    idle = measure(sys.executable, "-c", "import numba; numba.njit(lambda: 0)()").peak_mib
+    print(f"\nsmt: one line in {first:.2f} s; table {mebibytes(work / 'run/model/table'):.0f} MiB.")
+    print(f"An idle interpreter with Numba: {idle:.0f} MiB.")
+    if moses:
+        first = measure(*theirs, stdin=work / "line").wall
+        print(f"Moses2: one line in {first:.2f} s; table {mebibytes(work / 'probing'):.0f} MiB.")
+        _, speed, score = curves["Moses2"][-1]
+        matched = [point for point in curves["smt"] if point[2] >= score]
+        for beam, our_speed, _ in matched[:1]:
+            print(
+                f"Beam {beam} scores at least as well as Moses2's 400, "
+                f"at {our_speed / speed:.2f} times its speed."
+            )
+        if not matched:
+            print("No beam scores as well as Moses2's 400.")
+    return curves
+
+
+def measure_scaling(work: Path, tokens: Path) -> None:
+    """Differences between runs, which leave the start-up out."""
+    decode = [*SMT, "decode", work / "run", "--tokenized"]
+    start = measure(*decode, stdin=work / "line")
+    one, two = (measure(*decode, "--threads", n, stdin=tokens).wall - start.wall for n in (1, 2))
+    print(f"Two threads are {one / two:.2f} times as fast as one.")
+    words = tokens.read_text().split()[:20_000]
+    for length in (20, 50, 200):
+        lines = (" ".join(words[at : at + length]) + "\n" for at in range(0, len(words), length))
+        (work / "cut").write_text("".join(lines))
+        cpu = measure(*decode, "--threads", 1, stdin=work / "cut").cpu - start.cpu
+        print(f"Sentences of {length} words: {1e6 * cpu / len(words):.0f} microseconds a word.")
+
+
+def draw(curves: dict[str, list], path: Path) -> None:
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for name, points in curves.items():
+        if points:
+            axes.plot([p[1] for p in points], [p[2] for p in points], "o-", label=name)
+        for beam, speed, score in points:
+            axes.annotate(str(beam), (speed, score), (4, 4), textcoords="offset points", fontsize=8)
+    axes.set(xlabel="words per CPU second", ylabel="mean model score", xlim=(0, None))
+    axes.legend()
+    figure.savefig(path, dpi=110)
+    print(f"The curve is in {path}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, required=True, help="see docs/experiments.md")
+    parser.add_argument("--moses", type=Path, help="a Moses installation")
+    parser.add_argument("--out", type=Path, default=Path("runs/decoder-benchmark"))
+    arguments = parser.parse_args()
+    work, moses = arguments.out.absolute(), arguments.moses
+    work.mkdir(parents=True, exist_ok=True)
+    if not moses:
+        print("No --moses was given, so these are our figures alone.\n")
+    compare_training(train(arguments.data, work), arguments.data, moses, work)
+    tokens = work / "test.tokens"
+    measure(
+        *SMT, "decode", work / "run", "--show-tokens", "-i", work / "run/test.src", "-o", tokens
+    )
+    curves = compare_decoders(moses, work, tokens)
+    measure_scaling(work, tokens)
+    draw(curves, work / "decoder-speed.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""How training grows from 100,000 Europarl pairs to a million.
+
+    python experiments/scale_benchmark.py --data DATA [--preset default] [--memory 3G]
+
+Run it on an idle machine. A second preset in the same `--out` reuses the stages that the two share,
+and is charged what they cost when they ran.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+SMT = [sys.executable, "-m", "smt"]
+
+
+def train(data: Path, name: str, out: Path, settings: dict) -> dict:
+    corpus = data.absolute() / "europarl-fr-en"
+    sets = {
+        role: {"source": f"{corpus}/{file}.fr.xz", "target": f"{corpus}/{file}.en.xz"}
+        for role, file in (("train", name), ("dev", "dev"), ("test", "test"))
+    }
+    config = out / f"{name}.yaml"
+    config.write_text(
+        json.dumps({"source": "fr", "target": "en", "out": name, "data": sets} | settings)
+    )
+    return json.loads(subprocess.check_output([*SMT, "train", config, "--json"]))
+
+
+def first_line_seconds(run: Path) -> float:
+    start = time.monotonic()
+    subprocess.check_output([*SMT, "decode", run], input=b"Merci beaucoup.\n")
+    return time.monotonic() - start
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, required=True, help="see docs/experiments.md")
+    parser.add_argument("--preset", default="baseline")
+    parser.add_argument("--memory", default="4G")
+    parser.add_argument("--out", type=Path, default=Path("runs/scale-benchmark"))
+    arguments = parser.parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    settings = {"preset": arguments.preset, "memory": arguments.memory}
+    small, large = (
+        train(arguments.data, name, arguments.out, settings) for name in ("train", "train-1m")
+    )
+
+    print("| stage | CPU s, 100k | CPU s, 1M | ratio | wall s, 1M | peak MB, 1M |")
+    print("|---|---|---|---|---|---|")
+    for name, stage in large["stages"].items():
+        before, after = small["stages"][name]["cpu_seconds"], stage["cpu_seconds"]
+        if name != "model":  # it only links files
+            print(
+                f"| {name} | {before:.1f} | {after:.1f} | {after / before:.1f} "
+                f"| {stage['wall_seconds']:.0f} | {stage['peak_mb']:,.0f} |"
+            )
+    minutes = sum(stage["wall_seconds"] for stage in large["stages"].values()) / 60
+    print(
+        f"\nIn all {minutes:.1f} minutes. BLEU {small['test']['bleu']:.2f} at 100k, "
+        f"{large['test']['bleu']:.2f} at 1M."
+    )
+    first = min(first_line_seconds(arguments.out / "train-1m") for _ in range(3))
+    print(f"The large model answers its first line in {first:.2f} s.")
+
+
+if __name__ == "__main__":
+    main()
