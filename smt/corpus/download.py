@@ -3,14 +3,12 @@
 import hashlib
 import http.client
 import logging
-import lzma
 import re
 import tarfile
 import urllib.error
 import urllib.parse
 import urllib.request
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -20,7 +18,7 @@ from filelock import FileLock
 
 from smt.core.errors import SmtError, UsageError, suggest
 from smt.core.files import PARTIAL, atomic_file
-from smt.corpus.streams import BLOCK, check_expansion
+from smt.corpus.streams import BLOCK, UNPACKING_ERRORS, check_expansion
 
 log = logging.getLogger(__name__)
 
@@ -165,15 +163,7 @@ def _member_blocks(archive: Path, member: str) -> Iterator[bytes]:
         with _open_member(archive, member) as stream:
             while block := stream.read(BLOCK):
                 yield block
-    except (
-        tarfile.TarError,
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        OSError,
-        RuntimeError,
-    ) as error:
+    except (tarfile.TarError, zipfile.BadZipFile, *UNPACKING_ERRORS) as error:
         raise SmtError(
             f"{archive} is not a whole tar or zip archive. Check the address, or delete this "
             "copy to download it again."

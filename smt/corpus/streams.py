@@ -1,6 +1,7 @@
 """A user's file, pipe or standard input as blocks of bytes, decompressed by its first bytes."""
 
 import io
+import lzma
 import re
 import zlib
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ BLOCK = 1 << 20
 MAX_EXPANSION = 500
 FREE_EXPANSION = 64 << 20
 
+UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 ZIP = b"PK\x03\x04"
 _COMPRESSION = re.compile(
     rb"(?P<gz>\x1f\x8b)|(?P<xz>\xfd7zXZ\0)|(?P<bz2>BZh[1-9](?:1AY&|\x17rE8))|(?P<zst>\(\xb5/\xfd)"
@@ -116,7 +118,6 @@ def _decompress(packed: _Rewound, compression: Any, name: str) -> Iterator[bytes
 
 
 def _unzip(path: Path) -> Iterator[bytes]:
-    import lzma
     import zipfile
 
     try:
@@ -134,13 +135,5 @@ def _unzip(path: Path) -> Iterator[bytes]:
             with archive.open(members[0]) as stream:
                 while block := stream.read(BLOCK):
                     yield block
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        OSError,
-        RuntimeError,
-        ValueError,
-    ) as error:
+    except (zipfile.BadZipFile, *UNPACKING_ERRORS) as error:
         raise _truncated(path) from error

@@ -9,6 +9,7 @@ from itertools import takewhile
 from smt.corpus.casing import Truecaser
 from smt.corpus.characters import JOINER, base_language
 from smt.corpus.protected import signature
+from smt.corpus.stems import stemmer
 
 Known = Callable[[str], bool]
 
@@ -24,14 +25,6 @@ _LINKS = {
 }
 _CAPITAL_NOUNS = ("de", "lb")
 _PRONOUNS = ("I", "Sie", "Ihnen", "Ihr", "Ihre", "Ihrem", "Ihren", "Ihrer")
-_STEMMERS = {
-    "ar": "arabic", "ca": "catalan", "da": "danish", "de": "german", "el": "greek",
-    "en": "english", "es": "spanish", "eu": "basque", "fi": "finnish", "fr": "french",
-    "ga": "irish", "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian",
-    "it": "italian", "lt": "lithuanian", "nb": "norwegian", "ne": "nepali", "nl": "dutch",
-    "no": "norwegian", "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian",
-    "sv": "swedish", "ta": "tamil", "tr": "turkish", "yi": "yiddish",
-}  # fmt: skip
 
 
 class Rewriter:
@@ -138,11 +131,8 @@ class Rewriter:
 
         forms = [form for form in self._words[start:end] if distance(form) <= 6]
         forms.sort(key=lambda form: (distance(form), -self._counts[form]))
-        if not forms or self._language not in _STEMMERS:
+        if not forms or not (stem := stemmer(self._language)):
             near = (form for form in forms if distance(form) <= min(3, len(word) - 4))
             return next(filter(known, near), None)
-        from snowballstemmer import stemmer
-
-        stem = stemmer(_STEMMERS[self._language]).stemWord  # one each, as it is not thread-safe
         wanted = stem(word.lower())
         return next((form for form in forms if stem(form.lower()) == wanted and known(form)), None)

@@ -5,22 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-import snowballstemmer
-
+from smt.corpus.stems import STEMMERS, stemmer
 from smt.evaluate.metric import Measured, table
 from smt.evaluate.texts import Texts, Words
 
 RECALL_WEIGHT, PENALTY_WEIGHT, PENALTY_POWER = 0.9, 0.5, 3
-
-STEMMERS = {
-    "ar": "arabic", "ca": "catalan", "cs": "czech", "da": "danish", "de": "german",
-    "el": "greek", "en": "english", "eo": "esperanto", "es": "spanish", "et": "estonian",
-    "eu": "basque", "fa": "persian", "fi": "finnish", "fr": "french", "ga": "irish",
-    "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian", "it": "italian",
-    "lt": "lithuanian", "nb": "norwegian", "ne": "nepali", "nl": "dutch", "nn": "norwegian",
-    "no": "norwegian", "pl": "polish", "pt": "portuguese", "ro": "romanian", "ru": "russian",
-    "sr": "serbian", "sv": "swedish", "ta": "tamil", "tr": "turkish", "yi": "yiddish",
-}  # fmt: skip
 
 Form = Callable[[str], str]
 
@@ -28,10 +17,10 @@ Form = Callable[[str], str]
 def meteor(texts: Texts) -> Measured:
     forms: list[Form] = [str]
     signature = "exact words only; no stems, no synonyms"
-    stemmer = STEMMERS.get(texts.language or "en")
-    if stemmer in snowballstemmer.algorithms():
-        forms.append(cache(snowballstemmer.stemmer(stemmer).stemWord))
-        signature = f"exact words and {str(stemmer).title()} stems; no synonyms"
+    language = texts.language or "en"
+    if stem := stemmer(language):
+        forms.append(cache(stem))
+        signature = f"exact words and {STEMMERS[language].title()} stems; no synonyms"
     rows = [
         max((_statistics(hypothesis, reference, forms) for reference in references), key=_formula)
         for hypothesis, references in replace(texts, lowercase=True).sentences()
