@@ -55,7 +55,8 @@ lm:
 decoder:
   beam: 400                 # hypotheses that enter a stack
   threshold: 8              # how far below a stack's best score they may be
-  distortion_limit: 6       # 0 for monotone, up to 62; -1 for the widest
+  # (*) auto: 6 to 16, by how far the training pairs move their words. Or 0 (monotone) to 62.
+  distortion_limit: auto
   table_limit: 20           # options for each source phrase; 0 for all
 
 tune:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from smt.align.word_order import distortion_limit
 from smt.decode.settings import SearchSettings
 from smt.model import manifest as names
 from smt.model.folder import Model
@@ -42,10 +43,13 @@ class Parts:
         folders |= {name: stage for name, (_, stage) in training.ngrams.items()}
         if config.extras.neural:
             folders[names.NEURAL] = training.neural
+        search = config.decoder.model_dump()
+        if search["distortion_limit"] == "auto":
+            search["distortion_limit"] = distortion_limit(training.alignments[0])
         manifest = Manifest(
             *languages,
             ngrams={name: kind for name, (kind, _) in training.ngrams.items()},
-            search=SearchSettings(**config.decoder.model_dump()),
+            search=SearchSettings(**search),
             rewrites_unknown=config.extras.unknown_words,
             neural=config.extras.neural,
             risk_scale=_RISK_SCALE * config.extras.minimum_risk,

@@ -55,7 +55,16 @@ def _size(text: str) -> str:
 
 
 def _threshold(value: Any) -> Any:
-    return value if value in NAMED_THRESHOLDS else float(value)
+    try:
+        return value if value in NAMED_THRESHOLDS else float(value)
+    except (TypeError, ValueError):
+        raise ValueError("Give a+e, a-e or a number") from None
+
+
+def _limit(value: Any) -> Any:
+    if value != "auto" and str(value) not in map(str, range(-1, 63)):
+        raise ValueError("Give auto, 0 to 62, or -1 for the widest")
+    return value if value == "auto" else int(value)
 
 
 FilePath = Annotated[Path, BeforeValidator(_resolve)]
@@ -165,7 +174,9 @@ class Lm(Section):
 class Decoder(Section):
     beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM)] = SearchSettings.beam
     threshold: Annotated[float, Field(ge=0, le=1e20)] = SearchSettings.threshold
-    distortion_limit: Annotated[int, Field(ge=-1, le=62)] = SearchSettings.distortion_limit
+    distortion_limit: Annotated[int | str, BeforeValidator(_limit)] = (
+        SearchSettings.distortion_limit
+    )
     table_limit: Annotated[int, Field(ge=0, le=10**9)] = SearchSettings.table_limit
 
 
@@ -213,6 +224,7 @@ class Config(Section):
 
 _DEFAULT: dict[str, dict[str, Any]] = {
     "phrases": {"smoothing": "kneser-ney", "reordering": ["word", "hierarchical"]},
+    "decoder": {"distortion_limit": "auto"},
     "tune": {"runs": 3},
     "extras": dict.fromkeys(
         ["count_bins", "unknown_words", "class_lm", "operations", "domains"], True
