@@ -16,9 +16,8 @@ from smt.decode.derivations import Derivations
 from smt.model.folder import Model
 from smt.model.manifest import MANIFEST, NEURAL
 from smt.model.terms import Terms
-from smt.tune.mbr import minimum_risk
 
-RESCORED = 100  # translations of a sentence that rescoring and minimum risk choose among
+RESCORED = 100  # translations of a sentence that the neural model chooses among
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,6 @@ class Ranked(NamedTuple):
     derivations: Derivations
     scores: Array
     features: Array
-    choice: int
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ class Engine:
             return " ".join(stored.splitlines())
         paragraph = self.split(line)
         sentences = [self.rank(tokens) for tokens in paragraph.sentences]
-        return self.join(paragraph, sentences, [sentence.choice for sentence in sentences])
+        return self.join(paragraph, sentences, [int(each.scores.argmax()) for each in sentences])
 
     def split(self, line: str) -> Paragraph:
         return self.text.split(line, self.knows, self._terms)
@@ -93,20 +91,15 @@ class Engine:
     def rank(
         self, tokens: list[str], count: int = 1, distinct: bool = True, fixed: Sequence[Forced] = ()
     ) -> Ranked:
-        neural, scale = self.model.neural, self.model.manifest.risk_scale
-        count = max(count, RESCORED) if neural or scale else count
+        neural = self.model.neural
+        count = max(count, RESCORED) if neural else count
         derivations = self.decoder.decode(tokens, count, distinct, self._terms.find(tokens, fixed))
         scores, features = derivations.scores, derivations.features
         if neural:
             source = self.model.knowledge.source.encode(tokens)
             joint = neural.score(source, derivations.ids, derivations.links)
             scores, features = scores + self.weights[NEURAL] * joint, np.c_[features, joint]
-        pool = range(min(len(scores), RESCORED))
-        if scale:
-            choice = minimum_risk(derivations.ids.slice(pool), scores[: len(pool)], scale)
-        else:
-            choice = int(scores[: len(pool)].argmax())
-        return Ranked(derivations, scores, features, choice)
+        return Ranked(derivations, scores, features)
 
     def nbest(
         self,

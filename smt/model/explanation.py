@@ -6,7 +6,8 @@ from typing import Any
 from smt.core.errors import UsageError
 from smt.decode.candidates import FORCED, PASSED_THROUGH, Forced
 from smt.decode.decoder import Alternative
-from smt.model.engine import Engine, Ranked
+from smt.decode.derivations import Derivations
+from smt.model.engine import Engine
 
 NEXT_BEST, ALTERNATIVES = 5, 10
 
@@ -14,38 +15,37 @@ NEXT_BEST, ALTERNATIVES = 5, 10
 def explain(engine: Engine, line: str, fixed: Iterable[Mapping[str, Any]] = ()) -> dict[str, Any]:
     kept = _check_fixed(engine.split(line).sentences, fixed)
     found = engine.nbest(line, NEXT_BEST + 1, fixed=kept)
-    picks = [sentence.choice for sentence in found.sentences]
-    chosen = list(zip(found.sentences, picks, strict=True))
-    translation = engine.join(found.paragraph, found.sentences, picks)
-    values = [
-        float(sum(sentence.features[pick, feature] for sentence, pick in chosen))
-        for feature in range(len(engine.weights))
-    ]
+    texts, values = engine.texts(found), found.features[0].tolist()
+    translation = texts[0]
     others: dict[str, float] = {}
-    for text, score in zip(engine.texts(found), found.scores.tolist(), strict=True):
+    for text, score in zip(texts, found.scores.tolist(), strict=True):
         if text != translation:
             others.setdefault(text, score)
     return {
         "source": line,
         "translation": translation,
-        "score": float(sum(sentence.scores[pick] for sentence, pick in chosen)),
+        "score": float(found.scores[0]),
         "features": [
             {"name": name, "value": value, "weight": weight, "share": value * weight}
             for (name, weight), value in zip(engine.weights.items(), values, strict=True)
         ],
         "next_best": [{"translation": text, "score": others[text]} for text in others][:NEXT_BEST],
         "sentences": [
-            _explain_sentence(engine, tokens, sentence)
-            for tokens, sentence in zip(found.paragraph.sentences, found.sentences, strict=True)
+            _explain_sentence(engine, tokens, sentence.derivations, pick)
+            for tokens, sentence, pick in zip(
+                found.paragraph.sentences, found.sentences, found.picks[0], strict=True
+            )
         ],
     }
 
 
-def _explain_sentence(engine: Engine, tokens: list[str], sentence: Ranked) -> dict[str, Any]:
-    derivations, alternatives = sentence.derivations, engine.decoder.alternatives(tokens)
-    words = derivations.words(sentence.choice)
+def _explain_sentence(
+    engine: Engine, tokens: list[str], derivations: Derivations, pick: int
+) -> dict[str, Any]:
+    alternatives = engine.decoder.alternatives(tokens)
+    words = derivations.words(pick)
     phrases = []
-    for step in derivations.steps(sentence.choice):
+    for step in derivations.steps(pick):
         options = alternatives.get((step.start, step.end), [])
         shown = [o for rank, o in enumerate(options) if rank < ALTERNATIVES or o.row == step.row]
         phrases.append(
@@ -58,7 +58,7 @@ def _explain_sentence(engine: Engine, tokens: list[str], sentence: Ranked) -> di
                 "alternatives": [_describe(option) for option in shown if option.row >= 0],
             }
         )
-    links = sorted(derivations.links[sentence.choice].tolist())
+    links = sorted(derivations.links[pick].tolist())
     return {"source": tokens, "target": words, "links": links, "phrases": phrases}
 
 

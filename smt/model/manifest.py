@@ -25,7 +25,6 @@ class Manifest:
     search: SearchSettings = field(default_factory=SearchSettings)
     rewrites_unknown: bool = False
     neural: bool = False  # whether the joint model rescores n-best lists
-    risk_scale: float = 0.0  # sharpness of the minimum Bayes risk choice; 0 for none
     keeps_text: bool = False
 
     def save(self, folder: Path) -> None:
@@ -58,7 +57,7 @@ def _is_sound(content: dict[str, Any]) -> bool:
         isinstance(search, dict)
         and set(search) == {entry.name for entry in fields(SearchSettings)}
         and all(type(search[key]) is int for key in ("beam", "distortion_limit", "table_limit"))
-        and all(map(_is_number, [*search.values(), content["risk_scale"]]))
+        and all(map(_is_number, search.values()))
         and 0 < search["beam"] <= LARGEST_BEAM
         and min(search["threshold"], search["table_limit"]) >= 0
         and isinstance(ngrams, dict)

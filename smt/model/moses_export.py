@@ -74,7 +74,6 @@ def export_moses(model: Model, output: Path, workers: Workers) -> None:
                 print(f"[{name}]", *content, "", sep="\n", file=ini)
 
     lacking = [name for label, names in groups.items() if label not in lines for name in names]
-    lacking += ["minimum Bayes risk"] * bool(model.manifest.risk_scale)
     if lacking:
         log.warning(
             "Moses lacks these features in our form, so they are left out: %s. Tune the exported "

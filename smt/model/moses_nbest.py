@@ -53,7 +53,7 @@ def nbest_lines(
 def annotated_line(engine: Engine, line: str, *fields: bool) -> str:
     """The translation, then the fields that an n-best entry would have for it."""
     found = engine.nbest(line, 1)
-    picks = [sentence.choice for sentence in found.sentences]
+    picks = found.picks[0]
     text = as_field(engine.join(found.paragraph, found.sentences, picks))
     return " ||| ".join([text, *derivation_fields(found, picks, *fields)])
 

@@ -14,8 +14,6 @@ from smt.model.manifest import Manifest, save_weights
 from smt.pipeline.resume import Stage
 from smt.pipeline.training import ARPA_FILE, Training
 
-_RISK_SCALE = 1.0
-
 
 def link_or_copy(source: Path | str, target: Path | str) -> None:
     """Stages never change a finished file, so a model can share it."""
@@ -52,7 +50,6 @@ class Parts:
             search=SearchSettings(**search),
             rewrites_unknown=config.extras.unknown_words,
             neural=config.extras.neural,
-            risk_scale=_RISK_SCALE * config.extras.minimum_risk,
             keeps_text=keeps_text,
         )
         return cls(manifest, training.prepare, folders, config.tune.weights)

@@ -198,7 +198,6 @@ class Extras(Section):
     operations: bool = False
     class_operations: bool = False
     domains: bool = False
-    minimum_risk: bool = False
     neural: bool = False
 
 
