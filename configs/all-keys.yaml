@@ -72,6 +72,7 @@ extras:                     # (*) see docs/quality.md
   class_lm: true
   operations: true
   domains: true
+  pooled_alignments: false
   neural: false
 
 seed: 1                     # of tuning

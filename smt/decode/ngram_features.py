@@ -64,21 +64,11 @@ class ClassModel:
 
 
 class OperationModel:
-    """A model of operation sequences, over words or over whatever stands for them."""
+    """A model of operation sequences."""
 
-    def __init__(
-        self,
-        name: str,
-        model: LanguageModel,
-        keys: Array,
-        ids: Array,
-        source_symbols: Array,
-        target_symbols: Array,
-    ) -> None:
+    def __init__(self, name: str, model: LanguageModel, keys: Array, ids: Array) -> None:
         """`keys` are the known operations, sorted, and `ids` their words in the model."""
         self.name, self.model, self._keys, self._ids = name, model, keys, ids
-        self._source = np.append(source_symbols, np.int32(NONE))
-        self._target = np.append(target_symbols, np.int32(NONE))
         self.jump_tokens = self._look_up(np.arange(JUMP_KINDS, dtype=np.uint64))
         self.jump_tokens[JUMP_KINDS // 2] = NONE
 
@@ -88,10 +78,10 @@ class OperationModel:
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
         keys, offsets = operation_keys(
-            _convert(self._source, sentence.ids),
+            sentence.ids,
             phrases.start,
             phrases.end,
-            Ragged(_convert(self._target, phrases.words), phrases.word_offsets),
+            Ragged(phrases.words, phrases.word_offsets),
             Ragged(phrases.links, phrases.link_offsets),
             opening_jump=False,
         )

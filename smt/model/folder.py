@@ -30,7 +30,7 @@ class Model:
         target = Vocabulary.load(folder / names.TARGET_WORDS)
         table = PhraseTable(folder / names.TABLE, len(source), len(target))
         ngrams = [
-            open_ngram_feature(folder / name, kind, source, target)
+            open_ngram_feature(folder / name, kind, target)
             for name, kind in self.manifest.ngrams.items()
         ]
         self.knowledge = Knowledge(source, target, table, ngrams)

@@ -17,8 +17,9 @@ from smt.lm.header import Header
 from smt.lm.model import LanguageModel
 from smt.model.manifest import NGRAM_FILE
 
-_SOURCE_SYMBOLS, _TARGET_SYMBOLS = "source-symbols.npy", "target-symbols.npy"
-_KEYS, _IDS = "keys.npy", "ids.npy"
+Aligned = tuple[Ragged, Ragged, Ragged]  # source, target, links
+
+_CLASSES, _KEYS, _IDS = "classes.npy", "keys.npy", "ids.npy"
 _SHARD = 20_000
 _CLASS_ORDER, _OPERATION_ORDER = 6, 5
 
@@ -33,7 +34,7 @@ def _estimate(text: Ragged, symbols: int, order: int, folder: Path, workers: Wor
 
 
 def train_class_model(text: Ragged, classes: Array, folder: Path, workers: Workers) -> Any:
-    np.save(folder / _TARGET_SYMBOLS, classes)
+    np.save(folder / _CLASSES, classes)
     pieces = (text.slice(rows) for rows in shards(len(text), _SHARD))
     with workers.scratch() as scratch:
         tagged = Ragged.write(
@@ -42,28 +43,16 @@ def train_class_model(text: Ragged, classes: Array, folder: Path, workers: Worke
         return _estimate(tagged, int(classes.max()) + 1, _CLASS_ORDER, folder, workers)
 
 
-def _operations(
-    corpus: tuple[Ragged, Ragged, Ragged], symbols: tuple[Array, Array], rows: range
-) -> tuple[Array, Array]:
+def _operations(corpus: Aligned, rows: range) -> tuple[Array, Array]:
     source, target, links = (side.slice(rows) for side in corpus)
     bounds = source.offsets.astype(np.int32)
-    generated = Ragged(symbols[1][target.values], target.offsets)
-    return operation_keys(
-        symbols[0][source.values], bounds[:-1], bounds[1:], generated, links, True
-    )
+    return operation_keys(source.values, bounds[:-1], bounds[1:], target, links, opening_jump=True)
 
 
-def train_operation_model(
-    corpus: tuple[Ragged, Ragged, Ragged],
-    symbols: tuple[Array, Array],
-    folder: Path,
-    workers: Workers,
-) -> Any:
-    """`corpus` is source, target and links; `symbols` what stands for each word of each side."""
-
+def train_operation_model(corpus: Aligned, folder: Path, workers: Workers) -> Any:
     def sequences() -> Iterator[tuple[Array, Array]]:
         jobs = shards(len(corpus[0]), _SHARD)
-        return workers.map(partial(_operations, corpus, symbols), jobs, "Listing operations")
+        return workers.map(partial(_operations, corpus), jobs, "Listing operations")
 
     keys = np.unique(np.concatenate([np.unique(shard) for shard, _ in sequences()]))
     pieces = (
@@ -74,9 +63,8 @@ def train_operation_model(
         text = Ragged.write(scratch / "text", pieces)
         statistics = _estimate(text, len(keys), _OPERATION_ORDER, folder, workers)
     ids = LanguageModel(folder / NGRAM_FILE).ids([str(number) for number in range(len(keys))])
-    names = (_KEYS, _IDS, _SOURCE_SYMBOLS, _TARGET_SYMBOLS)
-    for name, array in zip(names, (keys, ids, *symbols), strict=True):
-        np.save(folder / name, array)
+    np.save(folder / _KEYS, keys)
+    np.save(folder / _IDS, ids)
     return statistics
 
 
@@ -87,23 +75,14 @@ def _load_column(path: Path, length: int) -> Array:
     return column
 
 
-def open_ngram_feature(
-    folder: Path, kind: str, source: Vocabulary, target: Vocabulary
-) -> NgramFeature:
+def open_ngram_feature(folder: Path, kind: str, target: Vocabulary) -> NgramFeature:
     model = LanguageModel(folder / NGRAM_FILE)
     if kind == "words":
         return WordModel(folder.name, model, target.words)
-    target_symbols = _load_column(folder / _TARGET_SYMBOLS, len(target))
     if kind == "classes":
-        return ClassModel(folder.name, model, target_symbols)
+        return ClassModel(folder.name, model, _load_column(folder / _CLASSES, len(target)))
     keys = load_array(folder / _KEYS, np.uint64)
-    ids = _load_column(folder / _IDS, len(keys))
-    if (
-        kind != "operations"
-        or not len(ids)
-        or ids.min() < 0
-        or ids.max() >= Header.read(folder / NGRAM_FILE).counts[0]
-    ):
+    ids, size = _load_column(folder / _IDS, len(keys)), Header.read(folder / NGRAM_FILE).counts[0]
+    if kind != "operations" or not len(ids) or ids.min() < 0 or ids.max() >= size:
         raise damaged(folder / _IDS, "it does not match its n-gram model")
-    source_symbols = _load_column(folder / _SOURCE_SYMBOLS, len(source))
-    return OperationModel(folder.name, model, keys, ids, source_symbols, target_symbols)
+    return OperationModel(folder.name, model, keys, ids)

@@ -196,7 +196,6 @@ class Extras(Section):
     unknown_words: bool = False
     class_lm: bool = False
     operations: bool = False
-    class_operations: bool = False
     domains: bool = False
     neural: bool = False
 
@@ -233,5 +232,5 @@ _DEFAULT: dict[str, dict[str, Any]] = {
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "baseline": {},
     "default": _DEFAULT,
-    "best": _DEFAULT | {"extras": _DEFAULT["extras"] | {"neural": True}},
+    "best": _DEFAULT | {"extras": _DEFAULT["extras"] | {"pooled_alignments": True, "neural": True}},
 }

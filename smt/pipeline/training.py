@@ -11,7 +11,7 @@ import numpy as np
 
 from smt.align.names import default_method
 from smt.align.training import AlignOptions, train_aligner
-from smt.core.arrays import Ragged, RaggedWriter, load_array
+from smt.core.arrays import Ragged, RaggedWriter
 from smt.core.errors import check_choice
 from smt.core.workers import Workers
 from smt.corpus.prepare import Corpus, PrepareOptions, prepare
@@ -173,9 +173,8 @@ class Training:
                 features[f"lm_{number}"] = "words", self._estimate(f"lm_{number}", rows)
         if extras.class_lm:
             features["class_lm"] = "classes", self._class_model()
-        for name in ("operations", "class_operations"):
-            if getattr(extras, name):
-                features[name] = "operations", self._operation_model(name)
+        if extras.operations:
+            features["operations"] = "operations", self._operation_model()
         return features
 
     def _language_model(self) -> Stage:
@@ -208,39 +207,20 @@ class Training:
 
         return self.stages.run(name, [self.prepare, options], work)
 
-    def _classes(self, side: int) -> Stage:
-        text = (self.corpus.source, self.corpus.lm_text)[side]
-
-        def work(folder: Path) -> None:
-            classes = cluster_words(text, len(self.words[side]), _CLASSES, self.workers)
-            np.save(folder / "classes.npy", classes)
-
-        name = ("source_classes", "target_classes")[side]
-        return self.stages.run(name, [self.prepare, _CLASSES], work)
-
-    @cached_property
-    def _target_classes(self) -> Stage:
-        return self._classes(1)
-
     def _class_model(self) -> Stage:
-        classes = load_array(self._target_classes.folder / "classes.npy", np.int32)
-        return self.stages.run(
-            "class_lm",
-            self._target_classes,
-            lambda folder: train_class_model(self.corpus.lm_text, classes, folder, self.workers),
-        )
+        def work(folder: Path) -> Any:
+            text = self.corpus.lm_text
+            classes = cluster_words(text, len(self.words[1]), _CLASSES, self.workers)
+            return train_class_model(text, classes, folder, self.workers)
 
-    def _operation_model(self, name: str) -> Stage:
-        clusters = [self._classes(0), self._target_classes] if name == "class_operations" else []
-        source, target = [
-            load_array(stage.folder / "classes.npy", np.int32) for stage in clusters
-        ] or [np.arange(len(words), dtype=np.int32) for words in self.words]
-        aligned = self.corpus.source, self.corpus.target, self.alignments[0]
-        return self.stages.run(
-            name,
-            [self.align, clusters],
-            lambda folder: train_operation_model(aligned, (source, target), folder, self.workers),
-        )
+        return self.stages.run("class_lm", [self.prepare, _CLASSES], work)
+
+    def _operation_model(self) -> Stage:
+        def work(folder: Path) -> Any:
+            aligned = self.corpus.source, self.corpus.target, self.alignments[0]
+            return train_operation_model(aligned, folder, self.workers)
+
+        return self.stages.run("operations", self.align, work)
 
     @cached_property
     def neural(self) -> Stage:

@@ -43,11 +43,10 @@ def train(folder, seed):
     )
     estimate(target, TARGET, LmOptions(4), [folder / "lm" / "model.kenlm"], workers)
     train_class_model(target, CLASSES, folder / "class_lm", workers)
-    symbols = tuple(np.arange(len(words), dtype=np.int32) for words in (SOURCE, TARGET))
-    train_operation_model(corpus, symbols, folder / "operations", workers)
+    train_operation_model(corpus, folder / "operations", workers)
     vocabularies = Vocabulary(SOURCE), Vocabulary(TARGET)
     ngrams = [
-        open_ngram_feature(folder / name, kind, *vocabularies) for name, kind in kinds.items()
+        open_ngram_feature(folder / name, kind, vocabularies[1]) for name, kind in kinds.items()
     ]
     return Knowledge(*vocabularies, PhraseTable(folder / "table", len(SOURCE), len(TARGET)), ngrams)
 
