@@ -1,6 +1,7 @@
 """A model from a Moses system."""
 
 import logging
+import math
 import os
 import re
 from pathlib import Path
@@ -110,6 +111,7 @@ def _search(ini: MosesIni, table: IniFeature) -> SearchSettings:
     limit = int(ini.number(table.line, table.settings.get("table-limit", "20")))
     return SearchSettings(
         beam=min(max(beam, 1), LARGEST_BEAM),
+        threshold=-math.log(1e-5),  # Moses' default
         distortion_limit=ini.setting("distortion-limit", -1),
         table_limit=max(limit, 0),
     )

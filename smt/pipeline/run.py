@@ -36,6 +36,16 @@ from smt.report.warnings import warnings
 log = logging.getLogger(__name__)
 
 STAGES, LOCK = "stages", ".smt-lock"
+_MORE_REFERENCES = "test.ref[1-9]*"
+_OUTPUTS = [
+    "results.json",
+    "report.html",
+    ARPA_FILE,
+    "test.src",
+    "test.hyp",
+    "test.ref",
+    _MORE_REFERENCES,
+]
 
 
 def train(config: str | PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
@@ -63,7 +73,8 @@ def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
         )
         results = _results(training, parts, tuned, _test(training, model))
         write_json(config.out / "results.json", results)
-        _publish_arpa(parts, config.out)
+        if not inputs.language_model:  # which may be an earlier run's ARPA file
+            _publish_arpa(parts, config.out)
         write_report([config.out], config.out / "report.html")
     for warning in warnings(results):
         log.warning("%s", warning)
@@ -77,6 +88,9 @@ def _claim(config: Config) -> Iterator[Path]:
     check_replaceable(out / "model", MANIFEST)
     if not (out / STAGES / LOCK).exists():
         check_replaceable(out / STAGES, LOCK)
+        taken = [path for pattern in _OUTPUTS for path in out.glob(pattern)]
+        if taken and not (out / "model" / MANIFEST).exists():
+            raise SmtError(f"a run would overwrite {taken[0]}. Move it, or set another 'out'.")
     (out / STAGES).mkdir(parents=True, exist_ok=True)
     (out / STAGES / LOCK).touch()
     try:
@@ -140,7 +154,7 @@ def _test(training: Training, trained: Stage) -> Stage:
         return scores | {"lines": len(sources)} | _unknown_words(engine, sources)
 
     stage = training.stages.run("test", [trained, model.stored_weights()], work)
-    for stale in out.glob("test.ref[1-9]*"):
+    for stale in out.glob(_MORE_REFERENCES):
         stale.unlink()
     for path in stage.folder.iterdir():
         with atomic_file(out / path.name) as partial:
@@ -191,6 +205,6 @@ def _samples(training: Training, count: int = 6) -> list[dict[str, Any]]:
 
 def _publish_arpa(parts: Parts, out: Path) -> None:
     (out / ARPA_FILE).unlink(missing_ok=True)
-    if "lm" in parts.folders and (arpa := parts.folders["lm"].folder / ARPA_FILE).exists():
+    if "lm" in parts.folders:
         with atomic_file(out / ARPA_FILE) as partial:
-            link_or_copy(arpa, partial)
+            link_or_copy(parts.folders["lm"].folder / ARPA_FILE, partial)

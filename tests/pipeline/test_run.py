@@ -183,3 +183,11 @@ def test_a_moved_model_translates(toy_run, tmp_path):
         translate(tmp_path / "moved", "Le cheval vert aime un livre.")
         == "The green horse likes a book."
     )
+
+
+def test_a_run_never_overwrites_files_of_the_user(tmp_path):
+    config = write_config(tmp_path, out=".")
+    (tmp_path / "test.ref").write_text("mine")
+    with pytest.raises(smt.SmtError, match=r"would overwrite .*test\.ref"):
+        smt.train(config)
+    assert (tmp_path / "test.ref").read_text() == "mine"
