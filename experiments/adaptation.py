@@ -2,7 +2,7 @@
 
 from common import TEST_LINES, Experiment, hold_out, main, panels, read
 
-EUROPARL_PAIRS = 100_000
+EUROPARL_PAIRS = 25_000
 DEV_LINES = 700
 
 

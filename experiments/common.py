@@ -108,9 +108,8 @@ class Experiment:
         for config in configs:
             for key, value in config.items():
                 merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
-        results = smt.train(merged)
-        print(f"{self.name}: trained {folder}, BLEU {results['test']['bleu']}", file=sys.stderr)
-        return results
+        print(f"{self.name}: training {folder}", file=sys.stderr)
+        return smt.train(merged)
 
     def table(self, title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         lines = [columns, ["---"] * len(columns), *([*map(_cell, row)] for row in rows)]

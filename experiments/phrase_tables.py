@@ -4,7 +4,7 @@ from common import QUICK, TEST_LINES, Experiment, main, panels, read
 
 import smt
 
-PAIRS = 20_000
+PAIRS = 5_000
 # Name: whose links, longest phrase, punctuation-aware, published precision and recall.
 TABLES = {
     "length 7": ("Moses'", 7, False, "1.000, 1.000"),
@@ -29,11 +29,14 @@ def run(experiment: Experiment) -> None:
     rows = []
     for name, (aligner, length, punctuation, published) in TABLES.items():
         table = other if rows else reference
-        flags = ["--max-length", length, *["--punctuation"] * punctuation]
-        experiment.command("extract", source, target, links[aligner], "-o", table, *flags)
-        found = experiment.figures("evaluate", "tables", table, reference)
-        bands = found["by_length"]
-        axes.plot([*bands], [band["recall"] for band in bands.values()], "o-", label=name)
+        flags = ["-o", table, "--max-length", length, *["--punctuation"] * punctuation]
+        size = experiment.figures("extract", source, target, links[aligner], *flags)["kept_pairs"]
+        shares = ["the reference", ""]
+        if table != reference:
+            found = experiment.figures("evaluate", "tables", table, reference)
+            shares = [f"{found[share]:.3f}" for share in ("precision", "recall")]
+            bands = found["by_length"]
+            axes.plot([*bands], [band["recall"] for band in bands.values()], "o-", label=name)
 
         train = {"source": str(source), "target": str(target), "alignment": str(links[aligner])}
         # Nothing is tuned. Naming a dev set only keeps one from being held out of training.
@@ -43,8 +46,7 @@ def run(experiment: Experiment) -> None:
         experiment.train("run", QUICK, config)
         texts = (read(experiment.work / "run" / file) for file in ("test.hyp", "test.ref"))
         bleu = smt.score(*texts, metrics=["bleu"], tokenize="none")["bleu"]
-        shares = (f"{found[share]:.3f}" for share in ("precision", "recall"))
-        rows.append([name, found["pairs"], *shares, published, bleu])
+        rows.append([name, size, *shares, published, bleu])
     reference.unlink()
     other.unlink()
 

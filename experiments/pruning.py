@@ -3,40 +3,33 @@
 from common import QUICK, Experiment, main, panels
 
 PAIRS = 100_000
-THRESHOLDS = [None, "a-e", "a+e", 20, 50]
+THRESHOLDS = {"none": [None, "a+e", 25], "kneser-ney": [None, "a+e"]}  # by smoothing
 # This keeps an entry for every word, however hard the table is pruned.
 EVERY_WORD = {"extras": {"unknown_words": True}}
 
 
 def run(experiment: Experiment) -> None:
-    config, runs = experiment.europarl(PAIRS), {}
-    for threshold in THRESHOLDS:
-        pruning = {"phrases": {"significance": threshold}} if threshold else {}
-        runs[str(threshold or "none")] = experiment.train("run", QUICK, config, EVERY_WORD, pruning)
-
-    sizes = {name: results["table"]["kept_pairs"] for name, results in runs.items()}
-    bleu = {name: results["test"]["bleu"] for name, results in runs.items()}
+    config, rows = experiment.europarl(PAIRS), []
+    figure, (axes,) = panels(("phrase pairs", "BLEU"))
+    for smoothing, thresholds in THRESHOLDS.items():
+        sizes, scores = [], []
+        for threshold in thresholds:
+            phrases = {"smoothing": smoothing} | ({"significance": threshold} if threshold else {})
+            results = experiment.train("run", QUICK, config, EVERY_WORD, {"phrases": phrases})
+            sizes.append(size := results["table"]["kept_pairs"])
+            scores.append(bleu := results["test"]["bleu"])
+            name, megabytes = threshold or "unpruned", f"{results['table']['bytes'] / 2**20:.1f}"
+            saving, change = f"{1 - size / sizes[0]:.1%}", f"{bleu - scores[0]:+.2f}"
+            rows.append([smoothing, name, size, saving, megabytes, bleu, change])
+            axes.annotate(str(name), (size, bleu), (0, 7), textcoords="offset points", ha="center")
+        axes.semilogx(sizes, scores, "o-", label=smoothing)
     experiment.table(
         f"Significance pruning, {experiment.size(PAIRS):,} Europarl pairs",
-        ["threshold", "phrase pairs", "smaller by", "MiB", "BLEU", "change"],
-        (
-            [
-                name,
-                sizes[name],
-                f"{1 - sizes[name] / sizes['none']:.1%}",
-                f"{results['table']['bytes'] / 2**20:.1f}",
-                bleu[name],
-                f"{bleu[name] - bleu['none']:+.2f}",
-            ]
-            for name, results in runs.items()
-        ),
+        ["smoothing", "threshold", "phrase pairs", "smaller by", "MiB", "BLEU", "change"],
+        rows,
     )
-    figure, (axes,) = panels(("phrase pairs", "BLEU"))
-    points = sorted((sizes[name], bleu[name], name) for name in runs)
-    axes.semilogx([point[0] for point in points], [point[1] for point in points], "o-")
-    for size, score, name in points:
-        axes.annotate(name, (size, score), (0, 7), textcoords="offset points", ha="center")
     axes.margins(0.1, 0.2)
+    axes.legend(title="smoothing", frameon=False, loc="lower right")
     experiment.plot("curve", figure)
 
 

@@ -7,9 +7,9 @@ from common import QUICK, Experiment, main, panels, read
 
 PAIRS = 20_000
 ALIGNERS = ["ibm1", "ibm2", "diagonal", "hmm"]
-METHODS = ["intersection", "grow-diag", "grow-diag-final-and", "union", "posterior"]
+METHODS = ["intersection", "grow-diag-final-and", "union", "posterior"]
 DISTORTION_LIMITS = [0, 3, 6, 12]
-ORDERS = [1, 2, 3, 4, 5]
+ORDERS = [1, 2, 3, 5]
 SMOOTHINGS = ["kneser-ney", "interpolated"]
 STANDARD = {
     "align.model": "hmm",

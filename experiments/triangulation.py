@@ -27,9 +27,8 @@ def split(experiment: Experiment) -> tuple[dict[str, list[Pair]], list[Pair]]:
 def run(experiment: Experiment) -> None:
     corpora, test = split(experiment)
     work, sizes = experiment.work, {}
+    unused = experiment.write_pairs("unused", [])  # as dev and test, so that no more is held out
     for name, pairs in corpora.items():
-        # These runs only train: one pair as dev and test keeps them from holding more out.
-        unused = experiment.write_pairs("unused", pairs[:1])
         train = experiment.write_pairs(name, pairs[: experiment.arguments.pairs])
         data = {"train": train, "dev": unused, "test": unused}
         config = {"source": name[:2], "target": name[3:5], "data": data}
