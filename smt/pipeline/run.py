@@ -183,6 +183,7 @@ def _results(training: Training, parts: Parts, tuned: Stage | None, test: Stage)
         "data": training.prepare.figures,
         "align": training.align.figures | {"samples": _samples(training)} if aligned else None,
         **{name: stage.figures for name, stage in parts.folders.items()},
+        "tuning_asked": config.tune.method != "none" and config.system == "phrases",
         "tune": tuned and tuned.figures,
         "stages": training.stages.costs,
     }

@@ -33,10 +33,10 @@ def _about_dev(results: dict[str, Any]) -> Iterator[str]:
             f"The dev set has only {dev['pairs']:,} sentences, so the tuned weights partly fit "
             f"noise. Give {_STEADY_LINES} or more in data.dev."
         )
-    elif dev["pairs"] < _STEADY_LINES:
+    elif dev["pairs"] < _STEADY_LINES and results["tuning_asked"]:
         yield (
-            f"The weights are not tuned, and the dev set has only {dev['pairs']:,} sentences. "
-            f"To tune well, give {_STEADY_LINES} or more in data.dev."
+            f"The weights are not tuned, since the dev set is too small ({dev['pairs']:,}). "
+            f"To tune well, give {_STEADY_LINES} sentences or more in data.dev."
         )
     if results["tune"] and dev["in_training"] > _SEEN_SHARE * dev["pairs"]:
         yield (

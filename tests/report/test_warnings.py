@@ -11,6 +11,7 @@ def results(dev=1000, seen=(0, 0), dropped=None, tuned=True, **test):
             "test": {"pairs": 1000, "in_training": seen[1]},
         },
         "test": {"lines": 1000, "source_words": 1000, "unknown_words": 9, "ratio": 1.0} | test,
+        "tuning_asked": True,
         "tune": {"history": []} if tuned else None,
     }
 
