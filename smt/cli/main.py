@@ -3,12 +3,12 @@
 import errno
 import io
 import os
-import signal
 import sys
 from importlib import import_module
 
 import typer
 
+from smt.cli.signals import quiet_interruptions
 from smt.cli.terminal import show_notes
 from smt.core.errors import SmtError
 from smt.core.version import VERSION
@@ -83,16 +83,13 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-    # Leave through the `finally` blocks, which remove temporary files.
-    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     show_notes()
     try:
-        build_app(sys.argv[1:])(prog_name="smt")
+        with quiet_interruptions():
+            build_app(sys.argv[1:])(prog_name="smt")
     except SmtError as error:
         _fail(str(error), error.exit_code)
     except MemoryError:
         _fail("out of memory. Lower the 'memory' setting, the beam or the number of threads.", 1)
     except OSError as error:
         _fail(_describe(error), 1)
-    except KeyboardInterrupt:
-        sys.exit(130)

@@ -15,8 +15,8 @@ from smt.decode.stacks import append_to_list
 from smt.decode.structures import NONE, SLOT, Options, Stacks, mix
 from smt.phrases.matches import Matches
 
-# When translations must be distinct, we give up after this many paths for each one asked.
-PATHS_PER_ENTRY = 20
+# When translations must be distinct, we give up after this many paths.
+_PATHS_PER_ENTRY, _FEWEST_PATHS = 20, 2000
 
 _PATH = np.dtype(
     [
@@ -46,7 +46,7 @@ def best_paths(
     stacks: Stacks, options: Options, phrases: Matches, best: int, count: int, distinct: bool
 ) -> Paths:
     length = len(options.spans)
-    tries = count * PATHS_PER_ENTRY if distinct and count > 1 else count
+    tries = max(count * _PATHS_PER_ENTRY, _FEWEST_PATHS) if distinct and count > 1 else count
     room = 2 + tries * (length + 1)
     seen = np.full(1 << (2 * count).bit_length(), np.array((0, NONE), SLOT))
     frontier = _Frontier(

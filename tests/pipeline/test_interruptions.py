@@ -39,7 +39,8 @@ def test_a_killed_run_resumes_to_the_same_model(toy_run, tmp_path, seed):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_leaves_quietly_and_resumes(tmp_path, number):
     config = write_config(tmp_path, temp="scratch")
-    with start(config) as process:
+    # A shell's background jobs, as tests may be, start with Ctrl-C ignored.
+    with start(config, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as process:
         wait_for(process, "phrases: started")
         process.send_signal(number)
         assert "Traceback" not in process.stderr.read()

@@ -59,8 +59,8 @@ def test_lists_and_auto(client):
 
 
 def test_alternatives(client):
-    others = translate(client, CAT, alternatives=2)["alternatives"]
-    assert len({CAT_EN, *others}) == 3
+    answer = translate(client, "Le chat noir voit un livre rouge.", alternatives=2)
+    assert len({answer["translatedText"], *answer["alternatives"]}) == 3
 
 
 def test_line_breaks_stay(client):
