@@ -1,6 +1,8 @@
 """The `smt` command: its subcommands, and how errors leave it."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -81,6 +83,11 @@ def _fail(message: str, exit_code: int) -> None:
 def main() -> None:
     # The work is spread over our own threads; idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Numba imports SciPy if it is there, for nothing that we use.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
+    # Imports make many objects and little garbage. Collecting seldom shortens start and exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     show_notes()

@@ -1,6 +1,7 @@
 """Words become integers once."""
 
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Self
 
@@ -16,8 +17,11 @@ class Vocabulary:
     """Numbers words from 0, in the order they are first seen. No word is reserved."""
 
     def __init__(self, words: Iterable[str] = ()) -> None:
-        self.words = list(dict.fromkeys(words))
-        self.ids = {word: number for number, word in enumerate(self.words)}
+        self.words = list(words)
+        self.ids = dict(zip(self.words, count()))
+        if len(self.ids) < len(self.words):
+            self.words = list(self.ids)
+            self.ids = dict(zip(self.words, count()))
 
     def __len__(self) -> int:
         return len(self.words)

@@ -13,7 +13,7 @@ from smt.core.workers import Workers
 BUCKET_BITS = 12
 BUCKETS = 1 << BUCKET_BITS
 _CACHED_ROWS = 150_000  # a partition this small is worked on in the processor's cache
-_MANY_PARTITIONS = 512  # each partition reads from every run, so more would cost more
+_MANY_PARTITIONS = 2048  # each partition reads from every run, so more would cost more
 
 
 def bucket_of(hashes: Array) -> Array:
