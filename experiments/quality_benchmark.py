@@ -26,6 +26,8 @@ PARTS = {
     "hierarchical reordering": {"phrases": {"reordering": ["word", "hierarchical"]}},
     "class language model": {"extras": {"class_lm": True}},
     "operation sequences": {"extras": {"operations": True}},
+    "pooled alignments": {"extras": {"pooled_alignments": True}},
+    "the neural model in their place": {"extras": {"pooled_alignments": False, "neural": True}},
 }
 
 

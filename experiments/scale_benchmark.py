@@ -1,16 +1,20 @@
 """How training grows from 100,000 Europarl pairs to a million.
 
-    python experiments/scale_benchmark.py --data DATA [--preset default] [--memory 3G]
+    python experiments/scale_benchmark.py --data DATA [--preset default] [--memory 3G] [--cluster]
 
 Run it on an idle machine. A second preset in the same `--out` reuses the stages that the two share,
-and is charged what they cost when they ran.
+and is charged what they cost when they ran. With `--cluster`, the small corpus is trained here and
+then on a Dask scheduler with two workers on loopback, and the two models are compared.
 """
 
 import argparse
+import filecmp
 import json
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 SMT = [sys.executable, "-m", "smt"]
@@ -35,15 +39,59 @@ def first_line_seconds(run: Path) -> float:
     return time.monotonic() - start
 
 
+@contextmanager
+def loopback_cluster(out: Path) -> Iterator[str]:
+    with ExitStack() as stack:
+
+        def start(*arguments: object) -> subprocess.Popen:
+            command = [sys.executable, "-m", "dask", *map(str, arguments), "--host", "127.0.0.1"]
+            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.terminate)
+            return process
+
+        record = out / "scheduler.json"
+        record.unlink(missing_ok=True)
+        scheduler = start("scheduler", "--port", 0, "--scheduler-file", record)
+        while not (record.exists() and record.read_text().endswith("}")):
+            if scheduler.poll() is not None:
+                sys.exit("The scheduler did not start. Install the extra 'cluster'.")
+            time.sleep(0.1)
+        address = json.loads(record.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", 1, "--no-nanny")
+        yield address
+
+
+def compare_with_cluster(data: Path, out: Path, settings: dict) -> None:
+    """What the first machine still spends is the cost of the merges."""
+    local = train(data, "train", out, settings)
+    with loopback_cluster(out) as address:
+        remote = train(data, "train", out, settings | {"scheduler": address, "out": "cluster"})
+    print("| stage | CPU s, all on one machine | CPU s left on the first machine |\n|---|---|---|")
+    for name, stage in local["stages"].items():
+        print(
+            f"| {name} | {stage['cpu_seconds']:.1f} | {remote['stages'][name]['cpu_seconds']:.1f} |"
+        )
+    here, there = out / "train/model", out / "cluster/model"
+    files = [str(path.relative_to(here)) for path in here.rglob("*") if path.is_file()]
+    same = filecmp.cmpfiles(here, there, files, shallow=False)[0]
+    print(f"\n{len(same)} of the model's {len(files)} files have the same bytes.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, required=True, help="see docs/experiments.md")
     parser.add_argument("--preset", default="baseline")
     parser.add_argument("--memory", default="4G")
+    parser.add_argument("--cluster", action="store_true")
     parser.add_argument("--out", type=Path, default=Path("runs/scale-benchmark"))
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     settings = {"preset": arguments.preset, "memory": arguments.memory}
+    if arguments.cluster:
+        compare_with_cluster(arguments.data, arguments.out, settings)
+        return
     small, large = (
         train(arguments.data, name, arguments.out, settings) for name in ("train", "train-1m")
     )
