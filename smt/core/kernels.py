@@ -4,13 +4,14 @@ import logging
 import os
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numba import njit
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 from numba.extending import _Intrinsic
 
 log = logging.getLogger(__name__)
@@ -44,7 +45,16 @@ def _compile(function: Function, **options: bool) -> Any:
     if isinstance(dispatcher, Dispatcher):
         index = dispatcher._cache._cache_file
         index._source_stamp = (index._source_stamp, _callee_stamps(function.__module__))
+        if not options.get("_nrt", True):
+            dispatcher._cache.load_overload = partial(_load_lean, dispatcher._cache)
     return dispatcher
+
+
+def _load_lean(stored: Any, signature: Any, context: Any) -> Any:
+    """Load without first importing all of Numba's compiler, which would slow every start."""
+    rtsys.initialize(context)
+    with stored._guard_against_spurious_io_errors():
+        return stored._load_overload(signature, context)
 
 
 @cache
