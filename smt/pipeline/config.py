@@ -1,5 +1,6 @@
 """Every key of a config. `configs/all-keys.yaml` explains each."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -61,6 +62,12 @@ def _threshold(value: Any) -> Any:
         raise ValueError("Give a+e, a-e or a number") from None
 
 
+def _language(code: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][\w-]{0,34}", code):
+        raise ValueError("Give a language code, such as fr or pt-BR")
+    return code
+
+
 def _limit(value: Any) -> Any:
     if value != "auto" and str(value) not in map(str, range(-1, 63)):
         raise ValueError("Give auto, 0 to 62, or -1 for the widest")
@@ -68,7 +75,7 @@ def _limit(value: Any) -> Any:
 
 
 FilePath = Annotated[Path, BeforeValidator(_resolve)]
-Language = Annotated[str, Field(pattern=r"^[A-Za-z][\w-]{0,34}$")]
+Language = Annotated[str, AfterValidator(_language)]
 Listed = BeforeValidator(_listed)
 
 

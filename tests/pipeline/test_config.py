@@ -92,3 +92,10 @@ def test_the_reference_config_lists_every_key_with_its_default():
     )
     differing = {"out": True, "align": {"symmetrize"}}
     assert full.model_dump(exclude=differing) == least.model_dump(exclude=differing)
+
+
+def test_a_bad_language_code_gets_an_example(tmp_path):
+    with pytest.raises(
+        UsageError, match=r"line 1: 'source' cannot be 'fr\.'\. Give a language code"
+    ):
+        load(tmp_path, LEAST.replace("source: fr", "source: fr."))
