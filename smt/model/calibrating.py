@@ -65,11 +65,9 @@ def _fit(
     names = ["bias", *rows[0]]
     values = np.vstack([np.column_stack(np.broadcast_arrays(1.0, *row.values())) for row in rows])
     weights = centre = np.array([prior.get(name, 0.0) for name in names])
+    # 1/4 bounds the curvature, so that no step can overshoot.
+    inverse = np.linalg.inv(values.T @ values / 4 + pull * np.eye(len(names)))
     for _ in range(_NEWTON_STEPS):
         found = (1 + np.tanh(values @ weights / 2)) / 2
-        slope = values.T @ (found - targets) + pull * (weights - centre)
-        # 1/4 bounds the curvature, so that no step can overshoot.
-        weights = weights - np.linalg.solve(
-            values.T @ values / 4 + pull * np.eye(len(names)), slope
-        )
+        weights = weights - inverse @ (values.T @ (found - targets) + pull * (weights - centre))
     return dict(zip(names, weights.round(3).tolist(), strict=True))

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Indel
 
 from smt.core.arrays import Array, owners_of
 from smt.decode.candidates import FORCED, PASSED_THROUGH, RECALLED
@@ -73,16 +74,35 @@ def gather(engine: Engine, source: SourceSentence, ranked: Ranked, pick: int) ->
         "fluency_after": fluency[1:] / 4,
         **_recalled(words, source),
     }
-    similarity = max((each.similarity for each in source.examples), default=0.0)
+    text, similarity = _letters(words), _best_similarity(source)
+    alike = [Indel.normalized_similarity(text, _letters(found.words(rank))) for rank in best]
+    kept = [
+        (Indel.normalized_similarity(text, _letters(each.pair.target)), each.similarity)
+        for each in source.examples
+    ]
     of_sentence = {
         "similarity": similarity,
         "close": similarity**4,
+        "like_example": max((own for own, _ in kept), default=0.0),
+        "like_close_example": max((own * close for own, close in kept), default=0.0),
+        "consensus": 5 * (float(np.mean(alike)) - 0.8),
         "length": float(np.log(len(source.tokens))) / 3,
         "margin": float(np.log1p(-gaps[-1])),
         "phrases": len(rows) / len(source.tokens),
-        "unknown": float(np.mean(of_words["unknown"])) if len(ids) else 0.0,
+        "p_target": float(np.maximum(scores.get("p_target", zeros)[rows], _FLOOR).sum())
+        / max(len(ids), 1),
     }
+    for name in ("unknown", "letters", "posterior"):
+        of_sentence[name] = float(np.mean(of_words[name])) if len(ids) else 0.0
     return Clues(source.show(words, found.origins[pick].tolist()), of_words, of_sentence)
+
+
+def _letters(words: list[str]) -> str:
+    return "".join(words).replace(JOINER, "").casefold()
+
+
+def _best_similarity(source: SourceSentence) -> float:
+    return max((each.similarity for each in source.examples), default=0.0)
 
 
 def _recalled(words: list[str], source: SourceSentence) -> dict[str, Array]:
@@ -99,11 +119,10 @@ def _recalled(words: list[str], source: SourceSentence) -> dict[str, Array]:
         )
         joined = np.array([bigram in bigrams for bigram in pairwise(["", *folded, ""])])
         double = np.maximum(double, joined * example.similarity)
-    best = max((each.similarity for each in source.examples), default=0.0)
     return {
         "in_example": single[:-1],
         "in_close_example": single[:-1] ** 3,
         "in_recent_example": recent[:-1],
         "joined_in_example": (double[:-1] + double[1:]) / 2,
-        "missing_in_example": best**2 - single[:-1] ** 2,
+        "missing_in_example": _best_similarity(source) ** 2 - single[:-1] ** 2,
     }
