@@ -51,6 +51,7 @@ def gather(engine: Engine, source: SourceSentence, ranked: Ranked, pick: int) ->
     votes = np.exp(scores.get("p_target", zeros)) * (pairs.rows != PASSED_THROUGH)
 
     bare = [word.strip(JOINER) for word in words]
+    unknown = (pairs.rows[own] == PASSED_THROUGH) & np.array([*map(str.isalpha, bare)], bool)
     linked = np.isin(np.arange(len(ids)), found.links[pick][:, 1])
     models = [each for each in engine.model.parts.features if isinstance(each, WordModel)]
     fluency = np.maximum(models[0].word_scores(words), _FLOOR) if models else np.zeros(len(ids) + 1)
@@ -62,7 +63,8 @@ def gather(engine: Engine, source: SourceSentence, ranked: Ranked, pick: int) ->
         "lexical": np.maximum(scores.get("lex_target", zeros)[own] / sizes[own], _FLOOR) / 4,
         "seen_once": scores.get("count_1", zeros)[own],
         "phrase_length": np.log((pairs.end - pairs.start)[own]),
-        "unknown": (pairs.rows[own] == PASSED_THROUGH) & np.array([*map(str.isalpha, bare)], bool),
+        "unknown": unknown,
+        "unknown_small": unknown & np.array([*map(str.islower, bare)], bool),  # and so no name
         "given": pairs.rows[own] == FORCED,
         "recalled": pairs.rows[own] == RECALLED,
         "unlinked": ~linked,
