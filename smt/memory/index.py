@@ -1,21 +1,30 @@
 """An inverted index: from a segment's words to the pairs that share the rarest of them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
+from typing import Any
 from zlib import crc32
 
 import numpy as np
 import regex
 
-from smt.core.arrays import Array, owners_of, ranges
+from smt.core.arrays import Array, offsets_of, owners_of, ranges
+from smt.core.hashing import home_slot, probe
+from smt.core.kernels import lean_kernel
 from smt.memory.pairs import wording_of
 from smt.text.characters import MASKS, NUMBER_MASK, SPACELESS, Memo
 from smt.text.segment import parse
 
 _WORD = regex.compile(rf"[{SPACELESS}{MASKS}]|[\w--[{SPACELESS}]]+", regex.VERSION1)
-_ACCELERATOR = regex.compile("[_&~]")
+# The same, far quicker, for text that has no other letters.
+_LATIN_WORD = re.compile(f"[0-9a-zß-öø-ɏ]+|[{MASKS}]")
+_LATIN = re.compile(f"[\0-©«»°À-ɏ‐-…€{MASKS}]*")
 _ROW_BITS, _ROW = np.uint64(32), np.uint64(2**32 - 1)
+_FIRST_AND_LAST = np.array([0, _ROW], np.uint64)  # no pair has the last row
+_VOTE = np.dtype([("row", np.uint64), ("score", np.float64)])
 _RAREST_KEYS, _ROWS_PER_KEY = 24, 200  # these bound a search, whatever the memory's size
 _LONGEST_INDEXED = 5000  # characters; a longer segment is found only word for word
 
@@ -29,8 +38,10 @@ _word_keys = Memo(key_of)
 
 def words_of(masked: str) -> tuple[str, ...]:
     """They depend on no model, so an index outlives training. All codes count as one word."""
-    words = _WORD.findall(_ACCELERATOR.sub("", masked).casefold())
-    return tuple(NUMBER_MASK if word in MASKS else word for word in words)
+    text = masked.replace("_", "").replace("&", "").replace("~", "").casefold()
+    for mask in MASKS:
+        text = text.replace(mask, NUMBER_MASK)
+    return tuple((_LATIN_WORD if _LATIN.fullmatch(text) else _WORD).findall(text))
 
 
 @lru_cache(2**14)
@@ -49,20 +60,24 @@ def skeleton_key(words: Sequence[str]) -> int:
 def word_keys(words: Sequence[str]) -> list[int]:
     """Of each word, and then of each two neighbours, the segment's edges included."""
     keys = [*map(_word_keys.__getitem__, words)]
-    return keys + [
-        (a * 0x9E3779B1 + b + 1) & 0xFFFFFFFF for a, b in zip([0, *keys], [*keys, 0], strict=True)
-    ]
+    return [*keys, *map(_pair_key, [0, *keys], [*keys, 0])]
+
+
+def _pair_key(first: Any, second: Any) -> Any:
+    return (first * 0x9E3779B1 + second + 1) & 0xFFFFFFFF
 
 
 def postings(sources: Sequence[str], first_row: int) -> Array:
-    """uint64, not sorted: a key in the high half, and the row that has it in the low."""
-    keys = [
-        {*word_keys(words), skeleton_key(words), wording_key(source)}
-        for source in sources
-        for words in [skeleton(source)]
-    ]
-    rows = (first_row + owners_of(np.array([*map(len, keys)], np.int64))).astype(np.uint64)
-    return np.array([key for own in keys for key in own], np.uint64) << _ROW_BITS | rows
+    """uint64, sorted: a key in the high half, and the row that has it in the low."""
+    skeletons, rows = [*map(skeleton, sources)], first_row + np.arange(len(sources))
+    sizes = np.array([*map(len, skeletons)], np.int64)
+    words = np.fromiter(map(_word_keys.__getitem__, chain.from_iterable(skeletons)), np.uint64)
+    edges = offsets_of(sizes)
+    pairs = _pair_key(np.insert(words, edges[:-1], 0), np.insert(words, edges[1:], 0))
+    wholes = np.array([*map(skeleton_key, skeletons), *map(wording_key, sources)], np.uint64)
+    owners = np.concatenate([rows.repeat(sizes), rows.repeat(sizes + 1), rows, rows])
+    found = np.sort(np.concatenate([words, pairs, wholes]) << _ROW_BITS | owners.astype(np.uint64))
+    return found[np.diff(found, append=np.uint64(0)) != 0]
 
 
 @dataclass(frozen=True)
@@ -78,13 +93,13 @@ class Index:
             runs[-2:] = [np.sort(np.concatenate(runs[-2:]), kind="stable")]
         return Index(tuple(runs))
 
-    def latest(self, keys: Sequence[int] | Array, limit: int) -> tuple[Array, Array, Array]:
+    def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:
         """Up to `limit` of the last rows with each key, which key each is for, and keys' counts."""
-        low = np.asarray(keys, np.uint64) << _ROW_BITS
         rows, owners = [np.zeros(0, np.uint64)], [np.zeros(0, np.int64)]
-        counts = np.zeros(len(low), np.int64)
-        for run in reversed(self.runs):
-            starts, ends = run.searchsorted(low), run.searchsorted(low | _ROW, "right")
+        counts = np.zeros(len(keys), np.int64)
+        for run, (starts, ends) in zip(
+            self.runs[::-1], self._bounds(keys)[::-1].swapaxes(1, 2), strict=True
+        ):
             taken = np.clip(limit - counts, 0, ends - starts)
             counts += ends - starts
             if taken.any():
@@ -92,17 +107,65 @@ class Index:
                 owners.append(owners_of(taken))
         return (np.concatenate(rows) & _ROW).astype(np.int64), np.concatenate(owners), counts
 
+    def _bounds(self, keys: Sequence[int]) -> Array:
+        """(runs, keys, 2): where each key's postings start and end."""
+        edges = np.array(keys, np.uint64)[:, None] << _ROW_BITS | _FIRST_AND_LAST
+        found = [run.searchsorted(edges) for run in self.runs]
+        return np.array(found, np.int64).reshape(len(found), len(keys), 2)
+
     def rows_with(self, key: int, limit: int) -> list[int]:
         """The last first."""
-        return sorted(self.latest([key], limit)[0].tolist(), reverse=True)
+        rows, edges = list[int](), np.uint64(key << 32) | _FIRST_AND_LAST
+        for run in reversed(self.runs):
+            start, end = run.searchsorted(edges).tolist()
+            if start < end:
+                rows += (run[start:end][::-1][: limit - len(rows)] & _ROW).tolist()
+        return rows
 
-    def most_alike(self, words: Sequence[str], size: int, count: int) -> list[int]:
-        """The rows that share most with the words, by inverse document frequency among `size`."""
-        keys = np.unique([*word_keys(words), skeleton_key(words)])
-        if len(keys) > _RAREST_KEYS:
-            counts = self.latest(keys, 0)[2]
-            keys = keys[np.argsort(np.where(counts, counts, size), kind="stable")[:_RAREST_KEYS]]
-        rows, owners, counts = self.latest(keys, _ROWS_PER_KEY)
-        rows, places = np.unique(rows, return_inverse=True)
-        scores = np.bincount(places, np.log1p(size / counts[owners]))
-        return rows[np.argsort(scores, kind="stable")[: -count - 1 : -1]].tolist()
+    def most_alike(
+        self, words: Sequence[str], size: int, count: int, share: float = 0
+    ) -> list[int]:
+        """The rows that share most with the words, by inverse document frequency among `size`.
+
+        If they are many, only their rarest count, and a row must have a `share` of those.
+        """
+        bounds = self._bounds(sorted({*word_keys(words), skeleton_key(words)}))
+        weights, room = np.zeros(bounds.shape[1]), np.zeros(bounds.shape[1], np.int64)
+        least = share * _weigh_keys(bounds, size, weights, room)
+        votes = np.zeros(2 * int(room.sum()) + 1, _VOTE)
+        for run, own in zip(self.runs[::-1], bounds[::-1], strict=True):
+            _vote(run, own, weights, room, votes)
+        votes = votes[votes["score"] > (least if len(room) > _RAREST_KEYS else 0)]
+        return (
+            votes["row"][np.lexsort((votes["row"], votes["score"]))[: -count - 1 : -1]] - 1
+        ).tolist()
+
+
+@lean_kernel
+def _weigh_keys(bounds: Array, size: int, weights: Array, room: Array) -> float:
+    """Give the rarest keys a weight, and room for their rows. Returns the sum of the weights."""
+    for key in range(len(room)):
+        for run in bounds:
+            room[key] += run[key, 1] - run[key, 0]
+    total = 0.0
+    for key, count in enumerate(room):
+        rarer = 0
+        for other, own in enumerate(room):
+            rarer += (own or size, other) < (count or size, key)
+        weights[key] = np.log1p(size / max(count, 1)) if rarer < _RAREST_KEYS else 0.0
+        total += weights[key]
+    for key in range(len(room)):
+        room[key] = min(room[key], _ROWS_PER_KEY) if weights[key] else 0
+    return total
+
+
+@lean_kernel
+def _vote(run: Array, bounds: Array, weights: Array, room: Array, votes: Array) -> None:
+    """`votes` is a hash table of rows, which count from 1 there."""
+    for key in range(len(room)):
+        taken = min(room[key], bounds[key, 1] - bounds[key, 0])
+        for posting in run[bounds[key, 1] - taken : bounds[key, 1]]:
+            row = (posting & _ROW) + np.uint64(1)
+            vote = votes[probe(votes["row"], row, home_slot(row, len(votes)))]
+            vote["row"], vote["score"] = row, vote["score"] + weights[key]
+        room[key] -= taken

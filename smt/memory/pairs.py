@@ -55,9 +55,11 @@ class TranslationMemory:
     def pair(self, row: int) -> tuple[str, str]:
         if not 0 <= row < len(self):
             raise damaged(self._folder, f"it has no pair {row}")
-        start, middle, end = self._offsets[2 * row : 2 * row + 3]
-        source, target = self._text[start:middle].tobytes(), self._text[middle:end].tobytes()
-        return source.decode(errors="replace"), target.decode(errors="replace")
+        start, middle, end = self._offsets[2 * row : 2 * row + 3].tolist()
+        text = self._text.data
+        return str(text[start:middle], "utf-8", "replace"), str(
+            text[middle:end], "utf-8", "replace"
+        )
 
     def rows_of(self, source: str) -> list[int]:
         wording = wording_of(source)

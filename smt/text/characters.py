@@ -24,7 +24,8 @@ WIDE_PUNCTUATION = "、。，．！？：；（）［］｛｝「」『』【】
 _SPACELESS = regex.compile(f"[{SPACELESS}{WIDE_PUNCTUATION}]")
 _CLOSING = regex.compile(rf"[\p{{Pe}}”’,;:%‰،؛{TERMINALS}]+|'\p{{L}}+")
 _OPENING = regex.compile(r"[\p{Ps}“‘¿¡]+|\p{L}+'")
-_PLAIN = re.compile("[!-_a-~À-ɏ]*")
+_PLAIN = re.compile("[ -_a-~\xa0«»°À-ɏ–—“”…€]*")
+_PLAIN_APOSTROPHE = re.compile("’(?<=[0-9A-Za-zÀ-ÖØ-öø-ɏ]’)")
 _INVISIBLE = regex.compile(
     r"[\p{Cc}\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
     r"|\p{M}(?<=\p{M}{31})"  # an endless pile of marks would take quadratic time to normalize
@@ -37,8 +38,8 @@ _LOOK_ALIKES = {ord(JOINER): "■", 0x2010: "-", 0x2011: "-"} | dict.fromkeys(
 
 def normalize(chunk: str) -> str:
     """One spelling for whatever looks the same to a reader. `chunk` holds no white space."""
-    if _PLAIN.fullmatch(chunk):
-        return chunk
+    if _PLAIN.fullmatch(plain := _PLAIN_APOSTROPHE.sub("'", chunk) if "’" in chunk else chunk):
+        return plain
     visible = _INVISIBLE.sub("", chunk).translate(_LOOK_ALIKES)
     return _APOSTROPHE.sub("'", unicodedata.normalize("NFC", visible))
 

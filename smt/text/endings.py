@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 
 import regex
 
@@ -23,6 +24,7 @@ _HAS_NO_FULL_STOP = regex.compile(r"[\p{Thai}\p{Lao}]")
 _FEWEST_SEEN, _LEAST_SHARE = 5, 0.15
 
 
+@lru_cache(2**14)
 def kind_of(token: str) -> str:
     """`.` for any full stop, `?` for any question mark, and so on; NO_STOP for a word."""
     bare = token.strip(JOINER)
@@ -51,7 +53,7 @@ def usual_endings(seen: Counter[tuple[str, str]]) -> dict[str, str]:
     return {kind: " ".join(stops) for kind, stops in sorted(usual.items())}
 
 
-def choose_stop(source: str, offered: str, word: str, usual: Mapping[str, str]) -> str:
+def choose_stop(source: str, offered: str, words: list[str], usual: Mapping[str, str]) -> str:
     """The decoder's stop if translators use it for the source's, or else their commonest."""
     kind = kind_of(source)
     if kind in "?!" and len(source) > 1 and kind != NO_STOP:  # as in ?!
@@ -59,6 +61,7 @@ def choose_stop(source: str, offered: str, word: str, usual: Mapping[str, str]) 
     if accepted := usual.get(kind, "").split():
         offered = source if kind == "…" else offered  # three dots or one mark, as the author chose
         return offered if offered in accepted else accepted[0]
+    word = sorted(words, key=is_spaceless)[len(words) // 2]  # in the script of most words
     if kind == NO_STOP or (kind == "." and _HAS_NO_FULL_STOP.match(word)):
         return NO_STOP
     is_wide = is_spaceless(word) and not _HAS_NO_FULL_STOP.match(word)

@@ -49,7 +49,7 @@ def count_habits(text: str) -> Habits:
         habits.update((marks, "\n".join(written)) for written in pattern.findall(text))
     if max(text, default="") >= "\u0e00":
         habits.update((bracket_key(held), mark) for mark, held in _BRACKETED.findall(text))
-        edges = _SCRIPT_EDGE.findall(text)
+        edges = _SCRIPT_EDGE.findall(text) if any(map(is_spaceless, set(text))) else []
         habits.update((space_key(edge[1] or edge[2]), edge[0] or edge[3]) for edge in edges)
     return +habits
 

@@ -10,11 +10,14 @@ from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize
 from smt.text.codes import Code, code_pattern
 from smt.text.markup import Span
+from smt.text.numbers import NUMBER
 
-# Most lines of prose have none of these, and so no code.
-_MAY_HOLD_CODES = re.compile(
-    r"[^\w ,.;'’\"“”«»()?!:-]|[\d_]|(?<!\w)[-:;]\S|www\.|mailto:|  |^\W|^\w\)|\s$| \w\)|\(\)"
+# Most lines of prose have no sign of a code. One leading class lets the search skip words quickly.
+_SIGN_OF_CODES = re.compile(
+    r"[^\w ](?:(?<![,.;'’\"“”«»()?!:-])|(?<=[-:;])(?<!\w.)\S|(?<=^.)"
+    r"|(?<=www\.)|(?<=mailto:)|(?<=^\w\))|(?<= \w\))|(?<=\(\)))"
 )
+_DIGIT, _NUMBER = re.compile(r"\d"), re.compile(NUMBER)
 _BLOCK = re.compile(r"</?(?:p|div|li|d[dt]|t[dh]|h[1-6]|title|option)[\s>]", re.IGNORECASE)
 _RAISED = re.compile(r"</?su[pb][\s>]", re.IGNORECASE)
 _ENDS_WORD = re.compile(rf"[\w.!?:;,)/{NUMBER_MASK}{PLACEHOLDER_MASK}]")
@@ -59,8 +62,13 @@ def parse(
     rigid: bool = False,
 ) -> ParsedSegment:
     """`judge` tells accelerators. With `rigid`, all codes and tags are layout, and cannot move."""
-    if not _MAY_HOLD_CODES.search(line):
+    is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
+    if is_plain and not _DIGIT.search(line):
         return ParsedSegment(line)
+    if is_plain and not frames:
+        numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
+        if not any(markup.layout(line)):
+            return _assemble(line, numbers, None)
     found = _Claims(line)
     if "{" in line:
         found.claim([*markup.plural_frames(line), *markup.choice_frames(line)])

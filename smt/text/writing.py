@@ -8,7 +8,7 @@ import regex
 
 from smt.text.accelerators import MARKS, Accelerator, place_inline
 from smt.text.casing import first_word, later_starts
-from smt.text.characters import JOINER, MASKS, PLACEHOLDER_MASK, WIDE_PUNCTUATION, is_spaceless
+from smt.text.characters import JOINER, MASKS, PLACEHOLDER_MASK, WIDE_PUNCTUATION
 from smt.text.codes import SPACE_IN_TOKEN, Code
 from smt.text.detokenizer import from_moses
 from smt.text.endings import NO_STOP, choose_stop, kind_of
@@ -139,8 +139,7 @@ def _end(tokens: list[str], source: SourceSentence, target: Language) -> None:
         return
     offered = tokens[end - 1].strip(JOINER) if start < end else NO_STOP
     last = "".join(source.ending[-1:]).strip(JOINER)
-    typical = sorted(tokens[:start], key=is_spaceless)[start // 2]  # in the script of most words
-    stop = choose_stop(last, offered, typical, target.endings)
+    stop = choose_stop(last, offered, tokens[:start], target.endings)
     if stop == offered and end - start < 2:
         return
     if stop == "." and tokens[start - 1].endswith("."):  # an abbreviation's stop does for both
