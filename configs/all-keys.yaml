@@ -45,7 +45,7 @@ phrases:
   max_length: 7
   smoothing: kneser-ney     # (*) or none: relative frequency
   reordering: [word, hierarchical]   # (*) either, both or none
-  keep: 100                 # translations stored for each source phrase; 0 for all
+  keep: 40                  # (*) translations stored for each source phrase; 0 for all
   # significance: a+e       # prune by Fisher's test: a-e, a+e, or a threshold on -ln p
   joint: false              # add the joint probability as a feature
   punctuation: false        # keep phrases from crossing or absorbing punctuation
@@ -59,11 +59,13 @@ lm:
   # path: news.arpa         # a ready ARPA or KenLM file, in place of all the above
 
 decoder:
-  beam: 400                 # hypotheses that enter a stack
+  # (*) Hypotheses that enter a stack. auto: 60, 100, 200 or 400, as tried on the dev set.
+  beam: auto
   threshold: 8              # how far below a stack's best score they may be
   # (*) auto: 6, 10, 16 or 24, as tried on the dev set. Or 0 (monotone) to 62.
   distortion_limit: auto
-  table_limit: 20           # options for each source phrase; 0 for all
+  table_limit: auto         # (*) options for each source phrase; 0 for all. auto: 20, or 12
+                            # where the beam chosen is 60
 
 tune:
   method: mira              # or mert, or none
@@ -86,6 +88,7 @@ extras:                     # (*) see docs/quality.md
   domains: true
   translation_memory: true  # keep the training pairs in the run folder; see docs/memory.md
   confidence: true          # calibrate it on the dev set; see docs/completion.md
+  compact: true             # a far smaller model, by rounding and pruning; see docs/size.md
   pooled_alignments: false
   neural: false
 

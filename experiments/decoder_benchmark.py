@@ -1,4 +1,4 @@
-"""Our decoder beside Moses2, on one exported model, and our training beside the Moses recipe.
+"""Our decoder beside Moses2, and our training beside lmplz and the Moses recipe.
 
     python experiments/decoder_benchmark.py --data DATA [--moses MOSES]
 
@@ -24,7 +24,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 SMT = [sys.executable, "-m", "smt"]
-OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 200, 400, 1000), (50, 100, 400)
+OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 150, 200, 400), (50, 100, 400)
 RECIPE_SECONDS, RECIPE_LMPLZ_SECONDS = 5570, 9  # the Moses recipe on this corpus, and its lmplz
 
 
@@ -52,54 +52,47 @@ def measure(*command: object, stdin: Path | None = None) -> Usage:
         return Usage(cpu, wall, usage.ru_maxrss / 1024, output.read().decode())
 
 
-def mebibytes(folder: Path) -> float:
-    return sum(path.stat().st_size for path in folder.iterdir()) / 2**20
+def megabytes(folder: Path) -> float:
+    """A file with several names counts once."""
+    files = {own.st_ino: own.st_size for own in map(Path.stat, folder.rglob("*"))}
+    return sum(files.values()) / 1e6
 
 
 def mean_score(nbest: str) -> float:
     return statistics.mean(float(line.split(" ||| ")[3]) for line in nbest.splitlines())
 
 
-def train(data: Path, work: Path) -> dict:
+def train(data: Path, work: Path, preset: str, name: str) -> dict:
     corpus = data.absolute() / "europarl-fr-en"
     sets = {
-        name: {"source": f"{corpus}/{name}.fr.xz", "target": f"{corpus}/{name}.en.xz"}
-        for name in ("train", "dev", "test")
+        role: {"source": f"{corpus}/{role}.fr.xz", "target": f"{corpus}/{role}.en.xz"}
+        for role in ("train", "dev", "test")
     }
-    config = {"source": "fr", "target": "en", "out": "run", "data": sets, "preset": "baseline"}
-    (work / "run.yaml").write_text(json.dumps(config))
-    return json.loads(measure(*SMT, "train", work / "run.yaml", "--json").output)
+    config = {"source": "fr", "target": "en", "out": name, "data": sets, "preset": preset}
+    (path := work / f"{name}.yaml").write_text(json.dumps(config))
+    return json.loads(measure(*SMT, "train", path, "--threads", 1, "--json").output)
 
 
-def compare_training(results: dict, data: Path, moses: Path | None, work: Path) -> None:
-    stages = {name: stage for name, stage in results["stages"].items() if name != "test"}
-    print("| stage | CPU s | wall s | peak MB |\n|---|---|---|---|")
-    for name, stage in stages.items():
-        print(
-            "| {} | {cpu_seconds:.1f} | {wall_seconds:.1f} | {peak_mb:.0f} |".format(name, **stage)
-        )
-    total, text = sum(stage["cpu_seconds"] for stage in stages.values()), work / "lm-text"
+def compare_training(data: Path, moses: Path | None, work: Path) -> None:
+    text = work / "lm-text"
     text.write_bytes(lzma.decompress((data / "moses-reference/lm-text.en.xz").read_bytes()))
+    options = ["-o", 5, "-S", "1G", "-T", work, "--arpa", work / "lm.arpa"]
+    totals, lmplz = {}, []
+    for preset, name in (("baseline", "run"), ("default", "default")):
+        results = train(data, work, preset, name)
+        stages = {key: round(own["cpu_seconds"], 1) for key, own in results["stages"].items()}
+        totals[preset] = sum(stages.values()) - stages["test"]
+        sizes = (f"{megabytes(folder):.0f} MB" for folder in (work / name / "model", work / name))
+        print(f"{preset}: BLEU {results['test']['bleu']:.2f}; model and run:", *sizes, stages)
+        lmplz += [measure(moses / "bin/lmplz", *options, stdin=text).cpu for _ in range(2) if moses]
     ours = measure(*SMT, "lm", text, "-o", work / "lm.arpa", "--threads", 1).cpu
-    print(f"\nTraining and tuning: {total:.0f} CPU s. `smt lm` to ARPA: {ours:.1f} CPU s.")
-    if moses:
-        lmplz = measure(
-            moses / "bin/lmplz",
-            "-o",
-            5,
-            "-S",
-            "1G",
-            "-T",
-            work,
-            "--arpa",
-            work / "lm.arpa",
-            stdin=text,
-        ).cpu
-        recipe = RECIPE_SECONDS * lmplz / RECIPE_LMPLZ_SECONDS
-        print(f"lmplz: {lmplz:.1f} CPU s; ours takes {ours / lmplz:.2f} of that.")
-        print(
-            f"The recipe, scaled by lmplz: {recipe:.0f} CPU s; ours is {total / recipe:.3f} of it."
-        )
+    print(f"\n`smt lm` to ARPA: {ours:.1f} CPU s. lmplz:", *(f"{own:.1f}" for own in lmplz))
+    for preset, total in totals.items():
+        print(f"Training and tuning `{preset}`: {total:.0f} CPU s.")
+        if lmplz:
+            times = total / statistics.median(lmplz)
+            share = times * RECIPE_LMPLZ_SECONDS / RECIPE_SECONDS
+            print(f"That is {times:.1f} times lmplz, and {share:.3f} of the recipe scaled by it.")
 
 
 def binarize(moses: Path, work: Path) -> Path:
@@ -169,11 +162,11 @@ def compare_decoders(moses: Path | None, work: Path, tokens: Path) -> dict[str, 
     (work / "line").write_text("Merci beaucoup.\n")
     first = min(measure(*SMT, "decode", work / "run", stdin=work / "line").wall for _ in range(3))
     idle = measure(sys.executable, "-c", "import numba; numba.njit(lambda: 0)()").peak_mib
-    print(f"\nsmt: one line in {first:.2f} s; table {mebibytes(work / 'run/model/table'):.0f} MiB.")
+    print(f"\nsmt: one line in {first:.2f} s; table {megabytes(work / 'run/model/table'):.0f} MB.")
     print(f"An idle interpreter with Numba: {idle:.0f} MiB.")
     if moses:
         first = measure(*theirs, stdin=work / "line").wall
-        print(f"Moses2: one line in {first:.2f} s; table {mebibytes(work / 'probing'):.0f} MiB.")
+        print(f"Moses2: one line in {first:.2f} s; table {megabytes(work / 'probing'):.0f} MB.")
         _, speed, score = curves["Moses2"][-1]
         matched = [point for point in curves["smt"] if point[2] >= score]
         for beam, our_speed, _ in matched[:1]:
@@ -184,6 +177,22 @@ def compare_decoders(moses: Path | None, work: Path, tokens: Path) -> dict[str, 
         if not matched:
             print("No beam scores as well as Moses2's 400.")
     return curves
+
+
+def compare_default(moses: Path | None, work: Path, tokens: Path) -> None:
+    """Ours from raw text to raw text. The systems take turns, and each has its median time."""
+    ours, raw = [*SMT, "decode", work / "default", "--threads", 1], work / "run/test.src"
+    commands = {"`default`": (ours, raw), "`default --no-memory`": ([*ours, "--no-memory"], raw)}
+    if moses:
+        theirs = [moses / "bin/moses2", "-f", work / "moses2.ini", "-threads", 1]
+        commands["Moses2"] = [*theirs, "-cube-pruning-pop-limit", 400], tokens
+    rounds = [[measure(*own, stdin=text).cpu for own, text in commands.values()] for _ in range(3)]
+    words, times = len(tokens.read_text().split()), [*zip(*rounds, strict=True)]
+    print("\n| system | CPU s | words per CPU s | times the last row's |\n|---|---|---|---|")
+    for name, own in zip(commands, times, strict=True):
+        median, each = statistics.median(own), " ".join(f"{cpu:.1f}" for cpu in own)
+        ratio = statistics.median(times[-1]) / median
+        print(f"| {name} | {each} | {words / median:,.0f} | {ratio:.2f} |")
 
 
 def measure_scaling(work: Path, tokens: Path) -> None:
@@ -224,12 +233,13 @@ def main() -> None:
     work.mkdir(parents=True, exist_ok=True)
     if not moses:
         print("No --moses was given, so these are our figures alone.\n")
-    compare_training(train(arguments.data, work), arguments.data, moses, work)
+    compare_training(arguments.data, moses, work)
     tokens = work / "test.tokens"
     measure(
         *SMT, "decode", work / "run", "--show-tokens", "-i", work / "run/test.src", "-o", tokens
     )
     curves = compare_decoders(moses, work, tokens)
+    compare_default(moses, work, tokens)
     measure_scaling(work, tokens)
     draw(curves, work / "decoder-speed.png")
 

@@ -17,6 +17,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from decoder_benchmark import megabytes
+from quality_benchmark import cpu_seconds
+
 SMT = [sys.executable, "-m", "smt"]
 
 
@@ -110,6 +113,9 @@ def main() -> None:
         f"\nIn all {minutes:.1f} minutes. BLEU {small['test']['bleu']:.2f} at 100k, "
         f"{large['test']['bleu']:.2f} at 1M."
     )
+    costs = [cpu_seconds(results) for results in (small, large)]
+    size = megabytes(arguments.out / "train-1m/model")
+    print(f"Training: {costs[0]:.0f} and {costs[1]:.0f} CPU s. The large model has {size:,.0f} MB.")
     first = min(first_line_seconds(arguments.out / "train-1m") for _ in range(3))
     print(f"The large model answers its first line in {first:.2f} s.")
 

@@ -42,7 +42,7 @@ class Expected(NamedTuple):
 
 def usual_iterations(words: int) -> int:
     """Of each model. On a large corpus the counts settle sooner."""
-    return 4 if words < 1_000_000 else 3
+    return 4 if words < 1_000_000 else 3 if words < 10_000_000 else 2
 
 
 def train_in_agreement(training: EmRun, model: str, iterations: tuple[int, int]) -> Parameters:

@@ -90,6 +90,11 @@ class Groups(NamedTuple):
         cells = np.bincount(self.of * choices + kinds, minlength=len(self.first) * choices)
         return cells.reshape(-1, choices)
 
+    def where(self, kept: Array) -> "Groups":
+        """Some of the groups, as if the rows of the others had never been."""
+        rows = kept[self.of]
+        return Groups((kept.cumsum() - 1)[self.of[rows]], (rows.cumsum() - 1)[self.first[kept]])
+
     def distinct(self, values: Array) -> Array:
         """How many different values each group's rows have."""
         firsts = group(combine(self.of, values)).first
@@ -118,3 +123,27 @@ def group(hashes: Array) -> Groups:
     groups = Groups(np.empty(rows, np.int64), np.empty(rows, np.int64))
     count = _group(np.ascontiguousarray(hashes), np.zeros(2 * rows + 1, _GROUP_SLOT), groups)
     return Groups(groups.of, groups.first[:count].copy())
+
+
+class NumberedKeys:
+    """A fixed map from uint64 keys to int32 numbers. An absent key gives 0."""
+
+    def __init__(self, keys: Array, numbers: Array) -> None:
+        self._table = np.zeros(2 * len(keys) + 1, _GROUP_SLOT)
+        _exchange(self._table, np.ascontiguousarray(keys), numbers.astype(np.int32), True)
+
+    def __call__(self, keys: Array) -> Array:
+        numbers = np.empty(len(keys), np.int32)
+        _exchange(self._table, keys, numbers, False)
+        return numbers
+
+
+@lean_kernel
+def _exchange(table: Array, keys: Array, numbers: Array, stores: bool) -> None:
+    for row in range(len(keys)):
+        prefetch_row(table, home_slot(~keys[min(row + AHEAD, len(keys) - 1)], len(table)))
+        key = max(~keys[row], np.uint64(FREE + 1))  # inverted, so that 0 and 1 stay apart
+        slot = table[probe(table["key"], key, home_slot(key, len(table)))]
+        if stores:
+            slot["key"], slot["group"] = key, numbers[row]
+        numbers[row] = slot["group"]

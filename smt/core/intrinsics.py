@@ -23,7 +23,25 @@ def _loader(result: types.Type) -> Any:
 
 load_uint64 = _loader(types.uint64)
 load_uint32 = _loader(types.uint32)
+load_uint16 = _loader(types.uint16)
 load_float32 = _loader(types.float32)
+
+
+@intrinsic
+def equal_among_16(_context: Any, address: Any, wanted: Any) -> Any:
+    """A bit for each of the 16 uint16 at an address, set if it is the wanted one."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(16), 16)
+        found = builder.load(builder.inttoptr(arguments[0], kind.as_pointer()), align=1)
+        first = builder.insert_element(
+            kind(None), builder.trunc(arguments[1], kind.element), _INT32(0)
+        )
+        repeated = builder.shuffle_vector(first, first, ir.VectorType(_INT32, 16)(None))
+        bits = builder.bitcast(builder.icmp_unsigned("==", found, repeated), ir.IntType(16))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(types.int64, types.int64), generate
 
 
 @intrinsic

@@ -16,18 +16,13 @@ from smt.decode.structures import NONE, Beam, Options, Stacks
 
 
 @inline_kernel
-def _score_before_phrase(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> float:
+def _priority(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> float:
+    """Also notes in the cell the score up to its phrase."""
     hypothesis = stacks.hypotheses[cell["hypothesis"]]
     last, option = options.records[hypothesis["option"]], options.records[cell["option"]]
-    block = cell["block_orientation"]
-    score = hypothesis["score"] - cell["order"]
-    return score + transition_score(last, option, block, beam.distortion_weight)
-
-
-@inline_kernel
-def _priority(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> float:
-    estimate = options.records[cell["option"]]["estimate"]
-    return _score_before_phrase(cell, stacks, options, beam) + estimate + cell["future"]
+    transition = transition_score(last, option, cell["block_orientation"], beam.distortion_weight)
+    cell["before"] = hypothesis["score"] - cell["order"] + transition
+    return cell["before"] + option["estimate"] + cell["future"]
 
 
 @lean_kernel
@@ -65,11 +60,9 @@ def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> 
 
 
 @inline_kernel
-def _build(
-    hypothesis: np.void, cell: np.void, stacks: Stacks, options: Options, beam: Beam
-) -> None:
+def _build(hypothesis: np.void, cell: np.void, stacks: Stacks, options: Options) -> None:
     previous, option = stacks.hypotheses[cell["hypothesis"]], options.records[cell["option"]]
-    hypothesis["score"] = _score_before_phrase(cell, stacks, options, beam) + option["score"]
+    hypothesis["score"] = cell["before"] + option["score"]
     hypothesis["future"] = cell["future"]
     hypothesis["gap"], hypothesis["window"] = cover(
         previous["gap"], previous["window"], option["start"], option["end"]
@@ -88,7 +81,7 @@ def expand_best(stacks: Stacks, cells: int, first: int, options: Options, beam: 
     while queued and number < first + beam.size and heap[0]["priority"] >= floor:
         item = as_int(heap[0]["item"])
         cell = stacks.cells[item]
-        _build(stacks.hypotheses[number], cell, stacks, options, beam)
+        _build(stacks.hypotheses[number], cell, stacks, options)
         number += 1
         # Only a row's first cell opens the row below, so that no cell is reached twice.
         neighbour = stacks.hypotheses[cell["hypothesis"]]["neighbour"]

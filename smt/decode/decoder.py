@@ -58,6 +58,10 @@ class TrainedParts:
     table: PhraseTable
     features: list[Feature]  # in the order of the feature vector
 
+    def knows(self, token: str) -> bool:
+        """Whether the table can translate the token on its own."""
+        return self.table.has_entry(self.source.encode([token]))
+
 
 def standard_features(scores: Sequence[str], reordering: Sequence[str]) -> list[Feature]:
     """Those of every model, given its table's scores and reordering models."""
@@ -211,10 +215,6 @@ class Decoder:
                 )
             )
         return spans
-
-    def knows(self, token: str) -> bool:
-        """Whether the table can translate the token on its own."""
-        return self.parts.table.has_entry(self.parts.source.encode([token]))
 
     def best_phrases(
         self,

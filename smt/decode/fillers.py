@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smt.core.arrays import Array
+from smt.core.arrays import Array, Ragged
 from smt.decode.candidates import PASSED_THROUGH, TargetWords
 from smt.decode.repair import Filler
 from smt.phrases.matches import Matches
@@ -13,6 +13,8 @@ _PER_SPAN = 3
 class Fillers:
     def __init__(self, phrases: Matches, estimates: Array, target: TargetWords) -> None:
         self._phrases, self._estimates, self._target = phrases, estimates, target
+        self._spans = phrases.start.astype(np.int64) << 32 | phrases.end
+        self._scores = phrases.scores[:, :4].mean(axis=1)
         self._found: dict[range, list[Filler]] = {}
 
     def __call__(self, span: range) -> list[Filler]:
@@ -30,29 +32,35 @@ class Fillers:
 
     def single_words(self) -> list[list[tuple[str, float]]]:
         """Each source word's two best translations into one word, with their scores."""
-        spans = (range(word, word + 1) for word in range(self._phrases.end.max()))
+        offsets, decode = self._phrases.word_offsets, self._target.decode
         return [
-            [(each.words[0], each.score) for each in self(span)[:2] if len(each.words) == 1]
-            for span in spans
+            [
+                (decode([self._phrases.words[offsets[row]]])[0], float(self._scores[row]))
+                for row in self._best_rows(range(word, word + 1))[:2]
+                if offsets[row + 1] - offsets[row] == 1
+            ]
+            for word in range(self._phrases.end.max())
         ]
+
+    def _best_rows(self, span: range) -> list[int]:
+        rows = np.flatnonzero(self._spans == span.start << 32 | span.stop)
+        return rows[(-self._estimates[rows]).argsort(kind="stable")[:_PER_SPAN]].tolist()
 
     def _phrases_of(self, span: range) -> list[Filler]:
         phrases = self._phrases
-        rows = np.flatnonzero((phrases.start == span.start) & (phrases.end == span.stop))
+        words, links = (
+            Ragged(phrases.words, phrases.word_offsets),
+            Ragged(phrases.links, phrases.link_offsets),
+        )
         return [
             Filler(
-                self._target.decode(
-                    phrases.words[slice(*phrases.word_offsets[row : row + 2])].tolist()
-                ),
-                [
-                    (span.start + i, j)
-                    for i, j in phrases.links[slice(*phrases.link_offsets[row : row + 2])].tolist()
-                ],
-                float(phrases.scores[row, :4].mean()),
+                self._target.decode(words[row].tolist()),
+                [(span.start + i, j) for i, j in links[row].tolist()],
+                float(self._scores[row]),
                 float(self._estimates[row]),
                 int(phrases.rows[row] == PASSED_THROUGH),
             )
-            for row in rows[np.argsort(-self._estimates[rows], kind="stable")[:_PER_SPAN]]
+            for row in self._best_rows(span)
         ]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.decode.features.base import Feature, NgramFeature, PhraseFeature, Sentence, StepFeature
-from smt.decode.ngram_scoring import JUMP_KINDS, score_phrases
+from smt.decode.ngram_scoring import JUMP_KINDS, ROW_WIDTH, score_phrases
 from smt.decode.steps import step_address
 from smt.decode.structures import STEP_FEATURE, Ngrams, Steps
-from smt.lm.lookup import LAYOUT, STATE_WIDTH
+from smt.lm.lookup import LAYOUT
 from smt.phrases.matches import Matches
 
 
@@ -66,7 +66,7 @@ class LogLinearModel:
         offsets, start = np.empty((len(streams), len(estimates) + 1), np.int64), 0
         for row, stream in zip(offsets, streams, strict=True):
             row[:], start = stream.offsets + start, start + len(stream.values)
-        padding = np.zeros(1, np.int32)  # an empty last phrase has a first token to prefetch
+        padding = np.zeros(2, np.int32)  # even an empty last phrase has two tokens to prefetch
         tokens = np.concatenate([*(stream.values for stream in streams), padding])
         ngrams = Ngrams(
             self._layouts,
@@ -75,8 +75,8 @@ class LogLinearModel:
             tokens,
             offsets,
             remainders=np.empty(len(tokens)),
-            final_states=np.zeros((len(streams), len(estimates), STATE_WIDTH), np.int32),
-            spare=np.zeros(STATE_WIDTH, np.int32),
+            final_states=np.empty((len(streams), len(estimates), ROW_WIDTH), np.int32),
+            spare=np.zeros(ROW_WIDTH, np.int32),
         )
         score_phrases(ngrams, estimates)
         return ngrams

@@ -28,7 +28,7 @@ def cache_ngrams(
     unit: float,
 ) -> NgramCache:
     """It holds only words that the phrases offer, and that translate words of `source`."""
-    offered, present = set(np.unique(phrase_words).tolist()), set(source)
+    offered, present = set(phrase_words.tolist()), set(source)
     numbers: dict[int, int] = {}
     sentences = [
         [
@@ -48,8 +48,9 @@ def cache_ngrams(
         bigrams[first, second] = np.maximum(bigrams[first, second], values)
         bigrams[first, second, -1] += unit * example.vote / total
     bigrams[OTHER] = bigrams[:, OTHER] = 0
-    cached = np.array([numbers.get(word, OTHER) for word in phrase_words.tolist()], np.int64)
-    return NgramCache(cached, bigrams)
+    cached = np.full(max(offered, default=0) + 1, OTHER)
+    cached[[*numbers]] = [*numbers.values()]
+    return NgramCache(cached[phrase_words], bigrams)
 
 
 def _fitting(pair: AlignedPair, present: set[str], strays: list[float]) -> list[bool]:

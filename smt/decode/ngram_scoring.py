@@ -3,12 +3,30 @@
 import numpy as np
 
 from smt.core.arrays import Array
+from smt.core.intrinsics import load_uint64
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.structures import NONE, Ngrams, Options, Stacks, mix
-from smt.lm.lookup import STATE_WIDTH, STATE_WORDS, prefetch_word, score_word
+from smt.lm.lookup import (
+    STATE_WIDTH,
+    STATE_WORDS,
+    begin_state,
+    extend_key,
+    prefetch_ngram,
+    prefetch_words,
+    score_word,
+)
 
 LONGEST_JUMP = 3  # jumps over more open words share its token
 JUMP_KINDS = 2 * LONGEST_JUMP + 1
+# A row holds a state of `lm.lookup`, and then its hash. In the memo, it also holds the step that
+# led to it: its score, in a cell that no state needs, and a hash of the state before and the token.
+_SCORE, _STATE_KEY, _STEP_KEY, ROW_WIDTH = (
+    STATE_WIDTH - 1,
+    STATE_WIDTH,
+    STATE_WIDTH + 2,
+    STATE_WIDTH + 4,
+)
+MEMO_BITS = 10
 _IMPOSSIBLE = 1000.0  # minus the log10 score that stands in for a probability of 0
 _LOOKAHEAD = 8  # hypotheses between asking for a bucket and reading it
 
@@ -37,16 +55,76 @@ def entry_offset(links: Array) -> int:
 
 @inline_kernel
 def _copy_state(source: Array, target: Array) -> None:
-    for field in range(STATE_WIDTH):
+    for field in range(_STEP_KEY):
         target[field] = source[field]
 
 
 @inline_kernel
-def advance(model: np.void, state: Array, token: int, spare: Array) -> float:
-    """Score a token, and move the state past it."""
-    score = score_word(model, state, as_int(token), spare)
-    _copy_state(spare, state)
+def _key_at(row: Array, field: int) -> np.uint64:
+    return load_uint64(as_int(row.ctypes.data) + 4 * field)
+
+
+@inline_kernel
+def _put_key(row: Array, field: int, key: np.uint64) -> None:
+    row[field], row[field + 1] = np.int32(key), np.int32(key >> np.uint64(32))
+
+
+@inline_kernel
+def _hash_state(state: Array) -> None:
+    key = np.uint64(0)
+    for position in range(state[0]):
+        key = mix(key, state[STATE_WORDS + position])
+    _put_key(state, _STATE_KEY, key)
+
+
+@inline_kernel
+def start_sentence(model: np.void, state: Array) -> None:
+    begin_state(model, state)
+    _hash_state(state)
+
+
+@inline_kernel
+def _score(model: np.void, state: Array, token: int, following: Array) -> float:
+    score = score_word(model, state, as_int(token), following)
     return score if abs(score) < _IMPOSSIBLE else -_IMPOSSIBLE
+
+
+@inline_kernel
+def _memo_row(state: Array, token: int) -> tuple[int, np.uint64]:
+    key = mix(_key_at(state, _STATE_KEY), token)
+    return as_int(key >> np.uint64(64 - MEMO_BITS)), key
+
+
+@lean_kernel
+def _remember(model: np.void, state: Array, token: int, spare: Array, row: Array) -> None:
+    """`row` may be `state` itself."""
+    spare[_SCORE] = np.float32(_score(model, state, token, spare)).view(np.int32)
+    _hash_state(spare)
+    _copy_state(spare, row)
+
+
+@inline_kernel
+def _step(model: np.void, memo: Array, state: Array, token: int, spare: Array) -> tuple[int, float]:
+    """The memo's row with the state after a token, and the token's score.
+
+    Most steps were taken a moment ago: a span's phrases begin alike, and a stack's end alike.
+    """
+    number, key = _memo_row(state, token)
+    row = memo[number]
+    if _key_at(row, _STEP_KEY) != key:
+        _remember(model, state, as_int(token), spare, row)
+        _put_key(row, _STEP_KEY, key)
+    return number, float(np.int32(row[_SCORE]).view(np.float32))
+
+
+@inline_kernel
+def _prefetch_within(model: np.void, tokens: Array, token: int) -> None:
+    """It is quicker to ask in vain than to find out where phrases begin."""
+    if token < len(tokens):
+        key = np.uint64(tokens[token])
+        for context in range(1, min(model["order"], 3)):
+            key = extend_key(key, tokens[token - context])
+            prefetch_ngram(model, context, key)
 
 
 @lean_kernel
@@ -55,9 +133,16 @@ def score_phrases(ngrams: Ngrams, estimates: Array) -> None:
     for feature, model in enumerate(ngrams.models):
         for phrase in range(len(estimates)):
             first, last = ngrams.offsets[feature, phrase], ngrams.offsets[feature, phrase + 1]
-            state = ngrams.final_states[feature, phrase]
+            # The two take turns, so that the last state is written in its place.
+            state, following = ngrams.final_states[feature, phrase], ngrams.spare
+            if (last - first) & 1:
+                state, following = following, state
+            state[0] = 0
             for token in range(first, last):
-                ngrams.remainders[token] = advance(model, state, ngrams.tokens[token], ngrams.spare)
+                _prefetch_within(model, ngrams.tokens, token + 2 * _LOOKAHEAD)
+                ngrams.remainders[token] = _score(model, state, ngrams.tokens[token], following)
+                state, following = following, state
+            _hash_state(state)
             total = 0.0
             for token in range(last - 1, first - 1, -1):
                 total += ngrams.remainders[token]
@@ -66,15 +151,26 @@ def score_phrases(ngrams: Ngrams, estimates: Array) -> None:
 
 
 @inline_kernel
-def _append_phrase(ngrams: Ngrams, feature: int, phrase: int, state: Array) -> float:
-    first, last = ngrams.offsets[feature, phrase], ngrams.offsets[feature, phrase + 1]
-    score = 0.0
-    for token in range(first, last):
-        if state[0] <= token - first:  # the context no longer reaches out of the phrase
-            _copy_state(ngrams.final_states[feature, phrase], state)
-            return score + ngrams.remainders[token]
-        score += advance(ngrams.models[feature], state, ngrams.tokens[token], ngrams.spare)
-    return score
+def _jump_to(ngrams: Ngrams, feature: int, hypothesis: np.void, option: np.void) -> int:
+    return ngrams.jump_tokens[feature, jump_kind(hypothesis["skipped"] + option["entry"])]
+
+
+@inline_kernel
+def _prefetch_for(
+    ngrams: Ngrams, feature: int, hypothesis: np.void, options: Options, stacks: Stacks
+) -> None:
+    option, state = (
+        options.records[hypothesis["option"]],
+        stacks.states[feature, hypothesis["previous"]],
+    )
+    opening, jump = (
+        ngrams.offsets[feature, option["phrase"]],
+        _jump_to(ngrams, feature, hypothesis, option),
+    )
+    word, next_word = ngrams.tokens[opening], ngrams.tokens[opening + 1]
+    if jump != NONE:
+        word, next_word = jump, word
+    prefetch_words(ngrams.models[feature], state, word, next_word)
 
 
 @lean_kernel
@@ -83,23 +179,37 @@ def score_hypotheses(
 ) -> None:
     """Add each n-gram feature to a batch of new hypotheses, and its state to theirs."""
     for feature, model in enumerate(ngrams.models):
-        states = stacks.states[feature]
+        states, memo, spare = stacks.states[feature], stacks.memos[feature], ngrams.spare
         for number in range(first, last):
             coming = stacks.hypotheses[min(number + _LOOKAHEAD, last - 1)]
-            opening = ngrams.offsets[feature, options.records[coming["option"]]["phrase"]]
-            prefetch_word(model, states[coming["previous"]], ngrams.tokens[opening])
+            _prefetch_for(ngrams, feature, coming, options, stacks)
 
-            hypothesis, state = stacks.hypotheses[number], states[number]
-            option = options.records[hypothesis["option"]]
-            _copy_state(states[hypothesis["previous"]], state)
-            jump = ngrams.jump_tokens[feature, jump_kind(hypothesis["skipped"] + option["entry"])]
-            score = 0.0 if jump == NONE else advance(model, state, jump, ngrams.spare)
-            score += _append_phrase(ngrams, feature, option["phrase"], state)
+            hypothesis = stacks.hypotheses[number]
+            option, state = options.records[hypothesis["option"]], states[hypothesis["previous"]]
+            score, jump, phrase = (
+                0.0,
+                _jump_to(ngrams, feature, hypothesis, option),
+                option["phrase"],
+            )
+            if jump != NONE:
+                row, own = _step(model, memo, state, jump, spare)
+                state, score = memo[row], score + own
+            opening = ngrams.offsets[feature, phrase]
+            for token in range(opening, ngrams.offsets[feature, phrase + 1]):
+                if state[0] <= token - opening:  # the context no longer reaches out of the phrase
+                    state, score = (
+                        ngrams.final_states[feature, phrase],
+                        score + ngrams.remainders[token],
+                    )
+                    break
+                row, own = _step(model, memo, state, ngrams.tokens[token], spare)
+                state, score = memo[row], score + own
             if complete:
-                score += advance(model, state, as_int(model["end"]), ngrams.spare)
+                row, own = _step(model, memo, state, model["end"], spare)
+                state, score = memo[row], score + own
+            _copy_state(state, states[number])
             stacks.ngram_scores[feature, number] = score
             hypothesis["score"] += ngrams.weights[feature] * score
-            key = mix(hypothesis["state"], NONE)
-            for position in range(state[0]):
-                key = mix(key, state[STATE_WORDS + position])
-            hypothesis["state"] = key
+            hypothesis["state"] = mix(
+                mix(hypothesis["state"], NONE), as_int(_key_at(state, _STATE_KEY))
+            )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array, Ragged
-from smt.core.hashing import combine
+from smt.core.hashing import NumberedKeys, combine
 from smt.decode.candidates import RECALLED, TargetWords, join, take
 from smt.decode.structures import MONOTONE
 from smt.phrases.matches import Matches
@@ -56,14 +56,13 @@ class Proposed:
     ) -> None:
         matches = _as_matches(proposals, names, table.reordering.shape[1] // 6, target)
         keys, firsts = np.unique(_keys(matches), return_index=True)
-        self._numbers = dict(zip(keys.tolist(), firsts.tolist(), strict=True))
-        self._evidence = np.array([*(each.evidence for each in proposals), Evidence()], np.float64)
+        self._numbers = NumberedKeys(keys, firsts + 1)
+        self._evidence = np.array([Evidence(), *(each.evidence for each in proposals)], np.float64)
         self.with_table = join(table, take(matches, np.sort(firsts[~np.isin(keys, _keys(table))])))
 
     def evidence(self, phrases: Matches) -> Evidence:
         """Each field is an array, with a value for each pair."""
-        rows = [self._numbers.get(key, -1) for key in _keys(phrases).tolist()]
-        return Evidence(*self._evidence[rows].T)
+        return Evidence(*self._evidence[self._numbers(_keys(phrases))].T)
 
 
 def _keys(phrases: Matches) -> Array:

@@ -5,7 +5,8 @@ import numpy as np
 from smt.core.arrays import Array
 from smt.core.hashing import FREE, probe
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
-from smt.decode.heap import ENTRY, pop, push
+from smt.decode.heap import ENTRY
+from smt.decode.ngram_scoring import MEMO_BITS, ROW_WIDTH, start_sentence
 from smt.decode.structures import (
     CELL,
     HYPOTHESIS,
@@ -18,7 +19,6 @@ from smt.decode.structures import (
     Steps,
     mix,
 )
-from smt.lm.lookup import STATE_WIDTH, begin_state
 
 
 def borrow(spares: list[Stacks]) -> Stacks | None:
@@ -44,7 +44,8 @@ def make_room(
     hypotheses, cells = 2 * hypotheses, 2 * cells  # pages never touched cost nothing
     return Stacks(
         hypotheses=np.empty(hypotheses, HYPOTHESIS),
-        states=np.empty((models, hypotheses, STATE_WIDTH), np.int32),
+        states=np.empty((models, hypotheses, ROW_WIDTH), np.int32),
+        memos=np.zeros((models, 1 << MEMO_BITS, ROW_WIDTH), np.int32),
         ngram_scores=np.empty((models, hypotheses), np.float64),
         step_states=np.zeros((len(steps.features), hypotheses), np.int64),
         groups=np.empty(hypotheses, np.int32),
@@ -64,7 +65,7 @@ def seed(stacks: Stacks, options: Options, ngrams: Ngrams) -> None:
     empty["option"] = len(options.records) - 1
     empty["previous"] = empty["alternative"] = empty["neighbour"] = NONE
     for feature, model in enumerate(ngrams.models):
-        begin_state(model, stacks.states[feature, 0])
+        start_sentence(model, stacks.states[feature, 0])
     stacks.groups[0], stacks.group_offsets[0], stacks.group_offsets[1] = 0, 0, 1
 
 
@@ -78,23 +79,61 @@ def exchange_item(slots: Array, mask: int, key: np.uint64, item: int) -> int:
     return before
 
 
+@inline_kernel
+def _priority(hypothesis: np.void) -> float:
+    """Rounded as in `ENTRY`."""
+    return float(np.float32(hypothesis["score"] + hypothesis["future"]))
+
+
+@inline_kernel
+def _bucket(share: float, buckets: int) -> int:
+    return as_int(share * buckets) if share < 1 else buckets - 1
+
+
+@lean_kernel
+def _rank(hypotheses: Array, first: int, last: int, threshold: float, ranked: Array) -> int:
+    """List those within the threshold, the best first, and return their number.
+
+    A bucket sort, which is several times as quick as a heap. The end of `ranked` is scratch.
+    """
+    size, best, worst, kept = last - first, -np.inf, np.inf, 0
+    for hypothesis in hypotheses[first:last]:
+        best, worst = max(best, _priority(hypothesis)), min(worst, _priority(hypothesis))
+    floor, buckets = max(best - threshold, worst), ranked[size : 2 * size]
+    for bucket in buckets:
+        bucket["item"] = 0
+    for hypothesis in hypotheses[first:last]:
+        if _priority(hypothesis) >= floor:
+            buckets[_bucket((best - _priority(hypothesis)) / (best - floor), size)]["item"] += 1
+    for bucket in buckets:
+        bucket["item"], kept = kept, kept + bucket["item"]
+    for number in range(first, last):
+        priority = _priority(hypotheses[number])
+        if priority >= floor:
+            bucket = buckets[_bucket((best - priority) / (best - floor), size)]
+            ranked[bucket["item"]]["priority"], ranked[bucket["item"]]["item"] = priority, number
+            bucket["item"] += 1
+    for place in range(1, kept):
+        priority, item = ranked[place]["priority"], ranked[place]["item"]
+        while place and ranked[place - 1]["priority"] < priority:
+            ranked[place] = ranked[place - 1]
+            place -= 1
+        ranked[place]["priority"], ranked[place]["item"] = priority, item
+    return kept
+
+
 @lean_kernel
 def fill(stacks: Stacks, covered: int, first: int, last: int, beam: Beam, complete: bool) -> int:
     """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE."""
-    hypotheses, heap, queued, mask = stacks.hypotheses, stacks.heap, as_int(0), 1
-    for number in range(first, last):
-        queued = push(
-            heap, queued, hypotheses[number]["score"] + hypotheses[number]["future"], number
-        )
-    while mask < 2 * queued:
+    hypotheses, groups, mask = stacks.hypotheses, stacks.group_offsets[covered], 1
+    kept = _rank(hypotheses, first, last, beam.threshold, stacks.heap)
+    while mask < 2 * kept:
         mask = 2 * mask + 1
     for slot in range(mask + 1):
         stacks.slots[0, slot]["key"] = stacks.slots[1, slot]["key"] = FREE
 
-    groups, floor = stacks.group_offsets[covered], heap[0]["priority"] - beam.threshold
-    while queued and heap[0]["priority"] >= floor:
-        number = as_int(heap[0]["item"])
-        queued = pop(heap, queued)
+    for entry in stacks.heap[:kept]:
+        number = as_int(entry["item"])
         hypothesis = hypotheses[number]
         place = mix(
             mix(mix(np.uint64(0), hypothesis["window"]), hypothesis["gap"]), hypothesis["end"]

@@ -49,6 +49,7 @@ HYPOTHESIS = np.dtype(
 CELL = np.dtype(
     [
         ("future", np.float64),
+        ("before", np.float64),  # the hypothesis' score, and that of moving to the phrase
         ("order", np.float64),  # the weighted cost of taking the span now
         ("hypothesis", np.int32),
         ("option", np.int32),
@@ -90,7 +91,7 @@ class Ngrams(NamedTuple):
     tokens: Array
     offsets: Array  # (models, phrases + 1) into `tokens`
     remainders: Array  # like `tokens`: the phrase's log10 score from this token on, alone
-    final_states: Array  # (models, phrases, STATE_WIDTH): the state after the phrase alone
+    final_states: Array  # (models, phrases, ROW_WIDTH): the state after the phrase alone
     spare: Array  # room for one state
 
 
@@ -121,7 +122,8 @@ class Stacks(NamedTuple):
     """Room for one search, reused from sentence to sentence."""
 
     hypotheses: Array  # HYPOTHESIS, stack after stack
-    states: Array  # (models, hypotheses, STATE_WIDTH)
+    states: Array  # (models, hypotheses, ROW_WIDTH)
+    memos: Array  # (models, rows, ROW_WIDTH): the latest steps of each n-gram model
     ngram_scores: Array  # (models, hypotheses): log10 score of the last phrase
     step_states: Array  # (step features, hypotheses)
     groups: Array  # the best hypothesis for each coverage and end, stack after stack

@@ -1,4 +1,4 @@
-"""Scoring a word in context, in a KenLM probing file read in place (Heafield 2011).
+"""Scoring a word in context, in a mapped KenLM probing file (Heafield 2011) or `packed` one.
 
 A state is a row of int32: how many words of context matter, those words with the latest first,
 then the bits of each one's float32 backoff. Scores are log10, as in the file.
@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.intrinsics import call_address, load_float32, load_uint32, load_uint64, prefetch
+from smt.core.hashing import slot_of
+from smt.core.intrinsics import (
+    call_address,
+    equal_among_16,
+    load_float32,
+    load_uint16,
+    load_uint32,
+    load_uint64,
+    prefetch,
+    trailing_zeros,
+)
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 
 ABSENT = -1
@@ -27,12 +37,17 @@ LAYOUT = np.dtype(
         ("end", np.int64),  # the id of </s>
         ("tables", np.int64, MAX_ORDER),  # the address of the table of (n + 1)-grams
         ("buckets", np.uint64, MAX_ORDER),
+        # If not 0, the model is packed: all n-grams are in the second table, and this is the
+        # address of the values that their codes stand for.
+        ("levels", np.int64),
         # If not 0, a C function that scores in place of the tables: (state address, word, next
         # state address) -> log10 probability. It fills in the next state's length and words.
         ("callback", np.int64),
     ]
 )
 
+SLOTS, LEVELS = 16, 256  # in a packed bucket, and values of a packed probability or backoff
+BUCKET_BYTES = 4 * SLOTS
 _SIGN = 0x80000000  # clear on a probability: extends left; a backoff of -0.0: not right
 
 
@@ -68,23 +83,56 @@ def find_bucket(table: int, size: int, buckets: int, key: np.uint64) -> tuple[in
 
 
 @inline_kernel
-def _find(model: np.void, context: int, key: np.uint64) -> int:
-    """The address of an n-gram's probability, or 0."""
-    table, size = model["tables"][context], _entry_size(model, context)
-    bucket, found = find_bucket(table, size, as_int(model["buckets"][context]), key)
-    return table + size * bucket + 8 if found else 0
+def fingerprint(key: np.uint64) -> int:
+    """Never 0, which marks a free slot. The key's higher bits choose the bucket."""
+    return max(as_int(key >> np.uint64(16)) & 0xFFFF, 1)
 
 
 @inline_kernel
-def prefetch_word(model: np.void, state: Array, word: int) -> None:
-    """Ask for the buckets that `score_word` is about to read."""
-    if model["callback"]:
-        return
+def _find_packed(model: np.void, context: int, key: np.uint64) -> tuple[int, int]:
+    buckets = as_int(model["buckets"][1])
+    for bucket in range(slot_of(key, buckets - 1), buckets):
+        address = model["tables"][1] + BUCKET_BYTES * bucket
+        found = equal_among_16(address, fingerprint(key))
+        if found:
+            codes = as_int(load_uint16(address + 2 * (SLOTS + trailing_zeros(found))))
+            levels = model["levels"] + 8 * LEVELS * (context - 1)
+            return levels + 4 * (codes % LEVELS), levels + 4 * (LEVELS + codes // LEVELS)
+        if not load_uint16(address + 2 * (SLOTS - 1)):  # only a full bucket overflows
+            break
+    return as_int(0), as_int(0)
+
+
+@inline_kernel
+def _find(model: np.void, context: int, key: np.uint64) -> tuple[int, int]:
+    """The addresses of an n-gram's probability and backoff. The first is 0 if it is absent."""
+    if model["levels"]:
+        return _find_packed(model, context, key)
+    table, size = model["tables"][context], _entry_size(model, context)
+    bucket, found = find_bucket(table, size, as_int(model["buckets"][context]), key)
+    entry = table + size * bucket + 8 if found else 0
+    return entry, entry + 4
+
+
+@inline_kernel
+def prefetch_ngram(model: np.void, context: int, key: np.uint64) -> None:
+    if model["levels"]:
+        prefetch(model["tables"][1] + BUCKET_BYTES * slot_of(key, as_int(model["buckets"][1]) - 1))
+    elif not model["callback"]:
+        bucket = np.int64(key % model["buckets"][context])
+        prefetch(model["tables"][context] + _entry_size(model, context) * bucket)
+
+
+@inline_kernel
+def prefetch_words(model: np.void, state: Array, word: int, next_word: int) -> None:
+    """Ask for the buckets that `score_word` is likeliest to read, for two words in a row."""
     key = np.uint64(word)
     for context in range(1, min(state[0], 2) + 1):
         key = extend_key(key, state[STATE_WORDS + context - 1])
-        bucket = np.int64(key % model["buckets"][context])
-        prefetch(model["tables"][context] + _entry_size(model, context) * bucket)
+        prefetch_ngram(model, context, key)
+    if state[0] and model["order"] > 2:
+        bigram = extend_key(np.uint64(next_word), word)
+        prefetch_ngram(model, as_int(2), extend_key(bigram, state[STATE_WORDS]))
 
 
 @inline_kernel
@@ -93,17 +141,17 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
     if model["callback"]:
         return call_address(model["callback"], state.ctypes.data, word, following.ctypes.data)
     entry = model["tables"][0] + 8 * word
-    key, context, length = np.uint64(word), 0, 0
+    backoff_at, key, context, length = entry + 4, np.uint64(word), 0, 0
     while True:
         if context + 1 < model["order"]:
-            backoff = load_uint32(entry + 4)
+            backoff = load_uint32(backoff_at)
             following[STATE_BACKOFFS + context] = np.int32(backoff)
             if backoff != _SIGN:
                 length = context + 1
         if context == state[0] or load_uint32(entry) & _SIGN:
             break
         key = extend_key(key, state[STATE_WORDS + context])
-        longer = _find(model, context + 1, key)
+        longer, backoff_at = _find(model, context + 1, key)
         if not longer:
             break
         entry, context = longer, context + 1

@@ -15,6 +15,7 @@ from smt.memory.pairs import wording_of
 _MOST_ALIKE, _CANDIDATES, _COMPARED = 200, 40, 8
 _MOST_SKIPPED = 20
 _LEAST_SIMILARITY = 0.4
+_CLOSE_SIMILARITY, _CLOSE_SHARE = 0.65, 0.3  # the share is of a long sentence's rarest words
 
 
 def similarity(words: Sequence[str], others: Sequence[str]) -> float:
@@ -30,6 +31,7 @@ class Shelf:
     size: int = 0
     index: Index = field(default_factory=Index)
     hidden: frozenset[int] = frozenset()  # forgotten, or being tested on
+    close_only: bool = False  # a model of much text gains nothing from a loose match with it
 
     def visible(self, rows: Collection[int]) -> list[int]:
         return [row for row in rows if row not in self.hidden]
@@ -45,12 +47,15 @@ class Shelf:
 
     def near(self, words: Sequence[str], count: int) -> list[int]:
         """The best first. The index proposes, letters sift quickly, and words decide."""
-        rows = self.visible(self.index.most_alike(words, self.size, _CANDIDATES))
+        least, share = (
+            (_CLOSE_SIMILARITY, _CLOSE_SHARE) if self.close_only else (_LEAST_SIMILARITY, 0)
+        )
+        rows = self.visible(self.index.most_alike(words, self.size, _CANDIDATES, share))
         sources, text = {row: self.pair(row)[0] for row in rows}, " ".join(words)
         rows.sort(key=lambda row: -fuzz.ratio(text, sources[row].casefold()))
         found = [(similarity(words, skeleton(sources[row])), row) for row in rows[:_COMPARED]]
         best = sorted(found, reverse=True)[:count]
-        return [row for alike, row in best if alike >= _LEAST_SIMILARITY]
+        return [row for alike, row in best if alike >= least]
 
     def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:
         """As `Index.latest`. It looks further back where the last rows may be hidden."""

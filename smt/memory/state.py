@@ -31,7 +31,8 @@ class State:
         The last learned comes first. Of trained ones, the most frequent does, and then the first.
         """
         for is_same, find in ((True, Shelf.same), (False, Shelf.variants)):
-            yield from ((self.learned.pair(row), is_same, True) for row in find(self.learned, line))
+            learned = find(self.learned, line) if self.learned.size else ()
+            yield from ((self.learned.pair(row), is_same, True) for row in learned)
             pairs = [*map(self.trained.pair, sorted(find(self.trained, line)))]
             counts = Counter(target for _, target in pairs)
             pairs.sort(key=lambda pair: -counts[pair[1]])

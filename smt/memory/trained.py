@@ -23,9 +23,12 @@ _RUN = 250_000  # pairs whose postings are sorted in memory at once
 class TrainedHeader(Stored):
     run_ends: list[int]  # in the postings
     held_out: list[int]  # rows
+    close_only: bool = False  # see `Shelf`
 
 
-def write_trained(folder: Path, pairs: Iterable[Pair], held_out: Array) -> None:
+def write_trained(
+    folder: Path, pairs: Iterable[Pair], held_out: Array, close_only: bool = False
+) -> None:
     """`held_out` marks the pairs that the model has not seen."""
     withheld: list[int] = []
 
@@ -47,7 +50,7 @@ def write_trained(folder: Path, pairs: Iterable[Pair], held_out: Array) -> None:
             )
             writer.append(np.sort(np.concatenate([*pieces])))
             ends.append(writer.rows)
-    TrainedHeader(ends, withheld).save(folder / HEADER)
+    TrainedHeader(ends, withheld, close_only).save(folder / HEADER)
 
 
 def open_trained(folder: Path, tested: Iterable[str] | None = None) -> Shelf:
@@ -57,7 +60,7 @@ def open_trained(folder: Path, tested: Iterable[str] | None = None) -> Shelf:
     if sum(header.run_ends[-1:]) != len(stored):
         raise damaged(folder / POSTINGS, "it does not fit its header")
     index = Index(tuple(stored[start:end] for start, end in pairwise([0, *header.run_ends])))
-    shelf = Shelf(memory.pair, len(memory), index)
+    shelf = Shelf(memory.pair, len(memory), index, close_only=header.close_only)
     if tested is None:
         return shelf
     hidden = (row for source in tested for row in memory.rows_of(source))

@@ -50,6 +50,7 @@ class EngineOptions:
     run: Path | None = None  # the folder whose memory to use; see `memory_folder`
     tested: tuple[str, ...] | None = field(default=None, repr=False)  # see `Memory`
     distortion_limit: int | None = None
+    table_limit: int | None = None
     xml_input: str = "pass-through"  # how Moses' tags in tokenized input are taken
 
 
@@ -87,6 +88,8 @@ class Engine:
         search = replace(model.manifest.search, beam=options.beam or model.manifest.search.beam)
         if options.distortion_limit is not None:
             search = replace(search, distortion_limit=options.distortion_limit)
+        if options.table_limit is not None:
+            search = replace(search, table_limit=options.table_limit)
         rescoring = [
             self.weights[name] for name in (model.rescorer.weights if model.rescorer else ())
         ]
@@ -102,7 +105,7 @@ class Engine:
             self.memory = Memory(options.run, self.text, table, self._draft, options.tested)
         has_own_text = model.manifest.keeps_text or not self.state()
         self._kept_text = model.memory if options.exact_matches and has_own_text else None
-        self.knows = lru_cache(maxsize=2**16)(self.decoder.knows)
+        self.knows = model.knows
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An engine travels to another machine as its model's path."""
@@ -317,6 +320,9 @@ def best_sums(falling: Array, others: Array, count: int) -> tuple[Array, Array]:
     The i-th best of one and the j-th best of the other are beaten by i * j - 1 sums, so only the
     pairs with i * j <= count need be tried.
     """
+    if len(falling) == 1:
+        second = (-(falling[0] + others)).argsort(kind="stable")[:count]
+        return np.zeros_like(second), second
     widths = np.minimum(count // np.arange(1, len(falling) + 1), len(others))
     first = np.repeat(np.arange(len(falling)), widths)
     ranks = np.arange(len(first)) - (np.cumsum(widths) - widths)[first]

@@ -1,6 +1,6 @@
 """A model folder, opened: everything that is needed to go from raw text to raw text."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,6 +37,7 @@ class Model:
         for name, kind in self.manifest.features.items():
             features.append(feature_class(kind)(folder / name, source, target))
         self.parts = TrainedParts(source, target, table, features)
+        self.knows = lru_cache(maxsize=2**16)(self.parts.knows)
         self.rescorer = open_rescorer(folder, self.manifest, (len(source), len(target)))
         path = folder / names.CONFIDENCE
         self.calibration = Calibration.load(path) if path.exists() else Calibration()

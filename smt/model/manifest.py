@@ -24,9 +24,9 @@ VIEWS = (NEURAL, "neural_mirrored", "neural_reverse")  # folders in NEURAL
 
 @dataclass(frozen=True)
 class Manifest(Stored):
-    """Format 2 may read codes as classes, which the release of format 1 would not restore."""
+    """Format 2 may read codes as classes, and format 3 may have packed and rounded features."""
 
-    MIGRATIONS = (lambda content: content | {"features": content["ngrams"]},)
+    MIGRATIONS = (lambda content: content | {"features": content["ngrams"]}, dict)
 
     source: str
     target: str

@@ -1,6 +1,6 @@
 """Tuning a model's weights on a dev set."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -21,6 +21,8 @@ _BEAM = 100  # a wider one would take longer and give much the same lists
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
 _PROBE_CHARACTERS, _PROBE_BEAM = 10_000, 30
 _STEERING_BLEU = 10
+# A dev set of so many characters is searched more narrowly, and not whole in every round.
+_LARGE_CHARACTERS, _LARGE_BEAM, _LARGE_TABLE_LIMIT = 150_000, 60, 12
 FEWEST_LINES = 100  # on fewer, tuning would only fit noise
 
 
@@ -120,17 +122,21 @@ def _tune_search(
     options: dict[str, Any],
 ) -> Tuning:
     names, language = list(weights), model.manifest.target
-    quick = search or EngineOptions(beam=min(model.manifest.search.beam, _BEAM))
+    own, is_large = model.manifest.search, sum(map(len, dev.references[0])) >= _LARGE_CHARACTERS
+    quick = search or EngineOptions(
+        beam=min(own.beam, _LARGE_BEAM if is_large else _BEAM),
+        table_limit=min(own.table_limit, _LARGE_TABLE_LIMIT) if is_large else None,
+    )
     if options.get("metric") == "auto":
         options["metric"] = choose_metric(model, weights, dev, workers)
-    settings = TuneOptions(length_feature=names.index("word_penalty"), **options)
+    settings = TuneOptions(length_feature=names.index("word_penalty"), lazy=is_large, **options)
 
     def weighted(vector: Array) -> EngineOptions:
         return replace(quick, weights=tuple(zip(names, vector.tolist(), strict=True)))
 
-    def decode(vector: Array) -> Iterator[Candidates]:
-        engine = Engine(model, weighted(vector))
-        return map_lines(_candidates, engine, dev.sources, workers, "Translating the dev set")
+    def decode(vector: Array, numbers: Sequence[int]) -> Iterator[Candidates]:
+        engine, lines = Engine(model, weighted(vector)), [dev.sources[n] for n in numbers]
+        return map_lines(_candidates, engine, lines, workers, "Translating the dev set")
 
     sample = dev.sample(_PROBE_CHARACTERS)
     statistics = make_statistics(settings.metric, sample.references, language)

@@ -4,11 +4,12 @@
 
     entry  = phrase, number of pairs, bytes of the pairs, pairs
     pair   = phrase, link matrix (a bit for each cell), value codes (four bits each),
-             a float32 for each value coded as RARE, whole numbers
+             each value coded as RARE, whole numbers
     phrase = length, word ids
 
-Whole numbers take seven bits a byte. `directory.npy` holds, for each of some equal ranges of
-hashes, the position of its first entry and the number of that entry's first pair.
+A rare value is a float32 or, in a rounded table, a byte that picks one of ROUNDED_LOGS. Whole
+numbers take seven bits a byte. `directory.npy` holds, for each of some equal ranges of hashes, the
+position of its first entry and the number of that entry's first pair.
 """
 
 from dataclasses import dataclass, field
@@ -25,6 +26,10 @@ HEADER, ENTRIES, DIRECTORY = "table.json", "entries.npy", "directory.npy"
 _COMMON = [1, 1 / 5, 3 / 5, np.e, 1 / 2, 1 / 3, 1 / 4, 2 / 3, 1 / 6, 1 / 7, 3 / 7, 5 / 7, 1 / 9]
 COMMON_VALUES = np.array([*_COMMON, 5 / 9, 7 / 9], np.float32)
 RARE = 15
+# From 1 down to -49. They are squares, so that the likeliest values are the most exact.
+ROUNDED_ZERO = 32
+_ROOTS = 1 - np.arange(256) / ROUNDED_ZERO
+ROUNDED_LOGS = (_ROOTS * abs(_ROOTS)).astype(np.float32)
 
 COUNTS = ("target_count", "source_count", "pair_count")
 EXAMPLES = ("first_sentence", "sentences_to_last")  # the first counts from 1; 0 is none
@@ -37,6 +42,7 @@ class TableLayout:
     score_names: list[str]
     reordering: list[str]
     number_names: list[str] = field(default_factory=list)
+    rounded: bool = False
 
     @property
     def width(self) -> int:
@@ -45,6 +51,8 @@ class TableLayout:
 
 @dataclass(frozen=True, kw_only=True)
 class TableHeader(TableLayout, Stored):
+    MIGRATIONS = (dict,)  # format 2 may be rounded
+
     pairs: int
     longest_source: int
     longest_target: int

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.hashing import EMPTY_HASH, extend_hash, slot_of
+from smt.core.hashing import EMPTY_HASH, extend_hash, prefetch_row, slot_of
 from smt.core.intrinsics import load_float32, trailing_zeros
 from smt.core.kernels import inline_kernel, lean_kernel
-from smt.phrases.layout import COMMON_VALUES, RARE
+from smt.phrases.layout import COMMON_VALUES, RARE, ROUNDED_LOGS
 from smt.phrases.matches import Matches
 from smt.phrases.options import LONGEST_PHRASE
 
@@ -27,6 +27,7 @@ class Bounds(NamedTuple):
     target_size: int
     pairs: int
     longest_source: int
+    rare_bytes: int  # of a value that is not common
 
 
 @inline_kernel
@@ -79,9 +80,24 @@ def _spells(data: Array, at: int, sentence: Array, start: int, end: int) -> bool
     return same
 
 
+@inline_kernel
+def _prefetch_entries(data: Array, directory: Array, limit: int, sentence: Array) -> None:
+    """First the directory's rows for all spans, and then the bytes that those point to."""
+    for lines in (0, 4):
+        for start in range(len(sentence)):
+            wanted = EMPTY_HASH
+            for word in sentence[start : start + limit]:
+                wanted = extend_hash(wanted, np.int64(word))
+                slot = slot_of(wanted, len(directory) - 1)
+                prefetch_row(directory, slot)
+                for line in range(lines):
+                    prefetch_row(data, directory[slot, 0] + 64 * line)
+
+
 @lean_kernel
 def find_entries(data: Array, directory: Array, limit: int, sentence: Array, found: Array) -> int:
     """Describe the entry of each span that has one, and return their number."""
+    _prefetch_entries(data, directory, limit, sentence)
     count = 0
     for start in range(len(sentence)):
         wanted = EMPTY_HASH
@@ -158,7 +174,7 @@ def _read_links(data: Array, at: int, cells: int, targets: int, out: Matches, ro
 
 
 @inline_kernel
-def _read_values(data: Array, at: int, logs: bool, out: Matches, row: int) -> int:
+def _read_values(data: Array, at: int, rare_bytes: int, logs: bool, out: Matches, row: int) -> int:
     scores = out.scores.shape[1]
     width = scores + out.reordering.shape[1]
     codes, at = at, at + (width + 1) // 2
@@ -168,8 +184,11 @@ def _read_values(data: Array, at: int, logs: bool, out: Matches, row: int) -> in
         code = data[codes + (column >> 1)] >> 4 * (column & 1) & 15
         if code != RARE:
             value = _COMMON_LOGS[code] if logs else COMMON_VALUES[code]
-        elif at + 4 > len(data):
+        elif at + rare_bytes > len(data):
             return DAMAGED
+        elif rare_bytes == 1:
+            value = ROUNDED_LOGS[data[at]] if logs else np.exp(ROUNDED_LOGS[data[at]])
+            at += 1
         else:
             value = load_float32(np.int64(data.ctypes.data) + at)
             at += 4
@@ -185,14 +204,16 @@ def _read_values(data: Array, at: int, logs: bool, out: Matches, row: int) -> in
 
 
 @inline_kernel
-def _skip_pair(data: Array, at: int, source_length: int, width: int, numbers: int) -> int:
+def _skip_pair(
+    data: Array, at: int, source_length: int, width: int, rare_bytes: int, numbers: int
+) -> int:
     length, at = _number(data, at)
     for _ in range(min(length, LONGEST_PHRASE)):
         at = _number(data, at)[1]
     codes = at + (source_length * min(length, LONGEST_PHRASE) + 7) // 8
     at = codes + (width + 1) // 2
     for byte in range(codes, min(at, len(data))):
-        at += 4 * ((data[byte] & 15 == RARE) + (data[byte] >> 4 == RARE))
+        at += rare_bytes * ((data[byte] & 15 == RARE) + (data[byte] >> 4 == RARE))
     for _ in range(numbers):
         at = _number(data, at)[1]
     return at
@@ -213,7 +234,7 @@ def read_pairs(
         for number in range(first, first + found[entry, PAIRS]):
             if len(skip) and skip[number >> 3] >> (number & 7) & 1:
                 span = found[entry, END] - found[entry, START]
-                at = _skip_pair(data, at, span, width, numbers.shape[1])
+                at = _skip_pair(data, at, span, width, bounds.rare_bytes, numbers.shape[1])
                 continue
             out.start[row], out.end[row] = found[entry, START], found[entry, END]
             out.rows[row] = number
@@ -228,7 +249,8 @@ def read_pairs(
                 used += 1
             out.word_offsets[row + 1] = used
             cells = (found[entry, END] - found[entry, START]) * length
-            at = _read_values(data, _read_links(data, at, cells, length, out, row), logs, out, row)
+            at = _read_links(data, at, cells, length, out, row)
+            at = _read_values(data, at, bounds.rare_bytes, logs, out, row)
             if at == DAMAGED:
                 return DAMAGED
             for column in range(numbers.shape[1]):

@@ -21,6 +21,8 @@ class PhraseOptions:
     punctuation: bool = False  # a punctuation mark is a phrase of its own
     significance: float | str | None = None  # the least -ln p of a pair that stays
     keep: int | None = 100  # translations for each source phrase
+    longest_once: int | None = None  # source words of a pair that stays if it was seen only once
+    rounded: bool = False  # store a score in a byte
     complete_words: bool = False  # give every linked source word an entry of its own
     examples: bool = False  # store the first and last sentence that each pair came from
     counts: bool = False  # store the counts, for Moses' text format

@@ -33,7 +33,7 @@ def table_layout(corpus: AlignedCorpus, options: PhraseOptions) -> TableLayout:
     for number in range(1, len(corpus.ends) + 1) if len(corpus.ends) > 1 else ():
         names += [f"corpus_{number}", f"p_source_{number}", f"p_target_{number}"]
     numbers = (COUNTS if options.counts else ()) + (EXAMPLES if options.examples else ())
-    return TableLayout(names, list(options.reordering), list(numbers))
+    return TableLayout(names, list(options.reordering), list(numbers), options.rounded)
 
 
 class CountedPairs(NamedTuple):
@@ -78,7 +78,7 @@ class Scorer:
         if self.spare_words:
             instances = self.marginals.instances
             pairs = self.spare_words.complete(pairs, partition.buckets, layout, instances)
-        return encode(pairs, best_first(pairs, self.options.keep))
+        return encode(pairs, best_first(pairs, self.options.keep), layout.rounded)
 
     def _count(self, rows: Array) -> CountedPairs:
         corpus, small = self.corpus, rows.view(np.uint8)
@@ -95,15 +95,22 @@ class Scorer:
             sentences = np.searchsorted(corpus.source.offsets, source.start, "right") - 1
         pair_counts = count_phrases(pairs, pairs, sentences, corpus, by_sentence)
         source_counts = count_phrases(sources, pairs, sentences, corpus, by_sentence)
+        if longest := self.options.longest_once:
+            kept = (pair_counts[:, INSTANCES] > 1) | (source.length[pairs.first] <= longest)
+            firsts, pair_counts, own = pairs.first[kept], pair_counts[kept], kept[pairs.of]
+            rows, sentences = rows.compress(own, axis=0), sentences[own[: len(sentences)]]
+            pairs = pairs.where(kept)
+        else:
+            firsts = pairs.first
         return CountedPairs(
             rows,
             sentences,
             pairs,
-            source.take(pairs.first),
-            target.take(pairs.first),
+            source.take(firsts),
+            target.take(firsts),
             pair_counts,
-            np.take(source_counts, sources.of[pairs.first], axis=0),
-            self.marginals.target_counts(target_hashes[pairs.first], pair_counts),
+            np.take(source_counts, sources.of[firsts], axis=0),
+            self.marginals.target_counts(target_hashes[firsts], pair_counts),
         )
 
     def _conditional(self, count: Array, given: Array, predicted: Array) -> Array:

@@ -51,7 +51,13 @@ class PhraseTable:
         self.layout = header = TableHeader.load(folder / HEADER)
         self.score_names, self.reordering = header.score_names, tuple(header.reordering)
         self.max_length: int = max(header.longest_source, header.longest_target)
-        self._bounds = Bounds(source_size, target_size, header.pairs, header.longest_source)
+        self._bounds = Bounds(
+            source_size,
+            target_size,
+            header.pairs,
+            header.longest_source,
+            1 if header.rounded else 4,
+        )
         self._data = load_array(folder / ENTRIES, np.uint8, readonly=True)
         self._directory = load_array(folder / DIRECTORY, np.int64, 2, readonly=True)
         ends = self._directory[:1].tolist() + self._directory[1:][-1:].tolist()

@@ -17,6 +17,7 @@ from smt.phrases.layout import (
     ENTRIES,
     HEADER,
     RARE,
+    ROUNDED_ZERO,
     TableHeader,
     TableLayout,
 )
@@ -92,14 +93,18 @@ def _put_phrase(out: Array, at: int, phrases: PhraseList, row: int) -> int:
 
 
 @inline_kernel
-def _put_values(out: Array, at: int, bits: Array, row: int) -> int:
+def _put_values(out: Array, at: int, bits: Array, row: int, rounded: bool) -> int:
     codes, at = at, at + (bits.shape[1] + 1) // 2
     for column in range(bits.shape[1]):
         value = bits[row, column]
         code = _CODES[value % np.uint32(_MODULUS)]
         code = code if _COMMON_BITS[code] == value else RARE
         out[codes + column // 2] = out[codes + column // 2] | code << 4 if column & 1 else code
-        if code == RARE:
+        if code == RARE and rounded:
+            log = np.log(np.uint32(value).view(np.float32))
+            out[at] = min(max(ROUNDED_ZERO * (1 - np.sign(log) * abs(log) ** 0.5) + 0.5, 0), 255)
+            at += 1
+        elif code == RARE:
             for byte in range(4):
                 out[at + byte] = value >> 8 * byte
             at += 4
@@ -107,7 +112,7 @@ def _put_values(out: Array, at: int, bits: Array, row: int) -> int:
 
 
 @lean_kernel
-def _put_entries(pairs: PhrasePairs, offsets: Array, body: Array, out: Array) -> int:
+def _put_entries(pairs: PhrasePairs, offsets: Array, rounded: bool, body: Array, out: Array) -> int:
     """Here `pairs.links` is viewed as bytes and `pairs.values` as bits."""
     at: Any = np.int64(0)
     for entry in range(len(offsets) - 1):
@@ -117,7 +122,7 @@ def _put_entries(pairs: PhrasePairs, offsets: Array, body: Array, out: Array) ->
             for byte in range((pairs.source.length[row] * pairs.target.length[row] + 7) // 8):
                 body[size] = pairs.links[row, byte]
                 size += 1
-            size = _put_values(body, size, pairs.values, row)
+            size = _put_values(body, size, pairs.values, row, rounded)
             for column in range(pairs.numbers.shape[1]):
                 size = _put_number(body, size, pairs.numbers[row, column])
         at = _put_phrase(out, at, pairs.source, offsets[entry])
@@ -129,13 +134,13 @@ def _put_entries(pairs: PhrasePairs, offsets: Array, body: Array, out: Array) ->
     return at
 
 
-def encode(pairs: PhrasePairs, order: EntryOrder) -> Encoded:
+def encode(pairs: PhrasePairs, order: EntryOrder, rounded: bool = False) -> Encoded:
     pairs = pairs.take(order.rows)
     links, bits = pairs.links.view(np.uint8), pairs.values.view(np.uint32)
     most_per_pair = 20 + links.shape[1] + 5 * bits.shape[1] + 10 * pairs.numbers.shape[1]
     room = most_per_pair * len(bits) + 5 * (pairs.source.length + pairs.target.length).sum()
     body, out = np.empty(room, np.uint8), np.empty(room, np.uint8)
-    size = _put_entries(pairs._replace(links=links, values=bits), order.offsets, body, out)
+    size = _put_entries(pairs._replace(links=links, values=bits), order.offsets, rounded, body, out)
     return Encoded(
         out[:size].copy(),
         len(order.offsets) - 1,

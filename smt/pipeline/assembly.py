@@ -36,8 +36,8 @@ class Assembly:
         folders |= {name: stage for name, (_, stage) in training.features.items()}
         if config.extras.neural:
             folders[names.NEURAL] = training.neural
-        search = config.decoder.model_dump()
-        if search["distortion_limit"] == "auto":
+        search = {key: value for key, value in config.decoder if value != "auto"}
+        if "distortion_limit" not in search:
             search["distortion_limit"] = distortion_limit(training.alignments[0])
         manifest = Manifest(
             *languages,

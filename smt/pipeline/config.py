@@ -12,6 +12,7 @@ from pydantic import (
     ConfigDict,
     Field,
     NonNegativeInt,
+    PlainSerializer,
     PositiveInt,
     ValidationInfo,
     WrapValidator,
@@ -85,9 +86,14 @@ def _limit(value: Any) -> Any:
     return value if value == "auto" else int(value)
 
 
+def _or_auto(value: Any, validate: Callable[[Any], Any]) -> Any:
+    return value if value == "auto" else validate(value)
+
+
 FilePath = Annotated[Path, BeforeValidator(_resolve)]
 LanguageCode = Annotated[str, AfterValidator(_language)]
 Listed = BeforeValidator(_listed)
+AsGiven = PlainSerializer(lambda value: value)
 
 
 class Section(BaseModel):
@@ -213,12 +219,16 @@ class LmKeys(Section):
 
 
 class DecoderKeys(Section):
-    beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM)] = SearchSettings.beam
+    beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM), WrapValidator(_or_auto), AsGiven] = (
+        SearchSettings.beam
+    )
     threshold: Annotated[float, Field(ge=0, le=1e20)] = SearchSettings.threshold
     distortion_limit: Annotated[int | str, BeforeValidator(_limit)] = (
         SearchSettings.distortion_limit
     )
-    table_limit: Annotated[int, Field(ge=0, le=10**9)] = SearchSettings.table_limit
+    table_limit: Annotated[int, Field(ge=0, le=10**9), WrapValidator(_or_auto), AsGiven] = (
+        SearchSettings.table_limit
+    )
 
 
 class TuneKeys(Section):
@@ -239,6 +249,7 @@ _EXTRAS = [
     "domains",
     "translation_memory",
     "confidence",
+    "compact",
 ]
 _SLOW_EXTRAS = ["pooled_alignments", "neural"]
 _FLAGS: Any = dict.fromkeys(
@@ -269,8 +280,8 @@ class Config(Section):
 
 _DEFAULT: dict[str, dict[str, Any]] = {
     "data": {"source_units": "auto", "target_units": "auto"},
-    "phrases": {"smoothing": "kneser-ney", "reordering": ["word", "hierarchical"]},
-    "decoder": {"distortion_limit": "auto"},
+    "phrases": {"smoothing": "kneser-ney", "reordering": ["word", "hierarchical"], "keep": 40},
+    "decoder": dict.fromkeys(["distortion_limit", "beam", "table_limit"], "auto"),
     "tune": {"runs": 3, "metric": "auto", "hold_length": True, "iterations": 15},
     "extras": dict.fromkeys(
         [*_EXTRAS, "class_lm", "operations", "precedence", "context", "titles"], True
@@ -280,5 +291,6 @@ _DEFAULT: dict[str, dict[str, Any]] = {
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "baseline": {},
     "default": _DEFAULT,
-    "best": _DEFAULT | {"extras": _DEFAULT["extras"] | {"neural": True}},
+    "best": _DEFAULT
+    | {"decoder": {"distortion_limit": "auto"}, "extras": _DEFAULT["extras"] | {"neural": True}},
 }

@@ -43,7 +43,7 @@ from smt.pipeline.inputs import Inputs
 from smt.pipeline.own_weights import keep_own_weights
 from smt.pipeline.resume import Stage, Stages
 from smt.pipeline.training import ARPA_FILE, Training, check_options
-from smt.pipeline.trials import with_distortion_limit, with_units
+from smt.pipeline.trials import with_beam, with_distortion_limit, with_units
 from smt.report.page import write_report
 from smt.report.warnings import warnings
 
@@ -78,6 +78,8 @@ def run(config: Config, progress: Progress | None = None) -> dict[str, Any]:
             assembly, chosen["distortion_limit"] = with_distortion_limit(training, assembly, dev)
         tuned = _tune(training, assembly, dev) if dev else None
         weights = tuned.figures["weights"] if tuned else None
+        if dev and config.decoder.beam == "auto":
+            assembly, chosen["beam"] = with_beam(training, assembly, weights, dev)
         calibrated = (
             _calibrate(training, assembly, weights, dev)
             if dev and config.extras.confidence
@@ -191,7 +193,8 @@ def _calibrate(
         with training.workers.scratch() as scratch, training.workers.scratch() as run:
             if memory:
                 shutil.copytree(memory.folder, run / TRAINED, copy_function=link_or_copy)
-            options = EngineOptions(beam=_CALIBRATION_BEAM, run=run, tested=tuple(sample.sources))
+            beam = min(assembly.manifest.search.beam, _CALIBRATION_BEAM)
+            options = EngineOptions(beam=beam, run=run, tested=tuple(sample.sources))
             engine, workers = (
                 Engine(assembly.assemble(scratch, weights), options),
                 training.workers.local(),

@@ -19,7 +19,7 @@ from smt.corpus.prepare import PrepareOptions, RawCorpus, prepare
 from smt.corpus.prepared import Prepared
 from smt.decode.decoder import standard_features
 from smt.decode.features import REGISTRY, feature_class
-from smt.decode.features.base import NGRAM_FILE, TrainingText
+from smt.decode.features.base import LARGE, NGRAM_FILE, TrainingText
 from smt.decode.log_linear import initial_weights
 from smt.files.parallel import ParallelReader
 from smt.lm.estimate import LmOptions, estimate
@@ -38,6 +38,7 @@ from smt.pipeline.resume import Stage, Stages, key_of
 
 ARPA_FILE = "lm.arpa.gz"
 _POOLED = ["grow-diag-final-and", "intersection"]
+_LONGEST_ONCE = 2  # source words. Longer pairs seen once are most of a table, and add nothing
 _MOST_DOMAIN_MODELS = 4  # each slows the decoder
 _DOMINANT_SHARE = 0.8  # a text this large is well served by the model of all text
 
@@ -47,12 +48,14 @@ def lm_options(config: Config) -> LmOptions:
     return LmOptions(lm.order, lm.smoothing, tuple(lm.prune), tuple(lm.weights or ()) or None)
 
 
-def phrase_options(config: Config) -> PhraseOptions:
+def phrase_options(config: Config, pruned: bool = False) -> PhraseOptions:
     reordering = tuple(model for model in config.phrases.reordering if model != "none")
     return PhraseOptions(
         **config.phrases.model_dump(exclude={"reordering", "keep"}),
         reordering=reordering,
         keep=config.phrases.keep or None,
+        longest_once=_LONGEST_ONCE if pruned else None,
+        rounded=config.extras.compact,
         count_bins=config.extras.count_bins,
         complete_words=config.extras.unknown_words,
         examples=config.data.keep_text,
@@ -65,6 +68,7 @@ def check_options(config: Config) -> None:
     phrase_options(config)
     RefineOptions(config.align.refine, config.align.encoder)
     others = ["lm", *(name for name, chosen in config.extras if chosen)]
+    others += ["context_unlinked"] * config.extras.context
     features = standard_features([*STANDARD_SCORES, "joint", *COUNT_BINS], REORDERINGS)
     for name in config.tune.weights:
         if not name[-1:].isdigit():  # numbered features depend on the corpora
@@ -134,16 +138,24 @@ class Training:
 
     @cached_property
     def trained_pairs(self) -> Stage:
+        pruned = self._is_pruned
+
         def work(folder: Path) -> None:
-            write_trained(folder, chain(*self.inputs.train), self.corpus.withheld)
+            write_trained(folder, chain(*self.inputs.train), self.corpus.withheld, pruned)
 
         files = self.inputs.identify(self.config.data.train)
         languages = self.config.source, self.config.target
-        return self.stages.run("memory", [files, languages, self.content("withheld.npy")], work)
+        return self.stages.run(
+            "memory", [files, languages, self.content("withheld.npy"), pruned], work
+        )
 
     @cached_property
     def corpus(self) -> Prepared:
         return Prepared(self.prepare.folder)
+
+    @property
+    def _is_pruned(self) -> bool:
+        return self.config.extras.compact and len(self.corpus.source.values) >= LARGE
 
     def content(self, *patterns: str) -> str:
         """A key for some prepared files. Later stages depend on only those that they read."""
@@ -209,7 +221,7 @@ class Training:
 
     @cached_property
     def phrases(self) -> Stage:
-        options, corpus = phrase_options(self.config), self.corpus
+        options, corpus = phrase_options(self.config, self._is_pruned), self.corpus
         ends = corpus.corpus_ends if self.config.extras.domains else corpus.corpus_ends[-1:]
 
         def work(folder: Path) -> Any:
@@ -294,8 +306,9 @@ class Training:
             corpus.lm_text,
             len(words),
             *corpus.paired_words,
+            compact=self.config.extras.compact,
         )
-        inputs = self._lm_text if feature.monolingual else self.align
+        inputs = [self._lm_text if feature.monolingual else self.align, text.compact]
         return self.stages.run(name, inputs, lambda to: feature.train(text, to, self.workers))
 
     @cached_property

@@ -23,6 +23,8 @@ _LIMITS, _TUNED_LIMIT = (6, 10, 16, 24), 16
 _CHARACTERS, _ROUNDS, _BEAM = 30_000, 3, 50
 _MOST_PAIRS, _MANY_UNKNOWN = 60_000, 0.15  # for training twice, and for cutting words
 _MARGIN = 0.5  # points that a slower or less plain setting must gain
+# Beams, each with its table limit, and the chrF against the widest that costs under 0.1 BLEU.
+_NARROW_SEARCHES, _SAME_ENOUGH = {60: 12, 100: 20, 200: 20}, 98.7
 
 
 def _plainest_good(scores: dict[Any, float]) -> Any:
@@ -67,6 +69,43 @@ def with_distortion_limit(
     manifest, weights = replace(assembly.manifest, search=search), figures.pop("weights")
     _report("decoder.distortion_limit", figures)
     return replace(assembly, manifest=manifest, trial_weights=weights), figures
+
+
+def with_beam(
+    training: Training, assembly: Assembly, weights: dict[str, float] | None, dev: DevSet
+) -> tuple[Assembly, Any]:
+    """The narrowest search that translates nearly as the widest does.
+
+    Against references, so small a sample could not tell them apart.
+    """
+    workers, sample, widest = training.workers, dev.sample(_CHARACTERS), assembly.manifest.search
+    is_free = training.config.decoder.table_limit == "auto"
+    limits = {
+        beam: own if is_free else widest.table_limit for beam, own in _NARROW_SEARCHES.items()
+    }
+
+    def work(_folder: Path) -> Any:
+        with workers.scratch() as scratch:
+            model, scores = assembly.assemble(scratch, weights), {}
+            wanted = [translations(model, EngineOptions(), sample, workers)]
+            for beam, limit in limits.items():
+                texts = translations(
+                    model, EngineOptions(beam=beam, table_limit=limit), sample, workers
+                )
+                scores[str(beam)] = own = score(texts, wanted, metrics=["chrf"])["chrf"]
+                if own >= _SAME_ENOUGH:
+                    break
+            else:
+                beam = widest.beam
+        return {"chosen": beam, "metric": f"chrf against beam {widest.beam}", "scores": scores}
+
+    figures = training.stages.run(
+        "beam", [assembly.identity, weights, sample, is_free], work
+    ).figures
+    beam = figures["chosen"]
+    search = replace(widest, beam=beam, table_limit=limits.get(beam, widest.table_limit))
+    _report("decoder.beam", figures)
+    return replace(assembly, manifest=replace(assembly.manifest, search=search)), figures
 
 
 def with_units(training: Training, dev: DevSet, side: str) -> tuple[Training, Any]:

@@ -1,7 +1,7 @@
 """The tuning loop: decode, merge the n-best lists, optimize, repeat (Koehn 2010, section 9.3)."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ from smt.tune.pool import (
     model_scores,
     pool_score,
     rescaled,
+    winners,
 )
 from smt.tune.risk import minimum_risk
 from smt.tune.statistics import Statistics, make_statistics
@@ -46,6 +47,7 @@ class TuneOptions:
     seed: int = 1
     runs: int = 1  # of the optimizer in each iteration, with different seeds, averaged
     length_feature: int | None = None  # the word penalty's index
+    lazy: bool = False  # after two rounds, decode only sentences whose best candidate has changed
 
     def __post_init__(self) -> None:
         check_choice("tuning method", self.method, OPTIMIZERS)
@@ -68,7 +70,7 @@ class Tuned(NamedTuple):
 
 
 def tune(
-    decode: Callable[[Array], Iterable[Candidates]],
+    decode: Callable[[Array, Sequence[int]], Iterable[Candidates]],
     weights: Array,
     fixed: Array,
     references: list[list[str]],
@@ -79,7 +81,8 @@ def tune(
 ) -> Tuned:
     """Of all the weights that were decoded with, the starting ones too, those that scored best.
 
-    `ratio_of` quickly tells how long the output of some weights is, against its references.
+    `decode` takes weights and the numbers of sentences. `ratio_of` quickly tells how long the
+    output of some weights is, against its references.
     """
     references = reference_files(references)
     statistics = make_statistics(options.metric, references, language)
@@ -88,10 +91,12 @@ def tune(
     tried: list[Array] = []
     history: list[dict[str, Any]] = []
     scores: list[float] = []
+    due, chosen = [*range(len(references[0]))], dict[int, Array]()
 
     for iteration in range(options.iterations + 1):
         known = merged.size
-        totals = _merge(decode(weights.copy()), len(references[0]), statistics, merged)
+        chosen |= _merge(decode(weights.copy(), due), due, statistics, merged)
+        totals = np.array([*chosen.values()], np.float64).sum(axis=0)
         tried.append(weights)
         record = _record(totals, merged.size, options.metric, f"iteration {iteration}")
         history.append({"iteration": iteration} | record)
@@ -99,11 +104,14 @@ def tune(
         if iteration == options.iterations or merged.size == known or _stalled(scores):
             break
         is_rising = bool(ratio_of) and scores[-1] > max(scores[:-1], default=0) + RISE
-        weights = _next_weights(merged.pool(), tried, fixed, options, workers, is_rising)
+        weights = _next_weights(pool := merged.pool(), tried, fixed, options, workers, is_rising)
         if ratio_of and options.length_feature is not None:
             weights = with_right_length(weights, options.length_feature, ratio_of)
         if any(np.allclose(weights, earlier) for earlier in tried):
             break
+        if options.lazy and iteration:
+            before, after = (winners(pool, own[~fixed]) for own in (tried[-1], weights))
+            due = np.flatnonzero(before != after).tolist()
     best = int(np.argmax(scores))
     history[best]["chosen"] = True
     return Tuned(tried[best], history)
@@ -120,17 +128,21 @@ def tune_rescoring(
     """The free weights only reorder the lists, so one decode will do. Also returns its record."""
     references, weights = reference_files(references), weights.copy()
     merged = MergedLists(len(references[0]), weights, fixed)
-    _merge(lists, len(references[0]), make_statistics(metric, references, language), merged)
+    statistics = make_statistics(metric, references, language)
+    _merge(lists, range(len(references[0])), statistics, merged)
     weights[~fixed] = minimum_risk(pool := merged.pool())
     return weights, _record(best_totals(pool, weights[~fixed]), merged.size, metric, "rescoring")
 
 
 def _merge(
-    lists: Iterable[Candidates], sentences: int, statistics: Statistics, merged: MergedLists
-) -> Array:
-    """Add one decode to the pool. Returns the summed statistics of what the decoder chose."""
-    chosen = []
-    for sentence, (texts, features) in zip(range(sentences), lists, strict=True):
+    lists: Iterable[Candidates],
+    sentences: Sequence[int],
+    statistics: Statistics,
+    merged: MergedLists,
+) -> dict[int, Array]:
+    """Add one decode to the pool. Returns the statistics of what the decoder chose."""
+    chosen = {}
+    for sentence, (texts, features) in zip(sentences, lists, strict=True):
         if not texts or not np.isfinite(features).all():
             raise SmtError(
                 f"line {sentence + 1:,} of the tuning text has no translation with finite scores. "
@@ -138,8 +150,8 @@ def _merge(
             )
         rows = statistics(sentence, texts)
         merged.add(sentence, features, rows)
-        chosen.append(rows[0].copy())
-    return np.array(chosen, np.float64).sum(axis=0)
+        chosen[sentence] = rows[0].copy()
+    return chosen
 
 
 def _record(totals: Array, pool_size: int, metric: str, step: str) -> dict[str, Any]:

@@ -80,12 +80,16 @@ def model_scores(pool: Pool, weights: Array) -> Array:
     return scores
 
 
-def best_totals(pool: Pool, weights: Array) -> Array:
-    """The summed statistics of each sentence's best candidate under the weights."""
+def winners(pool: Pool, weights: Array) -> Array:
+    """Each sentence's best candidate under the weights."""
     scores, starts = model_scores(pool, weights), pool.offsets[:-1]
     highest = np.repeat(np.maximum.reduceat(scores, starts), np.diff(pool.offsets))
-    winners = np.flatnonzero(scores == highest)
-    return pool.statistics[winners[np.searchsorted(winners, starts)]].sum(axis=0, dtype=np.float64)
+    best = np.flatnonzero(scores == highest)
+    return best[np.searchsorted(best, starts)]
+
+
+def best_totals(pool: Pool, weights: Array) -> Array:
+    return pool.statistics[winners(pool, weights)].sum(axis=0, dtype=np.float64)
 
 
 def pool_score(pool: Pool, weights: Array) -> float:

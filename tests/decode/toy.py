@@ -46,7 +46,7 @@ def train(folder, seed):
     estimate(target, TARGET, LmOptions(4), [folder / "lm" / "model.kenlm"], workers)
     np.save(folder / "class_lm/classes.npy", CLASSES)
     tagged = Ragged(CLASSES[target.values], target.offsets)
-    feature_class("classes").estimate(tagged, 3, 6, folder / "class_lm", workers)
+    feature_class("classes").estimate(tagged, 3, False, folder / "class_lm", workers)
     text = TrainingText(source, target, links, target, len(TARGET))
     feature_class("operations").train(text, folder / "operations", workers)
     train_plain_operation_model(text, folder / "plain.kenlm")

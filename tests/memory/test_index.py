@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smt.memory.index import Index, postings, skeleton, word_keys
+from smt.memory.index import Index, postings, skeleton, word_keys, words_of
 from smt.memory.shelf import Shelf, similarity
 from tests.toy_corpus import pairs
 
@@ -31,3 +31,18 @@ def test_the_nearest_match_is_nearly_always_that_of_a_full_scan():
 
 def test_codes_case_and_accelerators_do_not_count():
     assert skeleton("_Delete 3 files from %s") == skeleton("delete 41 files from {name}.")
+
+
+@given(st.text("aZéİßŉǅ×÷ 1²_&’…€\ufdd0\ufdd1"))
+def test_latin_text_has_the_same_words_beside_another_script(text):
+    assert (*words_of(text), "я") == words_of(f"{text} я")
+
+
+def test_a_shelf_of_close_matches_only_leaves_out_the_loose_ones():
+    stored = [("one two three four five", "a"), ("one two three six seven", "b")]
+    index, words = (
+        Index((postings([source for source, _ in stored], 0),)),
+        skeleton("one two three four eight"),
+    )
+    assert Shelf(stored.__getitem__, 2, index).near(words, 4) == [0, 1]
+    assert Shelf(stored.__getitem__, 2, index, close_only=True).near(words, 4) == [0]

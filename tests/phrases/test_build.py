@@ -202,3 +202,35 @@ def test_a_link_outside_its_sentence_is_an_error(tmp_path):
 def test_wrong_options_are_refused(options):
     with pytest.raises(UsageError):
         PhraseOptions(**options)
+
+
+@pytest.mark.parametrize("more", [{}, {"examples": True, "significance": 0.5, "ends": [70, 150]}])
+def test_dropping_long_pairs_seen_once_leaves_the_others_as_they_were(tmp_path, more):
+    corpus, options = (
+        random_corpus(6, size=150),
+        {"max_length": 4, "smoothing": "kneser-ney", **more},
+    )
+    whole = contents(build(tmp_path / "whole", corpus, **options))
+    pruned = contents(build(tmp_path / "pruned", corpus, longest_once=2, **options))
+    found = instances(corpus, 4)
+    kept = [pair for pair in whole if len(found[pair]) > 1 or len(pair[0].split()) <= 2]
+    assert 0 < len(kept) < len(whole)
+    assert {pair: whole[pair] | {"row": 0} for pair in kept} == {
+        pair: entry | {"row": 0} for pair, entry in pruned.items()
+    }
+
+
+def test_a_rounded_table_is_smaller_and_has_nearly_the_same_scores(tmp_path):
+    corpus = random_corpus(6, size=150)
+    options = {"max_length": 4, "smoothing": "kneser-ney", "count_bins": True}
+    exact = contents(build(tmp_path / "exact", corpus, **options))
+    rounded = contents(known := build(tmp_path / "rounded", corpus, rounded=True, **options))
+    assert rounded.keys() == exact.keys()
+    for pair, entry in exact.items():
+        assert rounded[pair]["links"] == entry["links"]
+        assert rounded[pair]["reordering"] == approx(entry["reordering"], rel=0.08)
+        for name in known.table.score_names:
+            log = math.log(entry[name])
+            assert math.log(rounded[pair][name]) == approx(log, abs=abs(log) ** 0.5 / 32 + 1e-3)
+    sizes = [(tmp_path / name / "entries.npy").stat().st_size for name in ("exact", "rounded")]
+    assert sizes[1] < 0.7 * sizes[0]

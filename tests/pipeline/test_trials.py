@@ -1,6 +1,10 @@
+import json
 import random
 
+import pytest
+
 import smt
+from smt.pipeline import trials
 from tests.pipeline.runs import redone
 from tests.toy_corpus import write_config, write_linked, write_pairs
 
@@ -21,7 +25,8 @@ def test_a_wide_limit_is_chosen_where_words_move_far_unless_the_config_says(tmp_
     data = {"train": write_linked(tmp_path, pairs[120:], lambda word, own: own.index(f"{word}x"))}
     chosen = smt.train(config(tmp_path, pairs, data))["chosen"]["distortion_limit"]
     assert chosen["chosen"] == 10 and chosen["scores"]["10"] > chosen["scores"]["6"] + 5
-    assert smt.train(config(tmp_path, pairs, data, decoder={"distortion_limit": 3}))["chosen"] == {}
+    given = {"distortion_limit": 3, "beam": 7}
+    assert smt.train(config(tmp_path, pairs, data, decoder=given))["chosen"] == {}
 
 
 def test_words_are_cut_where_that_pays_and_a_rerun_tries_nothing_again(tmp_path):
@@ -46,3 +51,14 @@ def test_units_are_tried_for_a_target_without_spaces(tmp_path):
     pairs = [(" ".join(own), "".join(map(words.get, own))) for own in chosen]
     tried = smt.train(config(tmp_path, pairs, target="zh"))["chosen"]
     assert "source_units" not in tried and min(tried["target_units"]["scores"].values()) > 90
+
+
+@pytest.mark.parametrize(
+    ("needed", "decoder", "expected"),
+    [(98.7, {}, (60, 12)), (98.7, {"table_limit": 5}, (60, 5)), (101, {}, (400, 20))],
+)
+def test_the_narrowest_beam_that_does_is_chosen(tmp_path, monkeypatch, needed, decoder, expected):
+    monkeypatch.setattr(trials, "_SAME_ENOUGH", needed)
+    smt.train(write_config(tmp_path, decoder=decoder, tune={"iterations": 1}))
+    search = json.loads((tmp_path / "run/model/manifest.json").read_text())["search"]
+    assert (search["beam"], search["table_limit"]) == expected

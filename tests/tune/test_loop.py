@@ -23,7 +23,11 @@ def held_out():
 
 def run(dev, decode=None, threads=1, start=START, **options):
     options = TuneOptions(length_feature=LENGTH, **options)
-    return tune(decode or dev, start, FIXED, [dev.references], options, Workers(threads))
+
+    def some(weights, sentences):
+        return [own for number, own in enumerate((decode or dev)(weights)) if number in sentences]
+
+    return tune(some, start, FIXED, [dev.references], options, Workers(threads))
 
 
 def score(decoder, weights, metric="bleu"):
@@ -98,3 +102,19 @@ def test_probes_bring_the_length_back_from_either_side(start):
 
     weights = with_right_length(np.array([3.0, start]), 1, ratio_of)
     assert weights[0] == 3 and ratio_of(weights) == pytest.approx(1, abs=0.1)
+
+
+def test_lazy_tuning_decodes_less_and_gains_as_much(dev, held_out):
+    asked = []
+
+    def decode(weights, sentences):
+        asked.append(len(sentences))
+        lists = [*dev(weights)]
+        return [lists[number] for number in sentences]
+
+    options = TuneOptions(length_feature=LENGTH, lazy=True)
+    weights, history = tune(decode, START, FIXED, [dev.references], options, Workers(1))
+    assert asked[:2] == [200, 200] and max(asked[2:]) < 200 and asked[-1] < 50
+    assert score(held_out, weights)["bleu"] > score(held_out, run(dev).weights)["bleu"] - 0.5
+    best = max(entry["score"] for entry in history)
+    assert score(dev, weights)["bleu"] == pytest.approx(best, abs=1)

@@ -17,9 +17,11 @@ from smt.corpus.vocabulary import Vocabulary
 from smt.decode.ngram_scoring import JUMP_KINDS
 from smt.decode.structures import NONE
 from smt.lm.model import LanguageModel
+from smt.lm.packed import PackedModel
 from smt.phrases.matches import Matches
 
 NGRAM_FILE = "model.kenlm"
+LARGE = 1_500_000  # words of text, from which a compact model can do without its rarest events
 
 
 class Sentence(NamedTuple):
@@ -37,6 +39,7 @@ class TrainingText(NamedTuple):
     target_size: int  # of the vocabulary
     source_words: Sequence[str] = ()
     target_words: Sequence[str] = ()
+    compact: bool = False  # whether to store less than all, and less exactly
 
 
 class Feature:
@@ -88,20 +91,10 @@ class NgramFeature(Feature):
     """An n-gram model, which reads each phrase pair as tokens of its own."""
 
     jump_tokens = np.full(JUMP_KINDS, NONE, np.int32)  # what each jump between phrases adds
-
-    def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
-        self.names, self.model = [folder.name], LanguageModel(folder / NGRAM_FILE)
+    model: LanguageModel | PackedModel
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
         raise NotImplementedError
-
-    @staticmethod
-    def estimate(text: Ragged, symbols: int, order: int, folder: Path, workers: Workers) -> Any:
-        """Store a model of `text`, whose words are spelt as their numbers."""
-        from smt.lm.estimate import LmOptions, estimate
-
-        names, options = [*map(str, range(symbols))], LmOptions(order, note_fallback=False)
-        return estimate(text, names, options, [folder / NGRAM_FILE], workers)
 
 
 def load_column(path: Path, length: int) -> Array:

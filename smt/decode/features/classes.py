@@ -8,13 +8,14 @@ import numpy as np
 from smt.core.arrays import Ragged
 from smt.core.workers import Workers, shards
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import NgramFeature, Sentence, TrainingText, load_column
+from smt.decode.features.base import Sentence, TrainingText, load_column
+from smt.decode.features.symbols import SymbolModel
 from smt.phrases.matches import Matches
 
 
-class ClassModel(NgramFeature):
+class ClassModel(SymbolModel):
     label, monolingual = "ClassLM", True
-    CLASSES, ORDER = 200, 6
+    CLASSES, ORDER, PRUNE = 200, 6, (0, 0, 0, 1)
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
@@ -27,15 +28,13 @@ class ClassModel(NgramFeature):
             tagged = (Ragged(classes[piece.values], piece.offsets) for piece in pieces)
             size = int(classes.max()) + 1
             return cls.estimate(
-                Ragged.write(scratch / "text", tagged), size, cls.ORDER, folder, workers
+                Ragged.write(scratch / "text", tagged), size, text.compact, folder, workers
             )
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
         super().__init__(folder, source, target)
         classes = load_column(folder / "classes.npy", len(target))
-        present, places = np.unique(classes, return_inverse=True)
-        ids = self.model.ids([*map(str, present)])
-        self._ids = np.append(ids[places], np.int32(0))  # the last for new words
+        self._ids = np.append(self.ids_of(classes), np.int32(0))  # the last for new words
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
         return Ragged(self._ids.take(phrases.words, mode="clip"), phrases.word_offsets)

@@ -16,7 +16,15 @@ from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
 from smt.decode.features.base import PhraseFeature, Sentence, TrainingText, load_column
-from smt.decode.features.hashed import descend, key, load_weights, new_weights, save_weights, total
+from smt.decode.features.hashed import (
+    ask_for,
+    descend,
+    key,
+    load_weights,
+    new_weights,
+    save_weights,
+    total,
+)
 from smt.decode.features.tags import (
     CLASS,
     MARGIN,
@@ -34,7 +42,7 @@ CHOICES = 12  # a word's commonest translations; the last stands for all the oth
 _UNLINKED, _OTHER, _ABSENT = -1, -2, -3
 _NEARBY = 5
 _OWN_KEYS, _SHARED_KEYS = 10 + 2 * _NEARBY, 7 + 2 * _NEARBY
-_MOST_WORDS, _MOST_EPOCHS, _RATE, _FEWEST = 3_000_000, 2, 0.06, 3
+_MOST_WORDS, _MOST_BITS, _MOST_EPOCHS, _RATE, _FEWEST = 3_000_000, 24, 2, 0.06, 3
 
 
 class Choices(NamedTuple):
@@ -96,6 +104,10 @@ def _weigh(
 
     `seen` is the choice of an occurrence that is to be left out of the counts.
     """
+    ask_for(weights, scratch.own, _OWN_KEYS, np.uint64(0))
+    for choice in range(CHOICES):
+        if choices.words[word, choice] != _ABSENT:
+            ask_for(weights, scratch.shared, _SHARED_KEYS, _label(choices, word, choice))
     count, mass, whole = as_int(0), 0.0, 0.0
     while count < CHOICES and choices.words[word, count] != _ABSENT:
         score = total(weights, scratch.own, _OWN_KEYS, np.uint64(count))
@@ -247,7 +259,7 @@ class Context(PhraseFeature):
         spelt = {word: number for number, word in enumerate(text.target_words)}
         copies = np.array([spelt.get(word, _ABSENT - 1) for word in text.source_words])
         choices = Choices(words, totals, (words == copies[:, None]).astype(np.int32))
-        weights, lengths = new_weights(16 * len(taken)), text.source.lengths()
+        weights, lengths = new_weights(16 * len(taken), _MOST_BITS), text.source.lengths()
         order = np.concatenate([random.permutation(len(rows)) for _ in range(_MOST_EPOCHS)])
         order = order[: np.searchsorted(lengths[order].cumsum(), _MOST_WORDS) + 1]
         described = np.zeros((lengths.max() + 2 * MARGIN, 4), np.int32)

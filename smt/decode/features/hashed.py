@@ -7,28 +7,31 @@ from typing import Any
 import numpy as np
 
 from smt.core.arrays import Array, load_array
-from smt.core.hashing import EMPTY_HASH, extend_hash
-from smt.core.kernels import inline_kernel
+from smt.core.hashing import EMPTY_HASH, extend_hash, prefetch_row
+from smt.core.kernels import as_int, inline_kernel
 from smt.core.stored import damaged
 
-_FILE = "weights.npy"
-_FEWEST_BITS, _MOST_BITS = 12, 23
+_FILE, _ROUNDED_FILE = "weights.npy", "rounded.npy"
+_FEWEST_BITS = 12
+_UNIT = 1 / 40  # of a weight that is stored in a byte. AdaGrad's steps hardly ever add up to 3
 
 
-def new_weights(examples: int) -> Array:
+def new_weights(examples: int, most_bits: int) -> Array:
     """A row has a weight and the sum of its squared gradients, so that one read fetches both."""
-    bits = min(max(math.ceil(math.log2(examples + 1)), _FEWEST_BITS), _MOST_BITS)
+    bits = min(max(math.ceil(math.log2(examples + 1)), _FEWEST_BITS), most_bits)
     return np.zeros((2**bits, 2), np.float32)
 
 
 def save_weights(folder: Path, weights: Array) -> None:
-    np.save(folder / _FILE, np.ascontiguousarray(weights[:, :1]))
+    np.save(folder / _ROUNDED_FILE, np.rint(weights[:, :1] / _UNIT).clip(-127, 127).astype(np.int8))
 
 
 def load_weights(folder: Path) -> Array:
-    weights = load_array(folder / _FILE, np.float32, 2)
+    """Models before format 3 have float32."""
+    path = folder / (_FILE if (folder / _FILE).exists() else _ROUNDED_FILE)
+    weights = load_array(path, np.float32 if path.name == _FILE else np.int8, 2)
     if not weights.size or len(weights) & (len(weights) - 1):
-        raise damaged(folder / _FILE, "its length is no power of two")
+        raise damaged(path, "its length is no power of two")
     return weights
 
 
@@ -41,12 +44,19 @@ def key(template: int, a: Any, b: Any = 0, c: Any = 0, d: Any = 0) -> np.uint64:
 
 
 @inline_kernel
+def ask_for(weights: Array, keys: Array, count: int, offset: np.uint64) -> None:
+    """Start fetching what `total` will read."""
+    for number in range(count):
+        prefetch_row(weights, as_int((keys[number] + offset) & np.uint64(len(weights) - 1)))
+
+
+@inline_kernel
 def total(weights: Array, keys: Array, count: int, offset: np.uint64) -> float:
     """`offset` moves all the keys, and so makes them those of another label."""
     score, mask = 0.0, np.uint64(len(weights) - 1)
     for number in range(count):
         score += weights[(keys[number] + offset) & mask, 0]
-    return score
+    return score * _UNIT if weights.itemsize == 1 else score
 
 
 @inline_kernel

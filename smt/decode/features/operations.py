@@ -17,15 +17,14 @@ from typing import Any
 import numpy as np
 
 from smt.core.arrays import Array, Ragged, load_array
+from smt.core.hashing import NumberedKeys
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
-from smt.core.stored import damaged
 from smt.core.workers import Workers, shards
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import NGRAM_FILE, NgramFeature, Sentence, TrainingText, load_column
+from smt.decode.features.base import Sentence, TrainingText
+from smt.decode.features.symbols import SymbolModel
 from smt.decode.ngram_scoring import JUMP_KINDS, entry_offset, first_linked, jump_kind
 from smt.decode.structures import NONE, mix
-from smt.lm.header import Header
-from smt.lm.model import LanguageModel
 from smt.phrases.matches import Matches
 
 # An operation is known by a 64-bit key. Jumps take the first few; the others are hashes.
@@ -33,9 +32,9 @@ _GENERATE, _SOURCE_ONLY, _TARGET_ONLY = 1, 2, 3
 _UNLINKED, _OPEN, _DONE = 0, 1, 2
 
 
-class OperationModel(NgramFeature):
+class OperationModel(SymbolModel):
     label = "OpSequenceModel"
-    ORDER = 5
+    ORDER, PRUNE = 5, (0, 0, 1)
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
@@ -44,33 +43,19 @@ class OperationModel(NgramFeature):
             return workers.map(job, shards(len(text.source), 20_000), "Listing operations")
 
         keys = np.unique(np.concatenate([np.unique(shard) for shard, _ in sequences()]))
-        pieces = (
-            Ragged(np.searchsorted(keys, shard).astype(np.int32), offsets)
-            for shard, offsets in sequences()
-        )
-        with workers.scratch() as scratch:
-            figures = cls.estimate(
-                Ragged.write(scratch / "text", pieces), len(keys), cls.ORDER, folder, workers
-            )
+        numbers = NumberedKeys(keys, np.arange(len(keys)))
+        pieces = (Ragged(numbers(shard), offsets) for shard, offsets in sequences())
         np.save(folder / "keys.npy", keys)
-        np.save(
-            folder / "ids.npy",
-            LanguageModel(folder / NGRAM_FILE).ids([*map(str, range(len(keys)))]),
-        )
-        return figures
+        with workers.scratch() as scratch:
+            operations = Ragged.write(scratch / "text", pieces)
+            return cls.estimate(operations, len(keys), text.compact, folder, workers)
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
         super().__init__(folder, source, target)
-        self._keys = load_array(folder / "keys.npy", np.uint64)  # the known operations, sorted
-        self._ids = ids = load_column(folder / "ids.npy", len(self._keys))  # in the n-gram model
-        if not len(ids) or ids.min() < 0 or ids.max() >= Header.read(folder / NGRAM_FILE).counts[0]:
-            raise damaged(folder / "ids.npy", "it does not match its n-gram model")
+        keys = load_array(folder / "keys.npy", np.uint64)  # of the known operations
+        self._look_up = NumberedKeys(keys, self.ids_of(np.arange(len(keys))))
         self.jump_tokens = self._look_up(np.arange(JUMP_KINDS, dtype=np.uint64))
         self.jump_tokens[JUMP_KINDS // 2] = NONE
-
-    def _look_up(self, keys: Array) -> Array:
-        places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        return np.where(self._keys[places] == keys, self._ids[places], np.int32(0))
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
         target = Ragged(phrases.words, phrases.word_offsets)

@@ -24,7 +24,7 @@ from smt.decode.structures import Move
 from smt.phrases.matches import Matches
 
 REACH = 16  # words further apart are not compared
-_MOST_PAIRS, _MOST_EPOCHS, _RATE = 6_000_000, 3, 0.1
+_MOST_PAIRS, _MOST_BITS, _MOST_EPOCHS, _RATE = 6_000_000, 22, 3, 0.1
 _MOST_KEYS = 24 + 3 * REACH
 _NO_LABEL = np.uint64(0)
 
@@ -147,7 +147,7 @@ class Precedence(StepFeature):
         rows = np.concatenate([random.permutation(len(lengths)) for _ in range(_MOST_EPOCHS)])
         rows = rows[: np.searchsorted(pairs[rows].cumsum(), _MOST_PAIRS) + 1]
         weights, longest = (
-            new_weights(min(int(pairs.sum()), _MOST_PAIRS)),
+            new_weights(int(pairs.sum()), _MOST_BITS),
             lengths.max() + 2 * MARGIN,
         )
         scratch = (

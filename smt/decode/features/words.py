@@ -6,15 +6,17 @@ import numpy as np
 
 from smt.core.arrays import Array, Ragged
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import NgramFeature, Sentence
+from smt.decode.features.base import NGRAM_FILE, NgramFeature, Sentence
+from smt.lm.model import LanguageModel
 from smt.phrases.matches import Matches
 
 
 class WordModel(NgramFeature):
     label, weight, shortlists = "LM", 0.5, True
+    model: LanguageModel
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
-        super().__init__(folder, source, target)
+        self.names, self.model = [folder.name], LanguageModel(folder / NGRAM_FILE)
         self._ids = np.append(self.model.ids(target.words), np.int32(0))  # the last for new words
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:

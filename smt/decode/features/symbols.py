@@ -1,0 +1,65 @@
+"""N-gram features whose tokens are numbered symbols, and not words."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from smt.core.arrays import Array, Ragged, load_array
+from smt.core.stored import damaged
+from smt.core.workers import Workers
+from smt.corpus.vocabulary import Vocabulary
+from smt.decode.features.base import LARGE, NGRAM_FILE, NgramFeature
+from smt.lm.header import Header
+from smt.lm.model import LanguageModel
+from smt.lm.packed import PackedModel, pack
+
+_IDS = "ids.npy"
+
+
+class SymbolModel(NgramFeature):
+    ORDER: int
+    PRUNE: tuple[int, ...]  # for a compact model of a large text, as in `LmOptions`
+
+    @classmethod
+    def estimate(
+        cls, text: Ragged, symbols: int, compact: bool, folder: Path, workers: Workers
+    ) -> Any:
+        from smt.lm.estimate import LmOptions, estimate
+
+        prune = cls.PRUNE if compact and len(text.values) >= LARGE else ()
+        names, options = (
+            [*map(str, range(symbols))],
+            LmOptions(cls.ORDER, prune=prune, note_fallback=False),
+        )
+        with workers.scratch() as scratch:
+            path = (scratch if compact else folder) / NGRAM_FILE
+            figures = estimate(text, names, options, [path], workers)
+            np.save(folder / _IDS, LanguageModel(path).ids(names))
+            if compact:
+                pack(path, folder)
+        return figures
+
+    def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
+        self.names, self._folder, path = [folder.name], folder, folder / NGRAM_FILE
+        self.model = LanguageModel(path) if path.exists() else PackedModel(folder)
+
+    def ids_of(self, symbols: Array) -> Array:
+        """Their tokens in the n-gram model."""
+        path, model = self._folder / _IDS, self.model
+        if isinstance(model, LanguageModel) and not path.exists():  # classes, before format 3
+            present, places = np.unique(symbols, return_inverse=True)
+            return model.ids([*map(str, present)])[places]
+        ids = load_array(path, np.int32)
+        size = (
+            model.words
+            if isinstance(model, PackedModel)
+            else Header.read(self._folder / NGRAM_FILE).counts[0]
+        )
+        if not (_within(symbols, len(ids)) and _within(ids, size)):
+            raise damaged(path, "it does not match its n-gram model")
+        return ids[symbols]
+
+
+def _within(numbers: Array, size: int) -> bool:
+    return bool(len(numbers) and numbers.min() >= 0 and numbers.max() < size)
