@@ -65,7 +65,7 @@ decoder:
   # (*) auto: 6, 10, 16 or 24, as tried on the dev set. Or 0 (monotone) to 62.
   distortion_limit: auto
   table_limit: auto         # (*) options for each source phrase; 0 for all. auto: 20, or 12
-                            # where the beam chosen is 60
+                            # where the beam chosen is 60. `phrases.keep` bounds it
 
 tune:
   method: mira              # or mert, or none

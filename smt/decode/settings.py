@@ -1,6 +1,6 @@
 """How widely the decoder searches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 LARGEST_BEAM = 1_000_000
 
@@ -11,3 +11,8 @@ class SearchSettings:
     threshold: float = 8.0  # how far below a stack's best score a hypothesis may be
     distortion_limit: int = 6  # negative for the widest that the decoder allows
     table_limit: int = 20  # options for a source phrase; 0 for all
+
+    def widened(self) -> "SearchSettings":
+        """For another system than the one that a narrow search was tried on."""
+        limit = self.table_limit and max(self.table_limit, SearchSettings.table_limit)
+        return replace(self, beam=max(self.beam, SearchSettings.beam), table_limit=limit)

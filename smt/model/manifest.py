@@ -72,6 +72,10 @@ def own_files(folder: Path) -> list[Path]:
     return [path for pattern in patterns for path in folder.glob(pattern)]
 
 
+# The files that a feature has in one format, or when it is compact, but not otherwise.
+_VARYING = {"model.kenlm", "unigrams.npy", "buckets.npy", "levels.npy", "weights.npy"}
+
+
 @contextmanager
 def replacing_model(path: Path) -> Iterator[Path]:
     """Yield a folder that becomes the model at `path`, and keeps the user's files there."""
@@ -80,7 +84,11 @@ def replacing_model(path: Path) -> Iterator[Path]:
         yield folder
         dropped = (file.relative_to(old) for file in own_files(old))
         stale += [_DERIVED, CONFIDENCE]
-        stale += [str(file) for file in dropped if not (folder / file.parent).exists()]
+        stale += [
+            str(file)
+            for file in dropped
+            if file.name in _VARYING or not (folder / file.parent).exists()
+        ]
 
 
 _DERIVED = ".derived"  # marks a model made from others, and holds the weights that it began with

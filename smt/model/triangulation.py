@@ -57,7 +57,7 @@ def triangulate_models(
         for name, path in ngrams.items():
             shutil.copytree(path, folder / name)
         kinds, like = dict.fromkeys(ngrams, "words"), first.manifest
-        Manifest(source, target, kinds, like.search, like.rewrites_unknown).save(
+        Manifest(source, target, kinds, like.search.widened(), like.rewrites_unknown).save(
             folder / names.MANIFEST
         )
         save_weights(folder, Model(folder).initial_weights())

@@ -29,6 +29,8 @@ _FACTORS = "input-factor=0 output-factor=0"
 def export_moses(model: Model, output: Path, workers: Workers) -> None:
     parts, search = model.parts, model.manifest.search
     weights, groups = model.stored_weights(), feature_groups(model)
+    if set(model.manifest.features.values()) - {"words"}:
+        search = search.widened()
     # Moses splits its settings at spaces, and reads relative paths from where it is run.
     home = f"{output.absolute()}/"
     if len(home.split()) > 1:

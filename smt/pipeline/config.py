@@ -87,7 +87,11 @@ def _limit(value: Any) -> Any:
 
 
 def _or_auto(value: Any, validate: Callable[[Any], Any]) -> Any:
-    return value if value == "auto" else validate(value)
+    if isinstance(value, str) and not value.strip().isdigit():
+        if value.lower() != "auto":
+            raise ValueError("Give auto or a whole number")
+        return "auto"
+    return validate(value)
 
 
 FilePath = Annotated[Path, BeforeValidator(_resolve)]

@@ -65,7 +65,7 @@ def parse(
     is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
     if is_plain and not _DIGIT.search(line):
         return ParsedSegment(line)
-    if is_plain and not frames:
+    if is_plain and not (frames or rigid):
         numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
         if not any(markup.layout(line)):
             return _assemble(line, numbers, None)

@@ -1,6 +1,11 @@
+import zipfile
+
+import pytest
+
 import smt
 from smt.decode.features import symbols
 from smt.pipeline import training
+from tests.model.test_stored import STORED
 from tests.toy_corpus import write_config
 
 
@@ -21,3 +26,31 @@ def test_compact_and_pruned_models_are_smaller_and_translate_alike(tmp_path, mon
         assert pruned < compact < 0.8 * exact
     assert len({(run / "test.hyp").read_bytes() for run in runs}) == 1
     assert len({(run / "model/lm/model.kenlm").read_bytes() for run in runs}) == 1
+
+
+def files(run):
+    return {path.relative_to(run): path.read_bytes() for path in run.glob("model/*/*.*")}
+
+
+@pytest.mark.parametrize("compact", [True, False])
+def test_retraining_keeps_no_file_of_another_format(tmp_path, compact):
+    keys = {"tune": {"method": "none"}, "extras": {"compact": compact}}
+    smt.train(write_config(tmp_path / "fresh", **keys))
+    with zipfile.ZipFile(STORED / f"format-{2 if compact else 3}.zip") as archive:
+        archive.extractall(run := tmp_path / "old/run")
+    (run / "model/context/mine.npy").write_bytes(b"mine")
+    smt.train(write_config(tmp_path / "old", **keys))
+    assert (run / "model/context/mine.npy").read_bytes() == b"mine"
+    (run / "model/context/mine.npy").unlink()
+    assert files(run) == files(tmp_path / "fresh/run")
+
+
+def test_an_export_that_lacks_features_searches_as_widely_as_moses(cli, toy_run, tmp_path):
+    cli("export", toy_run, "-o", tmp_path / "moses")
+    ini = (tmp_path / "moses/moses.ini").read_text()
+    assert "table-limit=20" in ini and "pop-limit]\n400" in ini
+
+
+def test_a_wrong_beam_is_told_of_auto(tmp_path):
+    with pytest.raises(smt.SmtError, match="auto or a whole number"):
+        smt.train(write_config(tmp_path, decoder={"beam": "wide"}))

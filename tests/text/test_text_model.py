@@ -12,6 +12,7 @@ from smt.core.errors import SmtError
 from smt.core.workers import Workers
 from smt.corpus.prepare import PrepareOptions, RawCorpus, prepare
 from smt.corpus.prepared import Prepared
+from smt.text.segment import parse
 from smt.text.sentences import LONGEST_SENTENCE
 from smt.text.text_model import LONGEST_LINE, TextModel
 from tests.text.copying import answer, sentences, translate
@@ -245,3 +246,9 @@ def test_real_text_comes_back(shared_data, tmp_path, corpus, language, share):
     lines = lines.decode().split("\n")[:1000]
     model = learn(tmp_path, lines, language)
     assert sum(plain(translate(model, line)) == plain(line) for line in lines) > share * len(lines)
+
+
+def test_numbers_in_plain_prose_are_layout_when_rigid():
+    line = "artikel 12 van 1999"
+    assert [code.text for code in parse(line).codes] == ["12", "1999"]
+    assert [tag.text for tag in parse(line, rigid=True).tags] == [" 12 ", " 1999"]

@@ -28,7 +28,9 @@ def save_weights(folder: Path, weights: Array) -> None:
 
 def load_weights(folder: Path) -> Array:
     """Models before format 3 have float32."""
-    path = folder / (_FILE if (folder / _FILE).exists() else _ROUNDED_FILE)
+    path = folder / _ROUNDED_FILE
+    if not path.exists() and (folder / _FILE).exists():
+        path = folder / _FILE
     weights = load_array(path, np.float32 if path.name == _FILE else np.int8, 2)
     if not weights.size or len(weights) & (len(weights) - 1):
         raise damaged(path, "its length is no power of two")

@@ -12,7 +12,7 @@ from smt.corpus.vocabulary import Vocabulary
 from smt.decode.features.base import LARGE, NGRAM_FILE, NgramFeature
 from smt.lm.header import Header
 from smt.lm.model import LanguageModel
-from smt.lm.packed import PackedModel, pack
+from smt.lm.packed import BUCKETS, UNIGRAMS, PackedModel, pack
 
 _IDS = "ids.npy"
 
@@ -42,10 +42,11 @@ class SymbolModel(NgramFeature):
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
         self.names, self._folder, path = [folder.name], folder, folder / NGRAM_FILE
-        self.model = LanguageModel(path) if path.exists() else PackedModel(folder)
+        is_packed = any((folder / name).exists() for name in (UNIGRAMS, BUCKETS))
+        self.model = PackedModel(folder) if is_packed else LanguageModel(path)
 
     def ids_of(self, symbols: Array) -> Array:
-        """Their tokens in the n-gram model."""
+        """Their tokens in the n-gram model. The last symbol must be among them."""
         path, model = self._folder / _IDS, self.model
         if isinstance(model, LanguageModel) and not path.exists():  # classes, before format 3
             present, places = np.unique(symbols, return_inverse=True)
@@ -56,7 +57,9 @@ class SymbolModel(NgramFeature):
             if isinstance(model, PackedModel)
             else Header.read(self._folder / NGRAM_FILE).counts[0]
         )
-        if not (_within(symbols, len(ids)) and _within(ids, size)):
+        if not (
+            _within(symbols, len(ids)) and symbols.max() == len(ids) - 1 and _within(ids, size)
+        ):
             raise damaged(path, "it does not match its n-gram model")
         return ids[symbols]
 
