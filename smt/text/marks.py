@@ -46,7 +46,7 @@ def bracket_token(written: str, mark: int) -> str:
 @lru_cache(2**16)
 def mark_of(token: str, escaped: bool = False) -> int:
     """0 for an ordinary word. With `escaped`, the token is spelt as Moses' tokenizer does."""
-    if token.isalpha():
+    if token[:1] != "-" and token.replace("-", "").isalpha():
         return 0
     bare = (from_entities(token) if escaped else token).strip(JOINER)
     if len(bare) == 1:

@@ -47,11 +47,20 @@ class Tags:
     """A word's tag is its class, unless it is common enough to be a tag of its own."""
 
     def __init__(self, folder: Path, words: Sequence[str]) -> None:
-        classes, tags = (load_column(folder / name, len(words)) for name in _FILES)
-        self.of_words = (
-            np.column_stack([np.arange(len(words)), classes, tags, classes]).astype(np.int32) + 2
-        )
-        self.of_words[:, SHAPE] = [*map(_shape, words)]
+        self._classes, self._tags = (load_column(folder / name, len(words)) for name in _FILES)
+        self._words = words
+
+    def of(self, ids: Array) -> Array:
+        """int32 (ids, 4)"""
+        rows = np.empty((len(ids), 4), np.int32)
+        rows[:, WORD], rows[:, CLASS], rows[:, TAG] = ids, self._classes[ids], self._tags[ids]
+        rows += 2
+        rows[:, SHAPE] = [_shape(self._words[word]) for word in ids.tolist()]
+        return rows
+
+    @property
+    def of_words(self) -> Array:
+        return self.of(np.arange(len(self._words)))
 
     @classmethod
     def train(cls, text: Ragged, words: Sequence[str], folder: Path, workers: Workers) -> "Tags":
@@ -70,7 +79,7 @@ class Tags:
     def describe(self, sentence: Sentence) -> Array:
         """int32 (words + 2 * MARGIN, 4). 0 stands for an edge, and 1 for what is unknown."""
         rows = np.zeros((len(sentence.ids) + 2 * MARGIN, 4), np.int32)
-        rows[MARGIN:-MARGIN] = self.of_words[sentence.ids]
+        rows[MARGIN:-MARGIN] = self.of(sentence.ids)
         for place in np.flatnonzero(sentence.ids < 0).tolist():
             rows[MARGIN + place] = 1, 1, 1, _shape("".join(sentence.tokens[place : place + 1]))
         return rows
