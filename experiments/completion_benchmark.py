@@ -44,7 +44,11 @@ def prepare(arguments: argparse.Namespace, name: str) -> tuple[Path, Path, list[
 
     (run / JOURNAL).unlink(missing_ok=True)
     if not (run / "model").exists():
-        data = {"train": files("train"), "dev": files("dev"), "test": "none"}
+        data = {
+            "train": files("train") | {"limit": arguments.pairs},
+            "dev": files("dev"),
+            "test": "none",
+        }
         smt.train({"source": codes[0], "target": codes[1], "out": run, "data": data})
     pairs = [*zip(*map(read, files(job).values()), strict=True)]
     return folder, run, pairs[: EUROPARL_LINES if name == EUROPARL else None]
@@ -100,6 +104,7 @@ def thot_counts(arguments: argparse.Namespace, folder: Path, name: str) -> Count
     if not stored.exists() or json.loads(stored.read_text())["every"] != arguments.every:
         script = Path(__file__).with_name("thot_peer.py")
         options = "--typed", str(arguments.every), "--tuning", str(arguments.thot_tuning)
+        options += ("--pairs", str(arguments.pairs)) if arguments.pairs else ()
         subprocess.run([arguments.thot, script, folder, out, *options], check=True)
     return Counter(json.loads(stored.read_text())["counts"])
 
@@ -111,6 +116,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--thot", help="a Python that has sil-machine[thot]")
     parser.add_argument("--thot-tuning", type=int, default=1000, help="lines that Thot is tuned on")
+    parser.add_argument("--pairs", type=int, help="train both on only so many, in a new --out")
     parser.add_argument("--out", type=Path, default=Path("runs/completion"))
     arguments, typing, others = parser.parse_args(), [], []
     for name in arguments.sets:

@@ -24,7 +24,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 SMT = [sys.executable, "-m", "smt"]
-OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 150, 200, 400), (50, 100, 400)
+OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 180, 200, 400), (50, 100, 400)
 RECIPE_SECONDS, RECIPE_LMPLZ_SECONDS = 5570, 9  # the Moses recipe on this corpus, and its lmplz
 
 

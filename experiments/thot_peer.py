@@ -1,6 +1,6 @@
 """Thot, set up as its own model factory does it, for the benchmarks that compare with it.
 
-    python experiments/thot_peer.py MEMORY OUT [--typed EVERY] [--tuning LINES]
+    python experiments/thot_peer.py MEMORY OUT [--typed EVERY] [--tuning LINES] [--pairs N]
 
 It needs `pip install "sil-machine[thot]"`, which may be in an environment of its own. It trains on
 the memory's `train` and `dev`, plays its `job`, and writes OUT/job.json. Thot has no tokenizer for
@@ -65,13 +65,13 @@ def read(memory: Path, name: str, side: int) -> list[str]:
     return [*map(spaced, raw(memory, name, side))]
 
 
-def train(memory: Path, folder: Path, tuning: int) -> None:
+def train(memory: Path, folder: Path, tuning: int, most: int | None) -> None:
     class Trainer(ThotSmtModelTrainer):
         def _tune_translation_model(self, table, lm, sources, targets, progress):
             super()._tune_translation_model(table, lm, sources[:tuning], targets[:tuning], progress)
 
     def corpus(side: int) -> DictionaryTextCorpus:
-        lines = read(memory, "train", side) + read(memory, "dev", side)
+        lines = read(memory, "train", side)[:most] + read(memory, "dev", side)
         rows = [TextRow("memory", number, [line]) for number, line in enumerate(lines)]
         return DictionaryTextCorpus(MemoryText("memory", rows))
 
@@ -134,9 +134,10 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("--typed", type=int)
     parser.add_argument("--tuning", type=int, default=1000)
-    memory, folder, every, tuning = vars(parser.parse_args()).values()
+    parser.add_argument("--pairs", type=int, help="train on only so many, and the dev set")
+    memory, folder, every, tuning, most = vars(parser.parse_args()).values()
     if not (folder / "casing.txt").exists():
-        train(memory, folder, tuning)
+        train(memory, folder, tuning, most)
     if every:
         type_job(memory, folder, every)
         return

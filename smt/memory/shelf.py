@@ -15,7 +15,7 @@ from smt.memory.pairs import wording_of
 _MOST_ALIKE, _CANDIDATES, _COMPARED = 200, 40, 8
 _MOST_SKIPPED = 20
 _LEAST_SIMILARITY = 0.4
-_CLOSE_SIMILARITY, _CLOSE_SHARE = 0.65, 0.3  # the share is of a long sentence's rarest words
+_CLOSE_SIMILARITY, _CLOSE_SHARE = 0.7, 0.35  # the share is of a long sentence's rarest words
 
 
 def similarity(words: Sequence[str], others: Sequence[str]) -> float:

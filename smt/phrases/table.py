@@ -83,7 +83,7 @@ class PhraseTable:
         return len(self._find_spans(word)) > 0
 
     def _find_spans(self, sentence: Array) -> Array:
-        sentence = np.require(sentence, np.int32, ["C", "W"])
+        sentence = np.array(sentence, np.int32)
         limit = self._bounds.longest_source
         found = np.empty((len(sentence) * limit, 5), np.int64)
         count = lookup.find_entries(self._data, self._directory, limit, sentence, found)

@@ -1,6 +1,7 @@
 """Describing source words without a tagger: by induced classes, and by how they are written."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,6 +40,7 @@ def describe_row(text: Rows, row: int, of_words: Array, words: Array) -> None:
             words[MARGIN + i, column] = 0
 
 
+@lru_cache(2**16)
 def _shape(word: str) -> int:
     return 1 + word[:1].isupper() + 2 * word.isupper() if word[:1].isalpha() else 5
 
@@ -55,7 +57,7 @@ class Tags:
         rows = np.empty((len(ids), 4), np.int32)
         rows[:, WORD], rows[:, CLASS], rows[:, TAG] = ids, self._classes[ids], self._tags[ids]
         rows += 2
-        rows[:, SHAPE] = [_shape(self._words[word]) for word in ids.tolist()]
+        rows[:, SHAPE] = [*map(_shape, map(self._words.__getitem__, ids.tolist()))]
         return rows
 
     @property
