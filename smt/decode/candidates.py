@@ -40,7 +40,9 @@ def complete(
 ) -> Matches:
     """Put the forced pairs in place of those they overlap, and add one for each unknown word."""
     translated = np.zeros(len(tokens), bool)
-    translated[matches.start[matches.end - matches.start == 1]] = True
+    _mark_single_words(matches.start, matches.end, translated)
+    if not forced and translated.all():
+        return matches
     allowed, added = np.ones(len(matches.rows), bool), []
     spans = Counter((start, end) for start, end, *_, competes in forced if not competes)
     for start, end in spans:
@@ -61,6 +63,12 @@ def complete(
         return matches
     rows = np.flatnonzero(np.append(allowed, np.ones(len(added), bool)))
     return take(matches, rows[np.lexsort((matches.end[rows], matches.start[rows]))])
+
+
+@lean_kernel
+def _mark_single_words(start: Array, end: Array, marks: Array) -> None:
+    for row in range(len(start)):
+        marks[start[row]] |= end[row] == start[row] + 1
 
 
 def _find(matches: Matches, start: int, end: int, ids: list[int]) -> int | None:

@@ -11,23 +11,22 @@ from smt.decode.coverage import cover, future_cost, is_open
 from smt.decode.features.precedence import order_cost
 from smt.decode.features.reordering import block_orientation, skipped_words, transition_score
 from smt.decode.guards import may_follow
-from smt.decode.heap import pop, push, replace_top
 from smt.decode.structures import NONE, Beam, Options, Stacks
+from smt.decode.tournament import ABSENT, entrant, play, replay, winner
 
 
 @inline_kernel
-def _priority(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> float:
-    """Also notes in the cell the score up to its phrase."""
+def _appraise(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> None:
     hypothesis = stacks.hypotheses[cell["hypothesis"]]
     last, option = options.records[hypothesis["option"]], options.records[cell["option"]]
     transition = transition_score(last, option, cell["block_orientation"], beam.distortion_weight)
     cell["before"] = hypothesis["score"] - cell["order"] + transition
-    return cell["before"] + option["estimate"] + cell["future"]
+    cell["priority"] = cell["before"] + option["estimate"] + cell["future"]
 
 
 @lean_kernel
 def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> int:
-    """Queue the best cell of each grid that leads to `covered` words. Returns their number."""
+    """List the best cell of each grid that leads to `covered` words. Returns their number."""
     length, limit, cells = len(options.spans), beam.distortion_limit, as_int(0)
     for size in range(1, min(covered + 1, options.spans.shape[1])):
         stack = covered - size
@@ -55,7 +54,8 @@ def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> 
                     cell["order"] = beam.order_weight * cost
                 rest = future_cost(options, next_gap, next_window, end, beam.distortion_weight)
                 cell["future"] = rest - options.tail_costs[0]
-                cells = push(stacks.heap, cells, _priority(cell, stacks, options, beam), cells)
+                _appraise(cell, stacks, options, beam)
+                cells += 1
     return cells
 
 
@@ -76,27 +76,36 @@ def _build(hypothesis: np.void, cell: np.void, stacks: Stacks, options: Options)
 @lean_kernel
 def expand_best(stacks: Stacks, cells: int, first: int, options: Options, beam: Beam) -> int:
     """Build hypotheses from the best cells, numbered from `first`. Returns one past the last."""
-    heap, queued, number = stacks.heap, cells, first
-    floor = heap[0]["priority"] - beam.threshold
-    while queued and number < first + beam.size and heap[0]["priority"] >= floor:
-        item = as_int(heap[0]["item"])
+    room = cells + max(beam.size, 1)  # each hypothesis opens at most one row
+    tree = stacks.tree[: 2 * room]
+    for item in range(room):
+        tree[room + item] = (
+            entrant(stacks.cells[item]["priority"], item) if item < cells else ABSENT
+        )
+    play(tree)
+    number, floor = first, -np.inf
+    while number < first + beam.size and tree[1] != ABSENT:
+        item = winner(tree)
         cell = stacks.cells[item]
+        if number == first:
+            floor = cell["priority"] - beam.threshold
+        if not cell["priority"] >= floor:
+            break
         _build(stacks.hypotheses[number], cell, stacks, options)
         number += 1
         # Only a row's first cell opens the row below, so that no cell is reached twice.
         neighbour = stacks.hypotheses[cell["hypothesis"]]["neighbour"]
-        opens_row = cell["option"] == cell["first_option"] and neighbour != NONE
-        if opens_row:
+        if cell["option"] == cell["first_option"] and neighbour != NONE:
             stacks.cells[cells] = cell
-            stacks.cells[cells]["hypothesis"] = neighbour
+            below = stacks.cells[cells]
+            below["hypothesis"] = neighbour
+            _appraise(below, stacks, options, beam)
+            replay(tree, cells, entrant(below["priority"], cells))
+            cells += 1
         if cell["option"] < cell["last_option"]:
             cell["option"] += 1
-            replace_top(heap, queued, _priority(cell, stacks, options, beam), item)
+            _appraise(cell, stacks, options, beam)
+            replay(tree, item, entrant(cell["priority"], item))
         else:
-            queued = pop(heap, queued)
-        if opens_row:
-            queued = push(
-                heap, queued, _priority(stacks.cells[cells], stacks, options, beam), cells
-            )
-            cells += 1
+            replay(tree, item, as_int(ABSENT))
     return number

@@ -20,12 +20,9 @@ LONGEST_JUMP = 3  # jumps over more open words share its token
 JUMP_KINDS = 2 * LONGEST_JUMP + 1
 # A row holds a state of `lm.lookup`, and then its hash. In the memo, it also holds the step that
 # led to it: its score, in a cell that no state needs, and a hash of the state before and the token.
-_SCORE, _STATE_KEY, _STEP_KEY, ROW_WIDTH = (
-    STATE_WIDTH - 1,
-    STATE_WIDTH,
-    STATE_WIDTH + 2,
-    STATE_WIDTH + 4,
-)
+_SCORE, _STATE_KEY = STATE_WIDTH - 1, STATE_WIDTH
+_STEP_KEY = _STATE_KEY + 2
+ROW_WIDTH = _STEP_KEY + 2
 MEMO_BITS = 10
 _IMPOSSIBLE = 1000.0  # minus the log10 score that stands in for a probability of 0
 _LOOKAHEAD = 8  # hypotheses between asking for a bucket and reading it
@@ -89,12 +86,6 @@ def _score(model: np.void, state: Array, token: int, following: Array) -> float:
     return score if abs(score) < _IMPOSSIBLE else -_IMPOSSIBLE
 
 
-@inline_kernel
-def _memo_row(state: Array, token: int) -> tuple[int, np.uint64]:
-    key = mix(_key_at(state, _STATE_KEY), token)
-    return as_int(key >> np.uint64(64 - MEMO_BITS)), key
-
-
 @lean_kernel
 def _remember(model: np.void, state: Array, token: int, spare: Array, row: Array) -> None:
     """`row` may be `state` itself."""
@@ -109,7 +100,8 @@ def _step(model: np.void, memo: Array, state: Array, token: int, spare: Array) -
 
     Most steps were taken a moment ago: a span's phrases begin alike, and a stack's end alike.
     """
-    number, key = _memo_row(state, token)
+    key = mix(_key_at(state, _STATE_KEY), token)
+    number = as_int(key >> np.uint64(64 - MEMO_BITS))
     row = memo[number]
     if _key_at(row, _STEP_KEY) != key:
         _remember(model, state, as_int(token), spare, row)
@@ -159,14 +151,10 @@ def _jump_to(ngrams: Ngrams, feature: int, hypothesis: np.void, option: np.void)
 def _prefetch_for(
     ngrams: Ngrams, feature: int, hypothesis: np.void, options: Options, stacks: Stacks
 ) -> None:
-    option, state = (
-        options.records[hypothesis["option"]],
-        stacks.states[feature, hypothesis["previous"]],
-    )
-    opening, jump = (
-        ngrams.offsets[feature, option["phrase"]],
-        _jump_to(ngrams, feature, hypothesis, option),
-    )
+    option = options.records[hypothesis["option"]]
+    state = stacks.states[feature, hypothesis["previous"]]
+    opening = ngrams.offsets[feature, option["phrase"]]
+    jump = _jump_to(ngrams, feature, hypothesis, option)
     word, next_word = ngrams.tokens[opening], ngrams.tokens[opening + 1]
     if jump != NONE:
         word, next_word = jump, word
@@ -186,21 +174,16 @@ def score_hypotheses(
 
             hypothesis = stacks.hypotheses[number]
             option, state = options.records[hypothesis["option"]], states[hypothesis["previous"]]
-            score, jump, phrase = (
-                0.0,
-                _jump_to(ngrams, feature, hypothesis, option),
-                option["phrase"],
-            )
+            score, phrase = 0.0, option["phrase"]
+            jump = _jump_to(ngrams, feature, hypothesis, option)
             if jump != NONE:
                 row, own = _step(model, memo, state, jump, spare)
                 state, score = memo[row], score + own
             opening = ngrams.offsets[feature, phrase]
             for token in range(opening, ngrams.offsets[feature, phrase + 1]):
                 if state[0] <= token - opening:  # the context no longer reaches out of the phrase
-                    state, score = (
-                        ngrams.final_states[feature, phrase],
-                        score + ngrams.remainders[token],
-                    )
+                    state = ngrams.final_states[feature, phrase]
+                    score += ngrams.remainders[token]
                     break
                 row, own = _step(model, memo, state, ngrams.tokens[token], spare)
                 state, score = memo[row], score + own

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 LARGEST_BEAM = 1_000_000
+NARROW_BEAM, NARROW_TABLE_LIMIT = 60, 12  # the least that serves a large model well
 
 
 @dataclass(frozen=True)

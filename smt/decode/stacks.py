@@ -51,6 +51,7 @@ def make_room(
         groups=np.empty(hypotheses, np.int32),
         group_offsets=np.empty(2 * length + 2, np.int64),
         cells=np.empty(cells, CELL),
+        tree=np.empty(2 * cells, np.int64),
         heap=np.empty(cells, ENTRY),
         slots=np.empty((2, slots), SLOT),
     )

@@ -51,6 +51,7 @@ CELL = np.dtype(
         ("future", np.float64),
         ("before", np.float64),  # the hypothesis' score, and that of moving to the phrase
         ("order", np.float64),  # the weighted cost of taking the span now
+        ("priority", np.float32),  # of the hypothesis that it would give
         ("hypothesis", np.int32),
         ("option", np.int32),
         ("first_option", np.int32),
@@ -129,6 +130,7 @@ class Stacks(NamedTuple):
     groups: Array  # the best hypothesis for each coverage and end, stack after stack
     group_offsets: Array  # (covered words,) into `groups`
     cells: Array  # CELL
+    tree: Array  # the tournament of the cells
     heap: Array  # ENTRY
     slots: Array  # (2, a power of two) of SLOT: for recombining, and for grouping
 

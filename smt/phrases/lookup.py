@@ -219,6 +219,11 @@ def _skip_pair(
     return at
 
 
+@inline_kernel
+def _is_set(bits: Array, number: int) -> bool:
+    return len(bits) > 0 and bits[number >> 3] >> (number & 7) & 1 == 1
+
+
 @lean_kernel
 def read_pairs(
     data: Array, bounds: Bounds, found: Array, skip: Array, logs: bool, out: Matches, numbers: Array
@@ -231,8 +236,11 @@ def read_pairs(
         first = found[entry, FIRST_ROW]
         if not 0 <= first <= bounds.pairs - found[entry, PAIRS]:
             return DAMAGED
-        for number in range(first, first + found[entry, PAIRS]):
-            if len(skip) and skip[number >> 3] >> (number & 7) & 1:
+        stop = first + found[entry, PAIRS]
+        while stop > first and _is_set(skip, stop - 1):
+            stop -= 1
+        for number in range(first, stop):
+            if _is_set(skip, number):
                 span = found[entry, END] - found[entry, START]
                 at = _skip_pair(data, at, span, width, bounds.rare_bytes, numbers.shape[1])
                 continue
@@ -256,6 +264,6 @@ def read_pairs(
             for column in range(numbers.shape[1]):
                 numbers[row, column], at = _number(data, at)
             row += 1
-        if at != end:
+        if at != end and stop == first + found[entry, PAIRS]:
             return DAMAGED
     return row

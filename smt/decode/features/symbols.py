@@ -10,7 +10,6 @@ from smt.core.stored import damaged
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
 from smt.decode.features.base import LARGE, NGRAM_FILE, NgramFeature
-from smt.lm.header import Header
 from smt.lm.model import LanguageModel
 from smt.lm.packed import BUCKETS, UNIGRAMS, PackedModel, pack
 
@@ -52,11 +51,7 @@ class SymbolModel(NgramFeature):
             present, places = np.unique(symbols, return_inverse=True)
             return model.ids([*map(str, present)])[places]
         ids = load_array(path, np.int32)
-        size = (
-            model.words
-            if isinstance(model, PackedModel)
-            else Header.read(self._folder / NGRAM_FILE).counts[0]
-        )
+        size = model.words
         if not (
             _within(symbols, len(ids)) and symbols.max() == len(ids) - 1 and _within(ids, size)
         ):

@@ -1,0 +1,44 @@
+"""A priority queue of numbered items as a tournament tree (Knuth, volume 3, section 5.4.1).
+
+The second half of the array holds the items, and each node before them the better of its two
+children. Unlike a heap's, its updates take no branch that the processor could guess wrongly.
+"""
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.core.kernels import as_int, inline_kernel
+
+ABSENT = -(2**63)
+_LOW = 2**31 - 1
+
+
+@inline_kernel
+def entrant(priority: float, item: int) -> int:
+    """A number that sorts as the priority does in float32, and among equals the first item wins."""
+    bits = as_int(np.float32(priority).view(np.int32))
+    return (bits ^ (bits >> 31 & _LOW)) << 32 | (_LOW - item)
+
+
+@inline_kernel
+def play(tree: Array) -> None:
+    """Fill in the first half from the second."""
+    for node in range(len(tree) // 2 - 1, 0, -1):
+        tree[node] = max(tree[2 * node], tree[2 * node + 1])
+
+
+@inline_kernel
+def replay(tree: Array, item: int, value: int) -> None:
+    """Change one item's entrant, which may be ABSENT."""
+    node, one = np.uint64(len(tree) // 2 + item), np.uint64(1)
+    tree[node] = value
+    while node > one:
+        value = max(value, tree[node ^ one])
+        node >>= one
+        tree[node] = value
+
+
+@inline_kernel
+def winner(tree: Array) -> int:
+    """Only if `tree[1]` is not ABSENT."""
+    return _LOW - (as_int(tree[1]) & _LOW)
