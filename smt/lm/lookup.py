@@ -48,7 +48,7 @@ LAYOUT = np.dtype(
 
 SLOTS, LEVELS = 16, 256  # in a packed bucket, and values of a packed probability or backoff
 BUCKET_BYTES = 4 * SLOTS
-_SIGN = 0x80000000  # clear on a probability: extends left; a backoff of -0.0: not right
+SIGN = 0x80000000  # clear on a probability: extends left; a backoff of -0.0: not right
 
 
 @inline_kernel
@@ -146,9 +146,9 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
         if context + 1 < model["order"]:
             backoff = load_uint32(backoff_at)
             following[STATE_BACKOFFS + context] = np.int32(backoff)
-            if backoff != _SIGN:
+            if backoff != SIGN:
                 length = context + 1
-        if context == state[0] or load_uint32(entry) & _SIGN:
+        if context == state[0] or load_uint32(entry) & SIGN:
             break
         key = extend_key(key, state[STATE_WORDS + context])
         longer, backoff_at = _find(model, context + 1, key)

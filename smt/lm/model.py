@@ -31,7 +31,7 @@ class LanguageModel:
         if not is_binary(path):
             path = self._convert(path, encoding)
         header = Header.read(path)
-        self.order = header.order
+        self.words, self.order = header.counts[0], header.order
         self._file: ProbingFile | LibraryModel
         if header.kind == PROBING:
             self._file = ProbingFile.open(path, header)

@@ -15,7 +15,7 @@ from smt.core.intrinsics import equal_among_16, trailing_zeros
 from smt.core.kernels import as_int, lean_kernel
 from smt.core.stored import damaged
 from smt.lm.header import Header
-from smt.lm.lookup import BUCKET_BYTES, LAYOUT, LEVELS, MAX_ORDER, SLOTS, fingerprint
+from smt.lm.lookup import BUCKET_BYTES, LAYOUT, LEVELS, MAX_ORDER, SIGN, SLOTS, fingerprint
 from smt.lm.probing import ProbingFile
 from smt.lm.spelling import BEGIN, END
 
@@ -73,7 +73,7 @@ def _insert(table: Array, values: Array, step: float, backoff_step: float, bucke
             continue
         code = min(round(abs(values[row, 2] / step)), LEVELS // 2 - 1)
         code += LEVELS // 2 * (table[row, 2] >> 31 == 0)
-        if table.shape[1] == 4 and table[row, 3] != 0x80000000:
+        if table.shape[1] == 4 and table[row, 3] != SIGN:
             code += LEVELS * (1 + min(round(values[row, 3] / backoff_step), LEVELS - 2))
         for bucket in range(slot_of(key, len(buckets) - 1), len(buckets)):
             free = equal_among_16(as_int(buckets.ctypes.data) + BUCKET_BYTES * bucket, 0)

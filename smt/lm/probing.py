@@ -20,7 +20,7 @@ from smt.core.intrinsics import prefetch
 from smt.core.kernels import as_int, lean_kernel
 from smt.core.stored import damaged
 from smt.lm.header import Header
-from smt.lm.lookup import ABSENT, LAYOUT, extend_key, find_bucket
+from smt.lm.lookup import ABSENT, LAYOUT, SIGN, extend_key, find_bucket
 from smt.lm.spelling import Spellings
 
 LOG_ZERO = -99.0  # ARPA's stand-in for the logarithm of 0
@@ -163,5 +163,5 @@ def _locate(table: Array, keys: Array, add: bool, rows: Array) -> None:
         if add and not found and row != ABSENT:
             table[row, 0], table[row, 1] = np.uint32(key), np.uint32(key >> np.uint64(32))
             if table.shape[1] == 4:
-                table[row, 3] = 0x80000000  # a backoff of -0.0
+                table[row, 3] = SIGN  # a backoff of -0.0
         rows[number] = row if found or add else ABSENT

@@ -87,8 +87,8 @@ class Index:
     runs: tuple[Array, ...] = ()
 
     def extended(self, more: Array) -> "Index":
-        """Runs of like size are merged, so a posting moves a logarithmic number of times."""
-        runs = [*self.runs, np.sort(more)]
+        """`more` is sorted. Runs of like size are merged, so a posting seldom moves."""
+        runs = [*self.runs, more]
         while len(runs) > 1 and len(runs[-2]) < 8 * len(runs[-1]):
             runs[-2:] = [np.sort(np.concatenate(runs[-2:]), kind="stable")]
         return Index(tuple(runs))

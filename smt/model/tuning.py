@@ -9,6 +9,7 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.workers import Workers
+from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
 from smt.evaluate.scoring import score
 from smt.model.engine import Engine, EngineOptions, map_lines
 from smt.model.folder import Model
@@ -22,7 +23,7 @@ _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it
 _PROBE_CHARACTERS, _PROBE_BEAM = 10_000, 30
 _STEERING_BLEU = 10
 # A dev set of so many characters is searched more narrowly, and not whole in every round.
-_LARGE_CHARACTERS, _LARGE_BEAM, _LARGE_TABLE_LIMIT = 150_000, 60, 12
+_LARGE_CHARACTERS = 150_000
 FEWEST_LINES = 100  # on fewer, tuning would only fit noise
 
 
@@ -124,8 +125,8 @@ def _tune_search(
     names, language = list(weights), model.manifest.target
     own, is_large = model.manifest.search, sum(map(len, dev.references[0])) >= _LARGE_CHARACTERS
     quick = search or EngineOptions(
-        beam=min(own.beam, _LARGE_BEAM if is_large else _BEAM),
-        table_limit=min(own.table_limit, _LARGE_TABLE_LIMIT) if is_large else None,
+        beam=min(own.beam, NARROW_BEAM if is_large else _BEAM),
+        table_limit=min(own.table_limit, NARROW_TABLE_LIMIT) if is_large else None,
     )
     if options.get("metric") == "auto":
         options["metric"] = choose_metric(model, weights, dev, workers)

@@ -87,7 +87,7 @@ def _limit(value: Any) -> Any:
 
 
 def _or_auto(value: Any, validate: Callable[[Any], Any]) -> Any:
-    if isinstance(value, str) and not value.strip().isdigit():
+    if isinstance(value, str) and not any(map(str.isdigit, value)):
         if value.lower() != "auto":
             raise ValueError("Give auto or a whole number")
         return "auto"

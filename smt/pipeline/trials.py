@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
 from smt.evaluate.scoring import score
 from smt.model.engine import EngineOptions
 from smt.model.tuning import DevSet, translations, tune_model
@@ -24,7 +25,7 @@ _CHARACTERS, _ROUNDS, _BEAM = 30_000, 3, 50
 _MOST_PAIRS, _MANY_UNKNOWN = 60_000, 0.15  # for training twice, and for cutting words
 _MARGIN = 0.5  # points that a slower or less plain setting must gain
 # Beams, each with its table limit, and the chrF against the widest that costs under 0.1 BLEU.
-_NARROW_SEARCHES, _SAME_ENOUGH = {60: 12, 100: 20, 200: 20}, 98.7
+_NARROW_SEARCHES, _SAME_ENOUGH = {NARROW_BEAM: NARROW_TABLE_LIMIT, 100: 20, 200: 20}, 98.7
 
 
 def _plainest_good(scores: dict[Any, float]) -> Any:

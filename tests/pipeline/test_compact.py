@@ -5,6 +5,7 @@ import pytest
 import smt
 from smt.decode.features import symbols
 from smt.pipeline import training
+from smt.pipeline.config_file import load_config
 from tests.model.test_stored import STORED
 from tests.toy_corpus import write_config
 
@@ -54,3 +55,8 @@ def test_an_export_that_lacks_features_searches_as_widely_as_moses(cli, toy_run,
 def test_a_wrong_beam_is_told_of_auto(tmp_path):
     with pytest.raises(smt.SmtError, match="auto or a whole number"):
         smt.train(write_config(tmp_path, decoder={"beam": "wide"}))
+
+
+@pytest.mark.parametrize("written", [400, 400.0, "400", "+400", "400.0", " 400 "])
+def test_a_beam_may_be_written_as_any_whole_number(tmp_path, written):
+    assert load_config(write_config(tmp_path, decoder={"beam": written})).decoder.beam == 400
