@@ -24,7 +24,8 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 SMT = [sys.executable, "-m", "smt"]
-OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 180, 200, 400), (50, 100, 400)
+OUR_BEAMS, MOSES_BEAMS = (25, 50, 100, 200, 400), (50, 100, 400)
+ROUNDS = 5
 RECIPE_SECONDS, RECIPE_LMPLZ_SECONDS = 5570, 9  # the Moses recipe on this corpus, and its lmplz
 
 
@@ -167,26 +168,39 @@ def compare_decoders(moses: Path | None, work: Path, tokens: Path) -> dict[str, 
     if moses:
         first = measure(*theirs, stdin=work / "line").wall
         print(f"Moses2: one line in {first:.2f} s; table {megabytes(work / 'probing'):.0f} MB.")
-        _, speed, score = curves["Moses2"][-1]
-        matched = [point for point in curves["smt"] if point[2] >= score]
-        for beam, our_speed, _ in matched[:1]:
-            print(
-                f"Beam {beam} scores at least as well as Moses2's 400, "
-                f"at {our_speed / speed:.2f} times its speed."
-            )
-        if not matched:
-            print("No beam scores as well as Moses2's 400.")
     return curves
 
 
-def compare_default(moses: Path | None, work: Path, tokens: Path) -> None:
-    """Ours from raw text to raw text. The systems take turns, and each has its median time."""
-    ours, raw = [*SMT, "decode", work / "default", "--threads", 1], work / "run/test.src"
-    commands = {"`default`": (ours, raw), "`default --no-memory`": ([*ours, "--no-memory"], raw)}
+def matching_beam(work: Path, tokens: Path, curves: dict[str, list]) -> int:
+    """Our narrowest beam, to within 5, that scores as well as Moses2's widest."""
+    decode = [*SMT, "decode", work / "run", "--tokenized", "--nbest", 1, "--beam"]
+    wanted = curves["Moses2"][-1][2]
+    low = max((beam for beam, _, score in curves["smt"] if score < wanted), default=0)
+    high = min((beam for beam, _, score in curves["smt"] if score >= wanted), default=0)
+    if not high:
+        sys.exit("No beam scores as well as Moses2's widest.")
+    while high - low > 5:
+        beam = (low + high) // 2
+        score = mean_score(measure(*decode, beam, stdin=tokens).output)
+        print(f"Beam {beam} scores {score:.4f}, against {wanted:.4f}.")
+        low, high = (low, beam) if score >= wanted else (beam, high)
+    return high
+
+
+def take_turns(moses: Path | None, work: Path, tokens: Path, beam: int) -> None:
+    """`default` goes from raw text to raw text. Each system has its median time."""
+    decode, raw = [*SMT, "decode", "--threads", 1], work / "run/test.src"
+    commands = {
+        "`default`": ([*decode, work / "default"], raw),
+        "`default --no-memory`": ([*decode, work / "default", "--no-memory"], raw),
+        f"`baseline` at {beam}": ([*decode, work / "run", "--tokenized", "--beam", beam], tokens),
+    }
     if moses:
         theirs = [moses / "bin/moses2", "-f", work / "moses2.ini", "-threads", 1]
         commands["Moses2"] = [*theirs, "-cube-pruning-pop-limit", 400], tokens
-    rounds = [[measure(*own, stdin=text).cpu for own, text in commands.values()] for _ in range(3)]
+    rounds = [
+        [measure(*own, stdin=text).cpu for own, text in commands.values()] for _ in range(ROUNDS)
+    ]
     words, times = len(tokens.read_text().split()), [*zip(*rounds, strict=True)]
     print("\n| system | CPU s | words per CPU s | times the last row's |\n|---|---|---|---|")
     for name, own in zip(commands, times, strict=True):
@@ -239,7 +253,7 @@ def main() -> None:
         *SMT, "decode", work / "run", "--show-tokens", "-i", work / "run/test.src", "-o", tokens
     )
     curves = compare_decoders(moses, work, tokens)
-    compare_default(moses, work, tokens)
+    take_turns(moses, work, tokens, matching_beam(work, tokens, curves) if moses else 200)
     measure_scaling(work, tokens)
     draw(curves, work / "decoder-speed.png")
 

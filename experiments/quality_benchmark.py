@@ -1,4 +1,4 @@
-"""Each preset's test scores over three tuning seeds, against tuned Moses' translations.
+"""Each preset's test scores over several tuning seeds, against tuned Moses' translations.
 
     python experiments/quality_benchmark.py --data DATA [--parts]
 
@@ -16,7 +16,6 @@ from statistics import mean
 import smt
 
 CORPORA = {"europarl": "fr", "tatoeba": "de"}
-SEEDS = (1, 2, 3)
 # Each of these is added to all before it, which leads from `baseline` to the parts of `default`.
 DEFAULT_PARTS = {
     "`baseline`": {},
@@ -57,7 +56,7 @@ def p_value(output: Path, other: Path, reference: Path) -> float:
 
 def compare_with_moses(arguments: argparse.Namespace, corpus: str, preset: str) -> None:
     runs = []
-    for seed in SEEDS:
+    for seed in arguments.seeds:
         settings = config(arguments, corpus, corpus) | {"preset": preset, "seed": seed}
         results, kept = smt.train(settings), arguments.out / f"{corpus}.{preset}.{seed}"
         kept.write_bytes((settings["out"] / "test.hyp").read_bytes())
@@ -65,7 +64,7 @@ def compare_with_moses(arguments: argparse.Namespace, corpus: str, preset: str) 
         print(f"{kept.name}: BLEU {runs[-1][0]:.2f}", file=sys.stderr, flush=True)
     bleus, chrfs, seconds, _ = zip(*runs, strict=True)
     moses = arguments.data / "moses-reference" / f"{corpus}.tuned.en.xz"
-    p = p_value(sorted(runs)[1][3], moses, settings["data"]["test"]["target"])
+    p = p_value(sorted(runs)[len(runs) // 2][3], moses, settings["data"]["test"]["target"])
     print(
         f"| {corpus} | `{preset}` | {mean(bleus):.2f} | {' '.join(f'{b:.2f}' for b in bleus)} "
         f"| {mean(chrfs):.2f} | {p:.3f} | {mean(seconds):.0f} |",
@@ -75,7 +74,7 @@ def compare_with_moses(arguments: argparse.Namespace, corpus: str, preset: str) 
 
 def add_parts(arguments: argparse.Namespace, corpus: str) -> None:
     settings = config(arguments, corpus, f"{corpus}-parts")
-    settings |= {"preset": "baseline", "seed": SEEDS[0], "decoder": {"beam": PARTS_BEAM}}
+    settings |= {"preset": "baseline", "seed": arguments.seeds[0], "decoder": {"beam": PARTS_BEAM}}
     settings["data"]["train"]["limit"] = PARTS_PAIRS
     settings["data"]["dev"]["limit"] = PARTS_DEV_LINES[corpus]
     reference, before, baseline_seconds = settings["data"]["test"]["target"], None, None
@@ -99,6 +98,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, help="see docs/experiments.md")
     parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=list(CORPORA))
     parser.add_argument("--presets", nargs="+", default=["baseline", "default", "best"])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--parts", action="store_true")
     parser.add_argument("--threads", type=int)
     parser.add_argument("--out", type=Path, default=Path("runs/quality-benchmark"))
