@@ -109,9 +109,11 @@ class Index:
 
     def _bounds(self, keys: Sequence[int]) -> Array:
         """(runs, keys, 2): where each key's postings start and end."""
-        edges = np.array(keys, np.uint64)[:, None] << _ROW_BITS | _FIRST_AND_LAST
-        found = [run.searchsorted(edges) for run in self.runs]
-        return np.array(found, np.int64).reshape(len(found), len(keys), 2)
+        edges = (np.array(keys, np.uint64)[:, None] << _ROW_BITS | _FIRST_AND_LAST).ravel()
+        found = np.zeros((len(self.runs), len(edges)), np.int64)
+        for run, own in zip(self.runs, found, strict=True):
+            _search_together(run, edges, own)
+        return found.reshape(len(found), len(keys), 2)
 
     def rows_with(self, key: int, limit: int) -> list[int]:
         """The last first."""
@@ -135,10 +137,35 @@ class Index:
         votes = np.zeros(2 * int(room.sum()) + 1, _VOTE)
         for run, own in zip(self.runs[::-1], bounds[::-1], strict=True):
             _vote(run, own, weights, room, votes)
-        votes = votes[votes["score"] > (least if len(room) > _RAREST_KEYS else 0)]
-        return (
-            votes["row"][np.lexsort((votes["row"], votes["score"]))[: -count - 1 : -1]] - 1
-        ).tolist()
+        best = np.empty(count + 1, _VOTE)
+        found = _best_votes(votes, least if len(room) > _RAREST_KEYS else 0.0, best)
+        return [row - 1 for row in best["row"][:found].tolist()]
+
+
+@lean_kernel
+def _search_together(run: Array, wanted: Array, places: Array) -> None:
+    """Binary searches from `places`, which are 0, in step so that their memory reads overlap."""
+    size = len(run)
+    while size:
+        half = size // 2
+        for number in range(len(wanted)):
+            places[number] += (size - half) * (run[places[number] + half] < wanted[number])
+        size = half
+
+
+@lean_kernel
+def _best_votes(votes: Array, least: float, best: Array) -> int:
+    """List the best that score over `least`, of equals the last row first. One place is spare."""
+    count = 0
+    for vote in votes:
+        if vote["score"] > least:
+            place, rank = count, (vote["score"], vote["row"])
+            while place and (best[place - 1]["score"], best[place - 1]["row"]) < rank:
+                best[place] = best[place - 1]
+                place -= 1
+            best[place] = vote
+            count = min(count + 1, len(best) - 1)
+    return count
 
 
 @lean_kernel

@@ -4,7 +4,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from itertools import takewhile
+
+from rapidfuzz.distance import Prefix
 
 from smt.text.casing import Truecaser
 from smt.text.characters import JOINER, base_language
@@ -125,14 +126,14 @@ class Rewriter:
         start = bisect_left(self._words, prefix)
         end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + 500)
 
-        def distance(form: str) -> int:
-            shared = sum(takewhile(bool, map(str.__eq__, word, form)))
-            return len(word) + len(form) - 2 * shared
-
-        forms = [form for form in self._words[start:end] if distance(form) <= 6]
-        forms.sort(key=lambda form: (distance(form), -self._counts[form]))
+        distances = {
+            form: own
+            for form in self._words[start:end]
+            if (own := len(word) + len(form) - 2 * Prefix.similarity(word, form)) <= 6
+        }
+        forms = sorted(distances, key=lambda form: (distances[form], -self._counts[form]))
         if not forms or not (stem := stemmer(self._language)):
-            near = (form for form in forms if distance(form) <= min(3, len(word) - 4))
+            near = (form for form in forms if distances[form] <= min(3, len(word) - 4))
             return next(filter(known, near), None)
         wanted = stem(word.lower())
         return next((form for form in forms if stem(form.lower()) == wanted and known(form)), None)

@@ -1,8 +1,9 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smt.memory.index import Index, postings, skeleton, word_keys, words_of
+from smt.memory.index import Index, _search_together, postings, skeleton, word_keys, words_of
 from smt.memory.shelf import Shelf, similarity
 from tests.toy_corpus import pairs
 
@@ -46,3 +47,11 @@ def test_a_shelf_of_close_matches_only_leaves_out_the_loose_ones():
     )
     assert Shelf(stored.__getitem__, 2, index).near(words, 4) == [0, 1]
     assert Shelf(stored.__getitem__, 2, index, close_only=True).near(words, 4) == [0]
+
+
+@pytest.mark.parametrize("size", [0, 1, 2, 3, 8, 37])
+def test_searches_in_step_agree_with_numpy(size):
+    run = np.sort(np.random.default_rng(size).integers(1, 20, size)).astype(np.uint64)
+    wanted, places = np.arange(22, dtype=np.uint64), np.zeros(22, np.int64)
+    _search_together(run, wanted, places)
+    assert places.tolist() == run.searchsorted(wanted).tolist()

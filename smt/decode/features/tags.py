@@ -52,17 +52,12 @@ class Tags:
         self._classes, self._tags = (load_column(folder / name, len(words)) for name in _FILES)
         self._words = words
 
-    def of(self, ids: Array) -> Array:
-        """int32 (ids, 4)"""
-        rows = np.empty((len(ids), 4), np.int32)
-        rows[:, WORD], rows[:, CLASS], rows[:, TAG] = ids, self._classes[ids], self._tags[ids]
-        rows += 2
-        rows[:, SHAPE] = [*map(_shape, map(self._words.__getitem__, ids.tolist()))]
-        return rows
-
     @property
     def of_words(self) -> Array:
-        return self.of(np.arange(len(self._words)))
+        """int32 (words of the vocabulary, 4)"""
+        return self.describe(Sentence(np.arange(len(self._words), dtype=np.int32), []))[
+            MARGIN:-MARGIN
+        ]
 
     @classmethod
     def train(cls, text: Ragged, words: Sequence[str], folder: Path, workers: Workers) -> "Tags":
@@ -80,8 +75,21 @@ class Tags:
 
     def describe(self, sentence: Sentence) -> Array:
         """int32 (words + 2 * MARGIN, 4). 0 stands for an edge, and 1 for what is unknown."""
-        rows = np.zeros((len(sentence.ids) + 2 * MARGIN, 4), np.int32)
-        rows[MARGIN:-MARGIN] = self.of(sentence.ids)
-        for place in np.flatnonzero(sentence.ids < 0).tolist():
-            rows[MARGIN + place] = 1, 1, 1, _shape("".join(sentence.tokens[place : place + 1]))
+        ids, words = sentence.ids, self._words
+        shapes = [
+            _shape(words[own] if own >= 0 else "".join(sentence.tokens[place : place + 1]))
+            for place, own in enumerate(ids.tolist())
+        ]
+        rows = np.zeros((len(ids) + 2 * MARGIN, 4), np.int32)
+        rows[MARGIN:-MARGIN, SHAPE] = shapes
+        _write_tags(ids, self._classes, self._tags, rows)
         return rows
+
+
+@lean_kernel
+def _write_tags(ids: Array, classes: Array, tags: Array, rows: Array) -> None:
+    for place, word in enumerate(ids):
+        row = rows[MARGIN + place]
+        row[WORD] = row[CLASS] = row[TAG] = 1
+        if word >= 0:
+            row[WORD], row[CLASS], row[TAG] = word + 2, classes[word] + 2, tags[word] + 2
