@@ -11,6 +11,7 @@ from smt.memory.example import AlignedPair, Example
 from smt.memory.index import key_of, skeleton, word_keys, words_of
 from smt.memory.shelf import Shelf, similarity
 from smt.text.alphabet import PLAIN_SIGNS
+from smt.text.characters import NUMBER_MASK
 
 _NEAR, _RECENT_FOR_A_WORD, _MOST_RECENT = 4, 2, 24  # examples from each shelf
 _MOST_SENTENCES = 5  # a longer line is matched only sentence by sentence
@@ -52,6 +53,8 @@ class State:
                 continue
             like_line = shelf.near(line, _NEAR) if line else []
             for words, own in zip(parts, chosen, strict=True):
+                if set(words) <= {NUMBER_MASK}:  # all that have only signs and codes look alike
+                    continue
                 keys = (
                     word_keys(words) if is_learned else [key_of(w) for w in words if w in unknown]
                 )

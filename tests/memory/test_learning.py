@@ -72,6 +72,13 @@ def test_a_near_match_does_not_lend_its_negation(load):
     assert "pas" not in one(translator, "Export the old object.").lower()
 
 
+@pytest.mark.parametrize(("source", "line"), [("???", "`"), ("???", "?????"), ("%d?", "[7]")])
+def test_a_segment_without_words_has_no_near_match(load, source, line):
+    translator = load()
+    translator.learn(source, source.strip("?") + " (unbekannt)")
+    assert (one(translator, line), translator.explain(line)["origin"]) == (line, "machine")
+
+
 def test_a_term_may_be_corrected_to_several_words(load):
     translator = load("fr")
     translator.learn("Delete the report.", "Supprimer le compte rendu.")
