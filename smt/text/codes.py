@@ -57,6 +57,12 @@ _PLACEHOLDER = [
     rf"(?<![^\s(\[|*\"'`“‘«„{_WIDE}])(?:--[A-Za-z][A-Za-z0-9-]{{0,63}}(?:=(?:[a-z][a-z-]*)?)?"
     rf"|-(?:[A-Za-z][A-Z0-9]?|[a-z]{{2,3}})(?![^\W{_WIDE}]|-))",
     r"(?<!\S)[:;]-?[()DP](?![^\s.,!?])",
+    # A sign that is quoted, as in: missing ')'. It is no punctuation of the sentence.
+    *(
+        rf"(?<=(?<![^\s(\[{_WIDE}])[{opening}])[^\w\s{opening}{closing}{MASKS}]{{1,3}}"
+        rf"(?=[{closing}](?![^\W{_WIDE}]))"
+        for opening, closing in (("'‘‚", "'‘’"), ('"“„«', '"“”»'))
+    ),
     f"[{MASKS}]",  # in the user's own text
 ]
 _NUMERIC = re.compile(

@@ -15,7 +15,7 @@ from smt.text.numbers import NUMBER
 # Most lines of prose have no sign of a code. One leading class lets the search skip words quickly.
 _SIGN_OF_CODES = re.compile(
     r"[^\w ](?:(?<![,.;'’\"“”«»()?!:-])|(?<=[-:;])(?<!\w.)\S|(?<=^.)"
-    r"|(?<=www\.)|(?<=mailto:)|(?<=^\w\))|(?<= \w\))|(?<=\(\)))"
+    r"|(?<=www\.)|(?<=mailto:)|(?<=^\w\))|(?<= \w\))|(?<=\(\))|(?<=['\"“«].)(?=\S{0,2}['’\"“”»]))"
 )
 _DIGIT, _NUMBER = re.compile(r"\d"), re.compile(NUMBER)
 _BLOCK = re.compile(r"</?(?:p|div|li|d[dt]|t[dh]|h[1-6]|title|option)[\s>]", re.IGNORECASE)

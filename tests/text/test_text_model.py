@@ -82,6 +82,20 @@ def test_style_follows_the_corpus(tmp_path, language, line):
     assert translate(learn(tmp_path, 5 * [line], language), line) == line
 
 
+@pytest.mark.parametrize(
+    ("line", "signs"),
+    [
+        ("Missing ')' or ',' here", [")", ","]),
+        ('Use “?” ("..."), or \'"\'.', ["?", "...", '"']),
+        ("Es fehlt „;“ oder «!».", [";", "!"]),
+        ("缺少“)”字符", [")"]),
+        ("""He said "Hi!","Bye" and 'a','b'.""", []),
+    ],
+)
+def test_a_quoted_sign_is_a_code(line, signs):
+    assert [code.text for code in parse(line).codes] == signs
+
+
 def test_truecasing(model):
     assert model.source.tokens("The garden. We saw") == ["the", "garden", ".", "we", "saw"]
     assert model.source.tokens("MCDONALD SAW IPHONE") == ["McDonald", "saw", "iPhone"]
