@@ -21,7 +21,7 @@ def test_parts_are_scored_on_the_whole_test_set(tmp_path, monkeypatch, capsys):
 
     monkeypatch.setattr(smt, "train", train)
     monkeypatch.setitem(add_parts.__globals__, "p_value", p_value)
-    add_parts(argparse.Namespace(data=tmp_path, out=tmp_path, threads=1), "europarl")
+    add_parts(argparse.Namespace(data=tmp_path, out=tmp_path, threads=1, seeds=[1]), "europarl")
 
     assert capsys.readouterr().out.count("| 12.34 |") == len(configs) == 6
     assert all("limit" not in config["data"]["test"] for config in configs)
