@@ -34,8 +34,7 @@ class State:
         for is_same, find in ((True, Shelf.same), (False, Shelf.variants)):
             learned = find(self.learned, line) if self.learned.size else ()
             yield from ((self.learned.pair(row), is_same, True) for row in learned)
-            if not (pairs := [*map(self.trained.pair, sorted(find(self.trained, line)))]):
-                continue
+            pairs = [*map(self.trained.pair, sorted(find(self.trained, line)))]
             counts = Counter(target for _, target in pairs)
             pairs.sort(key=lambda pair: -counts[pair[1]])
             yield from ((pair, is_same, False) for pair in pairs)

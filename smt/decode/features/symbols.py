@@ -51,10 +51,8 @@ class SymbolModel(NgramFeature):
             present, places = np.unique(symbols, return_inverse=True)
             return model.ids([*map(str, present)])[places]
         ids = load_array(path, np.int32)
-        size = model.words
-        if not (
-            _within(symbols, len(ids)) and symbols.max() == len(ids) - 1 and _within(ids, size)
-        ):
+        ends_right = _within(symbols, len(ids)) and symbols.max() == len(ids) - 1
+        if not (ends_right and _within(ids, model.words)):
             raise damaged(path, "it does not match its n-gram model")
         return ids[symbols]
 

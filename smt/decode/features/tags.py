@@ -55,9 +55,8 @@ class Tags:
     @property
     def of_words(self) -> Array:
         """int32 (words of the vocabulary, 4)"""
-        return self.describe(Sentence(np.arange(len(self._words), dtype=np.int32), []))[
-            MARGIN:-MARGIN
-        ]
+        every_word = Sentence(np.arange(len(self._words), dtype=np.int32), [])
+        return self.describe(every_word)[MARGIN:-MARGIN]
 
     @classmethod
     def train(cls, text: Ragged, words: Sequence[str], folder: Path, workers: Workers) -> "Tags":
