@@ -96,7 +96,7 @@ def _read(
     """Every file is read before any pair is learned, so a bad one changes nothing."""
     from smt.files.formats.reading import EMPTY_SIDE
     from smt.files.parallel import ParallelReader, group_files
-    from smt.text.text_model import LONGEST_LINE
+    from smt.text.reader import LONGEST_LINE
 
     pairs, left_out = [], Counter[str]()
     for files in group_files(paths, encoding, parse_columns(columns)):

@@ -2,7 +2,7 @@
 
 import re
 
-from smt.files.formats.markup import EXACT, Answer
+from smt.core.segments import EXACT, Answer
 from smt.files.formats.reading import Pair
 from smt.memory.state import State
 from smt.text.check import broken_codes

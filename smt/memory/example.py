@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smt.files.formats.markup import EXACT
+from smt.core.segments import EXACT
 from smt.memory.index import words_of
 from smt.text.alphabet import PLAIN_SIGNS
 from smt.text.characters import NUMBER_MASK, TERMINALS

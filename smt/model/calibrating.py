@@ -9,7 +9,7 @@ import regex
 from sacrebleu import CHRF
 
 from smt.core.arrays import Array
-from smt.files.formats.markup import EXACT
+from smt.core.segments import EXACT
 from smt.model.calibration import Calibration
 from smt.model.confidence import Judged, sentence_values, word_values
 from smt.model.evidence import Clues

@@ -11,8 +11,8 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from smt.core.errors import UsageError
+from smt.core.segments import Answer, Syntax
 from smt.decode.prefix.completion import Completer, Settings
-from smt.files.formats.markup import Answer, Syntax
 from smt.memory.state import State
 from smt.model.engine import Engine
 from smt.text.characters import is_spaceless

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array
+from smt.core.segments import Answer, Syntax
 from smt.files.documents.registry import ANNOTATED
-from smt.files.formats.markup import Answer, Syntax
 from smt.model.calibration import Calibration
 from smt.model.engine import Engine, Translations
 from smt.model.evidence import CANDIDATES, Clues, gather

@@ -12,10 +12,10 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.errors import UsageError
+from smt.core.segments import EXACT, IN_PIECES, Answer, Syntax
 from smt.core.workers import Job, Result, Workers, batches
 from smt.decode.decoder import Decoder
 from smt.decode.derivations import Derivations
-from smt.files.formats.markup import EXACT, IN_PIECES, Answer, Syntax
 from smt.files.formats.reading import Pair
 from smt.memory.edits import Draft
 from smt.memory.exact import exact_answer
@@ -30,8 +30,9 @@ from smt.phrases.table import TableWithWords
 from smt.text.check import broken_codes
 from smt.text.moses_tags import read_tagged
 from smt.text.paragraph import GIVEN, Decoded, Forced, Paragraph, SourceSentence
+from smt.text.reader import LONGEST_LINE, Reader
 from smt.text.segment import ParsedSegment
-from smt.text.text_model import LONGEST_LINE, TextModel
+from smt.text.text_model import TextModel
 from smt.text.writing import write
 
 _SECOND_CHANCES = 30  # translations to try if the best one fails the check
@@ -106,6 +107,7 @@ class Engine:
         has_own_text = model.manifest.keeps_text or not self.state()
         self._kept_text = model.memory if options.exact_matches and has_own_text else None
         self.knows = model.knows
+        self.reader = Reader(self.text, model.knows, model.manifest.rewrites_unknown)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An engine travels to another machine as its model's path."""
@@ -189,7 +191,7 @@ class Engine:
             tagged = read_tagged(line, self.options.xml_input)
             line = " ".join(tagged.tokens)
             return Paragraph(line, ParsedSegment(line), "", [tagged] * bool(line))
-        return self.text.split(line, self.knows, self.terms, syntax, rigid)
+        return self.reader.read(line, self.terms, syntax, rigid)
 
     def split(self, line: str) -> Paragraph:
         return self.with_examples(self.split_alone(line), self.state())
@@ -208,7 +210,7 @@ class Engine:
         if recalled := translated_words(unknown, [each for own in examples for each in own]):
             terms = {word for word in words if word in self.terms}
             keep = {form for word in recalled | terms for form in (word, word.lower())}  # whole
-            paragraph = self.text.split(paragraph.line, self.knows, keep, paragraph.syntax)
+            paragraph = self.reader.read(paragraph.line, keep, paragraph.syntax)
         for sentence, own in zip(paragraph.sentences, examples, strict=True):
             sentence.examples = own
         return paragraph

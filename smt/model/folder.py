@@ -29,7 +29,6 @@ class Model:
         self.folder = folder = find_model(path).absolute()
         self.manifest = Manifest.load(folder / names.MANIFEST)
         self.text = TextModel.load(folder / names.TEXT)
-        self.text.rewrite_unknown = self.manifest.rewrites_unknown
         source = Vocabulary.load(folder / names.SOURCE_WORDS)
         target = Vocabulary.load(folder / names.TARGET_WORDS)
         table = PhraseTable(folder / names.TABLE, len(source), len(target))

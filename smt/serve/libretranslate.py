@@ -9,11 +9,12 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from smt.core.errors import UsageError
+from smt.core.segments import Translate, text_of
 from smt.files.documents import html, text, translate_document
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced
-from smt.files.formats.markup import Translate, each_once, text_of, translate_segments
+from smt.files.formats.markup import each_once, translate_segments
 from smt.model.engine import Engine
 from smt.model.explanation import explain
 from smt.serve.access import Access

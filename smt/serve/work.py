@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from smt.files.formats.markup import Answer, Syntax, Translate
+from smt.core.segments import Answer, Syntax, Translate
 from smt.model.confidence import answer_for
 from smt.model.engine import Engine
 from smt.serve.limits import MOST_FILES, MOST_REQUESTS

@@ -9,10 +9,11 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from smt.core.errors import UsageError
+from smt.core.segments import Answer, Syntax, Translate
 from smt.files.documents import translate_document
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
-from smt.files.formats.markup import Answer, Syntax, Translate, keeps_tags, lines_of
+from smt.files.formats.markup import keeps_tags, lines_of
 from smt.model.completion import Typist
 from smt.model.confidence import judged_answer
 from smt.model.engine import Engine

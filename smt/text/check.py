@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from smt.files.formats.markup import Syntax
+from smt.core.segments import Syntax
 from smt.text.characters import MASKS, NUMBER_MASK
 from smt.text.codes import Code, code_pattern, identities
 from smt.text.numbers import digit_runs, digits_of

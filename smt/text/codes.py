@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from smt.files.formats.markup import Syntax
+from smt.core.segments import Syntax
 from smt.text.characters import MASKS, NUMBER_MASK, PLACEHOLDER_MASK
 from smt.text.numbers import NUMBER, digits_of
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from smt.core.segments import Syntax
 from smt.core.stored import Stored
-from smt.files.formats.markup import Syntax
 from smt.text.accelerators import Judge, judge_by_words
 from smt.text.alphabet import Speller
 from smt.text.casing import Truecaser

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from smt.files.formats.markup import Syntax
+from smt.core.segments import Syntax
 from smt.text.codes import Code, replace_codes
 from smt.text.projection import Link, TagNode
 from smt.text.segment import ParsedSegment

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from smt.files.formats.markup import Syntax
+from smt.core.segments import Syntax
 from smt.text import markup
 from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize

@@ -12,9 +12,10 @@ from smt.core.errors import SmtError
 from smt.core.workers import Workers
 from smt.corpus.prepare import PrepareOptions, RawCorpus, prepare
 from smt.corpus.prepared import Prepared
+from smt.text.reader import LONGEST_LINE, Reader
 from smt.text.segment import parse
 from smt.text.sentences import LONGEST_SENTENCE
-from smt.text.text_model import LONGEST_LINE, TextModel
+from smt.text.text_model import TextModel
 from tests.text.copying import answer, sentences, translate
 
 ENGLISH = [
@@ -130,12 +131,12 @@ def test_a_corpus_of_small_letters_still_follows_the_source(tmp_path):
 
 
 def test_unknown_words_keep_their_form(model):
-    assert sentences(model.split("House is", known={"is"}.__contains__)) == [["House", "is"]]
+    assert sentences(Reader(model, {"is"}.__contains__).read("House is")) == [["House", "is"]]
 
 
 def test_sentences(model):
     line = 'Mr. Li came at 5 p.m. today. "Why?" he asked. (It is No. 5.) 好。好'
-    assert [sentence[0] for sentence in sentences(model.split(line))] == [
+    assert [sentence[0] for sentence in sentences(Reader(model).read(line))] == [
         "Mr.",
         "“",
         "(",
@@ -151,17 +152,17 @@ def test_no_sentence_crosses_a_table_cell(model):
 
 def test_long_lines(model):
     paragraph = "The house is red. " * 1250
-    assert len(model.split(paragraph).sentences) == 1250
+    assert len(Reader(model).read(paragraph).sentences) == 1250
     assert translate(model, paragraph) == paragraph
     endless = "The house" + ", and the garden is green" * 1000
-    pieces = sentences(model.split(endless))
+    pieces = sentences(Reader(model).read(endless))
     assert max(map(len, pieces)) <= LONGEST_SENTENCE
     assert all(piece[-1] == "," for piece in pieces[:-1])
     assert translate(model, endless) == endless
     with pytest.raises(SmtError, match="limit"):
-        model.split("a" * (LONGEST_LINE + 1))
+        Reader(model).read("a" * (LONGEST_LINE + 1))
     with pytest.raises(SmtError, match="nested"):
-        model.split("<b>" * 101 + "a" + "</b>" * 101)
+        Reader(model).read("<b>" * 101 + "a" + "</b>" * 101)
 
 
 def test_tags_follow_their_words(model):
@@ -208,7 +209,9 @@ def test_any_text_gives_one_line(model, moses, line):
 
 def test_tokenized_text_is_left_alone():
     model = TextModel.untrained("fr", "en", tokenized=True)
-    assert sentences(model.split(" A\xa0b .\t<b> C </b>")) == [["A\xa0b", ".", "<b>", "C", "</b>"]]
+    assert sentences(Reader(model).read(" A\xa0b .\t<b> C </b>")) == [
+        ["A\xa0b", ".", "<b>", "C", "</b>"]
+    ]
     assert translate(model, "l' a . B ￭") == "l' a . B ￭"
 
 
@@ -218,7 +221,7 @@ def test_moses_tokens():
     tokens = "He said &quot; don &apos;t &#124; go &quot; to Tom &apos;s R&amp;D ."
     assert model.source.tokens(line) == tokens.split()
     known = set(tokens.lower().split()).__contains__
-    assert sentences(model.split(line, known)) == [tokens.lower().split()]
+    assert sentences(Reader(model, known).read(line)) == [tokens.lower().split()]
     assert translate(model, line, known=known) == line
 
 

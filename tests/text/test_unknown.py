@@ -1,6 +1,7 @@
 import pytest
 
 from smt.text.language import Language
+from smt.text.reader import Reader
 from smt.text.text_model import TextModel
 
 WORDS = {
@@ -14,7 +15,7 @@ def rewrite(language, line, keep=(), rewrites=True):
     text, words = WORDS[language], WORDS[language].split()
     counts = [5] * len(words) if rewrites else []
     source = Language(language, abbreviations=["M"], forms=text, words=text, counts=counts)
-    paragraph = TextModel(source, Language("en")).split(line, words.__contains__, keep)
+    paragraph = Reader(TextModel(source, Language("en")), words.__contains__).read(line, keep)
     return " ".join(paragraph.sentences[0].shown)
 
 

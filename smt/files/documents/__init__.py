@@ -7,16 +7,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from smt.core.segments import EXACT, Translate, text_of
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
-from smt.files.formats.markup import (
-    EXACT,
-    Document,
-    Translate,
-    each_once,
-    text_of,
-    translate_segments,
-)
+from smt.files.formats.markup import Document, each_once, translate_segments
 from smt.files.formats.reading import Columns
 
 log = logging.getLogger(__name__)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.backslashes import unescape
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose, joined, written
 from smt.files.documents.xmltext import NOT_XML, XmlText
-from smt.files.formats.markup import InlineCode, Segment, text_of
 from smt.files.formats.xmlstream import Element
 
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "'": r"\'", "\n": r"\n", "\t": r"\t"})

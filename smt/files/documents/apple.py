@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.backslashes import unescape
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
-from smt.files.formats.markup import Segment, text_of
 
 _GAP = re.compile(r"(?:\s++|//[^\r\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _STRING = r'"(?:[^"\\]++|\\.)*+"|[\w$+/:.-]++'

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.html_tokens import INLINE, Token, tokens, unescape, value_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, written
 from smt.files.formats.detect import declared_encoding
-from smt.files.formats.markup import InlineCode, Segment, text_of
 
 _SPACES = re.compile(r"[ \t\r\n\f]+")
 _SHOWN = ("title", "alt", "placeholder", "aria-label", "label")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
-from smt.files.formats.markup import Segment, text_of
 from smt.files.formats.xmlstream import MAX_DEPTH
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'

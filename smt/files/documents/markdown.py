@@ -6,11 +6,11 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from smt.core.segments import Segment
 from smt.files.documents import html, yaml
 from smt.files.documents.markdown_inline import Inline, new_parser
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
-from smt.files.formats.markup import Segment
 
 MAX_MARKDOWN, MAX_PARAGRAPH = 5_000_000, 50_000  # characters
 _FRONT_MATTER = re.compile(r"(---|\+\+\+)[ \t]*[\r\n]+(\s*(?:#|[\w\"'-]+\s*[:=]).*?[\r\n])\1", re.S)

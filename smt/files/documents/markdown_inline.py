@@ -10,9 +10,9 @@ from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
+from smt.core.segments import InlineCode, Segment
 from smt.files.documents.html_tokens import VOID
 from smt.files.documents.spliced import joined, written
-from smt.files.formats.markup import InlineCode, Segment
 
 Rule = Callable[[StateInline, bool], bool]
 

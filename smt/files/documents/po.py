@@ -3,10 +3,11 @@
 import logging
 import re
 
+from smt.core.segments import Segment, Syntax
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.encodings import DecodedFile
 from smt.files.formats.detect import declared_encoding
-from smt.files.formats.markup import Remarks, Segment, Syntax, weakest
+from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.po import ESCAPES, CatalogueHeader, Entry, after_strings, entries
 
 log = logging.getLogger(__name__)

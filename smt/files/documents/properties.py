@@ -6,9 +6,9 @@ from functools import partial
 
 import javaproperties
 
+from smt.core.segments import InlineCode, Segment
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose, written
-from smt.files.formats.markup import InlineCode, Segment
 
 _GAP = r"(?:[ \t\f]|\\(?:\r\n?|\n))*+"
 _UP_TO_VALUE = re.compile(rf"{_GAP}(?:[^\\\s=:]|\\(?:\r\n?|\n)[ \t\f]*|\\.)*+{_GAP}[=:]?{_GAP}")

@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import Slot, Spliced
 from smt.files.documents.xmltext import XmlText, with_attributes
 from smt.files.formats import qt
-from smt.files.formats.markup import Segment, text_of
 from smt.files.formats.xmlstream import Element
 
 _UNFINISHED = {"type": "unfinished"}

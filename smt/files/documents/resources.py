@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from unicodedata import normalize
 
 from smt.core.errors import SmtError
+from smt.core.segments import InlineCode
 from smt.files.documents.registry import FORMATS
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced
-from smt.files.formats.markup import InlineCode
 from smt.files.formats.reading import UNTRANSLATED, Pair, Reading
 from smt.files.language_names import is_language
 

@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import NamedTuple
 from unicodedata import normalize
 
-from smt.files.formats.markup import InlineCode, Remarks, Segment, Syntax, text_of
+from smt.core.segments import InlineCode, Segment, Syntax, text_of
+from smt.files.formats.markup import Remarks
 
 _LETTER = re.compile(r"[^\W\d_]")
 _DIRECTIVE = re.compile(r"%[-_0^\d$.]{0,6}[A-Za-z](?![a-z])|%?\{\w{1,40}\}")

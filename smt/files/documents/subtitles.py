@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import regex
 
+from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, joined, written
-from smt.files.formats.markup import InlineCode, Segment, text_of
 
 _TIME = r"((?:\d{1,4}:)?\d\d?:\d\d?[,.]\d{1,3})"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
 from smt.files.formats import delimited, table
-from smt.files.formats.markup import Segment, text_of
 
 _FORMULA = re.compile(r"\s*[=+@＝＋＠－-](?![\d.,]*\Z)|[\t\r]")
 

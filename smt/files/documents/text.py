@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from smt.core.segments import text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
-from smt.files.formats.markup import text_of
 
 
 def read(source: Source) -> Spliced:

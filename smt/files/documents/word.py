@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.package import Package
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import InParts, Slot, Spliced, joined
 from smt.files.documents.word_scripts import for_run, runs_right_to_left, with_flag
 from smt.files.documents.xmltext import XmlText
-from smt.files.formats.markup import InlineCode, Segment, text_of
 from smt.files.formats.xmlstream import Element
 
 _PARTS = re.compile(r"word/(?:document|header|footer|footnotes|endnotes|comments)\d*\.xml")

@@ -9,13 +9,13 @@ from functools import partial
 
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.package import Package
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import InParts, Slot, Spliced
 from smt.files.documents.xmltext import XmlText
 from smt.files.encodings import DecodedFile
 from smt.files.formats import table, xlsx
-from smt.files.formats.markup import Segment, text_of
 from smt.files.formats.reading import Reading
 from smt.files.formats.xmlstream import Element
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any, NamedTuple
 
+from smt.core.segments import EXACT, InlineCode, Segment, Syntax, text_of
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import joined, written
 from smt.files.documents.xmltext import XmlText, with_attributes
 from smt.files.formats import xliff
 from smt.files.formats.inline import CLOSING_CODES, CODES, OPENING_CODES
-from smt.files.formats.markup import EXACT, InlineCode, Remarks, Segment, Syntax, text_of, weakest
+from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.xmlstream import Element
 
 _UNTOUCHED = ("new", "needs-translation", "initial")

@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
+from smt.core.segments import Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
-from smt.files.formats.markup import Segment, text_of
 from smt.files.formats.xmlstream import MAX_DEPTH
 
 _PROPERTIES = re.compile(r"(?:[&!]\S*\s+(?:#[^\r\n]*\s+)*)*")  # an anchor or a tag

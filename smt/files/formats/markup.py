@@ -1,26 +1,25 @@
 """Carrying a segment's inline codes and outer spaces through the translator of text."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, groupby
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
-# What a format says of a segment: C's printf, which can number its arguments, or Python's.
-Syntax = Literal["", "c", "python"]
+from smt.core.segments import (
+    EXACT,
+    IN_PIECES,
+    Answer,
+    InlineCode,
+    Role,
+    Segment,
+    Syntax,
+    Translate,
+    text_of,
+)
 
-IN_PIECES = "translated in pieces, to keep its codes as they are"
-EXACT = 100  # percent
 _TAG = re.compile(r"(</?[gx]\d+/?>)")
-
-
-class Answer(NamedTuple):
-    text: str
-    warnings: tuple[str, ...] = ()  # why a translator should look at it
-    match: int = 0  # EXACT, the percentage of a near match that it drew on, or 0
-    confidence: float | None = None  # from 0 to 1, if it was asked for
-    is_confirmed: bool = False  # by a translator
 
 
 class Remarks(NamedTuple):
@@ -41,26 +40,6 @@ class Remarks(NamedTuple):
         if self.match == EXACT:
             return "exact match"
         return f"{self.match}% match, completed by machine" if self.match else "machine translation"
-
-
-Translate = Callable[[list[tuple[str, Syntax]]], list[Answer]]
-
-
-@dataclass(frozen=True)
-class InlineCode:
-    """A piece of the document's own markup. An `open` and a `close` with one key are a pair."""
-
-    markup: str
-    role: Literal["open", "close", "alone", "fixed"]
-    key: object = None
-    span: tuple[int, int] | None = None  # where its markup stands, if that may hold text too
-
-
-Segment = list[str | InlineCode]
-
-
-def text_of(segment: Segment) -> str:
-    return "".join(item for item in segment if isinstance(item, str))
 
 
 class Document(Protocol):
@@ -233,6 +212,6 @@ def keeps_tags(source: str, translation: str) -> bool:
     """Whether a document's codes, which read `<g1>` or `<x2/>` in both, could be put back."""
     line = _Line([])
     for tag in _TAG.findall(source):
-        role: Any = "close" if tag[1] == "/" else "alone" if tag[-2] == "/" else "open"
+        role: Role = "close" if tag[1] == "/" else "alone" if tag[-2] == "/" else "open"
         line.codes[tag] = InlineCode(tag, role)
     return line.restore(source) is None or line.restore(translation) is not None

@@ -16,8 +16,8 @@ import yaml
 from lxml import etree
 from markdown_it import MarkdownIt
 
+from smt.core.segments import Answer
 from smt.files.documents import translate_document
-from smt.files.formats.markup import Answer
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 SHOWN = {"title", "alt", "placeholder", "aria-label", "label", "value", "content"}

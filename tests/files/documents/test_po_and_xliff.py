@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
+from smt.core.segments import Answer
 from smt.files.documents import translate_document
 from smt.files.documents.registry import format_of
-from smt.files.formats.markup import Answer
 from smt.files.parallel import CorpusFiles, ParallelReader
 from tests.files.samples import summarize, write, xliff1, xliff2
 

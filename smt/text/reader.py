@@ -1,0 +1,155 @@
+"""From a segment of raw text to sentences of tokens for the decoder."""
+
+from bisect import bisect_right
+from collections.abc import Container
+from itertools import accumulate
+
+from smt.core.errors import SmtError
+from smt.core.segments import Syntax
+from smt.text.casing import first_word, is_all_capitals
+from smt.text.characters import JOINER, MASKS, base_language, split_tokens
+from smt.text.codes import Code
+from smt.text.escapes import to_entities
+from smt.text.guarding import add_guards
+from smt.text.known_forms import KnownForms
+from smt.text.paragraph import Case, Paragraph, SourceSentence
+from smt.text.projection import nest
+from smt.text.segment import ParsedSegment
+from smt.text.sentences import sentence_ends, sentence_spans
+from smt.text.target_codes import target_codes
+from smt.text.text_model import TextModel
+from smt.text.unknown import Known
+
+LONGEST_LINE = 1_000_000  # characters
+
+# Capitals that go on for longer than this are a heading, and not acronyms.
+_MOST_ACRONYMS = 2
+_LONGEST_ACRONYM = 5
+
+
+def _knows_everything(_token: str) -> bool:
+    return True
+
+
+class Reader:
+    """Cuts a segment into sentences of tokens, and notes what is needed to write its translation.
+
+    `known` says which tokens can be translated. With `rewrites_unknown`, a word that cannot may be
+    replaced by words that can.
+    """
+
+    def __init__(
+        self, text: TextModel, known: Known = _knows_everything, rewrites_unknown: bool = True
+    ) -> None:
+        self._source = text.source
+        self._target = text.target
+        self._known = known
+        self._forms = KnownForms(text.source, known, rewrites_unknown)
+
+    def read(
+        self, line: str, keep: Container[str] = (), syntax: Syntax = "", rigid: bool = False
+    ) -> Paragraph:
+        """Words in `keep` are never rewritten. With `rigid`, every code stays in its place."""
+        if len(line) > LONGEST_LINE:
+            raise SmtError(
+                f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
+                "Put each paragraph on a line of its own."
+            )
+        if self._source.tokenized:
+            return _as_tokenized(line)
+        paragraph = Paragraph(line, self._source.parse(line, None, syntax, rigid), syntax)
+        self._add_sentences(paragraph, keep)
+        paragraph.copies = self._copies(paragraph.sentences)
+        return paragraph
+
+    def _add_sentences(self, paragraph: Paragraph, keep: Container[str]) -> None:
+        """Also finds which tokens the segment's tags and its accelerator belong to."""
+        segment = paragraph.segment
+        tokens = self._source.tokenizer(segment.text)
+        has_markup = bool(segment.tags or segment.accelerator)
+        starts = []  # of the tokens in the text, spaces aside
+        if has_markup:
+            starts = [0, *accumulate(len(token.strip(JOINER)) for token in tokens)]
+        ends = {*sentence_ends(tokens)}
+        ends |= {bisect_right(starts, tag.offset) - 1 for tag in segment.tags if tag.ends_sentence}
+
+        codes = zip(segment.codes, target_codes(paragraph, self._source, self._target), strict=True)
+        offsets: list[int] = []  # like `starts`, for the tokens that the decoder gets
+        for start, end in sentence_spans(tokens, ends):
+            written = tokens[start:end]
+            sentence_codes = [next(codes) for token in written if token in MASKS]
+            sentence, places = self._read_sentence(written, sentence_codes, keep)
+            paragraph.sentences.append(sentence)
+            if has_markup:
+                offsets += (starts[start + place] for place in places)
+                if not start or starts[start] <= segment.accelerator_offset:
+                    paragraph.accelerated = len(paragraph.sentences) - 1
+        if segment.tags:
+            paragraph.tags = nest(segment.tags, [*offsets, starts[-1]])
+
+    def _read_sentence(
+        self, written: list[str], codes: list[tuple[Code, Code]], keep: Container[str]
+    ) -> tuple[SourceSentence, list[int]]:
+        """The sentence, and for each of its tokens the written one that it stands for.
+
+        `codes` has each of its codes as the source writes it, and as the target will.
+        """
+        usual = self._source.truecaser.truecase(written)
+        sentence = SourceSentence([], [], case=self._case(written, usual), words=written)
+        places: list[int] = []
+        waiting = iter(codes)
+        for place, (original, token) in enumerate(zip(written, usual, strict=True)):
+            if token in MASKS:
+                code, sentence.codes[len(sentence.tokens)] = next(waiting)
+                original = to_entities(code.literal) if self._source.moses else code.literal
+                parts = [code.class_token if self._source.classes else original]
+            elif self._source.moses or not self._known(token):
+                parts = self._forms.in_place_of(original, token, sentence, keep)
+            else:
+                parts = [token]
+            sentence.tokens += parts
+            sentence.written += [original] if len(parts) == 1 else parts
+            places += [place] * len(parts)
+        add_guards(sentence, self._source, self._target, self._known)
+        return sentence, places[: len(sentence.tokens)]
+
+    def _copies(self, sentences: list[SourceSentence]) -> dict[str, str]:
+        """How to write the words that pass through, where their tokens do not show it."""
+        if speller := self._source.speller:
+            tokens = (token for sentence in sentences for token in sentence.tokens)
+            return {token: speller.written(token) for token in tokens if not self._known(token)}
+        if not self._source.moses or base_language(self._source.code) == "de":
+            return {}
+        # A model of small letters gives names back in small letters.
+        return {
+            word.lower(): word
+            for sentence in sentences
+            for word in sentence.words[1:]
+            if len(word) > 1 and word.lower() not in sentence.words
+        }
+
+    def _case(self, written: list[str], usual: list[str]) -> Case:
+        """How the translation is to use capitals. `usual` is the sentence truecased."""
+        source = self._source
+        target = self._target
+        if not target.writes_capitals:
+            return "lowered"
+        if is_all_capitals(written):
+            words = [word for word in written if word.isupper()]
+            is_long = len(words) > _MOST_ACRONYMS or max(map(len, words)) > _LONGEST_ACRONYM
+            if written != usual or is_long:
+                return "heading"
+        first = first_word(written)
+        word = "" if first is None else written[first]
+        if word[:1].islower() and word[:2].islower():
+            return "small" if source.capitalizes or not target.capitalizes else "capital"
+        if word[:1].isupper() and (source.capitalizes or word not in usual):
+            return "capital"
+        return "capital" if target.capitalizes else "free"
+
+
+def _as_tokenized(line: str) -> Paragraph:
+    tokens = split_tokens(line)
+    pieces = [tokens[start:end] for start, end in sentence_spans(tokens)]
+    sentences = [SourceSentence(piece, piece, words=piece) for piece in pieces]
+    return Paragraph(line, ParsedSegment(line), "", sentences)
