@@ -23,6 +23,8 @@ from typist import folded, type_out
 
 import smt
 from smt.memory.names import JOURNAL
+from smt.translate.checks import unchecked_text
+from smt.translate.request import Request
 
 EUROPARL, EUROPARL_LINES, LONGEST_TIMED = "europarl", 500, 40
 MEMORIES = ["de", "ja", "tr", "zh-CN", "th", "ar"]
@@ -81,10 +83,12 @@ def play(
     for number, (source, reference) in enumerate(pairs):
         if number % every == every - 1:
             counts["smt"] += type_out(reference, partial(timed, source))
-            engine = translator._engine
-            listed = [
-                engine.translate(source),
-                *engine.texts(engine.nbest(engine.split(source), 1000)),
+            pipeline = translator._pipeline
+            searched = pipeline.search(Request(source, nbest=1000))
+            listed = translator.translate([source])
+            listed += [
+                unchecked_text(pipeline.text, searched, choice.picks)
+                for choice in searched.nbest(1000)
             ]
             counts["1,000-best"] += type_out(
                 reference, partial(best_that_fits, [*map(folded, listed)])

@@ -5,11 +5,11 @@
 A memory's `dev` is a random sample, and so is no job. A stretch of its `train` is cut out to be
 one; no `job` or `test` set is read. Each round plays these jobs, with and without learning, and
 the dev sets of Europarl and Tatoeba. It then raises the mean of their expected BLEU over all the
-n-best lists so far (Smith and Eisner 2006), and prints weights for smt/decode/features/memory.py.
+n-best lists so far (Smith and Eisner 2006), starting from the shipped weights. It writes
+smt/memory/weights/features.json, or the file that `--write` names.
 """
 
 import argparse
-import json
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -21,11 +21,15 @@ from damage_benchmark import read
 from sacrebleu import BLEU
 
 import smt
-from smt.decode.features.memory import WEIGHTS, scaled_weights
-from smt.memory.names import JOURNAL, TRAINED
-from smt.model.engine import Engine, EngineOptions
+from smt.memory.fitted import SHIPPED, MemoryWeights
+from smt.memory.names import TRAINED
 from smt.model.folder import Model
+from smt.translate.checks import unchecked_text
+from smt.translate.pipeline import Pipeline
+from smt.translate.request import PipelineSettings, Request
+from smt.translate.translation import Searched
 
+WEIGHTS = MemoryWeights.load(SHIPPED).weights
 JOB_SIZE, NBEST, BEAM = 600, 40, 100
 MORE_JOBS = {"de": [("de-early", 0.0), ("de-late", 0.8)], "ja": [("ja-late", 0.8)]}
 # Promises to the user, whatever BLEU says.
@@ -87,34 +91,44 @@ def play(weights: dict[str, float], dev: DevSet) -> list[np.ndarray]:
 
     Scores and weights are relative to the model's scale. The first row is the one it chose.
     """
-    WEIGHTS.update(weights)
-    model, memory = Model(dev.run), dev.run / f"played-{dev.name}"
+    model = Model(dev.run)
+    memory = dev.run / f"played-{dev.name}"
     shutil.rmtree(memory, ignore_errors=True)
     shutil.copytree(dev.run / TRAINED, memory / TRAINED)
-    engine, own = Engine(model, EngineOptions(beam=BEAM, run=memory)), len(model.stored_weights())
-    same = "memory_same"
-    scale = scaled_weights(model.parts.features, engine.weights)[same] / WEIGHTS[same]
+    scale = Pipeline(model, PipelineSettings()).decoder.model.scale
+    scaled = tuple((name, scale * weight) for name, weight in weights.items())
+    pipeline = Pipeline(model, PipelineSettings(weights=scaled, beam=BEAM, run=memory))
     bleu = BLEU(tokenize="char" if model.manifest.target[:2] in ("ja", "zh", "th") else "13a")
-    lists, outputs = [], []
+    lists = []
     for source, target in dev.pairs:
-        if exact := engine.exact_match(engine.split_alone(source), engine.state()):
-            texts, values = [exact.text], np.zeros((1, 1 + len(WEIGHTS)))
-        else:
-            found = engine.nbest(engine.split(source), NBEST)
-            texts, values = engine.texts(found), np.zeros((len(found.picks), 1 + len(WEIGHTS)))
-            values[:, 0] = found.features @ [*engine.weights.values()] / scale
-            for ranked, picks in zip(found.sentences, zip(*found.picks, strict=True), strict=True):
-                features = ranked.derivations.features[list(picks), own:]
-                values[:, 1 : 1 + features.shape[1]] += features
+        answer, searched = pipeline.translate(Request(source, nbest=NBEST, checked=False))
+        texts = [answer.text]
+        values = np.zeros((1, 1 + len(WEIGHTS)))
+        if searched:
+            choices = searched.nbest(NBEST)
+            texts = [unchecked_text(pipeline.text, searched, choice.picks) for choice in choices]
+            scores = [choice.features @ [*pipeline.weights.values()] / scale for choice in choices]
+            features = memory_features(searched, [choice.picks for choice in choices])
+            values = np.column_stack([scores, features])
         counts = bleu._extract_corpus_statistics(texts, [[target] * len(texts)])
         lists.append(np.hstack([values, counts]))
-        outputs.append(f"{source}\n{texts[0]}\n{target}\n\n")
         if dev.learns:
-            engine.note_draft(source, texts[0])
-            engine.learn([(source, target)])
-    (memory / JOURNAL).unlink(missing_ok=True)
-    (memory / "outputs.txt").write_text("".join(outputs), encoding="utf-8")
+            pipeline.learn([(source, target)])
+    shutil.rmtree(memory)
     return lists
+
+
+def memory_features(searched: Searched, picks: list[list[int]]) -> np.ndarray:
+    """(translations, WEIGHTS). A sentence has only the features of the sources that had a say."""
+    values = np.zeros((len(picks), len(WEIGHTS)))
+    for ranked, ranks in zip(searched.sentences, zip(*picks, strict=True), strict=True):
+        derivations = ranked.derivations
+        columns = dict(
+            zip(derivations.feature_names, derivations.features[[*ranks]].T, strict=True)
+        )
+        for number, name in enumerate(WEIGHTS):
+            values[:, number] += columns.get(name, 0.0)
+    return values
 
 
 def log_bleu(counts: np.ndarray) -> tuple[float, np.ndarray]:
@@ -155,6 +169,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--out", type=Path, default=Path("runs/memory-weights"))
+    parser.add_argument("--write", type=Path, default=SHIPPED)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     sets = dev_sets(arguments.data.absolute(), arguments.out.absolute())
@@ -166,12 +181,13 @@ def main() -> None:
             played = list(workers.map(partial(play, named), sets))
         scores = [100 * np.exp(log_bleu(sum(rows[0, -10:] for rows in own))[0]) for own in played]
         figures = (f"{dev.name} {score:.2f}" for dev, score in zip(sets, scores, strict=True))
-        print(json.dumps(named), f"\nmean {np.mean(scores):.2f}:", *figures, flush=True)
+        print(f"mean {np.mean(scores):.2f}:", *figures, flush=True)
         if done < arguments.rounds:
             for pool, lists in zip(pools, played, strict=True):
                 both = map(np.vstack, zip(pool, lists, strict=True))
                 pool[:] = [np.unique(rows, axis=0) for rows in both]
             weights = fit(pools, weights, first)
+    MemoryWeights(named).save(arguments.write)
 
 
 if __name__ == "__main__":

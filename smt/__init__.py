@@ -11,8 +11,8 @@ from smt.core.errors import SmtError
 if TYPE_CHECKING:
     from smt.align.aligner import Aligner
     from smt.evaluate.scoring import score
-    from smt.model.translator import Translator
     from smt.pipeline.run import train
+    from smt.translate.translator import Translator
 
 __version__ = "0.1.0"
 __all__ = ["Aligner", "SmtError", "Translator", "score", "train"]
@@ -20,7 +20,7 @@ __all__ = ["Aligner", "SmtError", "Translator", "score", "train"]
 # Imported on first use, so that `smt --help` does not wait for Numba.
 _HOMES = {
     "Aligner": "smt.align.aligner",
-    "Translator": "smt.model.translator",
+    "Translator": "smt.translate.translator",
     "score": "smt.evaluate.scoring",
     "train": "smt.pipeline.run",
 }

@@ -83,8 +83,9 @@ def decode(
         raise UsageError("--nbest, --explain and --show-tokens each change the output. Choose one.")
 
     from smt.cli.document import choose_format, translate_file
-    from smt.model.engine import Engine, EngineOptions
     from smt.model.folder import Model
+    from smt.translate.pipeline import Pipeline
+    from smt.translate.request import PipelineSettings, Request
 
     guard([output], [source, glossary], [model])
     kind = choose_format(source, kind, tokenized or bool(xml_input))
@@ -94,11 +95,13 @@ def decode(
 
         terms = read_glossary(glossary, opened.manifest.source, opened.manifest.target, encoding)
     run = None if no_memory else memory_folder(model)
-    options = EngineOptions((), beam, tokenized, tuple(terms), exact_matches, run)
+    settings = PipelineSettings(
+        beam=beam, tokenized=tokenized, glossary=tuple(terms), exact_matches=exact_matches, run=run
+    )
     if xml_input:
         check_choice("--xml-input mode", xml_input, XML_MODES)
-        options = replace(options, tokenized=True, xml_input=xml_input)
-    engine = Engine(opened, options)
+        settings = replace(settings, tokenized=True, xml_input=xml_input)
+    pipeline = Pipeline(opened, settings)
 
     if kind != "text":
         if any(modes):
@@ -106,28 +109,28 @@ def decode(
                 f"{name_of(source)} is a document, which takes plain translations only. "
                 "To read it as lines, give --format text."
             )
-        translate_file(engine, source, output, kind, encoding, columns, threads)
+        translate_file(pipeline, source, output, kind, encoding, columns, threads)
         return
 
     from smt.cli.explanation_text import render
-    from smt.model.explanation import explain as explain_line
     from smt.moses import nbest as moses_nbest
+    from smt.translate.explanation import explain as explain_line
 
     doubts: list[tuple[int, str]] = []
 
     def answer(number: int, line: str) -> str:
         if nbest:
             return "\n".join(
-                moses_nbest.nbest_lines(engine, number, line, nbest, distinct, *fields)
+                moses_nbest.nbest_lines(pipeline, number, line, nbest, distinct, *fields)
             )
         if any(fields):
-            return moses_nbest.annotated_line(engine, line, *fields)
+            return moses_nbest.annotated_line(pipeline, line, *fields)
         if explain:
-            evidence = explain_line(engine, line)
+            evidence = explain_line(pipeline, line)
             return json.dumps(evidence) if as_json else render(evidence)
         if show_tokens:
-            return moses_nbest.token_line(engine, line)
-        text, warnings, *_ = engine.answer(line)
+            return moses_nbest.token_line(pipeline, line)
+        text, warnings, *_ = pipeline.translate(Request(line)).answer
         doubts.extend((number + 1, warning) for warning in warnings)
         return text
 

@@ -4,18 +4,19 @@ import logging
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from smt.cli.corpus import parse_columns
 from smt.cli.terminal import make_workers
 from smt.core.errors import check_choice
 from smt.core.output import atomic_file
+from smt.core.segments import Answer, Syntax
 from smt.files.documents import translate_document
 from smt.files.documents.registry import ANNOTATED, FORMATS, format_of, recognize
 from smt.files.encodings import readable_start
 from smt.files.streams import copy_pipe, first_of_input, is_pipe, name_of
-from smt.model.confidence import answer_for
-from smt.model.engine import Engine, map_lines
+from smt.translate.batches import map_lines
+from smt.translate.documents import answer_for
+from smt.translate.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +36,7 @@ def choose_format(source: str, named: str | None, is_tokenized: bool) -> str:
 
 
 def translate_file(
-    engine: Engine,
+    pipeline: Pipeline,
     source: str,
     output: str,
     kind: str,
@@ -43,12 +44,13 @@ def translate_file(
     columns: str | None,
     threads: int | None,
 ) -> None:
-    def translate(requests: list[Any]) -> list[Any]:
-        return list(
-            map_lines(lambda e, r: answer_for(kind, e, *r), engine, requests, make_workers(threads))
-        )
+    def answer(pipeline: Pipeline, request: tuple[str, Syntax]) -> Answer:
+        return answer_for(kind, pipeline, *request)
 
-    languages = engine.model.manifest.source, engine.model.manifest.target
+    def translate(requests: list[tuple[str, Syntax]]) -> list[Answer]:
+        return list(map_lines(answer, pipeline, requests, make_workers(threads)))
+
+    languages = pipeline.model.manifest.source, pipeline.model.manifest.target
     with tempfile.TemporaryDirectory(prefix="smt-") as folder:
         path = copy_pipe(source, Path(folder) / "input") if is_pipe(source) else source
         content, counts = translate_document(

@@ -117,19 +117,22 @@ def _learn(
 ) -> None:
     from smt.corpus.cleaning import warn_if_swapped
     from smt.files.formats.reading import UNCONFIRMED
-    from smt.model.engine import Engine, EngineOptions
     from smt.model.folder import Model
+    from smt.translate.pipeline import Pipeline
+    from smt.translate.request import PipelineSettings, Request
 
-    engine, new, done = Engine(Model(run), EngineOptions(run=folder)), 0, 0
-    parts = engine.model.parts
+    pipeline, new, done = Pipeline(Model(run), PipelineSettings(run=folder)), 0, 0
+    parts = pipeline.model.parts
     vocabularies = " ".join(parts.source.words), " ".join(parts.target.words)
     warn_if_swapped("what is being learned", pairs[:_BATCH], [vocabularies])
     # Of a source with several translations the last wins, so learning a file twice adds nothing.
     latest = list({pair[0]: pair for pair in pairs}.values())
     for source, _ in latest if len(latest) <= _MOST_DRAFTED else ():
-        engine.translate(source)  # as the translator saw it, which shows what was corrected
+        pipeline.translate(
+            Request(source)
+        )  # as the translator saw it, which shows what was corrected
     for batch in batches(latest, _BATCH):
-        new, done = new + engine.learn(batch), done + len(batch)
+        new, done = new + pipeline.learn(batch), done + len(batch)
         PROGRESS("Learning", done, len(latest))
     if as_json:
         print_json({"learned": new, "known": len(pairs) - new, "left_out": left_out})

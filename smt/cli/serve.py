@@ -44,11 +44,12 @@ def serve(
             "the server's libraries are missing. In smt's folder, run: pip install \".[serve]\""
         )
 
-    from smt.model.engine import Engine, EngineOptions
     from smt.model.folder import Model
     from smt.serve.access import Access, host_names
     from smt.serve.pairs import Pairs
     from smt.serve.server import listen, run
+    from smt.translate.pipeline import Pipeline
+    from smt.translate.request import PipelineSettings
 
     with listen(host, port) as listener:
         is_loopback = ip_address(listener.getsockname()[0]).is_loopback
@@ -59,12 +60,12 @@ def serve(
             raise UsageError(f"{models[folders.index(None)]} cannot learn. Name its run folder.")
         pairs = [(model.manifest.source, model.manifest.target) for model in opened]
         glossaries = _glossaries(glossary, pairs, encoding) if glossary else {}
-        engines = [
-            Engine(model, EngineOptions(glossary=glossaries.get(pair, ()), run=folder))
+        pipelines = [
+            Pipeline(model, PipelineSettings(glossary=glossaries.get(pair, ()), run=folder))
             for model, pair, folder in zip(opened, pairs, folders, strict=True)
         ]
         access = Access(is_loopback, host_names(allow_host or []), learn, api_key, show_stored_text)
-        run(Pairs(engines), listener, threads or all_cores(), access)
+        run(Pairs(pipelines), listener, threads or all_cores(), access)
 
 
 def _glossaries(

@@ -33,7 +33,7 @@ def tune(
     from smt.files.parallel import CorpusFiles, ParallelReader
     from smt.model.folder import Model
     from smt.model.manifest import save_weights
-    from smt.model.tuning import FEWEST_LINES, DevSet, filled_lines, real_score, tune_model
+    from smt.pipeline.tuning import FEWEST_LINES, DevSet, filled_lines, real_score, tune_model
 
     opened = Model(model)
     languages = opened.manifest.source, opened.manifest.target

@@ -14,7 +14,7 @@ from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 
-from smt.core.sources import module_digest
+from smt.core.sources import code_digest
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -58,10 +58,15 @@ def _compile(function: Function, **options: bool) -> Any:
     # Numba looks only at the date of a kernel's own file, and would miss a changed callee or
     # constant. It checks `_version` first, before it reads types that may since have been renamed.
     index = dispatcher._cache._cache_file
-    index._version, index._source_stamp = (index._version, module_digest(function.__module__)), None
+    index._version, index._source_stamp = (index._version, _digest_of(function.__module__)), None
     if not options.get("_nrt", True):
         dispatcher._cache.load_overload = partial(_load_lean, dispatcher._cache)
     return dispatcher
+
+
+@cache
+def _digest_of(module: str) -> str:
+    return code_digest([module])
 
 
 @cache

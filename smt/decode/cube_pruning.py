@@ -8,9 +8,9 @@ import numpy as np
 
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.coverage import cover, future_cost, is_open
-from smt.decode.features.precedence import order_cost
 from smt.decode.features.reordering import block_orientation, skipped_words, transition_score
 from smt.decode.guards import may_follow
+from smt.decode.order_costs import weighted_order_cost
 from smt.decode.structures import NONE, Beam, Options, Stacks
 from smt.decode.tournament import ABSENT, entrant, play, replay, winner
 
@@ -48,10 +48,7 @@ def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> 
                 cell["hypothesis"], cell["option"] = stacks.groups[group], span[0]
                 cell["first_option"], cell["last_option"] = span[0], span[1] - 1
                 cell["block_orientation"] = block_orientation(hypothesis, start, end)
-                cell["order"] = 0.0
-                if beam.order_weight:
-                    cost = order_cost(options.order, next_gap, next_window, start, end)
-                    cell["order"] = beam.order_weight * cost
+                cell["order"] = weighted_order_cost(options, next_gap, next_window, start, end)
                 rest = future_cost(options, next_gap, next_window, end, beam.distortion_weight)
                 cell["future"] = rest - options.tail_costs[0]
                 _appraise(cell, stacks, options, beam)

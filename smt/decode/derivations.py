@@ -1,6 +1,7 @@
 """What a path through the search graph stands for: words, links, phrases and feature values."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,11 +9,11 @@ import numpy as np
 
 from smt.core.arrays import Array, Ragged
 from smt.core.kernels import lean_kernel
-from smt.decode.candidates import TargetWords
-from smt.decode.log_linear import LogLinearModel
+from smt.decode.candidates import Candidates
 from smt.decode.nbest import Paths
 from smt.decode.steps import take_step
 from smt.decode.structures import Move, Options, Stacks, Steps
+from smt.decode.target_words import TargetWords
 from smt.phrases.matches import Matches
 
 
@@ -23,7 +24,8 @@ class PhraseUse(NamedTuple):
     end: int
     target_start: int
     target_end: int
-    row: int  # in the phrase table, or PASSED_THROUGH or FORCED
+    origin: str  # the name of its source
+    row: int  # its number there, as in the phrase table
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Derivations:
     links: Ragged  # (source, target) positions
     _phrases: Ragged
     matches: Matches  # all that the search could choose from
+    source_names: Sequence[str]  # for `matches.offered_by`
+    feature_names: Sequence[str]
     _target: TargetWords
 
     def __len__(self) -> int:
@@ -49,30 +53,41 @@ class Derivations:
         """Rows of `matches`, in target order."""
         return self._phrases[rank]
 
+    def offered_by(self, origin: str) -> Array:
+        """Which rows of `matches` have this origin."""
+        return np.array([name == origin for name in self.source_names])[self.matches.offered_by]
+
     def phrases(self, rank: int) -> list[PhraseUse]:
-        matches, phrases = self.matches, self._phrases[rank]
-        ends = np.cumsum(np.diff(matches.word_offsets)[phrases]).tolist()
-        starts, rows = matches.start[phrases].tolist(), matches.rows[phrases].tolist()
-        return list(map(PhraseUse, starts, matches.end[phrases].tolist(), [0, *ends], ends, rows))
+        pairs = self.matches
+        rows = self._phrases[rank]
+        starts = pairs.start[rows].tolist()
+        ends = pairs.end[rows].tolist()
+        target_ends = np.cumsum(np.diff(pairs.word_offsets)[rows]).tolist()
+        origins = [self.source_names[number] for number in pairs.offered_by[rows].tolist()]
+        fields = starts, ends, [0, *target_ends], target_ends, origins, pairs.rows[rows].tolist()
+        return list(map(PhraseUse, *fields))
 
 
 def describe_paths(
-    paths: Paths,
-    stacks: Stacks,
-    options: Options,
-    matches: Matches,
-    origins: Array,
-    local: Array,
-    model: LogLinearModel,
-    steps: Steps,
-    target: TargetWords,
+    paths: Paths, stacks: Stacks, options: Options, candidates: Candidates, steps: Steps
 ) -> Derivations:
+    """Read the words, links and feature values off some paths of a finished search."""
+    matches = candidates.phrases
+    origins = candidates.carried_marks
+    model = candidates.model
     offsets = np.zeros((3, len(paths.scores) + 1), np.int64)  # of phrases, words and links
     phrases = np.empty(paths.hypotheses.size, np.int32)
     _list_phrases(paths, stacks, options, matches, phrases, offsets)
     values = np.zeros((len(paths.scores), len(model.names)))
     _sum_features(
-        paths, stacks, options, local, model.local_columns, model.ngram_columns, steps, values
+        paths,
+        stacks,
+        options,
+        candidates.values,
+        model.local_columns,
+        model.ngram_columns,
+        steps,
+        values,
     )
     words, links = np.empty(offsets[1, -1], np.int32), np.empty((offsets[2, -1], 2), np.int32)
     _spell_out(matches, phrases, offsets, words, links)
@@ -87,7 +102,9 @@ def describe_paths(
         Ragged(links, offsets[2]),
         Ragged(phrases, offsets[0]),
         matches,
-        target,
+        candidates.sentence.origins,
+        model.names,
+        candidates.target,
     )
 
 
@@ -143,5 +160,5 @@ def _sum_features(
                 total[column] += math.log(10) * stacks.ngram_scores[model, number]
             move = Move(before, options.records[before["option"]], option, remaining == 0)
             for row, feature in enumerate(steps.features):
-                take_step(feature, move, stacks.step_states[row, previous], total)
+                take_step(steps, feature, move, stacks.step_states[row, previous], total)
             previous = number

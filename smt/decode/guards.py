@@ -1,17 +1,46 @@
 """Keeping a sentence's codes and punctuation: which pairs may be used, and in what order."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
-from smt.decode.candidates import FORCED, PASSED_THROUGH
 from smt.decode.coverage import open_before
+from smt.decode.pairs import FORCED, UNKNOWN
 from smt.phrases.matches import Matches
-from smt.text.marks import CLOSES, CODE, FLAG_BITS, IN_ORDER, NUMBER, OPENS, OPTIONAL, PAUSE, STOP
+from smt.text.marks import (
+    CLOSES,
+    CODE,
+    FLAG_BITS,
+    IN_ORDER,
+    NUMBER,
+    OPENS,
+    OPTIONAL,
+    PAUSE,
+    STOP,
+    mark_of,
+)
 from smt.text.paragraph import GIVEN, NO_ORIGIN
 from smt.text.structure import WAITS_FROM, WAITS_TO, ZONE_END, ZONE_START
 
 _BRACKET = OPENS | CLOSES
+
+
+class WordMarks:
+    """The mark of each target word. `escaped` says that words are spelt as Moses spells them."""
+
+    def __init__(self, words: Sequence[str], escaped: bool) -> None:
+        self._escaped = escaped
+        self.known = self._of(words)
+
+    def with_new(self, words: Sequence[str]) -> Array:
+        """The marks of the vocabulary, and then of a sentence's new words."""
+        return np.append(self.known, self._of(words))
+
+    def _of(self, words: Sequence[str]) -> Array:
+        marks = [0 if word.isalpha() else mark_of(word, self._escaped) for word in words]
+        return np.array(marks, np.int64)
 
 
 def trace_marks(matches: Matches, source: Array, target: Array) -> tuple[Array, Array]:
@@ -45,10 +74,10 @@ def _trace_pairs(
     for row in range(len(faithful)):
         first, last = matches.word_offsets[row], matches.word_offsets[row + 1]
         start, own = as_int(matches.start[row]), origins[first:last]
-        if matches.rows[row] == PASSED_THROUGH or matches.rows[row] == FORCED:
+        if matches.offered_by[row] == UNKNOWN or matches.offered_by[row] == FORCED:
             faithful[row] = True
             for word in range(len(own)):
-                own[word] = start if matches.rows[row] == PASSED_THROUGH else GIVEN
+                own[word] = start if matches.offered_by[row] == UNKNOWN else GIVEN
             continue
         marks, words = source[start : matches.end[row]], matches.words[first:last]
         links = matches.links[matches.link_offsets[row] : matches.link_offsets[row + 1]]

@@ -7,12 +7,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.decode.features.base import Feature, NgramFeature, PhraseFeature, Sentence, StepFeature
+from smt.decode.features.base import (
+    Feature,
+    NgramFeature,
+    OrderFeature,
+    PhraseFeature,
+    Sentence,
+    StepFeature,
+)
+from smt.decode.features.reordering import MODELS, LexicalReordering
 from smt.decode.ngram_scoring import JUMP_KINDS, ROW_WIDTH, score_phrases
 from smt.decode.steps import step_address
 from smt.decode.structures import STEP_FEATURE, Ngrams, Steps
 from smt.lm.lookup import LAYOUT
 from smt.phrases.matches import Matches
+from smt.phrases.pairs import STANDARD_SCORES
 
 
 def initial_weights(features: Sequence[Feature]) -> dict[str, float]:
@@ -26,11 +35,17 @@ def initial_weights(features: Sequence[Feature]) -> dict[str, float]:
 
 
 class LogLinearModel:
-    """Turns a sentence's phrase pairs into what the search needs of each kind of feature."""
+    """Turns a sentence's phrase pairs into what the search needs of each kind of feature.
+
+    A feature that `weights` does not name has a weight of 0.
+    """
 
     def __init__(self, features: Sequence[Feature], weights: Mapping[str, float]) -> None:
+        self.features = features
         self.names = [name for feature in features for name in feature.names]
         self.weights = np.array([weights.get(name, 0.0) for name in self.names], np.float64)
+        self._given_weights = weights
+        self._column_of = {name: column for column, name in enumerate(self.names)}
 
         self._local = [feature for feature in features if isinstance(feature, PhraseFeature)]
         self.local_columns = self.columns(self._local)
@@ -42,15 +57,42 @@ class LogLinearModel:
         self._jump_tokens = np.array(jumps, np.int32).reshape(-1, JUMP_KINDS)
 
         self._steps = [feature for feature in features if isinstance(feature, StepFeature)]
-        self._step_fields = [
-            (step_address(each.step), columns[0], columns[-1] + 1, each.ranks_moves)
-            for each in self._steps
-            for columns in [self.columns([each])]
-        ]
+        self._step_fields = [*map(self._describe_step, self._steps)]
+
+        reordering = [feature for feature in features if isinstance(feature, LexicalReordering)]
+        self.reordering_models = np.array([MODELS.index(f.model) for f in reordering], np.int64)
+        self.reordering_weights = self.weights[self.columns(reordering)]
+
+    def _describe_step(self, feature: StepFeature) -> tuple[int, int, int, bool]:
+        """The first fields of its STEP_FEATURE record."""
+        first = self._column_of[feature.names[0]]
+        return step_address(feature.step), first, first + len(feature.names), feature.ranks_moves
+
+    @property
+    def scale(self) -> float:
+        """The sum of the weights that it gives its log-probabilities."""
+        models = [name for feature in self._ngrams for name in feature.names]
+        return sum(abs(self._given_weights.get(name, 0.0)) for name in (*STANDARD_SCORES, *models))
+
+    def extended(self, features: Sequence[Feature]) -> "LogLinearModel":
+        """With the features of a sentence's sources too.
+
+        Their initial weights serve every model, and so are taken relative to its `scale`.
+        """
+        if not features:
+            return self
+        scale = self.scale
+        weights = {
+            name: scale * weight
+            for feature in features
+            for name, weight in zip(feature.names, feature.initial_weights(), strict=True)
+        }
+        return LogLinearModel([*self.features, *features], weights | dict(self._given_weights))
 
     def columns(self, features: Sequence[Feature]) -> Array:
         """Where the values of some features stand in the feature vector."""
-        return np.array([self.names.index(n) for each in features for n in each.names], np.int64)
+        names = (name for feature in features for name in feature.names)
+        return np.array([self._column_of[name] for name in names], np.int64)
 
     def local_values(self, phrases: Matches, sentence: Sentence) -> tuple[Array, Array]:
         """Each pair's values of the phrase features, and their weighted sum."""
@@ -81,12 +123,27 @@ class LogLinearModel:
         score_phrases(ngrams, estimates)
         return ngrams
 
-    def steps(self, phrases: Matches, sentence: Sentence) -> tuple[Steps, dict[str, Array]]:
-        """Also returns the tables, which `Steps` knows only by address: hold on to them."""
-        tables = [np.ascontiguousarray(f.table(phrases, sentence), np.float32) for f in self._steps]
-        records = [
-            (*fields, table.ctypes.data, *table.shape)
-            for fields, table in zip(self._step_fields, tables, strict=True)
-        ]
-        steps = Steps(np.array(records, STEP_FEATURE), self.weights, np.zeros(len(self.names)))
-        return steps, {each.names[0]: own for each, own in zip(self._steps, tables, strict=True)}
+    def steps(self, phrases: Matches, sentence: Sentence) -> Steps:
+        """The step features, with their tables for these pairs."""
+        tables = [feature.table(phrases, sentence) for feature in self._steps]
+        joined = np.empty(sum(table.size for table in tables), np.float32)
+        records = []
+        start = 0
+        for fields, table in zip(self._step_fields, tables, strict=True):
+            joined[start : start + table.size].reshape(table.shape)[:] = table
+            records.append((*fields, start, *table.shape))
+            start += table.size
+        features = np.array(records, STEP_FEATURE)
+        return Steps(features, joined, self.weights, np.zeros(len(self.names)))
+
+    def order_costs(self, steps: Steps, length: int) -> tuple[Array, Array]:
+        """The tables and the weights of the features of word order, for a sentence this long."""
+        size = length + 1
+        starts = []
+        weights = []
+        for feature, record in zip(self._steps, steps.features, strict=True):
+            if isinstance(feature, OrderFeature):
+                starts.append(record["table"])
+                weights.append(self.weights[record["first"]])
+        tables = np.array([steps.tables[start : start + size**2] for start in starts], np.float32)
+        return tables.reshape(-1, size, size), np.array(weights, np.float64)

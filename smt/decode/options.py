@@ -4,10 +4,11 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.kernels import lean_kernel
+from smt.decode.candidates import Candidates
 from smt.decode.coverage import estimate_costs
 from smt.decode.features.reordering import weigh_orientations
 from smt.decode.ngram_scoring import entry_offset
-from smt.decode.structures import OPTION, Options
+from smt.decode.structures import OPTION, Options, Steps
 from smt.phrases.matches import Matches
 
 
@@ -27,26 +28,33 @@ def rank_by_span(start: Array, end: Array, estimates: Array, limit: int, ranked:
     return count
 
 
-def build_options(
-    phrases: Matches,
-    scores: Array,
-    estimates: Array,
-    reordering: tuple[Array, Array],
-    rules: Array,
-    precedence: Array,
-    distortion_limit: int,
-) -> Options:
-    """`reordering` has the number of each of the table's reordering models, and their weights."""
-    length, order = len(rules), np.empty(len(scores), np.int64)
-    rank_by_span(phrases.start, phrases.end, estimates, len(order), order)
+def build_options(candidates: Candidates, steps: Steps, distortion_limit: int) -> Options:
+    """The records that the search reads, with the future cost of every span."""
+    phrases = candidates.phrases
+    model = candidates.model
+    length = len(candidates.rules)
+
+    order = np.empty(len(phrases.rows), np.int64)
+    rank_by_span(phrases.start, phrases.end, candidates.estimates, len(order), order)
     records = np.zeros(len(order) + 1, OPTION)
     spans = np.zeros((length, int((phrases.end - phrases.start).max()) + 1, 2), np.int32)
-    _write_options(phrases, order, scores, estimates, *reordering, records, spans)
+    _write_options(
+        phrases,
+        order,
+        candidates.scores,
+        candidates.estimates,
+        model.reordering_models,
+        model.reordering_weights,
+        records,
+        spans,
+    )
+
     span_costs = np.full((length + 1, distortion_limit + 1), -np.inf)
     tail_costs = np.full(length + 1, -np.inf)
     span_costs[:, 0] = tail_costs[length] = 0.0
     estimate_costs(records, spans, span_costs, tail_costs)
-    return Options(records, spans, span_costs, tail_costs, rules, precedence)
+    order_costs = model.order_costs(steps, length)
+    return Options(records, spans, span_costs, tail_costs, candidates.rules, *order_costs)
 
 
 @lean_kernel

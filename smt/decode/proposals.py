@@ -1,81 +1,57 @@
-"""Phrase pairs that the memory proposes beside the table's, each with the evidence for it."""
+"""Turning a plain list of phrase pairs into an offer that can compete with the table's."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from smt.core.arrays import Array, Ragged
-from smt.core.hashing import NumberedKeys, combine
-from smt.decode.candidates import RECALLED, TargetWords, join, take
+from smt.decode.collector import Collector
+from smt.decode.features.base import Feature
+from smt.decode.sources import Offer
 from smt.decode.structures import MONOTONE
 from smt.phrases.matches import Matches
-from smt.phrases.pairs import PhraseList, hash_phrases
 
 LONGEST_PROPOSAL = 60  # source words; the guards have a bit for each
 _TYPICAL = math.log(0.3)  # what the table gives a pair, or a word of one, that was seen once
-_SEEN_WAY, _OTHER_WAY = 0.6, 0.2  # the probabilities of its orientations
-
-
-class Evidence(NamedTuple):
-    """All zeros for a pair that only the table has."""
-
-    offered: bool = False
-    similarity: float = 0.0  # of the best example that has it
-    learned: bool = False
-    same: bool = False  # it is the whole of the first example whose source is the sentence
-    repaired: bool = False  # it is a near match with other words in its gaps
-    intact: bool = False  # its brackets and quotes are all its translator's, as are its source's
-    gap_words: int = 0
-    filling: float = 0.0  # the table's log-probability of those words
-    unknown: int = 0  # those of them that are passed through
-    seams: int = 0  # places where the match was cut
-    cut_words: int = 0  # those that seem to lie within a word of a script without spaces
-    coined: int = 0  # words that were made by changing part of another
-    added: int = 0  # gaps where the match has no words
-    compound: bool = False  # it is two words' translations, joined
-    parts: float = 0.0  # their log-probability
-    usual_parts: float = 0.0  # the logarithm of how many known compounds the rarer is in
+# Row n has the log-probabilities of the three orientations, for a pair that was seen in the n-th.
+_ORIENTATIONS = np.log(np.where(np.eye(3, dtype=bool), 0.6, 0.2), dtype=np.float32)
 
 
 class Proposal(NamedTuple):
+    """A translation of the source words from `start` up to `end`."""
+
     start: int
     end: int
     words: Sequence[str]
-    links: list[tuple[int, int]]  # sorted
-    evidence: Evidence
-    orientations: tuple[int, int] = (MONOTONE, MONOTONE)
+    links: list[tuple[int, int]]  # sorted (source, target) positions within the pair
+    evidence: Mapping[str, float]  # under the same names in all proposals of an offer
+    orientations: tuple[int, int] = (MONOTONE, MONOTONE)  # to the phrases before and after it
+    copied: int = 0  # unknown source words that it passes through
 
 
-class Proposed:
-    """Of two proposals of one pair, the first counts."""
-
-    def __init__(
-        self, proposals: list[Proposal], table: Matches, names: Sequence[str], target: TargetWords
-    ) -> None:
-        matches = _as_matches(proposals, names, table.reordering.shape[1] // 6, target)
-        keys, firsts = np.unique(_keys(matches), return_index=True)
-        self._numbers = NumberedKeys(keys, firsts + 1)
-        self._evidence = np.array([Evidence(), *(each.evidence for each in proposals)], np.float64)
-        self.with_table = join(table, take(matches, np.sort(firsts[~np.isin(keys, _keys(table))])))
-
-    def evidence(self, phrases: Matches) -> Evidence:
-        """Each field is an array, with a value for each pair."""
-        return Evidence(*self._evidence[self._numbers(_keys(phrases))].T)
+def offer(
+    proposals: Sequence[Proposal],
+    so_far: Collector,
+    features: Sequence[Feature] = (),
+    distortion_limit: int = 0,
+) -> Offer:
+    """Each proposal gets the table scores of a pair that was seen once."""
+    evidence = {
+        name: np.array([proposal.evidence[name] for proposal in proposals], np.float64)
+        for name in (proposals[0].evidence if proposals else ())
+    }
+    return Offer(_as_pairs(proposals, so_far), evidence, features, distortion_limit)
 
 
-def _keys(phrases: Matches) -> Array:
-    targets = hash_phrases(PhraseList.between(phrases.words, phrases.word_offsets))
-    return combine(targets, phrases.start, phrases.end)
+def _as_pairs(proposals: Sequence[Proposal], so_far: Collector) -> Matches:
+    table = so_far.parts.table
+    start = np.array([proposal.start for proposal in proposals], np.int32)
+    end = np.array([proposal.end for proposal in proposals], np.int32)
+    words = Ragged.from_rows(so_far.target.encode(proposal.words) for proposal in proposals)
+    links = Ragged.from_rows((proposal.links for proposal in proposals), 2)
 
-
-def _as_matches(
-    proposals: list[Proposal], names: Sequence[str], reordering_models: int, target: TargetWords
-) -> Matches:
-    start, end = np.array([each[:2] for each in proposals], np.int32).reshape(-1, 2).T.copy()
-    words = Ragged.from_rows(target.encode(each.words) for each in proposals)
-    links = Ragged.from_rows((each.links for each in proposals), 2)
     typical: dict[str, Array | float] = {
         "p_source": _TYPICAL,
         "p_target": _TYPICAL,
@@ -83,19 +59,21 @@ def _as_matches(
         "lex_target": _TYPICAL * words.lengths(),
         "count_1": 1,
     }
-    scores = np.zeros((len(proposals), len(names)), np.float32)
-    for column, name in enumerate(names):
+    scores = np.zeros((len(proposals), len(table.score_names)), np.float32)
+    for column, name in enumerate(table.score_names):
         scores[:, column] = typical.get(name, 0)
-    ways = np.log(np.where(np.eye(3, dtype=bool), _SEEN_WAY, _OTHER_WAY), dtype=np.float32)
-    reordering = ways[[each.orientations for each in proposals], :].reshape(-1, 6)
+    reordering = _ORIENTATIONS[[proposal.orientations for proposal in proposals], :]
+
     return Matches(
-        start,
-        end,
-        words.values,
-        words.offsets,
-        links.values,
-        links.offsets,
-        scores,
-        np.tile(reordering, reordering_models),
-        np.full(len(proposals), RECALLED),
+        start=start,
+        end=end,
+        words=words.values,
+        word_offsets=words.offsets,
+        links=links.values,
+        link_offsets=links.offsets,
+        scores=scores,
+        reordering=np.tile(reordering.reshape(-1, 6), len(table.reordering)),
+        rows=np.arange(len(proposals), dtype=np.int64),
+        offered_by=np.zeros(len(proposals), np.int8),  # the collector numbers the source
+        copied=np.array([proposal.copied for proposal in proposals], np.int8),
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numba import from_dtype, types
@@ -16,15 +15,16 @@ from smt.decode.structures import HYPOTHESIS, OPTION, Move, Options, Stacks, Ste
 @cache
 def step_address(step: Callable[..., int]) -> int:
     option = from_dtype(OPTION)
-    move: Any = types.NamedTuple([from_dtype(HYPOTHESIS), option, option, types.boolean], Move)
+    move = types.NamedTuple([from_dtype(HYPOTHESIS), option, option, types.boolean], Move)
     table, values = types.float32[:, ::1], types.float64[::1]
     return address_of(step, types.int64(table, move, types.int64, values))
 
 
 @inline_kernel
-def take_step(feature: np.void, move: Move, state: int, values: Array) -> int:
+def take_step(steps: Steps, feature: np.void, move: Move, state: int, values: Array) -> int:
     """Add a move's values to the feature's own among `values`, and return the next state."""
-    table = matrix_at(feature["table"], (feature["rows"], feature["columns"]))
+    address = as_int(steps.tables.ctypes.data) + feature["table"] * steps.tables.itemsize
+    table = matrix_at(address, (feature["rows"], feature["columns"]))
     return call_kernel(
         feature["kernel"], (table, move, state, values[feature["first"] : feature["stop"]])
     )
@@ -44,7 +44,9 @@ def score_steps(
             before = stacks.hypotheses[hypothesis["previous"]]
             phrases = options.records[before["option"]], options.records[hypothesis["option"]]
             move = Move(before, phrases[0], phrases[1], complete)
-            states[number] = take_step(feature, move, states[hypothesis["previous"]], steps.values)
+            states[number] = take_step(
+                steps, feature, move, states[hypothesis["previous"]], steps.values
+            )
             for column in range(feature["first"], feature["stop"]):
                 hypothesis["score"] += steps.weights[column] * steps.values[column]
                 steps.values[column] = 0.0

@@ -61,7 +61,8 @@ CELL = np.dtype(
     align=True,
 )
 
-# A step feature: its kernel's address, its columns of the feature vector, and its table.
+# A step feature: its kernel's address, its columns of the feature vector, and where its table
+# starts in `Steps.tables`, with its shape.
 STEP_FEATURE = np.dtype(
     [
         (name, np.int64)
@@ -80,7 +81,8 @@ class Options(NamedTuple):
     span_costs: Array  # (start, length) -> the best estimate for translating those words
     tail_costs: Array  # (start,) -> the same for all words from there on
     rules: Array  # (words, 4): the zones and walls of `text.structure`
-    order: Array  # float32: the table of the feature `Precedence`, or none
+    order_tables: Array  # float32 (features, words + 1, words + 1): see `OrderFeature`
+    order_weights: Array  # (features,)
 
 
 class Ngrams(NamedTuple):
@@ -97,7 +99,10 @@ class Ngrams(NamedTuple):
 
 
 class Steps(NamedTuple):
+    """The step features, with their tables for one sentence."""
+
     features: Array  # STEP_FEATURE
+    tables: Array  # float32: all of them, one after another
     weights: Array  # of the whole feature vector
     values: Array  # zeros like `weights`: room for one move's
 
@@ -116,7 +121,6 @@ class Beam(NamedTuple):
     threshold: float
     distortion_limit: int
     distortion_weight: float
-    order_weight: float = 0.0
 
 
 class Stacks(NamedTuple):

@@ -22,6 +22,9 @@ from smt.lm.spelling import RESPELLINGS, Spellings
 if TYPE_CHECKING:
     from smt.lm.library import LibraryModel
 
+NGRAM_FILE = "model.kenlm"  # its name within a model folder
+ARPA_FILE = "lm.arpa.gz"  # the same as text, within a run folder
+
 
 class LanguageModel:
     """An ARPA or KenLM file. `layout`, for `smt.lm.lookup`, is valid while this object lives."""

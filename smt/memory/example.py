@@ -1,11 +1,12 @@
 """An aligned pair of the memory, as the decoder consults it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from smt.memory.index import words_of
 from smt.text.alphabet import PLAIN_SIGNS
 from smt.text.characters import NUMBER_MASK, TERMINALS
 from smt.text.marks import CODE, mark_of
+from smt.text.paragraph import SourceSentence
 
 # A term may have been corrected in a draft that otherwise stayed, or changed along with more.
 GRAMMAR, TERM, REWORDED, CORRECTED = range(4)
@@ -121,6 +123,52 @@ class Example(NamedTuple):
         return favour * math.exp(4 * self.similarity)
 
 
+@dataclass
+class MatchedSentence(SourceSentence):
+    """A sentence, with the examples that the memory has for it."""
+
+    examples: Sequence[Example] = ()
+
+    @classmethod
+    def of(cls, sentence: SourceSentence, examples: Sequence[Example] = ()) -> Self:
+        return cls(**vars(sentence), examples=examples)
+
+    @property
+    def folded(self) -> list[str]:
+        """Its tokens, as an example's source has them."""
+        return [token.casefold() for token in self.tokens]
+
+    @property
+    def similarity(self) -> float:
+        """To its best example."""
+        return max((example.similarity for example in self.examples), default=0.0)
+
+    @property
+    def target_unit(self) -> float:
+        """Source words to a target word. It lets one weight serve both words and characters."""
+        sources = sum(len(example.pair.source) for example in self.examples)
+        targets = sum(len(example.pair.target) for example in self.examples)
+        return (2 + sources) / (2 + targets)
+
+
+def common_runs(source: list[str], other: list[str]) -> Iterator[tuple[int, int, int]]:
+    """The longest stretches that two sentences share: where in each, and how long."""
+    places = defaultdict(list)
+    for place, word in enumerate(other):
+        places[word].append(place)
+    for start, word in enumerate(source):
+        for place in places.get(word, ()):
+            if not (start and place and source[start - 1] == other[place - 1]):
+                length = 1
+                while (
+                    start + length < len(source)
+                    and place + length < len(other)
+                    and source[start + length] == other[place + length]
+                ):
+                    length += 1
+                yield start, place, length
+
+
 def translated_words(words: set[str], examples: Sequence[Example]) -> set[str]:
     """Those that an example translates on their own, or as part of a close match."""
     wanted = {word.casefold() for word in words}
@@ -133,8 +181,9 @@ def translated_words(words: set[str], examples: Sequence[Example]) -> set[str]:
     return {word for word in words if word.casefold() in found}
 
 
-def percent_matched(sentences: list[tuple[int, Sequence[Example]]]) -> int:
-    """From each sentence's length and examples. 0 if that is too little to call a match."""
-    matched = sum(size * max((e.similarity for e in own), default=0) for size, own in sentences)
-    percent = int(100 * matched / max(sum(size for size, _ in sentences), 1) + 1e-6)
+def percent_matched(sentences: Sequence[MatchedSentence]) -> int:
+    """How well the examples match a whole segment. 0 if that is too little to call a match."""
+    matched = sum(len(sentence.words) * sentence.similarity for sentence in sentences)
+    words = sum(len(sentence.words) for sentence in sentences)
+    percent = int(100 * matched / max(words, 1) + 1e-6)
     return min(percent, EXACT - 1) if percent >= _LEAST_PERCENT else 0

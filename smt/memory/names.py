@@ -4,6 +4,7 @@ from pathlib import Path
 
 JOURNAL, CHECKPOINT = "learned.jsonl", ".learned-index.npz"
 TRAINED, HEADER, POSTINGS = "trained-pairs", "pairs.json", "postings.npy"
+KEPT_TEXT = "memory"  # in a model folder, with `data.keep_text`
 
 
 def trained_files(folder: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """A run's memory: the pairs that it was trained on, and those that it has learned since."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache, partial
 from heapq import nlargest
 from pathlib import Path
@@ -12,6 +12,7 @@ from smt.core.arrays import Array
 from smt.core.output import surviving_folder
 from smt.files.formats.reading import Pair
 from smt.memory import journal
+from smt.memory.drafts import ShownDrafts
 from smt.memory.edits import Draft, edits, stem_of
 from smt.memory.example import CORRECTED, GRAMMAR, REWORDED, TERM, AlignedPair
 from smt.memory.index import key_of
@@ -48,6 +49,7 @@ class Memory:
     ) -> None:
         self._text, self._table, self._journal = text, table, folder / JOURNAL
         self._draft = draft
+        self.shown = ShownDrafts()
         self._learned, self._lock = Learned(self._journal), threading.Lock()
         self._trained, self._follows_journal = self._learned.shelf, tested is None
         if ((trained := surviving_folder(folder / TRAINED)) / HEADER).exists():
@@ -76,7 +78,7 @@ class Memory:
         self._state = State(learned.shelf, self._trained, aligned)
         self._published = learned.seen
 
-    def learn(self, pairs: Iterable[Pair], drafts: Mapping[str, str]) -> int:
+    def learn(self, pairs: Iterable[Pair]) -> int:
         """Returns how many were news: not already the last learned translation of their source."""
         shelf, new, latest = self.state().learned, [], dict[str, str]()
         for source, target in pairs:
@@ -84,8 +86,8 @@ class Memory:
                 latest[wording] = "".join(shelf.pair(row)[1] for row in shelf.same(source)[:1])
             if latest[wording] != target:
                 latest[wording] = target
-                draft = drafts.get(source, "")
-                new.append(Record(source, target, draft=draft * (draft != target)))
+                draft = self.shown.of(source)
+                new.append(Record(source, target, draft="" if draft == target else draft))
         self._write(new)
         return len(new)
 

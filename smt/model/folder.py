@@ -4,20 +4,18 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from smt.core.arrays import Array
 from smt.core.errors import SmtError, check_choice
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.decoder import TrainedParts, standard_features
 from smt.decode.features import feature_class
+from smt.decode.guards import WordMarks
 from smt.decode.log_linear import initial_weights
+from smt.decode.parts import TrainedParts, standard_features
+from smt.memory.names import KEPT_TEXT
 from smt.model import manifest as names
 from smt.model.calibration import Calibration
 from smt.model.manifest import Manifest, find_model, load_weights
 from smt.model.rescoring import open_rescorer
 from smt.phrases.table import PhraseTable
-from smt.text.marks import mark_of
 from smt.text.text_model import TextModel
 
 if TYPE_CHECKING:
@@ -25,6 +23,8 @@ if TYPE_CHECKING:
 
 
 class Model:
+    """The content of a model folder. `path` may also be the run folder that holds it."""
+
     def __init__(self, path: Path) -> None:
         self.folder = folder = find_model(path).absolute()
         self.manifest = Manifest.load(folder / names.MANIFEST)
@@ -39,7 +39,7 @@ class Model:
         self.knows = lru_cache(maxsize=2**16)(self.parts.knows)
         self.rescorer = open_rescorer(folder, self.manifest, (len(source), len(target)))
         path = folder / names.CONFIDENCE
-        self.calibration = Calibration.load(path) if path.exists() else Calibration()
+        self.calibration = Calibration.load(path) if path.exists() else Calibration.shipped()
 
     def initial_weights(self) -> dict[str, float]:
         return initial_weights(self.parts.features) | (
@@ -57,11 +57,8 @@ class Model:
         return load_weights(self.folder, list(self.initial_weights()))
 
     @cached_property
-    def target_marks(self) -> Array:
-        words, escaped = self.parts.target.words, self.text.target.moses
-        return np.array(
-            [0 if word.isalpha() else mark_of(word, escaped) for word in words], np.int64
-        )
+    def target_marks(self) -> WordMarks:
+        return WordMarks(self.parts.target.words, escaped=self.text.target.moses)
 
     @cached_property
     def memory(self) -> "TranslationMemory":
@@ -71,4 +68,4 @@ class Model:
             raise SmtError(
                 f"{self.folder} holds no training text. Train it with data.keep_text: true."
             )
-        return TranslationMemory(self.folder / names.MEMORY)
+        return TranslationMemory(self.folder / KEPT_TEXT)

@@ -13,12 +13,12 @@ from smt.core.output import atomic_folder, surviving_folder
 from smt.core.stored import Stored, damaged, read_json, write_json
 from smt.decode.features import REGISTRY
 from smt.decode.settings import LARGEST_BEAM, SearchSettings
-from smt.memory.names import JOURNAL, TRAINED
+from smt.memory.names import JOURNAL, KEPT_TEXT, TRAINED
 
 MANIFEST, WEIGHTS, TRAINED_WEIGHTS = "manifest.json", "weights.json", "weights.trained.json"
 CONFIDENCE = "confidence.json"
 SOURCE_WORDS, TARGET_WORDS = "source-words.json", "target-words.json"
-TEXT, TABLE, MEMORY, NEURAL = "text", "table", "memory", "neural"
+TEXT, TABLE, NEURAL = "text", "table", "neural"
 VIEWS = (NEURAL, "neural_mirrored", "neural_reverse")  # folders in NEURAL
 
 
@@ -55,7 +55,7 @@ def _is_number(value: Any) -> bool:
 
 def own_files(folder: Path) -> list[Path]:
     """The files of a model folder that are ours. Any others are the user's."""
-    parts = [TABLE, MEMORY, NEURAL, *(f"{NEURAL}/{view}" for view in VIEWS)]
+    parts = [TABLE, KEPT_TEXT, NEURAL, *(f"{NEURAL}/{view}" for view in VIEWS)]
     with suppress(SmtError):
         parts += Manifest.load(folder / MANIFEST).features
     patterns = [

@@ -7,8 +7,8 @@ from typing import Any
 
 from smt.core.output import atomic_folder
 from smt.core.workers import Workers
-from smt.decode.features.base import NGRAM_FILE
 from smt.decode.features.words import WordModel
+from smt.lm.model import NGRAM_FILE
 from smt.model.folder import Model
 from smt.model.manifest import TEXT
 from smt.moses.ini import OUR_TEXT, PENALTIES, feature_groups

@@ -9,9 +9,8 @@ from pathlib import Path
 from smt.core.errors import SmtError
 from smt.core.output import check_outputs
 from smt.core.workers import Workers
-from smt.decode.features.base import NGRAM_FILE
 from smt.decode.settings import LARGEST_BEAM, SearchSettings
-from smt.lm.model import install
+from smt.lm.model import NGRAM_FILE, install
 from smt.model import manifest as names
 from smt.model.folder import Model
 from smt.model.manifest import Manifest, save_weights

@@ -13,7 +13,7 @@ from smt.corpus.vocabulary import UNKNOWN, Vocabulary
 from smt.phrases import lookup
 from smt.phrases.layout import DIRECTORY, ENTRIES, EXAMPLES, HEADER, TableHeader
 from smt.phrases.lookup import DAMAGED, END, PAIRS, START, Bounds
-from smt.phrases.matches import Matches
+from smt.phrases.matches import TABLE, Matches
 from smt.phrases.pairs import ORIENTATIONS, PhraseList, PhrasePairs, pack_links
 
 _SLOTS_PER_PIECE = 4096
@@ -154,6 +154,8 @@ class PhraseTable:
             scores=np.empty((pairs, len(self.score_names)), np.float32),
             reordering=np.empty((pairs, ORIENTATIONS * len(self.reordering)), np.float32),
             rows=np.empty(pairs, np.int64),
+            offered_by=np.full(pairs, TABLE, np.int8),
+            copied=np.zeros(pairs, np.int8),
         )
 
     def _checked(self, result: int) -> int:

@@ -6,7 +6,7 @@ import logging
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,12 +16,15 @@ import psutil
 
 from smt.core.errors import SmtError
 from smt.core.output import atomic_folder
-from smt.core.sources import package_digest
+from smt.core.sources import code_digest
 from smt.core.stored import read_json, write_json
 from smt.core.workers import remove_folders
 from smt.model.manifest import MANIFEST, WEIGHTS, replacing_model
 
 log = logging.getLogger(__name__)
+
+# These reach a stage only through its inputs, so their code is no part of its key.
+_PLUMBING = {"smt.pipeline.config", "smt.pipeline.context", __name__}
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Stage:
 
     folder: Path
     key: str
-    figures: Any
+    figures: Any  # what its work returned, as read back from JSON
 
 
 class Stages:
@@ -41,11 +44,22 @@ class Stages:
         self.costs: dict[str, dict[str, Any]] = {}
 
     def run(
-        self, name: str, inputs: Any, work: Callable[[Path], Any], model: Path | None = None
+        self,
+        name: str,
+        inputs: object,
+        work: Callable[[Path], object],
+        model: Path | None = None,
+        also_runs: Sequence[type] = (),
     ) -> Stage:
-        """`work` fills a folder and returns figures. The stage that makes the `model` names it."""
-        folder, receipt_path = model or self.folder / name, self.folder / f"{name}.json"
-        key = key_of([package_digest(), name, inputs])
+        """Let `work` fill a folder and return figures, unless it has done so for the same key.
+
+        The stage's code is the module of `work`, those of the classes that it `also_runs`, and all
+        that they import. The stage that makes the `model` names its folder.
+        """
+        folder = model or self.folder / name
+        receipt_path = self.folder / f"{name}.json"
+        code = code_digest([part.__module__ for part in (work, *also_runs)], _PLUMBING)
+        key = key_of([code, name, inputs])
         receipt = _read_receipt(receipt_path)
         skipped = receipt.get("key") == key and receipt["files"].items() <= _sizes(folder).items()
         if skipped:
@@ -67,7 +81,7 @@ class Stages:
         return Stage(folder, key, receipt["figures"])
 
 
-def key_of(inputs: Any) -> str:
+def key_of(inputs: object) -> str:
     """Among the inputs, a stage stands for its key, and a path for the content of its file."""
     described = json.dumps(inputs, sort_keys=True, default=_describe)
     return hashlib.sha256(described.encode()).hexdigest()

@@ -9,7 +9,6 @@ from fastapi.responses import JSONResponse, Response
 from starlette.exceptions import HTTPException
 
 from smt.core.errors import SmtError, UsageError
-from smt.model.explanation import explain as explain_line
 from smt.serve import libretranslate, workbench
 from smt.serve.access import Access
 from smt.serve.fields import read_fields, string, texts
@@ -17,6 +16,7 @@ from smt.serve.libretranslate import LONGEST_EXPLAINED
 from smt.serve.limits import Gate, refusal
 from smt.serve.pairs import Pairs
 from smt.serve.work import Work
+from smt.translate.explanation import explain as explain_line
 
 _PAGES = {"/explain": "explain.html"}
 _MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
@@ -41,8 +41,8 @@ def create_app(pairs: Pairs, threads: int, access: Access) -> FastAPI:
         fields = await read_fields(request)
         string(fields, "q")
         line, fixed = " ".join(texts(fields, LONGEST_EXPLAINED)[0].splitlines()), _fixed(fields)
-        engine = pairs.asked_for(fields, line)
-        explaining = partial(explain_line, engine, line, fixed, access.may_read(request))
+        pipeline = pairs.asked_for(fields, line)
+        explaining = partial(explain_line, pipeline, line, fixed, access.may_read(request))
         return JSONResponse(await work.turn(request, explaining))
 
     @app.get("/")

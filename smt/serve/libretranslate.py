@@ -15,19 +15,19 @@ from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced
 from smt.files.formats.markup import each_once, translate_segments
-from smt.model.engine import Engine
-from smt.model.explanation import explain
 from smt.serve.access import Access
 from smt.serve.downloads import Downloads
 from smt.serve.fields import Fields, Upload, read_fields, string, texts
 from smt.serve.pairs import AUTO, Pairs, UnservedPairError
 from smt.serve.uploads import on_disk, translated_name, upload
 from smt.serve.work import Work
+from smt.translate.explanation import explain
+from smt.translate.pipeline import Pipeline
 
 LONGEST_TEXT = 100_000  # characters in a request
 LONGEST_EXPLAINED = 1000
 
-Translators = Callable[[Engine, str], Translate]  # for a model and a format
+Translators = Callable[[Pipeline, str], Translate]  # for a model and a format
 _SLOTS = {"text": text.slots, "html": lambda page: html.slots(page, 0, len(page), attributes=False)}
 
 
@@ -48,16 +48,18 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
         given, (form, count) = texts(fields, LONGEST_TEXT), _options(fields)
         asked = string(fields, "source"), string(fields, "target")
         try:
-            engine, detected = pairs.find(*asked, " ".join(given))
+            pipeline, detected = pairs.find(*asked, " ".join(given))
         except UnservedPairError:
             if (asked, given) != (("en", "de"), ["test"]):
                 raise
             return {"translatedText": fields["q"]}  # Weblate's check, whatever it is set up for
-        answer = {"translatedText": await work.job(request, partial(_texts, engine, given, form))}
+        answer = {"translatedText": await work.job(request, partial(_texts, pipeline, given, form))}
         if detected:
             answer["detectedLanguage"] = [detected] * len(given)
         if count:
-            others = (partial(_next_best, engine, each if form == "text" else "") for each in given)
+            others = (
+                partial(_next_best, pipeline, each if form == "text" else "") for each in given
+            )
             answer["alternatives"] = [(await work.turn(request, own))[:count] for own in others]
         is_list = isinstance(fields["q"], list)
         return answer if is_list else {key: values[0] for key, values in answer.items()}
@@ -75,8 +77,8 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
         fields = await read_fields(request)
         access.check_teacher(request, fields.get("api_key"))
         source, target = string(fields, "q"), string(fields, "s")
-        engine, _ = pairs.find(string(fields, "source"), string(fields, "target"), source)
-        await work.turn(request, partial(engine.learn, _line_by_line(source, target)))
+        pipeline, _ = pairs.find(string(fields, "source"), string(fields, "target"), source)
+        await work.turn(request, partial(pipeline.learn, _line_by_line(source, target)))
         return {"success": True}
 
     @router.post("/translate_file")
@@ -104,19 +106,19 @@ def _options(fields: Fields) -> tuple[str, int]:
     return form, int(alternatives)
 
 
-def _texts(engine: Engine, given: list[str], form: str, translators: Translators) -> list[Any]:
+def _texts(pipeline: Pipeline, given: list[str], form: str, translators: Translators) -> list[Any]:
     documents = [Spliced(each, _SLOTS[form](each)) for each in given]
-    translate = each_once(translators(engine, form))
+    translate = each_once(translators(pipeline, form))
     return [
         each.text_with(translate_segments(each.sources, each.syntaxes, translate)[0])
         for each in documents
     ]
 
 
-def _next_best(engine: Engine, line: str) -> list[str]:
+def _next_best(pipeline: Pipeline, line: str) -> list[str]:
     if "\n" in line or not 0 < len(line) <= LONGEST_EXPLAINED:
         return []
-    return [other["translation"] for other in explain(engine, line)["next_best"]]
+    return [other["translation"] for other in explain(pipeline, line)["next_best"]]
 
 
 def _line_by_line(source: str, target: str) -> list[tuple[str, str]]:
@@ -128,9 +130,9 @@ def _line_by_line(source: str, target: str) -> list[tuple[str, str]]:
 def _file(pairs: Pairs, asked: tuple[str, str], file: Upload, translators: Translators) -> bytes:
     with on_disk(file) as path:
         kind, sample = format_of(path, file.name), ""
-        if asked[0] == AUTO and len(pairs.engines) > 1:
+        if asked[0] == AUTO and len(pairs.pipelines) > 1:
             document = FORMATS[kind].read(Source(path, file.name, target_language=asked[1]))
             sample = " ".join(map(text_of, document.sources[:200]))
-        engine, _ = pairs.find(*asked, sample)
-        languages = engine.model.manifest.source, engine.model.manifest.target
-        return translate_document(path, translators(engine, kind), *languages, name=file.name)[0]
+        pipeline, _ = pairs.find(*asked, sample)
+        languages = pipeline.model.manifest.source, pipeline.model.manifest.target
+        return translate_document(path, translators(pipeline, kind), *languages, name=file.name)[0]

@@ -6,9 +6,9 @@ from typing import Any
 
 from smt.core.errors import UsageError
 from smt.files.language_names import closeness, english_name, primary_code, script_of
-from smt.model.engine import Engine
 from smt.serve.detection import Detector
 from smt.serve.fields import Fields, string
+from smt.translate.pipeline import Pipeline
 
 AUTO = "auto"
 
@@ -18,40 +18,40 @@ class UnservedPairError(UsageError):
 
 
 class Pairs:
-    def __init__(self, engines: list[Engine]) -> None:
-        self.engines: dict[tuple[str, str], Engine] = {}
-        for engine in engines:
-            pair = engine.model.manifest.source, engine.model.manifest.target
-            if (other := self.engines.setdefault(pair, engine)) is not engine:
+    def __init__(self, pipelines: list[Pipeline]) -> None:
+        self.pipelines: dict[tuple[str, str], Pipeline] = {}
+        for pipeline in pipelines:
+            pair = pipeline.model.manifest.source, pipeline.model.manifest.target
+            if (other := self.pipelines.setdefault(pair, pipeline)) is not pipeline:
                 raise UsageError(
-                    f"{other.model.folder} and {engine.model.folder} both translate {pair[0]} to "
+                    f"{other.model.folder} and {pipeline.model.folder} both translate {pair[0]} to "
                     f"{pair[1]}. Serve one of them."
                 )
-        self.codes = list(dict.fromkeys(code for pair in self.engines for code in pair))
+        self.codes = list(dict.fromkeys(code for pair in self.pipelines for code in pair))
 
     def __str__(self) -> str:
-        return ", ".join(f"'{source}' to '{target}'" for source, target in self.engines)
+        return ", ".join(f"'{source}' to '{target}'" for source, target in self.pipelines)
 
     @cached_property
     def detect(self) -> Detector:
         counts = {code: Counter[str]() for code in self.codes}
-        for (source, target), engine in self.engines.items():
-            parts, text = engine.model.parts, engine.model.text
+        for (source, target), pipeline in self.pipelines.items():
+            parts, text = pipeline.model.parts, pipeline.model.text
             counts[source].update(text.source.word_counts or parts.source.words)
             counts[target].update(text.target.word_counts or parts.target.words)
         return Detector(counts)
 
-    def find(self, source: str, target: str, sample: str = "") -> tuple[Engine, dict[str, Any]]:
+    def find(self, source: str, target: str, sample: str = "") -> tuple[Pipeline, dict[str, Any]]:
         """Also the language that was detected, if the source is `auto`."""
         source, target = source[:40], target[:40]
-        targets = {pair: _fit(target, *pair[::-1]) for pair in self.engines}
+        targets = {pair: _fit(target, *pair[::-1]) for pair in self.pipelines}
         fits = {
             pair: fit + (source == AUTO or _fit(source, *pair))
             for pair, fit in targets.items()
             if fit and (source == AUTO or _fit(source, *pair))
         }
         if not fits:
-            has_source = source == AUTO or any(_fit(source, *pair) for pair in self.engines)
+            has_source = source == AUTO or any(_fit(source, *pair) for pair in self.pipelines)
             side, code = ("target", target) if has_source else ("source", source)
             raise UnservedPairError(
                 f"'{code}' is not supported as the {side} language. This server translates {self}."
@@ -61,11 +61,11 @@ class Pairs:
         if source == AUTO and len(best) > 1:
             language, confidence = self.detect(sample, list(best))[0]
         detected = {"confidence": confidence, "language": language} if source == AUTO else {}
-        return self.engines[best[language]], detected
+        return self.pipelines[best[language]], detected
 
-    def asked_for(self, fields: Fields, sample: str = "") -> Engine:
+    def asked_for(self, fields: Fields, sample: str = "") -> Pipeline:
         """The first one, unless the fields name languages."""
-        source, target = next(iter(self.engines))
+        source, target = next(iter(self.pipelines))
         fields = {"source": source, "target": target} | fields
         return self.find(string(fields, "source"), string(fields, "target"), sample)[0]
 
@@ -75,7 +75,7 @@ class Pairs:
                 "code": name,
                 "name": _english_name(name),
                 "targets": [
-                    n for s, target in self.engines if s == code for n in self._names(target)
+                    n for s, target in self.pipelines if s == code for n in self._names(target)
                 ],
             }
             for code in self.codes

@@ -7,10 +7,10 @@ import socket
 import uvicorn
 
 from smt.core.errors import SmtError, UsageError
-from smt.model.explanation import explain
 from smt.serve.access import Access
 from smt.serve.app import create_app
 from smt.serve.pairs import Pairs
+from smt.translate.explanation import explain
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +37,8 @@ def listen(host: str, port: int) -> socket.socket:
 def run(pairs: Pairs, listener: socket.socket, threads: int, access: Access) -> None:
     """Answer requests until interrupted."""
     host, port = listener.getsockname()[:2]
-    for engine in pairs.engines.values():
-        explain(engine, "a b")  # loads the compiled code, so that the first request need not wait
+    for pipeline in pairs.pipelines.values():
+        explain(pipeline, "a b")  # loads the compiled code, so that the first request need not wait
     app = create_app(pairs, threads, access)
     config = uvicorn.Config(app, lifespan="off", log_level="error", timeout_graceful_shutdown=5)
     if not access.is_loopback:

@@ -10,9 +10,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from smt.core.segments import Answer, Syntax, Translate
-from smt.model.confidence import answer_for
-from smt.model.engine import Engine
 from smt.serve.limits import MOST_FILES, MOST_REQUESTS
+from smt.translate.documents import answer_for
+from smt.translate.pipeline import Pipeline
 
 Result = TypeVar("Result")
 
@@ -28,13 +28,17 @@ class Work:
         return await asyncio.get_running_loop().run_in_executor(self._pool, work)
 
     async def job(
-        self, request: Request, job: Callable[[Callable[[Engine, str], Translate]], Result]
+        self, request: Request, job: Callable[[Callable[[Pipeline, str], Translate]], Result]
     ) -> Result:
         """Run a job on a whole text. It is given a way to translate that waits for its turns."""
         loop = asyncio.get_running_loop()
 
-        def translate(engine: Engine, kind: str, lines: list[tuple[str, Syntax]]) -> list[Answer]:
-            turns = (self.turn(request, partial(answer_for, kind, engine, *line)) for line in lines)
+        def translate(
+            pipeline: Pipeline, kind: str, lines: list[tuple[str, Syntax]]
+        ) -> list[Answer]:
+            turns = (
+                self.turn(request, partial(answer_for, kind, pipeline, *line)) for line in lines
+            )
             return [_waited_for(asyncio.run_coroutine_threadsafe(t, loop), loop) for t in turns]
 
         return await loop.run_in_executor(self._jobs, job, partial(partial, translate))

@@ -14,9 +14,6 @@ from smt.files.documents import translate_document
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.formats.markup import keeps_tags, lines_of
-from smt.model.completion import Typist
-from smt.model.confidence import judged_answer
-from smt.model.engine import Engine
 from smt.serve.access import Access
 from smt.serve.downloads import attachment
 from smt.serve.fields import Fields, Upload, read_fields, string, texts
@@ -24,6 +21,9 @@ from smt.serve.pairs import Pairs
 from smt.serve.uploads import on_disk, translated_name, upload
 from smt.serve.work import Work
 from smt.text.check import broken_codes
+from smt.translate.completion import TextCompleter
+from smt.translate.confidence import judged_answer
+from smt.translate.pipeline import Pipeline
 
 _LONGEST_SEGMENT = 10_000  # characters
 _TAGS = "Its tags are not the source's. Keep each once, and close them in order."
@@ -35,9 +35,12 @@ _OTHER_CODES = {
 
 
 def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
-    router, typists = APIRouter(), {engine: Typist(engine) for engine in pairs.engines.values()}
+    router, completers = (
+        APIRouter(),
+        {pipeline: TextCompleter(pipeline) for pipeline in pairs.pipelines.values()},
+    )
 
-    def segment(fields: Fields) -> tuple[Engine, str, Any]:
+    def segment(fields: Fields) -> tuple[Pipeline, str, Syntax]:
         string(fields, "q")
         line, syntax = texts(fields, _LONGEST_SEGMENT)[0], fields.get("syntax", "")
         if syntax not in get_args(Syntax):
@@ -47,14 +50,14 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/complete")
     async def complete(request: Request) -> Any:
         fields = {"prefix": ""} | await read_fields(request)
-        (engine, line, syntax), prefix = segment(fields), string(fields, "prefix")
+        (pipeline, line, syntax), prefix = segment(fields), string(fields, "prefix")
         if prefix:
             return {
                 "translation": await work.turn(
-                    request, partial(typists[engine].complete, line, prefix, syntax)
+                    request, partial(completers[pipeline].complete, line, prefix, syntax)
                 )
             }
-        answer, words, _ = await work.turn(request, partial(judged_answer, engine, line, syntax))
+        answer, words, _ = await work.turn(request, partial(judged_answer, pipeline, line, syntax))
         return {
             "translation": answer.text,
             "confidence": answer.confidence,
@@ -66,15 +69,15 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/confirm")
     async def confirm(request: Request) -> Any:
         fields = await read_fields(request)
-        (engine, line, syntax), translation = segment(fields), string(fields, "s")
+        (pipeline, line, syntax), translation = segment(fields), string(fields, "s")
         if not keeps_tags(line, translation):
             raise UsageError(_TAGS)
-        warnings = await work.turn(request, partial(_warnings, engine, line, translation, syntax))
+        warnings = await work.turn(request, partial(_warnings, pipeline, line, translation, syntax))
         if warnings and not fields.get("anyway"):
             return {"confirmed": False, "learned": False, "warnings": warnings}
         if access.learns:
             access.check_teacher(request, fields.get("api_key"))
-            await work.turn(request, partial(engine.learn, [(line, translation)]))
+            await work.turn(request, partial(pipeline.learn, [(line, translation)]))
         return {"confirmed": True, "learned": access.learns, "warnings": warnings}
 
     @router.post("/segments")
@@ -89,7 +92,7 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/fill")
     async def fill(request: Request) -> Response:
         fields = await read_fields(request, files=2)
-        engine, file, given = pairs.asked_for(fields), upload(fields), _translations(fields)
+        pipeline, file, given = pairs.asked_for(fields), upload(fields), _translations(fields)
 
         def translate(lines: list[tuple[str, Syntax]]) -> list[Answer]:
             if len(lines) != len(given):
@@ -101,23 +104,21 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
                     raise UsageError(f"Segment {number}: {_TAGS}")
             return given
 
-        content = await work.turn(request, partial(_filled, engine, file, translate))
-        return attachment(translated_name(file.name, engine.model.manifest.target), content)
+        content = await work.turn(request, partial(_filled, pipeline, file, translate))
+        return attachment(translated_name(file.name, pipeline.model.manifest.target), content)
 
     return router
 
 
-def _warnings(engine: Engine, line: str, translation: str, syntax: Syntax) -> list[str]:
-    if engine.text.tokenized:
+def _warnings(pipeline: Pipeline, line: str, translation: str, syntax: Syntax) -> list[str]:
+    if pipeline.text.tokenized:
         return []
-    broken = broken_codes(
-        engine.split_alone(line, syntax), translation, (*engine.text.source.frames,)
-    )
+    broken = broken_codes(pipeline.read(line, syntax), translation, (*pipeline.text.source.frames,))
     return [text for kind, text in _OTHER_CODES.items() if kind in broken]
 
 
-def _segments(engine: Engine, file: Upload) -> list[dict[str, str]]:
-    manifest = engine.model.manifest
+def _segments(pipeline: Pipeline, file: Upload) -> list[dict[str, str]]:
+    manifest = pipeline.model.manifest
     with on_disk(file) as path:
         source = Source(path, file.name, None, manifest.source, manifest.target)
         document = FORMATS[format_of(path, file.name)].read(source)
@@ -129,8 +130,8 @@ def _segments(engine: Engine, file: Upload) -> list[dict[str, str]]:
     ]
 
 
-def _filled(engine: Engine, file: Upload, translate: Translate) -> bytes:
-    languages = engine.model.manifest.source, engine.model.manifest.target
+def _filled(pipeline: Pipeline, file: Upload, translate: Translate) -> bytes:
+    languages = pipeline.model.manifest.source, pipeline.model.manifest.target
     with on_disk(file) as path:
         return translate_document(path, translate, *languages, name=file.name, repeats=True)[0]
 

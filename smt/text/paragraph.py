@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from smt.core.segments import Syntax
 from smt.text.codes import Code, replace_codes
@@ -37,7 +37,6 @@ class SourceSentence:
     ending: list[str] = field(default_factory=list)  # its last stops
     closers: int = 0  # brackets and quotes after those
     words: list[str] = field(default_factory=list)  # before any was rewritten; a code is its mask
-    examples: Sequence[Any] = ()  # what the memory has for it
     given: list[Forced] = field(default_factory=list)  # by tags in the input
 
     @property

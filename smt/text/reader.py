@@ -43,7 +43,7 @@ class Reader:
     ) -> None:
         self._source = text.source
         self._target = text.target
-        self._known = known
+        self.knows = known
         self._forms = KnownForms(text.source, known, rewrites_unknown)
 
     def read(
@@ -103,21 +103,21 @@ class Reader:
                 code, sentence.codes[len(sentence.tokens)] = next(waiting)
                 original = to_entities(code.literal) if self._source.moses else code.literal
                 parts = [code.class_token if self._source.classes else original]
-            elif self._source.moses or not self._known(token):
+            elif self._source.moses or not self.knows(token):
                 parts = self._forms.in_place_of(original, token, sentence, keep)
             else:
                 parts = [token]
             sentence.tokens += parts
             sentence.written += [original] if len(parts) == 1 else parts
             places += [place] * len(parts)
-        add_guards(sentence, self._source, self._target, self._known)
+        add_guards(sentence, self._source, self._target, self.knows)
         return sentence, places[: len(sentence.tokens)]
 
     def _copies(self, sentences: list[SourceSentence]) -> dict[str, str]:
         """How to write the words that pass through, where their tokens do not show it."""
         if speller := self._source.speller:
             tokens = (token for sentence in sentences for token in sentence.tokens)
-            return {token: speller.written(token) for token in tokens if not self._known(token)}
+            return {token: speller.written(token) for token in tokens if not self.knows(token)}
         if not self._source.moses or base_language(self._source.code) == "de":
             return {}
         # A model of small letters gives names back in small letters.

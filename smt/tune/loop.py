@@ -57,7 +57,7 @@ class TuneOptions:
                 raise UsageError(f"tuning cannot use {name} = {value}. Give {least} or more.")
 
 
-class Candidates(NamedTuple):
+class NbestList(NamedTuple):
     """One sentence's n-best list, best first."""
 
     texts: list[str]  # raw, detokenized
@@ -70,7 +70,7 @@ class Tuned(NamedTuple):
 
 
 def tune(
-    decode: Callable[[Array, Sequence[int]], Iterable[Candidates]],
+    decode: Callable[[Array, Sequence[int]], Iterable[NbestList]],
     weights: Array,
     fixed: Array,
     references: list[list[str]],
@@ -118,7 +118,7 @@ def tune(
 
 
 def tune_rescoring(
-    lists: Iterable[Candidates],
+    lists: Iterable[NbestList],
     weights: Array,
     fixed: Array,
     references: list[list[str]],
@@ -135,7 +135,7 @@ def tune_rescoring(
 
 
 def _merge(
-    lists: Iterable[Candidates],
+    lists: Iterable[NbestList],
     sentences: Sequence[int],
     statistics: Statistics,
     merged: MergedLists,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import smt
 from smt.decode.coverage import cover
 from smt.decode.decoder import Decoder
-from smt.decode.features.precedence import order_cost
+from smt.decode.order_costs import order_cost
 from smt.decode.settings import SearchSettings
 from smt.model.folder import Model
 from tests.toy_corpus import write_config, write_linked

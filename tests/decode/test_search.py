@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from smt.core.arrays import Ragged
-from smt.decode.candidates import FORCED, PASSED_THROUGH
+from smt.decode.constraints import Constraint
 from smt.decode.decoder import Decoder
 from smt.decode.features.operations import JUMP_KINDS, operation_keys
 from smt.decode.log_linear import initial_weights
 from smt.decode.settings import SearchSettings
 from smt.text.marks import CLOSES, IN_ORDER, OPENS
-from smt.text.paragraph import Forced
+from smt.text.paragraph import Forced, SourceSentence
 from smt.text.structure import Guards, constrain
 from tests.decode import toy
 
@@ -80,7 +80,7 @@ def test_zones_and_walls_leave_just_the_orders_that_respect_them(parts, seed):
     blank = np.zeros(len(marks), np.int64)
     guards = Guards(blank, blank, constrain(marks, zones, stop, []))
     decoder = unpruned(parts, initial_weights(parts.features), limit)
-    found = decoder.decode(tokens, 1000, guards=guards)
+    found = decoder.search(decoder.collect(SourceSentence(tokens, tokens, guards)), 1000)
     orders = {tuple(step.start for step in found.phrases(rank)) for rank in range(len(found))}
     paths = toy.all_derivations(toy.phrase_pairs(parts, tokens), len(tokens), limit)
     every = ([pair[0] for pair in path] for path in paths)
@@ -146,13 +146,16 @@ def test_operations_of_a_worked_example():
 def test_forced_spans_and_unknown_words(parts):
     decoder = Decoder(parts, initial_weights(parts.features), SearchSettings())
     tokens = ["a", *["b"] * 70, "new", "c"]
-    found = decoder.decode(tokens, 10, forced=[Forced(1, 71, ["Term", "A"])])
+    term = Constraint(1, 71, [Forced(1, 71, ["Term", "A"])])
+    found = decoder.search(decoder.collect(SourceSentence(tokens, tokens), (), [term]), 10)
     for rank in range(len(found)):
         words = found.words(rank)
         added = {
-            (s.row, *words[s.target_start : s.target_end]) for s in found.phrases(rank) if s.row < 0
+            (s.origin, *words[s.target_start : s.target_end])
+            for s in found.phrases(rank)
+            if s.origin != "table"
         }
-        assert added == {(FORCED, "Term", "A"), (PASSED_THROUGH, "new")}
+        assert added == {("forced", "Term", "A"), ("unknown", "new")}
 
 
 def test_a_wider_beam_finds_better_translations(parts):
@@ -164,11 +167,24 @@ def test_a_wider_beam_finds_better_translations(parts):
     assert narrow.decode(tokens).scores[0] < wide.decode(tokens).scores[0]
 
 
+def options_by_span(decoder, tokens):
+    candidates = decoder.collect(SourceSentence(tokens, tokens))
+    spans = zip(candidates.phrases.start.tolist(), candidates.phrases.end.tolist(), strict=True)
+    return {
+        span: [
+            (candidates.words(row), candidates.estimates[row]) for row in candidates.ranked(*span)
+        ]
+        for span in set(spans)
+    }
+
+
 def test_the_table_limit_keeps_the_best_options_however_often_it_is_asked(parts):
     weights = initial_weights(parts.features) | {"class_lm": 0.0, "operations": 0.0}
     full, limited = (Decoder(parts, weights, SearchSettings(table_limit=n)) for n in (0, 2))
     for seed in [*range(10), *range(10)]:
         tokens = random.Random(seed).choices(toy.SOURCE, k=8)
-        everything = full.alternatives(tokens)
+        everything = options_by_span(full, tokens)
         assert max(map(len, everything.values())) > 2
-        assert limited.alternatives(tokens) == {span: best[:2] for span, best in everything.items()}
+        assert options_by_span(limited, tokens) == {
+            span: best[:2] for span, best in everything.items()
+        }

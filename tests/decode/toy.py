@@ -10,9 +10,9 @@ import numpy as np
 from smt.core.arrays import Ragged
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.decoder import TrainedParts, standard_features
 from smt.decode.features import feature_class
 from smt.decode.features.base import TrainingText
+from smt.decode.parts import TrainedParts, standard_features
 from smt.lm.estimate import LmOptions, estimate
 from smt.phrases.build import PhraseOptions, build_table
 from smt.phrases.table import PhraseTable

@@ -4,7 +4,7 @@ import pytest
 
 import smt
 from smt.decode.features import symbols
-from smt.pipeline import training
+from smt.pipeline import corpus
 from smt.pipeline.config_file import load_config
 from tests.model.test_stored import STORED
 from tests.toy_corpus import write_config
@@ -18,7 +18,7 @@ def test_compact_and_pruned_models_are_smaller_and_translate_alike(tmp_path, mon
     untuned = {"method": "none", "weights": {"context_unlinked": 0.2}}
     smt.train(write_config(tmp_path / "exact", tune=untuned, extras={"compact": False}))
     smt.train(write_config(tmp_path / "compact", tune=untuned))
-    for module in (training, symbols):
+    for module in (corpus, symbols):
         monkeypatch.setattr(module, "LARGE", 1000)
     smt.train(write_config(tmp_path / "pruned", tune=untuned))
     runs = [tmp_path / name / "run" for name in ("exact", "compact", "pruned")]

@@ -43,7 +43,7 @@ def test_own_weights_stay_while_the_model_is_the_same(config, change, monkeypatc
     elif change == "test set":
         write_pairs(config.parent, "test", pairs(30, seed=9))
     elif change == "code":
-        monkeypatch.setattr(resume, "package_digest", lambda: "another release")
+        monkeypatch.setattr(resume, "code_digest", lambda *_: "another release")
     results = run(load_config(config, ["decoder.beam=50"] * (change == "beam")))
     assert weights(config) == own != weights(config, "weights.trained")
     assert change != "code" or redone(results) == set(results["stages"])

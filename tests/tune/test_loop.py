@@ -7,7 +7,7 @@ import smt
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Workers
 from smt.tune.length import with_right_length
-from smt.tune.loop import Candidates, TuneOptions, tune
+from smt.tune.loop import NbestList, TuneOptions, tune
 from tests.tune.toy import FIXED, LENGTH, START, UNKNOWN, ToyDecoder
 
 
@@ -77,13 +77,13 @@ def test_tuning_can_start_from_zero(dev, method):
 
 @pytest.mark.parametrize("text", ["", "w1 w2"])
 def test_one_candidate_a_line_leaves_nothing_to_tune(dev, text):
-    weights, history = run(dev, lambda _: [Candidates([text], np.ones((1, 7)))] * 200)
+    weights, history = run(dev, lambda _: [NbestList([text], np.ones((1, 7)))] * 200)
     assert (weights.tolist(), len(history)) == (START.tolist(), 1)
 
 
 def test_bad_input(dev):
     with pytest.raises(SmtError, match="line 1 of the tuning text"):
-        run(dev, lambda _: [Candidates(["a"], np.full((1, 7), -np.inf))])
+        run(dev, lambda _: [NbestList(["a"], np.full((1, 7), -np.inf))])
     with pytest.raises(UsageError, match="Did you mean 'mert'"):
         TuneOptions(method="mrt")
     with pytest.raises(UsageError, match="runs = 0"):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smt.tune.loop import Candidates
+from smt.tune.loop import NbestList
 from smt.tune.pool import MergedLists
 from smt.tune.statistics import make_statistics
 
@@ -44,7 +44,7 @@ class ToyDecoder:
     def __call__(self, weights):
         for texts, features in self.spaces:
             best = np.argsort(-features @ weights, kind="stable")[: self.nbest]
-            yield Candidates([texts[number] for number in best], features[best])
+            yield NbestList([texts[number] for number in best], features[best])
 
     def translate(self, weights):
         return [candidates.texts[0] for candidates in self(weights)]

@@ -1,12 +1,13 @@
-"""The three kinds of feature, by how much of a translation they need to see.
+"""The kinds of feature, by how much of a translation they need to see.
 
 A feature of the registry is made by `cls(folder, source, target)`, from the folder that its `train`
-filled and the two vocabularies.
+filled and the two vocabularies. A source of options makes its own features, and no run tunes those.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +16,24 @@ from smt.core.stored import damaged
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
 from smt.decode.ngram_scoring import JUMP_KINDS
+from smt.decode.order_costs import order_step
 from smt.decode.structures import NONE
 from smt.lm.model import LanguageModel
 from smt.lm.packed import PackedModel
 from smt.phrases.matches import Matches
 
-NGRAM_FILE = "model.kenlm"
-LARGE = 1_500_000  # words of text, from which a compact model can do without its rarest events
+# What training a feature reports in `results.json`.
+Figures = Mapping[str, object] | None
 
 
 class Sentence(NamedTuple):
+    """What a feature may know of the sentence whose phrase pairs it is given."""
+
     ids: Array  # of the source words; -1 for an unknown one
     new_words: list[str]  # target words outside the vocabulary, numbered on from its end
     tokens: Sequence[str] = ()  # the source words
-    recalled: Any = None  # a `Recalled`, if the memory has examples for it
+    origins: Sequence[str] = ()  # the names of the sources in `Matches.offered_by`
+    evidence: Mapping[str, Array] = MappingProxyType({})  # what the sources said of each pair
 
 
 class TrainingText(NamedTuple):
@@ -53,8 +58,9 @@ class Feature:
         self.names = [folder.name]
 
     @classmethod
-    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
+    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
         """Store what it learns in `folder`, and return any figures for `results.json`."""
+        return None
 
     def initial_weights(self) -> list[float]:
         return [self.weight] * len(self.names)
@@ -85,6 +91,20 @@ class StepFeature(Feature):
     def table(self, phrases: Matches, sentence: Sentence) -> Array:
         """Whatever `step` needs, in two dimensions. It arrives as float32."""
         return phrases.scores
+
+
+class OrderFeature(StepFeature):
+    """Its one value is minus a sum of costs, each for translating one source word before another.
+
+    That depends only on the spans, so cube pruning ranks its cells by it.
+    """
+
+    ranks_moves = True
+    step = staticmethod(order_step)
+
+    def table(self, phrases: Matches, sentence: Sentence) -> Array:
+        """[i, j] is the cost of putting each of the first i words before each of the first j."""
+        raise NotImplementedError
 
 
 class NgramFeature(Feature):

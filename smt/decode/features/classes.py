@@ -1,14 +1,13 @@
 """A language model of the target words' classes, which sees further than one of words."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from smt.core.arrays import Ragged
 from smt.core.workers import Workers, shards
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import Sentence, TrainingText, load_column
+from smt.decode.features.base import Figures, Sentence, TrainingText, load_column
 from smt.decode.features.symbols import SymbolModel
 from smt.phrases.matches import Matches
 
@@ -18,7 +17,7 @@ class ClassModel(SymbolModel):
     CLASSES, ORDER, PRUNE = 200, 6, (0, 0, 0, 1)
 
     @classmethod
-    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
+    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
         from smt.lm.classes import cluster_words
 
         classes = cluster_words(text.lm_text, text.target_size, cls.CLASSES, workers)

@@ -7,7 +7,7 @@ or lose by that context.
 
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from smt.core.arrays import Array, load_array, offsets_of, owners_of
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import PhraseFeature, Sentence, TrainingText, load_column
+from smt.decode.features.base import Figures, PhraseFeature, Sentence, TrainingText, load_column
 from smt.decode.features.hashed import (
     ask_for,
     descend,
@@ -238,7 +238,7 @@ class Context(PhraseFeature):
     label, weight = "Context", 0.1
 
     @classmethod
-    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
+    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
         tags, random = (
             Tags.train(text.source, text.source_words, folder, workers),
             np.random.default_rng(1),
@@ -276,6 +276,7 @@ class Context(PhraseFeature):
         save_weights(folder, weights)
         np.save(folder / "choices.npy", np.ravel(choices))
         np.save(folder / "rarity.npy", rarity)
+        return None
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
         self.names = [folder.name, f"{folder.name}_unlinked"]

@@ -12,7 +12,6 @@ word stays with its phrase, and counts as open until that phrase is used.
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from smt.core.hashing import NumberedKeys
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.core.workers import Workers, shards
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import Sentence, TrainingText
+from smt.decode.features.base import Figures, Sentence, TrainingText
 from smt.decode.features.symbols import SymbolModel
 from smt.decode.ngram_scoring import JUMP_KINDS, entry_offset, first_linked, jump_kind
 from smt.decode.structures import NONE, mix
@@ -37,7 +36,7 @@ class OperationModel(SymbolModel):
     ORDER, PRUNE = 5, (0, 0, 1)
 
     @classmethod
-    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
+    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
         def sequences() -> Iterator[tuple[Array, Array]]:
             job = partial(_sentence_operations, text.source, text.target, text.links)
             return workers.map(job, shards(len(text.source), 20_000), "Listing operations")

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.decode.candidates import PASSED_THROUGH
 from smt.decode.features.base import PhraseFeature, Sentence
 from smt.phrases.matches import Matches
 from smt.phrases.pairs import STANDARD_SCORES
@@ -51,5 +50,4 @@ class UnknownWordPenalty(Penalty):
     names, label, weight = ("unknown",), "UnknownWordPenalty", 1.0
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
-        within = sentence.recalled.evidence.unknown if sentence.recalled else 0  # a repaired match
-        return UNKNOWN_WORD_COST * ((phrases.rows == PASSED_THROUGH) + within)[:, None]
+        return UNKNOWN_WORD_COST * phrases.copied[:, None].astype(np.float64)

@@ -102,6 +102,9 @@ class Distortion(StepFeature):
     def __init__(self) -> None:
         self.step = _distortion_step
 
+    def table(self, phrases: Matches, sentence: Sentence) -> Array:
+        return np.empty((0, 0))
+
 
 class LexicalReordering(StepFeature):
     label, weight, ranks_moves = "LexicalReordering", 0.3, True

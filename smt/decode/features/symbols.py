@@ -1,16 +1,16 @@
 """N-gram features whose tokens are numbered symbols, and not words."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from smt.core.arrays import Array, Ragged, load_array
 from smt.core.stored import damaged
 from smt.core.workers import Workers
+from smt.corpus.sizes import LARGE
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import LARGE, NGRAM_FILE, NgramFeature
-from smt.lm.model import LanguageModel
+from smt.decode.features.base import Figures, NgramFeature
+from smt.lm.model import NGRAM_FILE, LanguageModel
 from smt.lm.packed import BUCKETS, UNIGRAMS, PackedModel, pack
 
 _IDS = "ids.npy"
@@ -23,7 +23,7 @@ class SymbolModel(NgramFeature):
     @classmethod
     def estimate(
         cls, text: Ragged, symbols: int, compact: bool, folder: Path, workers: Workers
-    ) -> Any:
+    ) -> Figures:
         from smt.lm.estimate import LmOptions, estimate
 
         prune = cls.PRUNE if compact and len(text.values) >= LARGE else ()

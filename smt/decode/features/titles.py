@@ -7,14 +7,13 @@ translation. So is any new one there, whatever the table says of it. This adds n
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from smt.core.arrays import Array, load_array, owners_of
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import Feature, TrainingText
+from smt.decode.features.base import Feature, Figures, TrainingText
 
 _MOST_PAIRS = 300_000
 _FEWEST_NAMES, _LEAST_SHARE = 5, 0.75  # of the distinct words that follow a title
@@ -24,7 +23,7 @@ class Titles(Feature):
     label = "Titles"
 
     @classmethod
-    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Any:
+    def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
         source, target = (side.slice(range(min(len(side), _MOST_PAIRS))) for side in text[:2])
         size, spelt = len(text.source_words), Vocabulary([*text.target_words])
         is_capitalized = np.array([*map(str.istitle, text.source_words)])

@@ -6,8 +6,8 @@ import numpy as np
 
 from smt.core.arrays import Array, Ragged
 from smt.corpus.vocabulary import Vocabulary
-from smt.decode.features.base import NGRAM_FILE, NgramFeature, Sentence
-from smt.lm.model import LanguageModel
+from smt.decode.features.base import NgramFeature, Sentence
+from smt.lm.model import NGRAM_FILE, LanguageModel
 from smt.phrases.matches import Matches
 
 

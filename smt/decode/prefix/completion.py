@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array, Ragged
-from smt.decode.candidates import FORCED, TargetWords, append_pairs, take
-from smt.decode.decoder import Decoder
-from smt.decode.features.base import Sentence
+from smt.decode.collector import Collector
+from smt.decode.constraints import Constraint
+from smt.decode.decoder import Decoder, widened_for
 from smt.decode.guards import trace_marks
-from smt.decode.ngram_cache import OTHER
+from smt.decode.options import build_options
+from smt.decode.pairs import FORCED, concatenate, given_pairs, take, where
 from smt.decode.prefix.leeway import Chances
 from smt.decode.prefix.matching import Matcher
 from smt.decode.prefix.moves import Moves
 from smt.decode.prefix.search import Prefix, explain_prefix, search_rest
+from smt.decode.sources import AnySentence, Offer, OptionSource
 from smt.decode.stacks import borrow, make_room
 from smt.decode.structures import NONE, OPTION, Beam, Ngrams, Options, Stacks, Steps
+from smt.decode.target_words import TargetWords
 from smt.phrases.matches import Matches
 from smt.text.paragraph import NO_ORIGIN, Decoded, Forced, SourceSentence
 from smt.text.projection import Link
@@ -48,39 +51,43 @@ class Completer:
         self._all_pairs = lru_cache(maxsize=8)(self._look_up)
 
     def complete(
-        self, source: SourceSentence, typed: TypedText, forced: Sequence[Forced] = ()
+        self,
+        sentence: AnySentence,
+        typed: TypedText,
+        sources: Sequence[OptionSource[AnySentence]] = (),
+        constraints: Sequence[Constraint] = (),
     ) -> Completion | None:
-        decoder, matcher = self._decoder, Matcher(typed)
-        target, rare = TargetWords(decoder.parts.target), self._rare_pairs(source, matcher)
-        phrases, origins, sentence = decoder.best_phrases(
-            source.tokens, forced, source.guards, source.examples, target, rare
-        )
-        model, chances = decoder.model_for(sentence), self._settings.chances
-        scores = model.local_values(phrases, sentence)[1]
+        """The best translation that begins with what was typed, if there is any."""
+        matcher = Matcher(typed)
+        rare = _RarePairs(self._pairs_that_fit(sentence, matcher))
+        candidates = self._decoder.collect(sentence, [rare, *sources], constraints)
+        phrases = candidates.phrases
+        target = candidates.target
+        chances = self._settings.chances
 
         # Each typed word, and each guess at the last, is a phrase that translates nothing.
         tokens = zip(typed.written + typed.guesses, typed.tokens + typed.guesses, strict=True)
         loose = dict(tokens) if chances else {}
-        written = _with_loose_words(phrases, sentence, target.encode([*loose.values()]))
+        written = _with_loose_words(phrases, [*loose.values()], target)
         alone = np.zeros(len(written.rows))
-        ngrams = model.ngrams(written, sentence, alone)
-        steps, tables = model.steps(written, sentence)
-        estimates = scores + alone[: len(scores)]
-        options, beam = decoder.options(
-            phrases, scores, estimates, tables, source.guards, source.examples, self._beam
-        )
+        ngrams = candidates.model.ngrams(written, candidates.sentence, alone)
+        steps = candidates.model.steps(written, candidates.sentence)
+        beam = widened_for(candidates, self._beam)
+        options = build_options(candidates, steps, beam.distortion_limit)
 
-        origins = origins if len(origins) else np.full(len(phrases.words), NO_ORIGIN, np.int32)
-        moves = Moves(matcher, options, *_as_written(phrases, origins, source, target), alone)
+        origins = candidates.carried_marks
+        if not len(origins):
+            origins = np.full(len(phrases.words), NO_ORIGIN, np.int32)
+        moves = Moves(matcher, options, *_as_written(phrases, origins, sentence, target), alone)
         if chances:
             # The first n-gram model, if there is any, is that of words.
-            firsts = ngrams.offsets[:1, len(scores) : -1]
-            moves.add_leeway(
-                [*loose], ngrams.remainders[firsts].sum(axis=0), source, chances, decoder
-            )
-        if not (found := self._search(moves, options, ngrams, steps, beam)):
+            firsts = ngrams.offsets[:1, len(phrases.rows) : -1]
+            unigrams = ngrams.remainders[firsts].sum(axis=0)
+            moves.add_leeway([*loose], unigrams, sentence, chances, self._decoder)
+        if not (best := self._search(moves, options, ngrams, steps, beam)):
             return None
-        return Completion(_decoded(found[0], phrases, origins, [*loose], target), found[1])
+        path, score = best
+        return Completion(_decoded(path, phrases, origins, [*loose], target), score)
 
     def _look_up(self, tokens: Sequence[str]) -> tuple[Matches, Ragged, list[str]]:
         parts = self._decoder.parts
@@ -88,16 +95,14 @@ class Completer:
         distinct, places = np.unique(pairs.words, return_inverse=True)
         return pairs, Ragged(places, pairs.word_offsets), parts.target.decode(distinct.tolist())
 
-    def _rare_pairs(self, source: SourceSentence, matcher: Matcher) -> Matches:
+    def _pairs_that_fit(self, source: SourceSentence, matcher: Matcher) -> Matches:
         """All of the table's pairs that fit the prefix, though the table limit would drop them."""
-        marks = self._decoder.target_marks
+        marks = self._decoder.marks
         pairs, targets, words = self._all_pairs(tuple(source.tokens))
         fits = matcher.fits(targets, words, True)
         pairs = take(pairs, np.unique(fits[:, 0]))
-        if source.guards and marks is not None:
-            pairs = take(
-                pairs, np.flatnonzero(trace_marks(pairs, source.guards.usual_marks, marks)[0])
-            )
+        if source.guards and marks:
+            pairs = where(pairs, trace_marks(pairs, source.guards.usual_marks, marks.known)[0])
         return pairs
 
     def _search(
@@ -136,14 +141,25 @@ class Completer:
             self._spare_stacks.append(stacks)
 
 
-def _with_loose_words(phrases: Matches, sentence: Sentence, ids: list[int]) -> Matches:
-    if sentence.recalled:
-        cache = sentence.recalled.ngrams
-        numbers = dict(zip(phrases.words.tolist(), cache.words.tolist(), strict=True))
-        more = np.array([numbers.get(word, OTHER) for word in ids], np.int64)
-        sentence.recalled.ngrams = cache._replace(words=np.append(cache.words, more))
-    longer = append_pairs(phrases, [(0, 0, [word], FORCED, 0.0) for word in ids])
-    return longer._replace(link_offsets=np.minimum(longer.link_offsets, len(phrases.links)))
+class _RarePairs:
+    """A source of pairs of the table that are wanted in spite of its limit."""
+
+    origin = "table"
+
+    def __init__(self, pairs: Matches) -> None:
+        self._pairs = pairs
+
+    def propose(self, sentence: SourceSentence, so_far: Collector) -> Offer:
+        length = len(sentence.tokens)
+        wanted = self._pairs.rows * length + self._pairs.start
+        offered = so_far.offered.rows * length + so_far.offered.start
+        return Offer(where(self._pairs, ~np.isin(wanted, offered)))
+
+
+def _with_loose_words(phrases: Matches, words: list[str], target: TargetWords) -> Matches:
+    loose = given_pairs([Forced(0, 0, [word]) for word in words], FORCED, phrases, target)
+    unlinked = loose._replace(links=loose.links[:0], link_offsets=np.zeros_like(loose.link_offsets))
+    return concatenate(phrases, unlinked)
 
 
 def _as_written(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from smt.core.arrays import Array, Ragged, offsets_of
-from smt.decode.candidates import PASSED_THROUGH
 from smt.decode.decoder import Decoder
+from smt.decode.pairs import UNKNOWN
 from smt.decode.prefix.leeway import Chances, leeway
 from smt.decode.prefix.matching import Matcher
 from smt.decode.prefix.search import MOVE
@@ -53,7 +53,7 @@ class Moves:
         phrases, matcher = self._phrases, self._matcher
         first, stop = self._options.spans[:, 1].T  # each source word's own options
         best, is_free = self._options.records[first], first < stop
-        is_new = phrases.rows[best["phrase"]] == PASSED_THROUGH
+        is_new = phrases.offered_by[best["phrase"]] == UNKNOWN
         known = decoder.parts.target.ids
         is_rare = (unigrams < _RARE) | [len(w) >= _LONG_WORD or w not in known for w in loose]
         is_rare &= ~np.array([*map(is_spaceless, loose)])

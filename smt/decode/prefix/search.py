@@ -14,10 +14,10 @@ from smt.core.intrinsics import count_ones
 from smt.core.kernels import as_int, inline_kernel, lean_kernel
 from smt.decode.coverage import cover, future_cost, is_open
 from smt.decode.cube_pruning import best_corners, expand_best
-from smt.decode.features.precedence import order_cost
 from smt.decode.features.reordering import block_orientation, skipped_words, transition_score
 from smt.decode.heap import push, replace_top
 from smt.decode.ngram_scoring import score_hypotheses
+from smt.decode.order_costs import weighted_order_cost
 from smt.decode.stacks import fill, seed
 from smt.decode.steps import score_steps
 from smt.decode.structures import NONE, Beam, Ngrams, Options, Stacks, Steps
@@ -71,8 +71,7 @@ def _extend(
         score += transition_score(
             last, option, block_orientation(old, start, end), beam.distortion_weight
         )
-        if beam.order_weight:
-            score -= beam.order_weight * order_cost(options.order, gap, window, start, end)
+        score -= weighted_order_cost(options, gap, window, start, end)
         new["end"], new["skipped"] = end, skipped_words(old, start)
         rest = future_cost(options, gap, window, end, beam.distortion_weight)
         new["future"] = rest - options.tail_costs[0]
@@ -164,7 +163,7 @@ def search_rest(
         for number in range(starts[0], starts[1]):
             if hypotheses[number]["gap"] + count_ones(hypotheses[number]["window"]) == covered:
                 hypotheses[last], last = hypotheses[number], last + 1
-        room = Beam(beam.size - (last - first), beam[1], beam[2], beam[3], beam[4])
+        room = Beam(beam.size - (last - first), beam[1], beam[2], beam[3])
         last = expand_best(
             stacks, best_corners(stacks, covered, options, beam), last, options, room
         )

@@ -1,0 +1,28 @@
+"""What translators were shown, kept until they confirm it, to see what they changed."""
+
+import threading
+
+# These bound what a long-running server holds.
+_MOST_DRAFTS = 5000
+_LONGEST_SOURCE = 2000  # characters
+
+
+class ShownDrafts:
+    """The last translation that was shown for each recent source. Threads may share one."""
+
+    def __init__(self) -> None:
+        self._drafts: dict[str, str] = {}  # the oldest first
+        self._lock = threading.Lock()
+
+    def note(self, source: str, translation: str) -> None:
+        if len(source) > _LONGEST_SOURCE:
+            return
+        with self._lock:
+            self._drafts.pop(source.strip(), None)
+            self._drafts[source.strip()] = translation.strip()
+            if len(self._drafts) > _MOST_DRAFTS:
+                del self._drafts[next(iter(self._drafts))]
+
+    def of(self, source: str) -> str:
+        """Empty if none was shown."""
+        return self._drafts.get(source, "")

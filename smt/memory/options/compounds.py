@@ -1,0 +1,107 @@
+"""Proposing one word for two, where the target's vocabulary shows that its language joins them.
+
+`file name` becomes `Dateiname` because other known words begin with `Datei` and end in `name`.
+"""
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import pairwise, product, takewhile
+
+from smt.decode.candidates import Candidates
+from smt.decode.collector import Collector
+from smt.decode.features.evidence import WeighedEvidence
+from smt.decode.parts import TrainedParts
+from smt.decode.proposals import Proposal, offer
+from smt.decode.sources import Offer
+from smt.memory.example import MatchedSentence
+from smt.memory.fitted import fitted_weights
+
+_SHORTEST_PART = 4  # letters; a shorter word is inside too many others by chance
+_LONGEST_LINK = 2  # letters between the parts, as the `es` of `Jahreszahl`
+_MOST_READ = 200  # words of the vocabulary that begin alike, which bounds the time
+_TRIED = 2  # translations of each source word
+
+
+class CompoundSource:
+    """Offers the best translations of two neighbouring words, joined into one."""
+
+    origin = "memory"
+
+    def __init__(self, parts: TrainedParts) -> None:
+        self._vocabulary = parts.target
+
+    @cached_property
+    def _compounder(self) -> "Compounder":
+        return Compounder(self._vocabulary.words)
+
+    def propose(self, sentence: MatchedSentence, so_far: Collector) -> Offer | None:
+        if not sentence.examples:
+            return None
+        candidates = so_far.candidates()
+        parts = [_likely_parts(candidates, word) for word in range(len(sentence.tokens))]
+        proposals = []
+        for start, (firsts, lasts) in enumerate(pairwise(parts)):
+            for (first, first_score), (last, last_score) in product(firsts, lasts):
+                word, precedents = self._compounder.join(first, last)
+                if precedents:
+                    evidence = {
+                        "memory_compounds_unseen": word not in self._vocabulary.ids,
+                        "memory_compound_parts": first_score + last_score,
+                        "memory_compound_usual": math.log(precedents),
+                    }
+                    proposals.append(Proposal(start, start + 2, [word], [(0, 0), (1, 0)], evidence))
+        if not proposals:
+            return None
+        return offer(proposals, so_far, [WeighedEvidence(fitted_weights(proposals[0].evidence))])
+
+
+def _likely_parts(candidates: Candidates, word: int) -> list[tuple[str, float]]:
+    """A source word's best translations that could be parts, with their log-probabilities."""
+    parts = []
+    for row in candidates.ranked(word, word + 1)[:_TRIED]:
+        words = candidates.words(row)
+        if len(words) == 1 and len(words[0]) >= _SHORTEST_PART and words[0].isalpha():
+            parts.append((words[0], candidates.table_score(row)))
+    return parts
+
+
+class Compounder:
+    """Knows from a vocabulary how words are spelt as parts of compounds."""
+
+    def __init__(self, words: Sequence[str]) -> None:
+        self._known = {word.lower() for word in words if len(word) >= _SHORTEST_PART}
+        self._forwards = sorted(self._known)
+        self._backwards = sorted(word[::-1] for word in self._known)
+        self._as_first = lru_cache(2**14)(self._first_form)
+        self._as_last = lru_cache(2**14)(self._last_count)
+
+    def _first_form(self, word: str) -> tuple[str, int]:
+        """How it is most often spelt at the start of a compound, and in how many."""
+        stem, sizes = word[:-1], range(len(word) - 1, len(word) + _LONGEST_LINK + 1)
+        forms = Counter(
+            longer[:size]
+            for longer in _beginning_with(self._forwards, stem.lower())
+            for size in sizes
+            if longer[size:] in self._known and longer[:size].startswith(word.lower()[:size])
+        )
+        form, count = max(forms.items(), key=lambda item: item[1], default=("", 0))
+        return stem + form[len(stem) :], count
+
+    def _last_count(self, word: str) -> int:
+        rests = (each[len(word) :][::-1] for each in _beginning_with(self._backwards, word[::-1]))
+        return sum(rest in self._known or rest[:-1] in self._known for rest in rests)
+
+    def join(self, first: str, last: str) -> tuple[str, int]:
+        """The compound, and how many known ones have the rarer of its parts in that place."""
+        if first[0].isupper() != last[0].isupper():
+            return "", 0
+        form, precedents = self._as_first(first)
+        return form + last.lower(), min(precedents, self._as_last(last.lower()))
+
+
+def _beginning_with(words: list[str], start: str) -> Iterator[str]:
+    first = bisect_left(words, start)
+    return takewhile(lambda word: word.startswith(start), words[first : first + _MOST_READ])

@@ -1,0 +1,114 @@
+"""The terms of a sentence that were learned lately, and which phrase pairs go against them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.decode.features.base import PhraseFeature, Sentence
+from smt.decode.pairs import target_of
+from smt.decode.target_words import TargetWords
+from smt.memory.edits import stem_of
+from smt.memory.example import GRAMMAR, TERM, MatchedSentence, common_runs
+from smt.memory.fitted import MemoryFeature
+from smt.phrases.matches import TABLE, Matches
+from smt.phrases.pairs import STANDARD_SCORES
+
+_LONGEST_TERM = 3  # source words
+_P_TARGET = STANDARD_SCORES.index("p_target")
+
+
+class LearnedTerm(NamedTuple):
+    """A few words of the sentence, and their translation in a learned pair."""
+
+    start: int
+    end: int
+    target: list[str]
+    stems: list[str]  # of `target`
+    recency: float
+    kind: int  # TERM, REWORDED or CORRECTED
+
+    def is_in(self, words: Sequence[str]) -> bool:
+        """Whether the words hold its translation, perhaps inflected or within a compound."""
+        text = " ".join(words).casefold()
+        return all(stem in text for stem in self.stems)
+
+
+def learned_terms(sentence: MatchedSentence) -> dict[int, LearnedTerm]:
+    """For each word, the last learned translation of the smallest phrase that holds it."""
+    source = sentence.folded
+    terms: dict[int, LearnedTerm] = {}
+    met: set[int] = set()  # a later pair that has the word ends an earlier correction of it
+    learned = [example for example in sentence.examples if example.age is not None]
+    for example in sorted(learned, key=lambda each: each.recency, reverse=True):
+        pair = example.pair
+        for start, place, length in common_runs(source, pair.source):
+            for word in range(start, start + length):
+                if word in terms or (kind := pair.terms[word + place - start]) == GRAMMAR:
+                    continue
+                for first, last in _spans_around(word, start, start + length):
+                    shift = place - start
+                    if span := next(pair.target_spans(first + shift, last + shift), None):
+                        target = pair.target[span[0] : span[1]]
+                        terms[word] = LearnedTerm(
+                            first,
+                            last,
+                            target,
+                            [*map(stem_of, target)],
+                            example.recency,
+                            kind if word not in met else TERM,
+                        )
+                        break
+        met |= {n for n, word in enumerate(source) if word in pair.source}
+    return terms
+
+
+def _spans_around(word: int, start: int, end: int) -> Iterator[tuple[int, int]]:
+    for size in range(1, _LONGEST_TERM + 1):
+        for first in range(max(start, word - size + 1), min(word, end - size) + 1):
+            yield first, first + size
+
+
+class LearnedTerms(MemoryFeature, PhraseFeature):
+    """Counts the learned terms that an option covers without their translations.
+
+    A term is usual if the table would have translated it so.
+    """
+
+    names = (
+        "memory_against_usual",
+        "memory_against_usual_recent",
+        "memory_against_unusual",
+        "memory_against_rewording",
+        "memory_against_correction",
+    )
+
+    def __init__(self, sentence: MatchedSentence, target: TargetWords) -> None:
+        self._terms = learned_terms(sentence)
+        self._target = target
+
+    def values(self, phrases: Matches, sentence: Sentence) -> Array:
+        values = np.zeros((len(phrases.rows), len(self.names)))
+        usual, usual_and_recent, unusual, rewording, correction = values.T
+        for word, term in self._terms.items():
+            rows = np.flatnonzero((phrases.start <= word) & (word < phrases.end))
+            targets = (target_of(phrases, row, self._target) for row in rows.tolist())
+            lacks = np.array([not term.is_in(words) for words in targets])
+            share = lacks / (term.end - term.start)
+            best = _best_of_table(phrases, rows, term)
+            if best is not None and not lacks[best]:
+                usual[rows] += share
+                usual_and_recent[rows] += share * term.recency
+            else:
+                (unusual, rewording, correction)[term.kind - TERM][rows] += share
+        return values
+
+
+def _best_of_table(phrases: Matches, rows: Array, term: LearnedTerm) -> int | None:
+    """Which of the rows is the table's likeliest translation of just the term."""
+    fits = (phrases.start[rows] == term.start) & (phrases.end[rows] == term.end)
+    fits &= phrases.offered_by[rows] == TABLE
+    if not fits.any():
+        return None
+    return int(np.where(fits, phrases.scores[rows, _P_TARGET], -np.inf).argmax())

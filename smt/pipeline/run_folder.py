@@ -1,0 +1,119 @@
+"""The run folder: holding it, and putting the stages' results where users look for them."""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from smt.core.errors import SmtError
+from smt.core.output import (
+    PARTIAL,
+    atomic_file,
+    atomic_folder,
+    check_outputs,
+    check_replaceable,
+    link_or_copy,
+)
+from smt.core.workers import remove_folders
+from smt.lm.model import ARPA_FILE
+from smt.memory.names import HEADER, TRAINED, trained_files
+from smt.model.manifest import MANIFEST
+from smt.pipeline.config import Config
+from smt.pipeline.inputs import Inputs
+from smt.pipeline.resume import Stage
+
+STAGES = "stages"
+LOCK = ".smt-lock"
+_OUTPUTS = re.compile(r"results\.json|report\.html|lm\.arpa\.gz|test\.(src|hyp|ref[0-9]*)")
+
+
+def _outputs(out: Path) -> list[Path]:
+    return sorted(path for path in out.glob("*") if _OUTPUTS.fullmatch(path.name))
+
+
+def check_inputs_survive(config: Config, inputs: Inputs) -> None:
+    """A run may read its own test set or ARPA file, since it leaves those as they are."""
+    out, test = config.out, [reader.files for reader in inputs.held_out["test"]]
+    harmless = [out / ARPA_FILE] if inputs.language_model else []
+    for number, files in enumerate(test, 1):
+        own = out / "test.src", out / f"test.ref{number if number > 1 else ''}"
+        given = files.path.resolve(), files.target_path and files.target_path.resolve()
+        harmless += [
+            a for a, b in zip(own, given, strict=True) if a.resolve() == b and not files.limit
+        ]
+    for output in [*_outputs(out), out / STAGES]:
+        if output not in harmless:
+            check_outputs([output], inputs.paths)
+
+
+@contextmanager
+def claim(config: Config) -> Iterator[Path]:
+    """Hold the run folder alone, clear what a killed run left, and yield a temporary folder."""
+    out = config.out
+    check_replaceable(out / "model", MANIFEST)
+    if config.extras.translation_memory:
+        check_replaceable(out / TRAINED, HEADER)
+    if not (out / STAGES / LOCK).exists():
+        check_replaceable(out / STAGES, LOCK)
+        taken = _outputs(out)
+        if taken and not (out / "model" / MANIFEST).exists():
+            raise SmtError(f"a run would overwrite {taken[0]}. Move it, or set another 'out'.")
+    (out / STAGES).mkdir(parents=True, exist_ok=True)
+    (out / STAGES / LOCK).touch()
+    try:
+        lock = FileLock(out / STAGES / f"{LOCK}-held").acquire(timeout=0)
+    except Timeout:
+        raise SmtError(f"another run is using {out}. Wait for it, or set another 'out'.") from None
+    name = "smt-" + hashlib.sha256(bytes(out.resolve())).hexdigest()[:12]
+    temp = (config.temp or out / STAGES) / name
+    with lock:
+        for leftover in (temp, *out.glob(f"{PARTIAL}*"), *out.glob(f"{STAGES}/{PARTIAL}*")):
+            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink(missing_ok=True)
+        try:
+            yield temp
+        finally:
+            remove_folders(temp)
+
+
+def publish_memory(out: Path, memory: Stage | None) -> None:
+    """Put the training pairs beside the model, where they outlive the stages."""
+    place = out / TRAINED
+    if memory:
+        with atomic_folder(place, HEADER) as folder:
+            for file in memory.folder.iterdir():
+                link_or_copy(file, folder / file.name)
+    elif (place / HEADER).exists():  # they are of an earlier run's corpus
+        for file in trained_files(place):
+            file.unlink()
+        with suppress(OSError):
+            place.rmdir()
+
+
+def tested_files(out: Path) -> set[str]:
+    """The names of the files that the last test stage wrote."""
+    return {path.name for path in out.glob(f"{STAGES}/test/*")}
+
+
+def publish_test_set(out: Path, test: Stage, earlier: set[str]) -> None:
+    """Copy out the test set and its translation. `earlier` is `tested_files` before this run."""
+    for path in _outputs(out):
+        # The report would take it for a reference.
+        if path.name.startswith("test.ref") and not (test.folder / path.name).exists():
+            if path.name in earlier:
+                path.unlink()
+            else:
+                path.replace(f"{path}.kept")  # it may be the user's own
+    for path in test.folder.iterdir():
+        with atomic_file(out / path.name) as partial:
+            shutil.copyfile(path, partial)
+
+
+def publish_arpa(out: Path, language_model: Stage | None) -> None:
+    (out / ARPA_FILE).unlink(missing_ok=True)
+    if language_model:
+        with atomic_file(out / ARPA_FILE) as partial:
+            link_or_copy(language_model.folder / ARPA_FILE, partial)

@@ -1,0 +1,57 @@
+"""Estimating the n-gram models of target words (Koehn 2010, chapter 7)."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from smt.core.arrays import Ragged
+from smt.lm.estimate import LmOptions, estimate
+from smt.lm.model import ARPA_FILE, NGRAM_FILE, install
+from smt.pipeline.config import Config
+from smt.pipeline.context import Training
+from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.resume import Stage
+
+_MOST_DOMAIN_MODELS = 4  # each slows the decoder
+_DOMINANT_SHARE = 0.8  # a text this large is well served by the model of all text
+
+
+def estimate_language_models(training: Training, corpus: StagedCorpus) -> dict[str, Stage]:
+    """One of all text, or the user's own, and one for each domain. By their names in the model."""
+    if ready := training.inputs.language_model:
+        return {"lm": _install(training, ready)}
+    models = {"lm": _estimate(training, corpus, "lm", range(len(corpus.lm_text)))}
+    if training.config.extras.domains:
+        texts = [range(*bounds) for bounds in pairwise([0, *corpus.lm_ends])]
+        for number, rows in enumerate(texts[:_MOST_DOMAIN_MODELS], 1):
+            if 0 < len(rows) <= _DOMINANT_SHARE * len(corpus.lm_text):
+                models[f"lm_{number}"] = _estimate(training, corpus, f"lm_{number}", rows)
+    return models
+
+
+def lm_options(config: Config) -> LmOptions:
+    lm = config.lm
+    return LmOptions(lm.order, lm.smoothing, tuple(lm.prune), tuple(lm.weights or ()) or None)
+
+
+def _install(training: Training, ready: Path) -> Stage:
+    def work(folder: Path) -> None:
+        install(ready, folder / NGRAM_FILE, training.workers)
+
+    return training.stages.run("lm", training.inputs.identify(training.config.lm.path), work)
+
+
+def _estimate(training: Training, corpus: StagedCorpus, name: str, rows: range) -> Stage:
+    is_main = name == "lm"
+    options = replace(lm_options(training.config), note_fallback=is_main)
+
+    def work(folder: Path) -> object:
+        text = corpus.lm_text
+        outputs = [folder / NGRAM_FILE, folder / ARPA_FILE] if is_main else [folder / NGRAM_FILE]
+        with training.workers.scratch() as scratch:
+            if len(rows) < len(text):
+                text = Ragged.write(scratch / "text", [text.slice(rows)])
+            words = corpus.target_vocabulary.words
+            return estimate(text, words, options, outputs, training.workers)
+
+    return training.stages.run(name, [corpus.lm_text_key, rows.start, rows.stop, options], work)

@@ -1,0 +1,37 @@
+"""Extracting and scoring the phrase pairs (Koehn 2010, chapter 5)."""
+
+from pathlib import Path
+
+from smt.phrases.build import PhraseOptions, build_table
+from smt.pipeline.config import Config
+from smt.pipeline.context import Training
+from smt.pipeline.corpus import StagedCorpus, WordLinks
+from smt.pipeline.resume import Stage
+
+_LONGEST_ONCE = 2  # source words. Longer pairs seen once are most of a table, and add nothing
+
+
+def build_phrase_table(training: Training, corpus: StagedCorpus, links: WordLinks) -> Stage:
+    extras = training.config.extras
+    options = phrase_options(training.config, pruned=extras.compact and corpus.is_large)
+    ends = corpus.corpus_ends if extras.domains else corpus.corpus_ends[-1:]
+
+    def work(folder: Path) -> object:
+        aligned = corpus.source, corpus.target, links.by_method
+        return build_table(*aligned, *corpus.paired_words, ends, options, folder, training.workers)
+
+    return training.stages.run("phrases", [links.stage, options, ends], work)
+
+
+def phrase_options(config: Config, pruned: bool = False) -> PhraseOptions:
+    reordering = tuple(model for model in config.phrases.reordering if model != "none")
+    return PhraseOptions(
+        **config.phrases.model_dump(exclude={"reordering", "keep"}),
+        reordering=reordering,
+        keep=config.phrases.keep or None,
+        longest_once=_LONGEST_ONCE if pruned else None,
+        rounded=config.extras.compact,
+        count_bins=config.extras.count_bins,
+        complete_words=config.extras.unknown_words,
+        examples=config.data.keep_text,
+    )

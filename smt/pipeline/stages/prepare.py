@@ -1,0 +1,59 @@
+"""Reading, cleaning and tokenizing the corpora, and holding out the dev and test sets."""
+
+from itertools import chain
+from pathlib import Path
+
+from smt.corpus.prepare import PrepareOptions, RawCorpus, prepare
+from smt.corpus.prepared import Prepared
+from smt.files.parallel import ParallelReader
+from smt.memory.names import JOURNAL, KEPT_TEXT
+from smt.memory.pairs import TranslationMemory
+from smt.pipeline.context import Training
+from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.inputs import Inputs
+
+
+def prepare_corpus(training: Training, name: str = "prepare") -> StagedCorpus:
+    """The corpus as arrays of word ids."""
+    config = training.config
+    inputs = training.inputs
+    data = config.data
+    options = PrepareOptions(
+        config.source,
+        config.target,
+        tokenized=data.tokenized,
+        max_words=data.max_words,
+        classes=config.extras.code_classes,
+        alphabet=config.extras.alphabet,
+        learned_units=(data.source_units == "learned", data.target_units == "learned"),
+    )
+
+    def work(folder: Path) -> object:
+        dev = _with_references(inputs.held_out["dev"]) if data.dev else None
+        test = _with_references(inputs.held_out["test"]) if data.test else None
+        figures = prepare(
+            _corpora(inputs), dev, test, [*inputs.monolingual], options, folder, training.workers
+        )
+        if data.keep_text:
+            pairs = Prepared(folder).kept(chain(*inputs.train, inputs.learned))
+            TranslationMemory.write(folder / KEPT_TEXT, pairs)
+        return figures | {"files": [reader.summary for reader in inputs.train]}
+
+    files = inputs.identify([data, config.lm.text])
+    return StagedCorpus(training.stages.run(name, [options, files, inputs.learned], work))
+
+
+def _corpora(inputs: Inputs) -> list[RawCorpus]:
+    corpora = [
+        RawCorpus(reader.files.path.name, reader, links, str(links and links.path))
+        for reader, links in zip(inputs.train, inputs.links, strict=True)
+    ]
+    if inputs.learned:
+        corpora.append(RawCorpus(JOURNAL, inputs.learned, is_learned=True))
+    return corpora
+
+
+def _with_references(readers: list[ParallelReader]) -> list[tuple[str, ...]]:
+    return [
+        (pairs[0][0], *(target for _, target in pairs)) for pairs in zip(*readers, strict=False)
+    ]

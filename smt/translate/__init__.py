@@ -1,0 +1,1 @@
+"""Translating a segment from raw text to raw text, with a model, a memory and a glossary."""

@@ -1,0 +1,143 @@
+"""Why a line was translated as it was, as plain data that JSON can hold."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from smt.core.errors import UsageError
+from smt.decode.candidates import Candidates
+from smt.decode.derivations import PhraseUse
+from smt.memory.example import MatchedSentence
+from smt.model.folder import Model
+from smt.translate.checks import sound_text
+from smt.translate.confidence import judge
+from smt.translate.evidence import CANDIDATES
+from smt.translate.pipeline import Pipeline
+from smt.translate.request import MISFIT, FixedPhrase, Request
+from smt.translate.translation import Choice, Ranked, Searched
+
+NEXT_BEST = 5  # other translations of the line
+ALTERNATIVES = 10  # other translations of a phrase
+
+Explanation = dict[str, Any]  # `docs/python.md` lists its keys
+
+
+def explain(
+    pipeline: Pipeline, line: str, fixed: Iterable[Mapping[str, object]] = (), examples: bool = True
+) -> Explanation:
+    """Translate a line, and give the evidence. Without `examples`, it quotes no training pair.
+
+    An exact match has no search to show, so the evidence is then for the model's own translation.
+    """
+    phrases = [*map(_fixed_phrase, fixed)]
+    request = Request(line, nbest=CANDIDATES, shown=not phrases)
+    translation = pipeline.translate(request)
+    # The spans of fixed phrases are those of the explanation without them.
+    request = replace(request, fixed=phrases, same_examples=bool(translation.searched), shown=True)
+    if phrases:
+        translation = pipeline.translate(request)
+    searched = translation.searched or pipeline.search(request)
+
+    answer, words, _ = judge(pipeline, translation)
+    best = searched.nbest(NEXT_BEST + 1)
+    origin = "match" if answer.match else "machine"
+    return {
+        "source": line,
+        "translation": answer.text,
+        "origin": origin if translation.searched else "exact",
+        "match": answer.match,
+        "confidence": answer.confidence,
+        "words": [{"text": answer.text[word.start : word.end], **word._asdict()} for word in words],
+        "warnings": list(answer.warnings),
+        "score": best[0].score,
+        "features": _features(searched, best[0]),
+        "next_best": _next_best(pipeline, searched, best, answer.text),
+        "sentences": [
+            _explain_sentence(pipeline, ranked, pick, examples)
+            for ranked, pick in zip(searched.sentences, best[0].picks, strict=True)
+        ],
+    }
+
+
+def _features(searched: Searched, choice: Choice) -> list[Explanation]:
+    """Those of the model, and then one for all that the other sources of options have."""
+    rows = [
+        *zip(searched.weights, choice.features.tolist(), searched.weights.values(), strict=True)
+    ]
+    if searched.other_sources:
+        rows.append(("+".join(searched.other_sources), searched.sources_score(choice), 1.0))
+    return [
+        {"name": name, "value": value, "weight": weight, "share": value * weight}
+        for name, value, weight in rows
+    ]
+
+
+def _next_best(
+    pipeline: Pipeline, searched: Searched, choices: list[Choice], shown: str
+) -> list[Explanation]:
+    scores: dict[str, float] = {}
+    for choice in choices:
+        text = sound_text(pipeline.text, searched, choice.picks)
+        if text is not None and text != shown:
+            scores.setdefault(text, choice.score)
+    return [{"translation": text, "score": score} for text, score in scores.items()][:NEXT_BEST]
+
+
+def _explain_sentence(pipeline: Pipeline, ranked: Ranked, pick: int, examples: bool) -> Explanation:
+    source = ranked.source
+    derivations = ranked.derivations
+    # With no constraints, so that a user sees what else a fixed phrase could be.
+    candidates = pipeline.decoder.collect(source, pipeline.sources)
+    words = source.show(derivations.words(pick), derivations.origins[pick].tolist())
+    phrases = [
+        {
+            "start": use.start,
+            "end": use.end,
+            "target": words[use.target_start : use.target_end],
+            "origin": use.origin,
+            "examples": _examples(pipeline.model, use) if examples else [],
+            "alternatives": _alternatives(pipeline.model, source, candidates, use),
+        }
+        for use in derivations.phrases(pick)
+    ]
+    links = sorted(derivations.links[pick].tolist())
+    return {"source": source.shown, "target": words, "links": links, "phrases": phrases}
+
+
+def _alternatives(
+    model: Model, source: MatchedSentence, candidates: Candidates, use: PhraseUse
+) -> list[Explanation]:
+    """A span's best options, and the table's pair that was used, if it is worse."""
+    pairs = candidates.phrases
+    alternatives = []
+    for rank, row in enumerate(candidates.ranked(use.start, use.end)):
+        origin = candidates.origin(row)
+        is_used = origin == use.origin == "table" and pairs.rows[row] == use.row
+        if origin in ("unknown", "forced") or not (rank < ALTERNATIVES or is_used):
+            continue
+        marks = candidates.carried_marks[pairs.word_offsets[row] : pairs.word_offsets[row + 1]]
+        scores = zip(model.parts.table.score_names, pairs.scores[row].tolist(), strict=False)
+        alternatives.append(
+            {
+                "target": source.show(candidates.words(row), marks.tolist()),
+                "score": float(candidates.estimates[row]),
+                "features": dict(scores),
+            }
+        )
+    return alternatives
+
+
+def _examples(model: Model, use: PhraseUse) -> list[dict[str, str]]:
+    """Training pairs that a pair of the table came from."""
+    if use.origin != "table" or not model.manifest.keeps_text:
+        return []
+    pairs = map(model.memory.pair, model.parts.table.examples(use.row))
+    return [{"source": source, "target": target} for source, target in pairs]
+
+
+def _fixed_phrase(given: Mapping[str, object]) -> FixedPhrase:
+    match given:
+        case {"sentence": int(number), "start": int(start), "end": int(end), "target": list(words)}:
+            if words and all(isinstance(word, str) and word for word in words):
+                return FixedPhrase(number, start, end, words)
+    raise UsageError(MISFIT)

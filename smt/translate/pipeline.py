@@ -1,0 +1,238 @@
+"""The one way from a segment of raw text to its translation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from smt.core.errors import UsageError
+from smt.core.segments import EXACT, IN_PIECES, Answer, Syntax
+from smt.decode.constraints import Constraint
+from smt.decode.decoder import Decoder
+from smt.decode.derivations import Derivations
+from smt.files.formats.reading import Pair
+from smt.memory.edits import Draft
+from smt.memory.exact import exact_answer
+from smt.memory.example import MatchedSentence, percent_matched
+from smt.memory.state import State
+from smt.memory.store import Memory
+from smt.model.folder import Model
+from smt.model.manifest import MANIFEST
+from smt.model.rescoring import RESCORED
+from smt.text.check import broken_codes
+from smt.text.moses_tags import read_tagged
+from smt.text.paragraph import Paragraph
+from smt.text.reader import LONGEST_LINE, Reader
+from smt.text.segment import ParsedSegment
+from smt.text.text_model import TextModel
+from smt.translate.checks import sound_text, unchecked_text
+from smt.translate.examples import with_examples
+from smt.translate.glossary import Glossary
+from smt.translate.precedence import constraints_of
+from smt.translate.request import FixedPhrase, PipelineSettings, Request
+from smt.translate.sources import SOURCES
+from smt.translate.translation import Ranked, Searched, Translation
+
+_SECOND_CHANCES = 30  # translations to try if the best one fails the check
+_DRAFT_BEAM = 30  # for a pair whose real draft is not known; learning must stay quick
+_UNTRANSLATED = "left untranslated, as its codes could not be kept"
+
+
+class Pipeline:
+    """Translates segments from raw text to raw text, with one model, its memory and a glossary.
+
+    Threads may share one.
+    """
+
+    def __init__(self, model: Model, settings: PipelineSettings) -> None:
+        manifest = model.manifest
+        self.model = model
+        self.settings = settings
+        self.text = model.text
+        if settings.tokenized:
+            self.text = TextModel.untrained(manifest.source, manifest.target, tokenized=True)
+        self.reader = Reader(self.text, model.knows, manifest.rewrites_unknown)
+        self.glossary = Glossary(settings.glossary, self.text)
+
+        given = dict(settings.weights)
+        self.weights = {
+            name: given.get(name, weight) for name, weight in model.stored_weights().items()
+        }
+        search = settings.applied_to(manifest.search)
+        marks = None if self.text.tokenized else model.target_marks
+        self.decoder = Decoder(model.parts, self.weights | given, search, marks)
+        self.sources = [make_source(model.parts) for make_source in SOURCES]
+        self._rescorer = None
+        if model.rescorer and (
+            settings.always_rescores or any(map(self.weights.get, model.rescorer.weights))
+        ):
+            self._rescorer = model.rescorer
+
+        self.memory: Memory | None = None
+        if settings.run and not settings.tokenized:
+            table = model.parts.table_with_words
+            self.memory = Memory(settings.run, self.text, table, self._draft, settings.tested)
+        self._kept_text = None
+        if settings.exact_matches and (manifest.keeps_text or not self.memory_state()):
+            self._kept_text = model.memory
+
+    def translate(self, request: Request) -> Translation:
+        """Answer a segment from the memory if it can, and else by a search."""
+        memory = self.memory_state()
+        paragraph = self.read(request.line, request.syntax)
+        if match := self._exact_match(paragraph, memory, request):
+            return Translation(match)
+        paragraph, sentences = self._find_examples(paragraph, memory, request)
+        searched = self._search(paragraph, sentences, request)
+        answer = self._write_checked(searched, request)
+        return self._noted(Translation(answer, searched), request)
+
+    def search(self, request: Request) -> Searched:
+        """As `translate`, for a caller that wants the search itself, and no answer to show."""
+        searched = self.translate(
+            replace(request, exact_match=False, checked=False, shown=False)
+        ).searched
+        assert searched
+        return searched
+
+    def read(self, line: str, syntax: Syntax = "") -> Paragraph:
+        """Cut a segment into sentences of tokens. A glossary's words stay whole."""
+        if self.settings.xml_input == "pass-through":
+            return self.reader.read(line, self.glossary, syntax)
+        tagged = read_tagged(line, self.settings.xml_input)
+        line = " ".join(tagged.tokens)
+        return Paragraph(line, ParsedSegment(line), "", [tagged] if line else [])
+
+    def _exact_match(
+        self, paragraph: Paragraph, memory: State | None, request: Request
+    ) -> Answer | None:
+        asked, found = self.settings.exact_matches, None
+        if not request.exact_match or request.fixed:
+            return None
+        if memory and asked is not False:
+            found = exact_answer(self.text, paragraph, memory)
+        if found and not asked and not self.glossary.are_in(found.text, paragraph.sentences):
+            return None
+        if not found and self._kept_text and (stored := self._kept_text.lookup(paragraph.line)):
+            return Answer(" ".join(stored.splitlines()), (), EXACT)
+        return found
+
+    def _find_examples(
+        self, paragraph: Paragraph, memory: State | None, request: Request
+    ) -> tuple[Paragraph, list[MatchedSentence]]:
+        if not memory:
+            return paragraph, [*map(MatchedSentence.of, paragraph.sentences)]
+        same_examples = request.same_examples and self.settings.exact_matches is not False
+        return with_examples(paragraph, memory, self.reader, self.glossary, same_examples)
+
+    def _search(
+        self, paragraph: Paragraph, sentences: list[MatchedSentence], request: Request
+    ) -> Searched:
+        """Translate each sentence: settle what it must say, collect its options, and search."""
+        request.check_fixed(sentences)
+        nbest = max(request.nbest, RESCORED) if self._rescorer else request.nbest
+        distinct = request.distinct or bool(self._rescorer)
+        ranked = []
+        for number, sentence in enumerate(sentences):
+            constraints = self.constraints(sentence, request.fixed_in(number))
+            candidates = self.decoder.collect(sentence, self.sources, constraints)
+            derivations = self.decoder.search(candidates, nbest, distinct)
+            ranked.append(self._rescore(sentence, derivations))
+        return Searched(paragraph, ranked, self.weights)
+
+    def constraints(
+        self, sentence: MatchedSentence, fixed: Sequence[FixedPhrase] = ()
+    ) -> list[Constraint]:
+        """What a sentence must say, by the rule in `precedence`."""
+        return constraints_of(sentence, fixed, self.glossary)
+
+    def _rescore(self, sentence: MatchedSentence, derivations: Derivations) -> Ranked:
+        """Add the features that judge a whole translation, which come last in the weights."""
+        searched = len(self.decoder.model.names)
+        features = np.zeros((len(derivations), len(self.weights)))
+        features[:, :searched] = derivations.features[:, :searched]
+        scores = derivations.scores
+        if self._rescorer:
+            source = self.model.parts.source.encode(sentence.tokens)
+            features[:, searched:] = self._rescorer.values(source, derivations)
+            scores = scores + features[:, searched:] @ [*self.weights.values()][searched:]
+        return Ranked(sentence, derivations, scores, features)
+
+    def _write_checked(self, searched: Searched, request: Request) -> Answer:
+        """The best translation whose codes are right, or else a safer one with a warning."""
+        paragraph = searched.paragraph
+        sentences = [ranked.source for ranked in searched.sentences]
+        write = sound_text if request.checked else unchecked_text
+        text = write(self.text, searched, searched.best)
+        if text is None:
+            again = replace(request, nbest=_SECOND_CHANCES, distinct=True)
+            others = self._search(paragraph, sentences, again)
+            texts = (write(self.text, others, other.picks) for other in others.nbest(again.nbest))
+            text = next((text for text in texts if text is not None), None)
+        if text is None:
+            return self._in_pieces(paragraph)
+        return Answer(text, tuple(paragraph.warnings), percent_matched(sentences))
+
+    def _in_pieces(self, paragraph: Paragraph) -> Answer:
+        """Translate only what stands between the codes, so that none can move or be lost."""
+        line = paragraph.line_with_target_numbers
+        rigid = self.reader.read(line, self.glossary, paragraph.syntax, rigid=True)
+        searched = self._search(rigid, [*map(MatchedSentence.of, rigid.sentences)], Request(line))
+        text = unchecked_text(self.text, searched, searched.best)
+        if "placeholders" in broken_codes(paragraph, text, tuple(self.text.source.frames)):
+            return Answer(paragraph.line, (_UNTRANSLATED,))
+        return Answer(text, (IN_PIECES, *paragraph.warnings))
+
+    def _noted(self, translation: Translation, request: Request) -> Translation:
+        """Keep what a translator is shown, to see later what they changed in it."""
+        if self.memory and request.shown:
+            self.memory.shown.note(request.line, translation.answer.text)
+        return translation
+
+    def memory_state(self) -> State | None:
+        """The memory at this moment, if it holds anything."""
+        return (self.memory and self.memory.state()) or None
+
+    def learn(self, pairs: Sequence[Pair]) -> int:
+        """Store confirmed translations in the memory. Returns how many of them were news."""
+        if not self.memory:
+            raise UsageError(
+                f"{self.model.folder} was opened without a memory, so it cannot learn. Name the "
+                "run folder that holds it, and leave out 'tokenized' and 'memory'."
+            )
+        for side in (side for pair in pairs for side in pair):
+            if not isinstance(side, str):
+                raise TypeError("learn takes a source and its translation, each a string")
+            if not side.strip() or len(side) > LONGEST_LINE:
+                raise UsageError(
+                    f"a side of a pair is empty, or has over {LONGEST_LINE:,} characters. "
+                    "Give one segment and its translation."
+                )
+        return self.memory.learn((source.strip(), target.strip()) for source, target in pairs)
+
+    def _draft(self, tokens: list[str]) -> Draft:
+        """What the model alone would have written, for a pair whose real draft is not known."""
+        derivations = self._drafter.decode(tokens)
+        return Draft(derivations.words(0), derivations.links[0].tolist())
+
+    @cached_property
+    def _drafter(self) -> Decoder:
+        search = replace(self.model.manifest.search, beam=_DRAFT_BEAM)
+        return Decoder(self.model.parts, self.model.stored_weights(), search)
+
+    def __reduce__(self) -> tuple[Callable[..., "Pipeline"], tuple[Path, int, PipelineSettings]]:
+        """A pipeline travels to another machine as its model's path."""
+        folder = self.model.folder
+        return _reopen, (folder, (folder / MANIFEST).stat().st_mtime_ns, self.settings)
+
+
+@lru_cache(maxsize=1)
+def _open_model(folder: Path, _written: int) -> Model:
+    return Model(folder)
+
+
+@lru_cache(maxsize=1)
+def _reopen(folder: Path, written: int, settings: PipelineSettings) -> Pipeline:
+    return Pipeline(_open_model(folder, written), settings)

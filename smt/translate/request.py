@@ -1,0 +1,81 @@
+"""What a caller asks of the pipeline: once, when it is opened, and for each segment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from smt.core.errors import UsageError
+from smt.core.segments import Syntax
+from smt.decode.settings import SearchSettings
+from smt.text.paragraph import SourceSentence
+
+MISFIT = (
+    "a fixed phrase does not fit the text. Give its sentence, start, end and target words as an "
+    "explanation lists them."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipelineSettings:
+    """What a caller may change about a stored model. By default, nothing."""
+
+    weights: tuple[tuple[str, float], ...] = ()  # any of the model's features or the sources'
+    beam: int | None = None
+    distortion_limit: int | None = None
+    table_limit: int | None = None
+    always_rescores: bool = False  # even if the rescorer's weights are 0, as tuning needs
+
+    tokenized: bool = False
+    xml_input: str = "pass-through"  # how Moses' tags in tokenized input are taken
+    glossary: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+
+    run: Path | None = None  # the folder whose memory to use; see `memory_folder`
+    exact_matches: bool | None = None  # by default, those of the run's memory
+    tested: tuple[str, ...] | None = field(default=None, repr=False)  # see `Memory`
+
+    def applied_to(self, search: SearchSettings) -> SearchSettings:
+        """A model's search settings, with those that are given here in their place."""
+        if self.beam is not None:
+            search = replace(search, beam=self.beam)
+        if self.distortion_limit is not None:
+            search = replace(search, distortion_limit=self.distortion_limit)
+        if self.table_limit is not None:
+            search = replace(search, table_limit=self.table_limit)
+        return search
+
+
+class FixedPhrase(NamedTuple):
+    """The words that a translator has chosen for a span of one sentence's tokens."""
+
+    sentence: int
+    start: int
+    end: int
+    words: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """One segment to translate. By default it is answered as `smt decode` answers a line."""
+
+    line: str
+    syntax: Syntax = ""
+    fixed: Sequence[FixedPhrase] = ()  # of two that overlap, the later stays
+
+    nbest: int = 1  # how many translations of each sentence to look for
+    distinct: bool = True  # whether those must differ in their words
+
+    exact_match: bool = True  # whether a stored translation may answer it, with no search
+    same_examples: bool = True  # whether stored pairs with the very same words may offer options
+    checked: bool = True  # whether a translation that breaks a code gives way to a safer one
+    shown: bool = True  # whether a translator sees the answer, and so may correct it
+
+    def fixed_in(self, sentence: int) -> list[FixedPhrase]:
+        return [phrase for phrase in self.fixed if phrase.sentence == sentence]
+
+    def check_fixed(self, sentences: Sequence[SourceSentence]) -> None:
+        """Raise an error if a fixed phrase lies outside the sentences."""
+        for number, start, end, _ in self.fixed:
+            length = len(sentences[number].tokens) if 0 <= number < len(sentences) else 0
+            if not 0 <= start < end <= length:
+                raise UsageError(MISFIT)

@@ -1,0 +1,91 @@
+"""The public way to translate."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from smt.core.errors import UsageError
+from smt.core.workers import Workers, all_cores
+from smt.decode.settings import LARGEST_BEAM
+from smt.model.folder import Model
+from smt.model.manifest import memory_folder
+from smt.translate.batches import translate_lines
+from smt.translate.explanation import explain
+from smt.translate.pipeline import Pipeline
+from smt.translate.request import PipelineSettings
+
+if TYPE_CHECKING:
+    from smt.translate.completion import TextCompleter
+
+
+class Translator:
+    """A trained model. Get one from `Translator.load`; threads may share it."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+
+    @classmethod
+    def load(
+        cls,
+        path: str | PathLike[str],
+        *,
+        beam: int | None = None,
+        tokenized: bool = False,
+        glossary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        exact_matches: bool | None = None,
+        memory: bool = True,
+    ) -> Self:
+        """Open a run folder with its memory, or a model folder alone.
+
+        The options are those of `smt decode`. `glossary` pairs terms with their translations.
+        """
+        if beam is not None and not 0 < beam <= LARGEST_BEAM:
+            raise UsageError(f"a beam of {beam} is out of range. Give 1 to {LARGEST_BEAM:,}.")
+        terms = tuple(glossary.items() if isinstance(glossary, Mapping) else glossary)
+        run = memory_folder(Path(path)) if memory else None
+        settings = PipelineSettings(
+            beam=beam, tokenized=tokenized, glossary=terms, exact_matches=exact_matches, run=run
+        )
+        return cls(Pipeline(Model(Path(path)), settings))
+
+    @property
+    def source(self) -> str:
+        """The code of the language that it translates from."""
+        return self._pipeline.model.manifest.source
+
+    @property
+    def target(self) -> str:
+        """The code of the language that it translates into."""
+        return self._pipeline.model.manifest.target
+
+    def translate(self, lines: Iterable[str], *, threads: int | None = None) -> list[str]:
+        """One translation for each line of raw text, in order."""
+        if isinstance(lines, str):
+            raise TypeError("translate takes a list of lines: put a single one in a list")
+        lines = list(lines)
+        workers = Workers(1 if len(lines) == 1 else threads or all_cores())
+        return translate_lines(self._pipeline, lines, workers)
+
+    def complete(self, source: str, prefix: str) -> str:
+        """The best whole translation that begins with `prefix`, which may end inside a word."""
+        return self._completer.complete(source, prefix)
+
+    @cached_property
+    def _completer(self) -> "TextCompleter":
+        from smt.translate.completion import TextCompleter
+
+        return TextCompleter(self._pipeline)
+
+    def learn(self, source: str, target: str) -> None:
+        """Store a confirmed translation in the run, and use it from the next line on."""
+        self._pipeline.learn([(source, target)])
+
+    def explain(self, line: str, *, fixed: Iterable[Mapping[str, Any]] = ()) -> dict[str, Any]:
+        """A line's translation with its evidence, as `smt decode --explain --json` gives it.
+
+        Each of `fixed` names a `sentence`, a span of it (`start`, `end`) and the `target` words
+        that the span must take.
+        """
+        return explain(self._pipeline, line, fixed)
