@@ -33,7 +33,7 @@ WEIGHTS = MemoryWeights.load(SHIPPED).weights
 JOB_SIZE, NBEST, BEAM = 600, 40, 100
 MORE_JOBS = {"de": [("de-early", 0.0), ("de-late", 0.8)], "ja": [("ja-late", 0.8)]}
 # Promises to the user, whatever BLEU says.
-FIXED = {"memory_same", "memory_against_rewording", "memory_against_correction"}
+FIXED = {"memory_same", "memory_against_rewording"}
 SHARPNESS, PULL, STEPS = 4.0, 0.02, 150  # PULL is towards the weights that it started from
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.decode.candidates import Candidates
-from smt.decode.constraints import Constraint, obeying
+from smt.decode.constraints import Constraint, mark_given, obeying
 from smt.decode.evidence import Evidence
 from smt.decode.features.base import Feature, Sentence
 from smt.decode.guards import WordMarks, trace_marks, trace_trusting
@@ -97,6 +97,8 @@ class Collector:
         pairs = with_unknown_words(pairs, self._sentence.tokens, forced, self.target)
         if needs_tracing and pairs is not self.offered:
             carried = self._trace(pairs)[1]
+        if needs_tracing:
+            mark_given(carried, pairs, self.constraints, self.target)
         return pairs, carried
 
     def _needs_tracing(self, has_forced: bool) -> bool:

@@ -1,41 +1,88 @@
 """Constraints: spans whose translation is settled before the search begins."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from smt.core.arrays import Array
 from smt.decode.pairs import FORCED, given_pairs, join, target_of, where
 from smt.decode.target_words import TargetWords
 from smt.phrases.matches import Matches
-from smt.text.paragraph import Forced
+from smt.text.paragraph import GIVEN, NO_ORIGIN, Forced
+from smt.text.whole_words import occurrences
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """A span, and the translations of which it must take one. It excludes every other option."""
+    """A span, and the translations of which it must take one.
+
+    An option that touches the span must cover all of it, and hold one of those translations. If
+    the constraint is `exclusive`, the option must be just that span and that translation.
+    """
 
     start: int
     end: int
-    translations: Sequence[Forced]
+    translations: Sequence[Forced]  # they become options, if no source has offered them
+    exclusive: bool = True
+
+    def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
+        """Whether some target words hold its translations, at least so many times."""
+        return sum(occurrences(pair.words, words) for pair in self.translations) >= times
+
+    @property
+    def wording(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(tuple(pair.words) for pair in self.translations)
+
+
+def all_met(constraints: Sequence[Constraint], words: Sequence[str]) -> bool:
+    """Whether the words meet each. A term that is asked for twice must be there twice."""
+    times = Counter(constraint.wording for constraint in constraints)
+    return all(constraint.is_met_by(words, times[constraint.wording]) for constraint in constraints)
 
 
 def obeying(pairs: Matches, constraints: Sequence[Constraint], target: TargetWords) -> Matches:
     """The pairs that the constraints allow, and their own translations. No two may overlap."""
     allowed = np.ones(len(pairs.rows), bool)
+    covered: dict[int, list[Constraint]] = defaultdict(list)  # by row
     added: list[Forced] = []
     for constraint in constraints:
-        allowed &= (pairs.end <= constraint.start) | (pairs.start >= constraint.end)
+        is_apart = (pairs.end <= constraint.start) | (pairs.start >= constraint.end)
+        covers = (pairs.start <= constraint.start) & (pairs.end >= constraint.end)
+        covers &= not constraint.exclusive
+        allowed &= is_apart | covers
+        for row in np.flatnonzero(covers).tolist():
+            covered[row].append(constraint)
         # A lone translation keeps the scores that it has. Alternatives get none, so that the
         # language model chooses among them.
         is_lone = len(constraint.translations) == 1
-        row = _row_of(constraint.translations[0], pairs, target) if is_lone else None
-        if row is None:
+        own_row = _row_of(constraint.translations[0], pairs, target) if is_lone else None
+        if own_row is None:
             added += constraint.translations
         else:
-            allowed[row] = True
+            allowed[own_row] = True
+            covered.pop(own_row, None)
+    for row, demands in covered.items():
+        allowed[row] = allowed[row] and all_met(demands, target_of(pairs, row, target))
     pairs = where(pairs, allowed)
     return join(pairs, given_pairs(added, FORCED, pairs, target)) if added else pairs
+
+
+def mark_given(
+    carried: Array, pairs: Matches, constraints: Sequence[Constraint], target: TargetWords
+) -> None:
+    """Mark a constraint's words that have signs as `GIVEN`, in whichever option they stand.
+
+    Writing would otherwise take the `_` of `user_name` for a stray accelerator of the table.
+    """
+    for constraint in constraints:
+        words = [word for words in constraint.wording for word in words if not word.isalpha()]
+        if words:
+            covers = (pairs.start <= constraint.start) & (pairs.end >= constraint.end)
+            is_term = np.isin(pairs.words, target.encode(words))
+            is_term &= covers.repeat(np.diff(pairs.word_offsets))
+            carried[is_term & (carried == NO_ORIGIN)] = GIVEN
 
 
 def _row_of(wanted: Forced, pairs: Matches, target: TargetWords) -> int | None:

@@ -1,10 +1,11 @@
 """Giving a translation back as it was written, with the new segment's numbers and placeholders."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from smt.core.segments import EXACT, Answer
 from smt.files.formats.reading import Pair
-from smt.memory.state import State
+from smt.memory.pairs import StoredPair
 from smt.text.check import broken_codes
 from smt.text.codes import identities, replace_codes
 from smt.text.paragraph import Paragraph
@@ -17,23 +18,25 @@ _ARGUMENT = re.compile(r"%(?:\d\$|\(\w+\))?[sdif]\b|\{\w*\}", re.ASCII)
 _ARGUMENT_NUMBER = re.compile(r"%\d+\$")
 
 
-def exact_answer(text: TextModel, paragraph: Paragraph, state: State) -> Answer | None:
-    for pair, is_same, is_learned in state.stored_pairs(paragraph.line):
+def exact_answers(
+    text: TextModel, paragraph: Paragraph, stored: Iterable[StoredPair]
+) -> Iterator[Answer]:
+    """The answer that each stored pair gives the segment, if its codes and layout allow one."""
+    for pair, is_same, is_learned in stored:
         if is_same:
-            found = in_place_of(paragraph.line, pair)
+            translation = in_place_of(paragraph.line, pair)
         else:
-            found = None if text.tokenized else with_new_codes(text, paragraph, pair)
-        if found and text.tokenized:
-            return Answer(found, (), EXACT)
-        if not found or _numbers_wrongly(paragraph, found):
+            translation = None if text.tokenized else with_new_codes(text, paragraph, pair)
+        if not translation or _numbers_wrongly(paragraph, translation):
             continue
-        if "placeholders" not in broken_codes(paragraph, found, (*text.source.frames,)):
-            return Answer(found, tuple(paragraph.warnings * (not is_same)), EXACT)
+        frames = tuple(text.source.frames)
+        if text.tokenized or "placeholders" not in broken_codes(paragraph, translation, frames):
+            yield Answer(translation, () if is_same else tuple(paragraph.warnings), EXACT)
+            continue
         # An argument that the program does not give would crash it.
-        invented = {*_ARGUMENT.findall(found)} - {*_ARGUMENT.findall(paragraph.line)}
+        invented = {*_ARGUMENT.findall(translation)} - {*_ARGUMENT.findall(paragraph.line)}
         if is_same and (is_learned or not invented):
-            return Answer(found, (_OTHER_CODES,), EXACT)
-    return None
+            yield Answer(translation, (_OTHER_CODES,), EXACT)
 
 
 def _numbers_wrongly(paragraph: Paragraph, translation: str) -> bool:

@@ -144,6 +144,12 @@ class MatchedSentence(SourceSentence):
         return max((example.similarity for example in self.examples), default=0.0)
 
     @property
+    def same_example(self) -> Example | None:
+        """The first whose source is this very sentence."""
+        folded = self.folded if self.examples else []
+        return next((example for example in self.examples if example.pair.source == folded), None)
+
+    @property
     def target_unit(self) -> float:
         """Source words to a target word. It lets one weight serve both words and characters."""
         sources = sum(len(example.pair.source) for example in self.examples)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,23 @@ def wording_of(text: str) -> str:
     return " ".join(normalize(" ".join(text.split())).split())
 
 
+class StoredPair(NamedTuple):
+    """A pair that may answer a segment."""
+
+    pair: tuple[str, str]
+    is_same: bool  # or else its source may differ from the segment in its codes
+    is_learned: bool
+
+
+def by_frequency(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each pair once: that with the most frequent target first, and of equals the earliest."""
+    counts = Counter(target for _, target in pairs)
+    return sorted(dict.fromkeys(pairs), key=lambda pair: -counts[pair[1]])
+
+
 class TranslationMemory:
+    """Pairs of raw text on disk, found by their row or by their source."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._text = load_array(folder / "text.npy", np.uint8)  # source, target, source, ...
@@ -67,7 +84,7 @@ class TranslationMemory:
         rows = self._rows[self._keys.searchsorted(key) : self._keys.searchsorted(key, "right")]
         return [row for row in rows.tolist() if wording_of(self.pair(row)[0]) == wording]
 
-    def lookup(self, source: str) -> str | None:
-        """The most frequent translation of a word-for-word match, and the first among equals."""
-        targets = Counter(self.pair(row)[1] for row in self.rows_of(source))
-        return targets.most_common(1)[0][0] if targets else None
+    def stored_pairs(self, source: str) -> list[StoredPair]:
+        """Those with this very source, in the order of `by_frequency`."""
+        pairs = by_frequency([*map(self.pair, self.rows_of(source))])
+        return [StoredPair(pair, is_same=True, is_learned=False) for pair in pairs]

@@ -1,14 +1,13 @@
 """What the memory, as it stands at one moment, has for a line."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from smt.files.formats.reading import Pair
 from smt.memory.example import AlignedPair, Example
 from smt.memory.index import key_of, skeleton, word_keys, words_of
+from smt.memory.pairs import StoredPair, by_frequency
 from smt.memory.shelf import Shelf, similarity
 from smt.text.alphabet import PLAIN_SIGNS
 from smt.text.characters import NUMBER_MASK
@@ -26,18 +25,13 @@ class State:
     def __bool__(self) -> bool:
         return self.learned.size > len(self.learned.hidden) or self.trained.size > 0
 
-    def stored_pairs(self, line: str) -> Iterator[tuple[Pair, bool, bool]]:
-        """Pairs that may answer a line, whether each has its source, and whether it was learned.
-
-        The last learned comes first. Of trained ones, the most frequent does, and then the first.
-        """
+    def stored_pairs(self, line: str) -> Iterator[StoredPair]:
+        """The pairs that may answer a line: the last learned first, and then the trained ones."""
         for is_same, find in ((True, Shelf.same), (False, Shelf.variants)):
-            learned = find(self.learned, line) if self.learned.size else ()
-            yield from ((self.learned.pair(row), is_same, True) for row in learned)
-            pairs = [*map(self.trained.pair, sorted(find(self.trained, line)))]
-            counts = Counter(target for _, target in pairs)
-            pairs.sort(key=lambda pair: -counts[pair[1]])
-            yield from ((pair, is_same, False) for pair in pairs)
+            for row in find(self.learned, line) if self.learned.size else ():
+                yield StoredPair(self.learned.pair(row), is_same, is_learned=True)
+            for pair in by_frequency([*map(self.trained.pair, sorted(find(self.trained, line)))]):
+                yield StoredPair(pair, is_same, is_learned=False)
 
     def examples(self, sentences: list[list[str]], unknown: Collection[str]) -> list[list[Example]]:
         """For each sentence of a line: its near matches, and the last pairs that had its words.

@@ -1,6 +1,5 @@
 """Choosing the form of a word that the model can translate."""
 
-from collections.abc import Container
 from functools import cached_property
 
 from smt.text.escapes import to_entities
@@ -31,7 +30,7 @@ class KnownForms:
         return _COMMON_SHARE * sum(self._language.counts)
 
     def in_place_of(
-        self, original: str, token: str, so_far: SourceSentence, keep: Container[str]
+        self, original: str, token: str, so_far: SourceSentence, keep: Known
     ) -> list[str]:
         """The tokens for the next word of a sentence. `token` is `original`, truecased.
 
@@ -40,9 +39,9 @@ class KnownForms:
         known = self._known
         if self._language.moses:
             token = original = to_entities(token)
-        if token in keep or known(token):
+        if keep(token) or known(token):
             return [token]
-        if original in keep or known(original):
+        if keep(original) or known(original):
             return [original]
         if self._language.moses and known(token.lower()):
             return [token.lower()]

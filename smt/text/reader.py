@@ -1,7 +1,6 @@
 """From a segment of raw text to sentences of tokens for the decoder."""
 
 from bisect import bisect_right
-from collections.abc import Container
 from itertools import accumulate
 
 from smt.core.errors import SmtError
@@ -27,7 +26,11 @@ _MOST_ACRONYMS = 2
 _LONGEST_ACRONYM = 5
 
 
-def _knows_everything(_token: str) -> bool:
+def _no_word(_token: str) -> bool:
+    return False
+
+
+def _every_word(_token: str) -> bool:
     return True
 
 
@@ -39,7 +42,7 @@ class Reader:
     """
 
     def __init__(
-        self, text: TextModel, known: Known = _knows_everything, rewrites_unknown: bool = True
+        self, text: TextModel, known: Known = _every_word, rewrites_unknown: bool = True
     ) -> None:
         self._source = text.source
         self._target = text.target
@@ -47,9 +50,9 @@ class Reader:
         self._forms = KnownForms(text.source, known, rewrites_unknown)
 
     def read(
-        self, line: str, keep: Container[str] = (), syntax: Syntax = "", rigid: bool = False
+        self, line: str, keep: Known = _no_word, syntax: Syntax = "", rigid: bool = False
     ) -> Paragraph:
-        """Words in `keep` are never rewritten. With `rigid`, every code stays in its place."""
+        """A word to `keep` is never rewritten. With `rigid`, every code stays in its place."""
         if len(line) > LONGEST_LINE:
             raise SmtError(
                 f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
@@ -62,7 +65,7 @@ class Reader:
         paragraph.copies = self._copies(paragraph.sentences)
         return paragraph
 
-    def _add_sentences(self, paragraph: Paragraph, keep: Container[str]) -> None:
+    def _add_sentences(self, paragraph: Paragraph, keep: Known) -> None:
         """Also finds which tokens the segment's tags and its accelerator belong to."""
         segment = paragraph.segment
         tokens = self._source.tokenizer(segment.text)
@@ -88,7 +91,7 @@ class Reader:
             paragraph.tags = nest(segment.tags, [*offsets, starts[-1]])
 
     def _read_sentence(
-        self, written: list[str], codes: list[tuple[Code, Code]], keep: Container[str]
+        self, written: list[str], codes: list[tuple[Code, Code]], keep: Known
     ) -> tuple[SourceSentence, list[int]]:
         """The sentence, and for each of its tokens the written one that it stands for.
 

@@ -22,8 +22,9 @@ def with_examples(
     if not same_examples:
         examples = [[match for match in matches if match.similarity < 1] for matches in examples]
     if recalled := translated_words(unknown, [match for matches in examples for match in matches]):
-        terms = {word for word in words if word in glossary}
-        keep = {form for word in recalled | terms for form in (word, word.lower())}
-        paragraph = reader.read(paragraph.line, keep, paragraph.syntax)
+        forms = recalled | {word.lower() for word in recalled}
+        paragraph = reader.read(
+            paragraph.line, lambda word: word in forms or glossary.has_word(word), paragraph.syntax
+        )
     matched = zip(paragraph.sentences, examples, strict=True)
     return paragraph, [MatchedSentence.of(sentence, matches) for sentence, matches in matched]

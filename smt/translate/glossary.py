@@ -1,9 +1,9 @@
 """Finding a glossary's terms in a sentence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from smt.text.characters import JOINER
+from smt.decode.constraints import Constraint
 from smt.text.paragraph import Forced, SourceSentence
 from smt.text.text_model import TextModel
 
@@ -11,15 +11,21 @@ _LONGEST_ACRONYM = 6
 
 
 class Term(NamedTuple):
+    """One entry of a glossary, as tokens."""
+
     source: list[str]  # truecased
     target: list[str]
     acronyms: dict[int, str]  # the words that match only in capitals, by position
 
 
 class Glossary:
-    """Terms match in any letter case, though one written as in the sentence comes first."""
+    """Terms with their translations.
+
+    Terms match in any letter case, though one written as in the sentence comes first.
+    """
 
     def __init__(self, glossary: Iterable[tuple[str, str]], text: TextModel) -> None:
+        self._exclusive = text.tokenized  # as Moses' tags are, to keep Moses' scores
         self._entries: dict[tuple[str, ...], list[Term]] = {}
         for term, translation in glossary:
             written, target = (
@@ -36,42 +42,31 @@ class Glossary:
         self._lengths = sorted({len(term) for term in self._entries}, reverse=True)
         self._words = {word for term in self._entries for word in term}
 
-    def __contains__(self, token: object) -> bool:
-        return isinstance(token, str) and token.casefold() in self._words
+    def has_word(self, token: str) -> bool:
+        """Whether the token is a word of some term."""
+        return token.casefold() in self._words
 
-    def are_in(self, translation: str, sentences: list[SourceSentence]) -> bool:
-        """Whether it holds a translation of each of their terms."""
-        letters = "".join(translation.casefold().split())
-        held: dict[tuple[int, int], bool] = {}
-        for number, sentence in enumerate(sentences):
-            for start, _, words, *_ in self.find(sentence):
-                is_there = "".join(words).replace(JOINER, "").casefold() in letters
-                held[number, start] = held.get((number, start), False) or is_there
-        return all(held.values())
-
-    def find(self, sentence: SourceSentence, fixed: Sequence[Forced] = ()) -> list[Forced]:
-        """Add the terms to the fixed phrases. Where two overlap, the longer or earlier wins."""
+    def terms_in(self, sentence: SourceSentence) -> Iterator[Constraint]:
+        """A constraint for each of the sentence's terms: the longest first, then the earliest."""
         tokens = sentence.shown if self._entries else []
-        forced, folded = [*fixed, *sentence.given], _folded(tokens)
-        taken = {word for start, end, *_ in forced for word in range(start, end)}
+        folded = _folded(tokens)
         for length in self._lengths:
             for start in range(len(tokens) - length + 1):
                 end = start + length
-                entries = [
-                    entry
-                    for entry in self._entries.get(folded[start:end], ())
-                    if all(
-                        sentence.written[start + n] == word for n, word in entry.acronyms.items()
-                    )
-                ]
-                if entries and taken.isdisjoint(range(start, end)):
-                    taken.update(range(start, end))
-                    exact = [e for e in entries if e.acronyms] or [
-                        e for e in entries if e.source == tokens[start:end]
-                    ]
-                    targets = dict.fromkeys(tuple(entry.target) for entry in exact or entries)
-                    forced += [Forced(start, end, target) for target in targets]
-        return forced
+                if entries := self._entries.get(folded[start:end]):
+                    targets = _targets(entries, tokens[start:end], sentence.written[start:end])
+                    if translations := [Forced(start, end, target) for target in targets]:
+                        yield Constraint(start, end, translations, self._exclusive)
+
+
+def _targets(entries: list[Term], tokens: list[str], written: list[str]) -> list[tuple[str, ...]]:
+    """The translations of the entries whose capitals fit some words best."""
+    fitting = [
+        entry for entry in entries if all(written[n] == word for n, word in entry.acronyms.items())
+    ]
+    acronyms = [entry for entry in fitting if entry.acronyms]
+    same_case = [entry for entry in fitting if entry.source == tokens]
+    return [*dict.fromkeys(tuple(entry.target) for entry in acronyms or same_case or fitting)]
 
 
 def _folded(tokens: list[str]) -> tuple[str, ...]:

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from smt.core.errors import UsageError
-from smt.core.segments import EXACT, IN_PIECES, Answer, Syntax
+from smt.core.segments import IN_PIECES, Answer, Syntax
 from smt.decode.constraints import Constraint
 from smt.decode.decoder import Decoder
 from smt.decode.derivations import Derivations
 from smt.files.formats.reading import Pair
 from smt.memory.edits import Draft
-from smt.memory.exact import exact_answer
+from smt.memory.exact import exact_answers
 from smt.memory.example import MatchedSentence, percent_matched
 from smt.memory.state import State
 from smt.memory.store import Memory
@@ -30,7 +31,7 @@ from smt.text.text_model import TextModel
 from smt.translate.checks import sound_text, unchecked_text
 from smt.translate.examples import with_examples
 from smt.translate.glossary import Glossary
-from smt.translate.precedence import constraints_of
+from smt.translate.precedence import all_constraints, satisfies, users_constraints
 from smt.translate.request import FixedPhrase, PipelineSettings, Request
 from smt.translate.sources import SOURCES
 from smt.translate.translation import Ranked, Searched, Translation
@@ -83,7 +84,7 @@ class Pipeline:
         memory = self.memory_state()
         paragraph = self.read(request.line, request.syntax)
         if match := self._exact_match(paragraph, memory, request):
-            return Translation(match)
+            return self._noted(Translation(match), request)
         paragraph, sentences = self._find_examples(paragraph, memory, request)
         searched = self._search(paragraph, sentences, request)
         answer = self._write_checked(searched, request)
@@ -100,7 +101,7 @@ class Pipeline:
     def read(self, line: str, syntax: Syntax = "") -> Paragraph:
         """Cut a segment into sentences of tokens. A glossary's words stay whole."""
         if self.settings.xml_input == "pass-through":
-            return self.reader.read(line, self.glossary, syntax)
+            return self.reader.read(line, self.glossary.has_word, syntax)
         tagged = read_tagged(line, self.settings.xml_input)
         line = " ".join(tagged.tokens)
         return Paragraph(line, ParsedSegment(line), "", [tagged] if line else [])
@@ -108,16 +109,24 @@ class Pipeline:
     def _exact_match(
         self, paragraph: Paragraph, memory: State | None, request: Request
     ) -> Answer | None:
-        asked, found = self.settings.exact_matches, None
-        if not request.exact_match or request.fixed:
+        """The first stored translation that has the words that the user asks for."""
+        if not request.exact_match or self.settings.exact_matches is False:
             return None
-        if memory and asked is not False:
-            found = exact_answer(self.text, paragraph, memory)
-        if found and not asked and not self.glossary.are_in(found.text, paragraph.sentences):
-            return None
-        if not found and self._kept_text and (stored := self._kept_text.lookup(paragraph.line)):
-            return Answer(" ".join(stored.splitlines()), (), EXACT)
-        return found
+        stored = chain(
+            memory.stored_pairs(paragraph.line) if memory else (),
+            self._kept_text.stored_pairs(paragraph.line) if self._kept_text else (),
+        )
+        for answer in exact_answers(self.text, paragraph, stored):
+            constraints = [
+                constraint
+                for number, sentence in enumerate(paragraph.sentences)
+                for constraint in users_constraints(
+                    sentence, request.fixed_in(number), self.glossary
+                )
+            ]
+            if not constraints or satisfies(self.text.target.tokens(answer.text), constraints):
+                return answer
+        return None
 
     def _find_examples(
         self, paragraph: Paragraph, memory: State | None, request: Request
@@ -146,7 +155,7 @@ class Pipeline:
         self, sentence: MatchedSentence, fixed: Sequence[FixedPhrase] = ()
     ) -> list[Constraint]:
         """What a sentence must say, by the rule in `precedence`."""
-        return constraints_of(sentence, fixed, self.glossary)
+        return all_constraints(sentence, fixed, self.glossary, self.model.parts)
 
     def _rescore(self, sentence: MatchedSentence, derivations: Derivations) -> Ranked:
         """Add the features that judge a whole translation, which come last in the weights."""
@@ -178,7 +187,7 @@ class Pipeline:
     def _in_pieces(self, paragraph: Paragraph) -> Answer:
         """Translate only what stands between the codes, so that none can move or be lost."""
         line = paragraph.line_with_target_numbers
-        rigid = self.reader.read(line, self.glossary, paragraph.syntax, rigid=True)
+        rigid = self.reader.read(line, self.glossary.has_word, paragraph.syntax, rigid=True)
         searched = self._search(rigid, [*map(MatchedSentence.of, rigid.sentences)], Request(line))
         text = unchecked_text(self.text, searched, searched.best)
         if "placeholders" in broken_codes(paragraph, text, tuple(self.text.source.frames)):

@@ -1,22 +1,102 @@
-"""Which words a sentence must use."""
+"""The one rule of precedence: constraints exclude, and sources compete.
 
-from collections.abc import Sequence
+Five things can say which words a span must take. Where two overlap, the earlier one here wins:
+
+1. a span that the translator fixed,
+2. one of Moses' tags, in `exclusive` mode,
+3. a term of the glossary,
+4. a correction that was learned,
+5. a name after a title.
+
+An exact match must satisfy the first three, and beats the last two. Everything else is an option
+that competes by its score.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from smt.decode.constraints import Constraint
+from smt.decode.constraints import Constraint, all_met
+from smt.decode.parts import TrainedParts
+from smt.memory.example import MatchedSentence
+from smt.memory.options.learned_terms import corrections
 from smt.text.paragraph import Forced, SourceSentence
 from smt.translate.glossary import Glossary
 from smt.translate.request import FixedPhrase
 
 
-def constraints_of(
+def users_constraints(
     sentence: SourceSentence, fixed: Sequence[FixedPhrase], glossary: Glossary
 ) -> list[Constraint]:
-    """The spans that are fixed, tagged or in the glossary."""
-    kept: list[Forced] = []
-    for _, start, end, words in fixed:
-        kept = [old for old in kept if old.end <= start or old.start >= end]
-        kept.append(Forced(start, end, words))
-    forced = [pair for pair in glossary.find(sentence, kept) if not pair.competes]
-    spans = groupby(sorted(forced, key=lambda pair: pair[:2]), lambda pair: pair[:2])
-    return [Constraint(start, end, [*pairs]) for (start, end), pairs in spans]
+    """The first three, which the user has asked for in so many words."""
+    return _first_wins([*_fixed(fixed), *_tagged(sentence), *glossary.terms_in(sentence)])
+
+
+def all_constraints(
+    sentence: MatchedSentence, fixed: Sequence[FixedPhrase], glossary: Glossary, parts: TrainedParts
+) -> list[Constraint]:
+    """All five. One sentence of a longer segment may be an exact match too, and then has three."""
+    users = users_constraints(sentence, fixed, glossary)
+    if (same := sentence.same_example) and all_met(users, same.pair.target):
+        return users
+    return _first_wins([*users, *corrections(sentence), *_names(sentence, parts)])
+
+
+def satisfies(tokens: Sequence[str], constraints: Sequence[Constraint]) -> bool:
+    """Whether a stored translation meets the user's constraints. Its capitals are its own."""
+    return all_met([*map(_in_small_letters, constraints)], [*map(str.casefold, tokens)])
+
+
+def _in_small_letters(constraint: Constraint) -> Constraint:
+    pairs = (
+        pair._replace(words=[*map(str.casefold, pair.words)]) for pair in constraint.translations
+    )
+    return replace(constraint, translations=[*pairs])
+
+
+def _first_wins(constraints: Iterable[Constraint]) -> list[Constraint]:
+    kept: list[Constraint] = []
+    for constraint in constraints:
+        if not any(_overlap(constraint, earlier) for earlier in kept):
+            kept.append(constraint)
+    return kept
+
+
+def _overlap(first: Constraint, second: Constraint) -> bool:
+    return first.start < second.end and second.start < first.end
+
+
+def _fixed(phrases: Sequence[FixedPhrase]) -> Iterator[Constraint]:
+    """A phrase takes back those before it that it overlaps."""
+    spans = [
+        Constraint(start, end, [Forced(start, end, words)]) for _, start, end, words in phrases
+    ]
+    for number, span in enumerate(spans, 1):
+        if not any(_overlap(span, later) for later in spans[number:]):
+            yield span
+
+
+def _tagged(sentence: SourceSentence) -> Iterator[Constraint]:
+    given = sorted((pair for pair in sentence.given if not pair.competes), key=_span_of)
+    for (start, end), translations in groupby(given, _span_of):
+        yield Constraint(start, end, [*translations])
+
+
+def _span_of(pair: Forced) -> tuple[int, int]:
+    return pair.start, pair.end
+
+
+@dataclass(frozen=True)
+class _Name(Constraint):
+    """It needs no translation of its own, since a word without options is passed through."""
+
+    name: str = field(kw_only=True)
+
+    def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
+        return any(self.name in word for word in words)  # it may take an ending
+
+
+def _names(sentence: SourceSentence, parts: TrainedParts) -> Iterator[Constraint]:
+    tokens = sentence.tokens
+    for place in parts.names_in(parts.source.encode(tokens), tokens):
+        yield _Name(place, place + 1, (), exclusive=False, name=tokens[place])

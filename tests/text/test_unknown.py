@@ -15,7 +15,9 @@ def rewrite(language, line, keep=(), rewrites=True):
     text, words = WORDS[language], WORDS[language].split()
     counts = [5] * len(words) if rewrites else []
     source = Language(language, abbreviations=["M"], forms=text, words=text, counts=counts)
-    paragraph = Reader(TextModel(source, Language("en")), words.__contains__).read(line, keep)
+    paragraph = Reader(TextModel(source, Language("en")), words.__contains__).read(
+        line, set(keep).__contains__
+    )
     return " ".join(paragraph.sentences[0].shown)
 
 

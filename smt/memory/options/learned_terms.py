@@ -1,19 +1,23 @@
 """The terms of a sentence that were learned lately, and which phrase pairs go against them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from smt.core.arrays import Array
+from smt.decode.constraints import Constraint
 from smt.decode.features.base import PhraseFeature, Sentence
 from smt.decode.pairs import target_of
 from smt.decode.target_words import TargetWords
 from smt.memory.edits import stem_of
-from smt.memory.example import GRAMMAR, TERM, MatchedSentence, common_runs
+from smt.memory.example import CORRECTED, GRAMMAR, TERM, MatchedSentence, common_runs
 from smt.memory.fitted import MemoryFeature
 from smt.phrases.matches import TABLE, Matches
 from smt.phrases.pairs import STANDARD_SCORES
+from smt.text.marks import mark_of
+from smt.text.paragraph import Forced
 
 _LONGEST_TERM = 3  # source words
 _P_TARGET = STANDARD_SCORES.index("p_target")
@@ -70,10 +74,34 @@ def _spans_around(word: int, start: int, end: int) -> Iterator[tuple[int, int]]:
             yield first, first + size
 
 
+@dataclass(frozen=True)
+class _Correction(Constraint):
+    """A corrected term, which may take any form that has its stems."""
+
+    term: LearnedTerm = field(kw_only=True)
+
+    def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
+        return self.term.is_in(words)
+
+
+def corrections(sentence: MatchedSentence) -> Iterator[Constraint]:
+    """The terms that a translator has corrected, the latest first.
+
+    One with a code or a bracket is only preferred, as those must follow the sentence's own.
+    """
+    if not any(CORRECTED in example.pair.terms for example in sentence.examples):
+        return
+    for term in learned_terms(sentence).values():
+        words = [*sentence.tokens[term.start : term.end], *term.target]
+        if term.kind == CORRECTED and not any(map(mark_of, words)):
+            translation = Forced(term.start, term.end, term.target)
+            yield _Correction(term.start, term.end, [translation], exclusive=False, term=term)
+
+
 class LearnedTerms(MemoryFeature, PhraseFeature):
     """Counts the learned terms that an option covers without their translations.
 
-    A term is usual if the table would have translated it so.
+    A term is usual if the table would have translated it so. Constrained words do not count.
     """
 
     names = (
@@ -81,16 +109,20 @@ class LearnedTerms(MemoryFeature, PhraseFeature):
         "memory_against_usual_recent",
         "memory_against_unusual",
         "memory_against_rewording",
-        "memory_against_correction",
     )
 
-    def __init__(self, sentence: MatchedSentence, target: TargetWords) -> None:
-        self._terms = learned_terms(sentence)
+    def __init__(
+        self, sentence: MatchedSentence, constraints: Sequence[Constraint], target: TargetWords
+    ) -> None:
+        settled = {word for span in constraints for word in range(span.start, span.end)}
+        self._terms = {
+            word: term for word, term in learned_terms(sentence).items() if word not in settled
+        }
         self._target = target
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
         values = np.zeros((len(phrases.rows), len(self.names)))
-        usual, usual_and_recent, unusual, rewording, correction = values.T
+        usual, usual_and_recent, unusual, rewording = values.T
         for word, term in self._terms.items():
             rows = np.flatnonzero((phrases.start <= word) & (word < phrases.end))
             targets = (target_of(phrases, row, self._target) for row in rows.tolist())
@@ -100,8 +132,10 @@ class LearnedTerms(MemoryFeature, PhraseFeature):
             if best is not None and not lacks[best]:
                 usual[rows] += share
                 usual_and_recent[rows] += share * term.recency
+            elif term.kind == TERM:
+                unusual[rows] += share
             else:
-                (unusual, rewording, correction)[term.kind - TERM][rows] += share
+                rewording[rows] += share
         return values
 
 

@@ -13,7 +13,7 @@ from smt.decode.parts import TrainedParts
 from smt.decode.proposals import LONGEST_PROPOSAL, Proposal, offer
 from smt.decode.sources import TRUSTED, Offer
 from smt.decode.structures import DISCONTINUOUS, MONOTONE, SWAP
-from smt.memory.example import CLOSE, AlignedPair, Example, MatchedSentence, common_runs
+from smt.memory.example import CLOSE, AlignedPair, MatchedSentence, common_runs
 from smt.memory.options.agreement import Agreement, example_evidence
 from smt.memory.options.learned_terms import LearnedTerms
 from smt.memory.options.ngram_cache import BigramCache, BigramsAcross, BigramsWithin
@@ -42,12 +42,12 @@ class RecallSource:
         cache = BigramCache(sentence, self._usual, target)
         features: list[Feature] = [
             Agreement(sentence, target),
-            LearnedTerms(sentence, target),
+            LearnedTerms(sentence, so_far.constraints, target),
             Support(sentence, target),
             BigramsWithin(cache),
             BigramsAcross(cache),
         ]
-        proposals = [*recalled_phrases(sentence.folded, sentence.examples)]
+        proposals = [*_recalled_phrases(sentence)]
         limit = _MATCH_DISTORTION if sentence.similarity >= CLOSE else 0
         return offer(proposals, so_far, features, limit)
 
@@ -72,11 +72,12 @@ def _parts(length: int) -> Iterator[Span]:
                 yield start, end
 
 
-def recalled_phrases(source: list[str], examples: Sequence[Example]) -> Iterator[Proposal]:
+def _recalled_phrases(sentence: MatchedSentence) -> Iterator[Proposal]:
     """Span by span, the best-supported translations."""
     by_span: dict[Span, dict[tuple[str, ...], _Recalled]] = defaultdict(dict)
-    first_same = next((each for each in examples if each.pair.source == source), None)
-    for example in sorted(examples, key=lambda each: each.vote, reverse=True):
+    source = sentence.folded
+    first_same = sentence.same_example
+    for example in sorted(sentence.examples, key=lambda each: each.vote, reverse=True):
         pair, vote = example.pair, example.vote
         for start, place, length in common_runs(source, pair.source):
             for first, last in _parts(length):

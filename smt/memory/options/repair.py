@@ -14,6 +14,7 @@ import regex
 from rapidfuzz.distance import Indel, Prefix
 
 from smt.decode.collector import Collector
+from smt.decode.constraints import Constraint
 from smt.decode.features.evidence import WeighedEvidence
 from smt.decode.parts import TrainedParts
 from smt.decode.proposals import LONGEST_PROPOSAL, Proposal, offer
@@ -63,14 +64,16 @@ class RepairSource:
 
     def propose(self, sentence: MatchedSentence, so_far: Collector) -> Offer | None:
         close = [match for match in sentence.examples if match.similarity >= _LEAST_SIMILARITY]
-        if not close or len(sentence.tokens) > LONGEST_PROPOSAL or so_far.constraints:
+        if not close or len(sentence.tokens) > LONGEST_PROPOSAL:
             return None
+        if any(constraint.exclusive for constraint in so_far.constraints):
+            return None  # it allows no phrase as long as the sentence
         closest = nlargest(_REPAIRED_EXAMPLES, close, key=attrgetter("similarity", "recency"))
         fill = Fillers(so_far.candidates())
         proposals = [
             proposal
             for example in closest
-            for proposal in _repairs(sentence, example, fill, self._usual)
+            for proposal in _repairs(sentence, example, so_far.constraints, fill, self._usual)
         ]
         if not proposals:
             return None
@@ -79,15 +82,16 @@ class RepairSource:
 
 
 def _repairs(
-    sentence: MatchedSentence, example: Example, fill: Fill, usual: UsualWords
+    sentence: MatchedSentence,
+    example: Example,
+    constraints: Sequence[Constraint],
+    fill: Fill,
+    usual: UsualWords,
 ) -> Iterator[Proposal]:
     source = sentence.folded
     is_unspaced = any(map(is_spaceless, sentence.examples[0].pair.target))
-    pair, blocks = example.pair, Indel.opcodes(example.pair.source, source).as_matching_blocks()
-    kept = {block.a + n: block.b + n for block in blocks for n in range(block.size)}
-    # A compound may translate both a word that stays and one that goes. Then try both ways.
-    torn = {i for own in pair.origins if not kept.keys() >= set(own) for i in own if i in kept}
-    for matched in [kept, *[{i: kept[i] for i in kept if i not in torn}] * bool(torn)]:
+    pair = example.pair
+    for matched in _matchings(source, pair, constraints):
         gaps = _gaps(matched, len(pair.source), len(source))
         if 0 < len(gaps) <= _MOST_GAPS:
             for patches in _best_patches(source, pair, matched, gaps, fill, usual):
@@ -96,6 +100,24 @@ def _repairs(
                     evidence = _evidence(source, example, gaps, patches, is_unspaced)
                     copied = sum(patch.filler.unknown for patch in patches)
                     yield Proposal(0, len(source), words, links, evidence, copied=copied)
+
+
+def _matchings(
+    source: list[str], pair: AlignedPair, constraints: Sequence[Constraint]
+) -> Iterator[dict[int, int]]:
+    """Which words of the example stay, each with its position in the sentence."""
+    blocks = Indel.opcodes(pair.source, source).as_matching_blocks()
+    kept = {block.a + n: block.b + n for block in blocks for n in range(block.size)}
+    # A term that the example translates otherwise is replaced, as if its source differed too.
+    for constraint in constraints:
+        span = range(constraint.start, constraint.end)
+        if not (set(span) <= set(kept.values()) and constraint.is_met_by(pair.target)):
+            kept = {old: new for old, new in kept.items() if new not in span}
+    yield kept
+    # A compound may translate both a word that stays and one that goes. Then try both ways.
+    torn = {i for origins in pair.origins if not kept.keys() >= set(origins) for i in origins}
+    if not torn.isdisjoint(kept):
+        yield {old: new for old, new in kept.items() if old not in torn}
 
 
 def _best_patches(
