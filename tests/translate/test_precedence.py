@@ -152,7 +152,7 @@ def test_a_term_that_agrees_with_a_near_match_changes_nothing(load, glossary):
     assert all(explained[key] == without[key] for key in ("translation", "match", "score"))
 
 
-@pytest.mark.parametrize("term", ["Akt", "Akt_neu", "Akt (neu)", "Akt 2", "F&E"])
+@pytest.mark.parametrize("term", ["Akt", "akt_name", "Akt (neu)", "Akt 2", "F&E"])
 def test_a_term_comes_out_whole_within_a_near_match(load, term):
     assert term in one(with_near_match(load(glossary={"report": term})), NEAR)
 
