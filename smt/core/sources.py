@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,14 +46,17 @@ def _read(module: str) -> _Source:
     if f'with_name("{_WEIGHTS}")' in text:
         for file in sorted(path.with_name(_WEIGHTS).glob("*.*")):
             digest.update(file.read_bytes())
-    names = _names_in(text, packages=("smt", module.partition(".")[0]))
+    names = _names_in(text, module if path.stem == "__init__" else module.rpartition(".")[0])
     return _Source(digest.digest(), frozenset(filter(_locate, names)))
 
 
-def _names_in(code: str, packages: Collection[str]) -> Iterator[str]:
-    """What the code imports from these packages. Some of the names are not those of modules."""
+def _names_in(code: str, package: str) -> Iterator[str]:
+    """What code of a package imports from it or from `smt`. Not every name is a module's."""
+    packages = "smt", package.partition(".")[0]
     for origin, listed in _IMPORT.findall(code):
         names = re.findall(r"[\w.]+", listed)
+        if origin.startswith(".") and package:
+            origin = resolve_name(origin, package)
         if not origin:
             yield from (name for name in names if name.partition(".")[0] in packages)
         elif origin.partition(".")[0] in packages:

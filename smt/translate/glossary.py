@@ -1,11 +1,13 @@
 """Finding a glossary's terms in a sentence."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from smt.decode.constraints import Constraint
 from smt.text.paragraph import Forced, SourceSentence
 from smt.text.text_model import TextModel
+from smt.text.whole_words import WordForms
 
 _LONGEST_ACRONYM = 6
 
@@ -24,7 +26,11 @@ class Glossary:
     Terms match in any letter case, though one written as in the sentence comes first.
     """
 
-    def __init__(self, glossary: Iterable[tuple[str, str]], text: TextModel) -> None:
+    def __init__(
+        self, glossary: Iterable[tuple[str, str]], text: TextModel, target_words: Sequence[str]
+    ) -> None:
+        self._target = text.target
+        self._target_words = target_words
         self._exclusive = text.tokenized  # as Moses' tags are, to keep Moses' scores
         self._entries: dict[tuple[str, ...], list[Term]] = {}
         for term, translation in glossary:
@@ -57,6 +63,15 @@ class Glossary:
                     targets = _targets(entries, tokens[start:end], sentence.written[start:end])
                     if translations := [Forced(start, end, target) for target in targets]:
                         yield Constraint(start, end, translations, self._exclusive)
+
+    def are_used(self, terms: Sequence[Constraint], translation: str) -> bool:
+        """Whether raw text has some form of a translation of each term."""
+        tokens = self._target.tokens(translation)
+        return all(any(self._forms.has(words, tokens) for words in term.wording) for term in terms)
+
+    @cached_property
+    def _forms(self) -> WordForms:
+        return WordForms(self._target_words)
 
 
 def _targets(entries: list[Term], tokens: list[str], written: list[str]) -> list[tuple[str, ...]]:

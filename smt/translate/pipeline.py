@@ -31,7 +31,7 @@ from smt.text.text_model import TextModel
 from smt.translate.checks import sound_text, unchecked_text
 from smt.translate.examples import with_examples
 from smt.translate.glossary import Glossary
-from smt.translate.precedence import all_constraints, satisfies, users_constraints
+from smt.translate.precedence import allows_exact_match, constraints_of, satisfies_glossary
 from smt.translate.request import FixedPhrase, PipelineSettings, Request
 from smt.translate.sources import SOURCES
 from smt.translate.translation import Ranked, Searched, Translation
@@ -55,7 +55,7 @@ class Pipeline:
         if settings.tokenized:
             self.text = TextModel.untrained(manifest.source, manifest.target, tokenized=True)
         self.reader = Reader(self.text, model.knows, manifest.rewrites_unknown)
-        self.glossary = Glossary(settings.glossary, self.text)
+        self.glossary = Glossary(settings.glossary, self.text, model.parts.target.words)
 
         given = dict(settings.weights)
         self.weights = {
@@ -112,19 +112,14 @@ class Pipeline:
         """The first stored translation that has the words that the user asks for."""
         if not request.exact_match or self.settings.exact_matches is False:
             return None
+        if not allows_exact_match(paragraph.sentences, request.fixed):
+            return None
         stored = chain(
             memory.stored_pairs(paragraph.line) if memory else (),
             self._kept_text.stored_pairs(paragraph.line) if self._kept_text else (),
         )
         for answer in exact_answers(self.text, paragraph, stored):
-            constraints = [
-                constraint
-                for number, sentence in enumerate(paragraph.sentences)
-                for constraint in users_constraints(
-                    sentence, request.fixed_in(number), self.glossary
-                )
-            ]
-            if not constraints or satisfies(self.text.target.tokens(answer.text), constraints):
+            if satisfies_glossary(answer.text, paragraph.sentences, self.glossary):
                 return answer
         return None
 
@@ -155,7 +150,7 @@ class Pipeline:
         self, sentence: MatchedSentence, fixed: Sequence[FixedPhrase] = ()
     ) -> list[Constraint]:
         """What a sentence must say, by the rule in `precedence`."""
-        return all_constraints(sentence, fixed, self.glossary, self.model.parts)
+        return constraints_of(sentence, fixed, self.glossary, self.model.parts)
 
     def _rescore(self, sentence: MatchedSentence, derivations: Derivations) -> Ranked:
         """Add the features that judge a whole translation, which come last in the weights."""

@@ -13,7 +13,7 @@ that competes by its score.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from smt.decode.constraints import Constraint, all_met
@@ -25,33 +25,27 @@ from smt.translate.glossary import Glossary
 from smt.translate.request import FixedPhrase
 
 
-def users_constraints(
-    sentence: SourceSentence, fixed: Sequence[FixedPhrase], glossary: Glossary
-) -> list[Constraint]:
-    """The first three, which the user has asked for in so many words."""
-    return _first_wins([*_fixed(fixed), *_tagged(sentence), *glossary.terms_in(sentence)])
-
-
-def all_constraints(
+def constraints_of(
     sentence: MatchedSentence, fixed: Sequence[FixedPhrase], glossary: Glossary, parts: TrainedParts
 ) -> list[Constraint]:
-    """All five. One sentence of a longer segment may be an exact match too, and then has three."""
-    users = users_constraints(sentence, fixed, glossary)
+    """Those that stand. A sentence of a longer segment may be an exact match too."""
+    users = _first_wins([*_fixed(fixed), *_tagged(sentence), *glossary.terms_in(sentence)])
     if (same := sentence.same_example) and all_met(users, same.pair.target):
         return users
     return _first_wins([*users, *corrections(sentence), *_names(sentence, parts)])
 
 
-def satisfies(tokens: Sequence[str], constraints: Sequence[Constraint]) -> bool:
-    """Whether a stored translation meets the user's constraints. Its capitals are its own."""
-    return all_met([*map(_in_small_letters, constraints)], [*map(str.casefold, tokens)])
+def satisfies_glossary(
+    translation: str, sentences: Sequence[SourceSentence], glossary: Glossary
+) -> bool:
+    """Whether a stored translation has each term. Its translator may have inflected them."""
+    terms = [term for sentence in sentences for term in _first_wins(glossary.terms_in(sentence))]
+    return not terms or glossary.are_used(terms, translation)
 
 
-def _in_small_letters(constraint: Constraint) -> Constraint:
-    pairs = (
-        pair._replace(words=[*map(str.casefold, pair.words)]) for pair in constraint.translations
-    )
-    return replace(constraint, translations=[*pairs])
+def allows_exact_match(sentences: Sequence[SourceSentence], fixed: Sequence[FixedPhrase]) -> bool:
+    """A fixed span or a tag asks for a phrase of its own, which a stored text cannot show."""
+    return not (fixed or any(any(_tagged(sentence)) for sentence in sentences))
 
 
 def _first_wins(constraints: Iterable[Constraint]) -> list[Constraint]:

@@ -83,7 +83,7 @@ def test_the_earlier_of_two_voices_wins(run, winner, loser):
 def test_an_exact_match_must_satisfy_what_the_user_asks_for(run, voice):
     assert WORDS[voice] in translate_with(run, {voice}, "Behold the chief").split()
     agreeing = f"Behold the {WORDS[voice].upper()}!"
-    assert translate_with(run, {voice}, agreeing) == agreeing
+    assert (translate_with(run, {voice}, agreeing) == agreeing) == (voice == "glossary")
 
 
 @pytest.mark.parametrize("voice", ["correction", "name", "table"])
@@ -179,7 +179,8 @@ def test_an_older_exact_match_serves_if_it_has_the_term(load):
     ("target", "term", "stored", "is_there"),
     [
         ("de", "cat", "Die location.", False),
-        ("de", "cat", "Die cats.", False),
+        ("de", "cat", "Die category.", False),
+        ("fr", "zèbre", "Les zèbres.", True),
         ("de", "a cat", "Das Sofa cat.", False),
         ("de", "cat", "Die Cat-Seite (neu).", True),
         ("de", "cat", "Die <b>cat</b>!", True),
@@ -196,9 +197,21 @@ def test_a_term_is_present_only_as_whole_words(load, target, term, stored, is_th
     assert (one(load(target, glossary={"zebra": term}), source) == stored) == is_there
 
 
-def test_a_term_that_occurs_twice_is_needed_twice(load):
+def test_a_translator_may_say_a_repeated_term_once_and_the_machine_may_not(load):
     load().learn("Copy the file to the file.", "Den Akt in den Eintrag kopieren.")
-    assert one(load(glossary={"file": "Akt"}), "Copy the file to the file.").count("Akt") == 2
+    translator = load(glossary={"file": "Akt"})
+    assert one(translator, "Copy the file to the file.") == "Den Akt in den Eintrag kopieren."
+    assert one(translator, "Print the file to the file.").count("Akt") == 2
+
+
+def test_fixed_phrases_may_swap_the_words_of_an_exact_match(load):
+    translator = load()
+    translator.learn("file group", "Eintrag Bereich")
+    fixed = [
+        {"sentence": 0, "start": start, "end": start + 1, "target": [word]}
+        for start, word in enumerate(["Bereich", "Eintrag"])
+    ]
+    assert translator.explain("file group", fixed=fixed)["origin"] != "exact"
 
 
 def test_a_models_own_text_answers_as_the_memory_does(tmp_path):

@@ -3,10 +3,10 @@
 from itertools import chain
 from pathlib import Path
 
-from smt.files.parallel import ParallelReader
 from smt.memory.trained import write_trained
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.inputs import Inputs
 from smt.pipeline.resume import Stage
 
 
@@ -22,4 +22,4 @@ def index_memory(training: Training, corpus: StagedCorpus) -> Stage | None:
 
     files = training.inputs.identify(config.data.train)
     inputs = [files, config.source, config.target, corpus.content("withheld.npy"), close_only]
-    return training.stages.run("memory", inputs, work, also_runs=[ParallelReader])
+    return training.stages.run("memory", inputs, work, also_runs=[Inputs])
