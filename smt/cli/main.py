@@ -85,8 +85,6 @@ def _fail(message: str, exit_code: int) -> None:
 def main() -> None:
     # The work is spread over our own threads; idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Numba imports SciPy if it is there, for nothing that we use.
-    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     # Imports make many objects and little garbage. Collecting seldom shortens start and exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

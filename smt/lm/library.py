@@ -2,14 +2,16 @@
 
 import ctypes
 import threading
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import kenlm
 import numpy as np
 
 from smt.core.arrays import Array
+from smt.core.errors import SmtError
 from smt.core.stored import damaged
 from smt.corpus.vocabulary import Vocabulary
 from smt.lm.header import Header
@@ -24,10 +26,26 @@ _CACHED_SCORES = 2**18
 _CACHED_STATES = 2**16
 
 
+def _import_kenlm(path: Path) -> ModuleType:
+    """Two packages install this module, and each overwrites or removes the other's files."""
+    with suppress(ImportError):
+        import kenlm
+
+        if all(hasattr(kenlm, name) for name in ("Config", "LoadMethod", "Model", "State")):
+            return kenlm
+    raise SmtError(
+        f"{path} is in a format that only the KenLM library reads, and that is missing or broken. "
+        "Run 'pip install --force-reinstall ufal-kenlm' (or 'kenlm', which needs a compiler), or "
+        "give the model as an ARPA file."
+    )
+
+
 class LibraryModel:
     """The library takes strings, so words get ids here, as they are asked for."""
 
     def __init__(self, path: Path, header: Header) -> None:
+        kenlm = _import_kenlm(path)
+        self._new_state = kenlm.State
         if sum(header.counts) <= _CHECKED_NGRAMS:
             check_library_file(path, header)
         config = kenlm.Config()
@@ -69,11 +87,13 @@ class LibraryModel:
 
     def _library_score(self, context: tuple[int, ...], word: int) -> tuple[float, tuple[int, ...]]:
         """A context has its latest word first."""
-        found = self._model.BaseFullScore(self._state(context), self._words[word], kenlm.State())
+        found = self._model.BaseFullScore(
+            self._state(context), self._words[word], self._new_state()
+        )
         return found.log_prob, (word, *context)[: min(found.ngram_length, self._order - 1)]
 
     def _library_state(self, context: tuple[int, ...]) -> Any:
-        state = kenlm.State()
+        state = self._new_state()
         if context:
             self._model.BaseScore(self._state(context[1:]), self._words[context[0]], state)
         else:

@@ -27,6 +27,7 @@ _EDITED, _TAKEN = 0.3, 0.08
 _ALIKE_PERCENT = 80
 _SHORTEST_STEM = 4
 _JUMPS = first_jumps()
+_NO_COUNTS = np.zeros((0, _JUMPS.shape[1]))  # of the type that training has, to share its kernel
 
 
 def link_words(
@@ -118,7 +119,7 @@ def _best_links(emissions: Array) -> Array:
     emitted, given = emissions.shape
     cells, null = emissions.flatten(), np.full(emitted, _NULL, np.float32)
     grid = Grid(cells, null, *(np.array([0, size]) for size in (len(cells), given, emitted)))
-    hmm_posteriors(grid, np.zeros(given, np.int32), _JUMPS, _JUMPS[:0])
+    hmm_posteriors(grid, np.zeros(given, np.int32), _JUMPS, _NO_COUNTS)
     posteriors = cells.reshape(emitted, given)
     linked = np.flatnonzero(posteriors.max(axis=1) > null)
     return np.column_stack([posteriors.argmax(axis=1)[linked], linked]).astype(np.int32)

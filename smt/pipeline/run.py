@@ -7,6 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from smt.core.precompile import compiling_ahead
 from smt.core.stored import write_json
 from smt.core.workers import Progress, Workers, all_cores, parse_size
 from smt.pipeline import run_folder
@@ -46,6 +47,7 @@ def run(config: Config, progress: Progress | None = None) -> Results:
     inputs = Inputs(config, workers)
     run_folder.check_inputs_survive(config, inputs)
     with ExitStack() as stack:
+        stack.enter_context(compiling_ahead(["train"], workers.threads))
         workers = replace(workers, temp=stack.enter_context(run_folder.claim(config)))
         if config.scheduler:
             workers = stack.enter_context(connect(config.scheduler, workers))

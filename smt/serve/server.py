@@ -7,9 +7,11 @@ import socket
 import uvicorn
 
 from smt.core.errors import SmtError, UsageError
+from smt.core.precompile import compile_listed
 from smt.serve.access import Access
 from smt.serve.app import create_app
 from smt.serve.pairs import Pairs
+from smt.translate.completion import TextCompleter
 from smt.translate.explanation import explain
 
 log = logging.getLogger(__name__)
@@ -37,8 +39,11 @@ def listen(host: str, port: int) -> socket.socket:
 def run(pairs: Pairs, listener: socket.socket, threads: int, access: Access) -> None:
     """Answer requests until interrupted."""
     host, port = listener.getsockname()[:2]
+    # Load or compile all that a request may need, so that none has to wait for it.
+    compile_listed("serve")
     for pipeline in pairs.pipelines.values():
-        explain(pipeline, "a b")  # loads the compiled code, so that the first request need not wait
+        explain(pipeline, "a b")
+        TextCompleter(pipeline).complete("a b", "c")
     app = create_app(pairs, threads, access)
     config = uvicorn.Config(app, lifespan="off", log_level="error", timeout_graceful_shutdown=5)
     if not access.is_loopback:
