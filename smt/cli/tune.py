@@ -17,7 +17,7 @@ def tune(
     model: ModelFolder,
     source: Annotated[Path, Argument(help="Raw source text, or a bilingual file.")],
     references: Annotated[list[Path] | None, Argument(help="One file for each reference.")] = None,
-    method: Annotated[str | None, Option(help="mira or mert.")] = None,
+    method: Annotated[str | None, Option(help="risk, mira or mert.")] = None,
     metric: Annotated[str | None, Option(help="bleu, chrf or auto.")] = None,
     iterations: Annotated[int | None, Option(min=1, help="At most this many.")] = None,
     runs: Annotated[int | None, Option(min=1, help="Optimizer runs to average.")] = None,
@@ -28,12 +28,14 @@ def tune(
 ) -> None:
     """Tune a model's weights on a dev set, and store them in it.
 
-    An option that is not given is as the run was trained, or else as in the default preset.
+    An option that is not given is as the run was trained. A lone model is tuned by MIRA.
     """
     from smt.files.parallel import CorpusFiles, ParallelReader
     from smt.model.folder import Model
     from smt.model.manifest import save_weights
-    from smt.pipeline.tuning import FEWEST_LINES, DevSet, filled_lines, real_score, tune_model
+    from smt.pipeline.dev_set import FEWEST_LINES, DevSet
+    from smt.pipeline.rehearsal import Rehearsal
+    from smt.pipeline.tuning import real_score, tune_model
 
     opened = Model(model)
     languages = opened.manifest.source, opened.manifest.target
@@ -43,7 +45,8 @@ def tune(
         for each in files or [CorpusFiles(source, None, encoding)]
     ]
     sources, targets = [line for line, _ in sets[0]], [[line for _, line in s] for s in sets]
-    if (filled := filled_lines(sources, targets)) < FEWEST_LINES:
+    dev = DevSet(sources, targets)
+    if (filled := dev.filled_lines) < FEWEST_LINES:
         raise SmtError(
             f"{source} has {filled} sentences, so tuning would only fit noise. The weights "
             f"stay as they are. Give a dev set of {FEWEST_LINES} or more."
@@ -58,16 +61,19 @@ def tune(
     }
     settings = _trained_with(opened.folder.parent / "results.json")
     settings |= {name: value for name, value in given.items() if value is not None}
-    dev, workers = DevSet(sources, targets), make_workers(threads)
-    tuned = tune_model(opened, opened.stored_weights(), dev, workers, **settings)
+    rehearsal = Rehearsal(opened, dev, make_workers(threads))
+    old = opened.stored_weights()
+    tuned = tune_model(rehearsal, old, **settings)
     weights, settings["metric"], history = tuned
-    before, after = history[0]["score"], tuned.score
-    if opened.rescorer:  # the history starts without it, and so not from the user's model
-        old = opened.stored_weights()
-        before, after = (
-            real_score(opened, dev, tuned.metric, workers, own) for own in (old, weights)
-        )
-        weights, after = (weights, after) if after > before else (old, before)
+    before = history[0]["score"]
+    after = tuned.score
+    # The history starts without the rescorer, or at another length: not from the user's model.
+    if opened.rescorer or settings["method"] == "risk":
+        before = real_score(rehearsal, tuned.metric, old)
+        after = real_score(rehearsal, tuned.metric, weights)
+        if after <= before:
+            weights = old
+            after = before
     save_weights(opened.folder, weights)
     if as_json:
         figures = {**settings, "before": before, "after": after}
@@ -77,15 +83,20 @@ def tune(
 
 
 def _trained_with(results_path: Path) -> dict[str, Any]:
+    """The settings of tuning in a run's results, as far as they are there."""
     from smt.pipeline.config import PRESETS, TuneKeys
 
     try:
         results = read_json(results_path)
-        preset, tuned = PRESETS[results["preset"]], results["tune"]
+        preset = PRESETS[results["preset"]]
+        tuned = results["tune"]
         used = results.get("tune_settings") or ({"metric": tuned["metric"]} if tuned else {})
     except (SmtError, LookupError, TypeError):  # the model stands outside a run
-        preset, used = PRESETS["default"], {}
+        preset = PRESETS["default"]
+        used = {}
     settings = TuneKeys(**preset.get("tune", {})).model_dump(exclude={"weights"}) | {"seed": 1}
+    if not used.get("prior"):  # weights of unknown origin are nothing to stay near
+        settings |= {"method": "mira", "prior": False}
     return settings | {name: value for name, value in used.items() if value != "none"}
 
 

@@ -15,6 +15,7 @@ from smt.memory.pairs import wording_of
 _MOST_ALIKE, _CANDIDATES, _COMPARED = 200, 40, 8
 _MOST_SKIPPED = 20
 _LEAST_SIMILARITY = 0.4
+USUAL_TRUST = 0.65  # the similarity from which a trained pair helps, on most dev sets
 _CLOSE_SIMILARITY, _CLOSE_SHARE = 0.7, 0.35  # the share is of a long sentence's rarest words
 
 
@@ -32,6 +33,7 @@ class Shelf:
     index: Index = field(default_factory=Index)
     hidden: frozenset[int] = frozenset()  # forgotten, or being tested on
     close_only: bool = False  # a model of much text gains nothing from a loose match with it
+    trusted: float = 0.0  # the similarity that the best near match needs, for any to be used
 
     def visible(self, rows: Collection[int]) -> list[int]:
         return [row for row in rows if row not in self.hidden]
@@ -55,6 +57,8 @@ class Shelf:
         rows.sort(key=lambda row: -fuzz.ratio(text, sources[row].casefold()))
         found = [(similarity(words, skeleton(sources[row])), row) for row in rows[:_COMPARED]]
         best = sorted(found, reverse=True)[:count]
+        if not best or best[0][0] < self.trusted:
+            return []
         return [row for alike, row in best if alike >= least]
 
     def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:

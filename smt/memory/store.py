@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from heapq import nlargest
 from pathlib import Path
@@ -46,6 +47,7 @@ class Memory:
         table: TableWithWords,
         draft: Callable[[list[str]], Draft],
         tested: Iterable[str] | None = None,
+        trusted_similarity: float = 0.0,
     ) -> None:
         self._text, self._table, self._journal = text, table, folder / JOURNAL
         self._draft = draft
@@ -53,7 +55,7 @@ class Memory:
         self._learned, self._lock = Learned(self._journal), threading.Lock()
         self._trained, self._follows_journal = self._learned.shelf, tested is None
         if ((trained := surviving_folder(folder / TRAINED)) / HEADER).exists():
-            self._trained = open_trained(trained, tested)
+            self._trained = replace(open_trained(trained, tested), trusted=trusted_similarity)
         self._tokens = lru_cache(_CACHED)(partial(pair_tokens, text.source, text.target))
         self._aligned = lru_cache(_CACHED)(self._align_stored)
         self._publish()

@@ -14,6 +14,7 @@ from smt.memory.names import KEPT_TEXT
 from smt.model import manifest as names
 from smt.model.calibration import Calibration
 from smt.model.manifest import Manifest, find_model, load_weights
+from smt.model.prior import from_prior
 from smt.model.rescoring import open_rescorer
 from smt.phrases.table import PhraseTable
 from smt.text.text_model import TextModel
@@ -46,9 +47,11 @@ class Model:
             self.rescorer.weights if self.rescorer else {}
         )
 
-    def weights_from(self, given: dict[str, float]) -> dict[str, float]:
-        """The given weights, and initial ones for the other features."""
-        weights = self.initial_weights()
+    def weights_from(
+        self, given: dict[str, float], prior: dict[str, float] | None = None
+    ) -> dict[str, float]:
+        """The given weights, and for the other features the prior's, or else initial ones."""
+        weights = from_prior(self.initial_weights(), prior or {})
         for name in given:
             check_choice("feature", name, weights)
         return weights | given

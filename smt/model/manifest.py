@@ -36,12 +36,15 @@ class Manifest(Stored):
     neural: bool = False  # whether the joint model of format 1 rescores n-best lists
     keeps_text: bool = False
     views: list[str] = field(default_factory=list)  # of the recurrent models that do so
+    trusted_similarity: float = 0.0  # from which a near match among the trained pairs is used
 
     def __post_init__(self) -> None:
         search = self.search
         limits = search.threshold, search.table_limit
         if not 0 < search.beam <= LARGEST_BEAM or not all(0 <= limit < 1e30 for limit in limits):
             raise ValueError("a search setting is out of range")
+        if not 0 <= self.trusted_similarity <= 1:
+            raise ValueError("'trusted_similarity' is not between 0 and 1")
         if not set(self.views) <= set(VIEWS):
             raise ValueError("it lists an unknown neural model")
         for name, kind in self.features.items():

@@ -1,7 +1,7 @@
 """Putting the stages' files together as a model folder."""
 
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -22,17 +22,23 @@ class Assembly:
     prepared: Stage  # keyed by what a model takes of it
     folders: dict[str, Stage]  # by their names in the model
     given_weights: dict[str, float]  # by the config
+    prior: dict[str, float] = field(default_factory=dict)  # for the weights that it does not give
     weights: dict[str, float] | None = None  # the best so far, if any were tuned
 
     @property
     def identity(self) -> list[object]:
         """For the key of a stage that uses the model."""
-        return [self.manifest, self.prepared, self.folders, self.given_weights, self.weights]
+        weights = [self.given_weights, self.prior, self.weights]
+        return [self.manifest, self.prepared, self.folders, weights]
 
     def searching(self, **settings: int) -> Self:
         """The same, with other search settings."""
         search = replace(self.manifest.search, **settings)
         return replace(self, manifest=replace(self.manifest, search=search))
+
+    def trusting(self, similarity: float) -> Self:
+        """The same, using near matches from another similarity on."""
+        return replace(self, manifest=replace(self.manifest, trusted_similarity=similarity))
 
     def assemble(self, folder: Path) -> Model:
         """Write the model into an empty folder, with links to the stages' files where it can."""
@@ -47,5 +53,5 @@ class Assembly:
         link_or_copy(prepared / "target_words.json", folder / names.TARGET_WORDS)
         self.manifest.save(folder / names.MANIFEST)
         model = Model(folder)
-        save_weights(folder, self.weights or model.weights_from(self.given_weights))
+        save_weights(folder, self.weights or model.weights_from(self.given_weights, self.prior))
         return model

@@ -236,7 +236,8 @@ class DecoderKeys(Section):
 
 
 class TuneKeys(Section):
-    method: Annotated[str, _one_of("mira", "mert", "none")] = "mira"
+    method: Annotated[str, _one_of("risk", "mira", "mert", "none")] = "mira"
+    prior: bool = False
     metric: Annotated[str, _one_of("bleu", "chrf", "auto")] = "bleu"
     hold_length: bool = False
     iterations: PositiveInt = 10
@@ -286,7 +287,14 @@ _DEFAULT: dict[str, dict[str, Any]] = {
     "data": {"source_units": "auto", "target_units": "auto"},
     "phrases": {"smoothing": "kneser-ney", "reordering": ["word", "hierarchical"], "keep": 40},
     "decoder": dict.fromkeys(["distortion_limit", "beam", "table_limit"], "auto"),
-    "tune": {"runs": 3, "metric": "auto", "hold_length": True, "iterations": 15},
+    "tune": {
+        "method": "risk",
+        "prior": True,
+        "runs": 3,
+        "metric": "auto",
+        "hold_length": True,
+        "iterations": 15,
+    },
     "extras": dict.fromkeys(
         [*_EXTRAS, "class_lm", "operations", "precedence", "context", "titles"], True
     ),

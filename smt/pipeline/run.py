@@ -15,17 +15,15 @@ from smt.pipeline.cluster import connect
 from smt.pipeline.config import Config
 from smt.pipeline.config_file import load_config
 from smt.pipeline.context import Training
+from smt.pipeline.fitting import Fitted, fit_to_dev_set
 from smt.pipeline.inputs import Inputs
 from smt.pipeline.results import Results, gather_results
 from smt.pipeline.resume import Stages
-from smt.pipeline.stages.beam import choose_beam
-from smt.pipeline.stages.confidence import calibrate_confidence
-from smt.pipeline.stages.distortion import choose_distortion_limit
 from smt.pipeline.stages.memory import index_memory
 from smt.pipeline.stages.model import write_model
 from smt.pipeline.stages.prepare import prepare_corpus
 from smt.pipeline.stages.test import score_test_set
-from smt.pipeline.stages.tune import dev_set, tune_weights
+from smt.pipeline.stages.tune import dev_set
 from smt.pipeline.stages.units import choose_units
 from smt.pipeline.training import check_options, estimate_models
 from smt.pipeline.trials import Trial
@@ -78,19 +76,12 @@ def _run_stages(training: Training) -> Results:
     memory = index_memory(training, corpus)
 
     # What the dev set decides.
-    tuned = confidence = None
-    if dev:
-        if config.decoder.distortion_limit == "auto":
-            assembly, trials["distortion_limit"] = choose_distortion_limit(training, assembly, dev)
-        tuned = tune_weights(training, assembly, dev)
-        assembly = replace(assembly, weights=tuned.figures["weights"])
-        if config.decoder.beam == "auto":
-            assembly, trials["beam"] = choose_beam(training, assembly, dev)
-        if config.extras.confidence:
-            confidence = calibrate_confidence(training, assembly, memory, dev)
+    fitted = fit_to_dev_set(training, assembly, memory, dev) if dev else Fitted(assembly, {})
+    assembly = fitted.assembly
+    trials |= fitted.trials
 
     # The finished model.
-    model = write_model(training, assembly, confidence)
+    model = write_model(training, assembly, fitted.confidence)
     run_folder.publish_memory(out, memory)
     if not training.inputs.language_model:  # which may be an earlier run's ARPA file
         run_folder.publish_arpa(out, assembly.folders.get("lm"))
@@ -99,4 +90,4 @@ def _run_stages(training: Training) -> Results:
     earlier = run_folder.tested_files(out)
     test = score_test_set(training, corpus, model, memory)
     run_folder.publish_test_set(out, test, earlier)
-    return gather_results(training, corpus, links, assembly, tuned, test, trials)
+    return gather_results(training, corpus, links, assembly, fitted.tuned, test, trials)

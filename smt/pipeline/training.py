@@ -10,7 +10,9 @@ from smt.decode.log_linear import initial_weights
 from smt.decode.parts import standard_features
 from smt.decode.settings import SearchSettings
 from smt.memory.names import KEPT_TEXT
+from smt.memory.shelf import USUAL_TRUST
 from smt.model.manifest import NEURAL, TABLE, TEXT, Manifest
+from smt.model.prior import SHIPPED, PriorWeights
 from smt.phrases.options import REORDERINGS
 from smt.phrases.scoring import COUNT_BINS, STANDARD_SCORES
 from smt.pipeline.assembly import Assembly
@@ -54,8 +56,10 @@ def estimate_models(training: Training, corpus: StagedCorpus) -> tuple[Assembly,
         rewrites_unknown=config.extras.unknown_words,
         keeps_text=config.data.keep_text,
         views=views,
+        trusted_similarity=USUAL_TRUST,
     )
-    return Assembly(manifest, _text_of(corpus), folders, config.tune.weights), links
+    prior = PriorWeights.load(SHIPPED).means() if config.tune.prior else {}
+    return Assembly(manifest, _text_of(corpus), folders, config.tune.weights, prior), links
 
 
 def _word_based(training: Training, corpus: StagedCorpus) -> Assembly:

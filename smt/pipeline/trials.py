@@ -5,9 +5,6 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
-# The budget: a trial reads so much of the dev set, and searches it at this beam.
-TRIAL_CHARACTERS = 30_000
-TRIAL_BEAM = 50
 _MARGIN = 0.5  # points that a slower or less plain setting must gain
 
 Trial = dict[str, Any]  # as in `results.json`: the `metric`, the `scores`, and what was `chosen`

@@ -3,57 +3,44 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.workers import Workers
-from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
+from smt.core.errors import check_choice
 from smt.evaluate.scoring import score
-from smt.model.folder import Model
+from smt.pipeline.rehearsal import Rehearsal, Weights, rehearse, texts_of
 from smt.translate.batches import map_lines, translate_lines
 from smt.translate.checks import unchecked_text
+from smt.translate.evidence import CANDIDATES
 from smt.translate.pipeline import Pipeline
-from smt.translate.request import PipelineSettings, Request
-from smt.tune.loop import NbestList, TuneOptions, tune, tune_rescoring
-from smt.tune.objective import lengths
-from smt.tune.statistics import make_statistics
+from smt.translate.request import PipelineSettings
+from smt.tune.length import CLOSE, with_right_length
+from smt.tune.loop import TuneOptions, tune
+from smt.tune.regularized import Prior, tune_near_prior
+from smt.tune.rescoring import tune_rescoring
+from smt.tune.rounds import NbestList, Rounds, Tuned
 
-NBEST = 100
-_BEAM = 100  # a wider one would take longer and give much the same lists
+# MIRA and MERT search as Moses does. A wider beam would take longer, and give much the same lists.
+_MOSES_NBEST = 100
+_MOSES_BEAM = 100
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
-_PROBE_CHARACTERS, _PROBE_BEAM = 10_000, 30
-_STEERING_BLEU = 10
-# A dev set of so many characters is searched more narrowly, and not whole in every round.
-_LARGE_CHARACTERS = 150_000
-FEWEST_LINES = 100  # on fewer, tuning would only fit noise
 
+_PROBE_CHARACTERS = 8_000  # of the dev set, which tell the output's length
+_PROBE_BEAM = 20
+_STEERING_BLEU = 10  # under this, too few of its longer n-grams match for it to steer
+_LARGE_CHARACTERS = 150_000  # such a dev set is searched narrowly, and not whole in every round
 
-def filled_lines(sources: list[str], references: list[list[str]]) -> int:
-    rows = zip(sources, *references, strict=True)
-    return sum(bool(source.strip() and "".join(targets).strip()) for source, *targets in rows)
-
-
-def _candidates(pipeline: Pipeline, line: str) -> NbestList:
-    searched = pipeline.search(Request(line, nbest=NBEST))
-    choices = searched.nbest(NBEST)
-    texts = [unchecked_text(pipeline.text, searched, choice.picks) for choice in choices]
-    return NbestList(texts, np.array([choice.features for choice in choices]))
-
-
-class DevSet(NamedTuple):
-    sources: list[str]
-    references: list[list[str]]
-
-    def sample(self, characters: int) -> "DevSet":
-        """Lines spread over the set, with about so many characters in their references."""
-        step = max(round(sum(map(len, self.references[0])) / characters), 1)
-        return DevSet(self.sources[::step], [lines[::step] for lines in self.references])
+# How far tuned weights lie from the prior's, by cross-validation. Moses' weights are no such guide.
+_SPREAD = 0.08
+_WORD_PENALTY_SPREAD = 0.25
+_WITHOUT_PRIOR = 2.5  # times as far
 
 
 class Tuning(NamedTuple):
-    weights: dict[str, float]
+    weights: Weights
     metric: str
     history: list[dict[str, Any]]
 
@@ -62,113 +49,153 @@ class Tuning(NamedTuple):
         return next(float(entry["score"]) for entry in self.history if "chosen" in entry)
 
 
-def translations(
-    model: Model, search: PipelineSettings, dev: DevSet, workers: Workers
-) -> list[str]:
-    return translate_lines(Pipeline(model, search), dev.sources, workers, "Trying")
-
-
-def real_score(
-    model: Model, dev: DevSet, metric: str, workers: Workers, weights: dict[str, float]
-) -> float:
-    """At the model's own beam, and with every check of the output."""
-    texts = translations(model, PipelineSettings(weights=tuple(weights.items())), dev, workers)
-    return float(
-        score(texts, dev.references, metrics=[metric], language=model.manifest.target)[metric]
-    )
-
-
-def choose_metric(model: Model, weights: dict[str, float], dev: DevSet, workers: Workers) -> str:
-    """BLEU, unless so few of its longer n-grams match that it could not steer."""
-    sample = dev.sample(4 * _PROBE_CHARACTERS)
-    texts = translations(
-        model, PipelineSettings(weights=tuple(weights.items()), beam=_PROBE_BEAM), sample, workers
-    )
-    bleu = score(texts, sample.references, metrics=["bleu"], language=model.manifest.target)["bleu"]
-    return "bleu" if bleu >= _STEERING_BLEU else "chrf"
-
-
 def tune_model(
-    model: Model,
-    weights: dict[str, float],
-    dev: DevSet,
-    workers: Workers,
-    search: PipelineSettings | None = None,
+    rehearsal: Rehearsal,
+    weights: Weights,
+    *,
+    metric: str = "bleu",
+    prior: bool = False,
     hold_length: bool = False,
-    **options: Any,
+    **settings: Any,
 ) -> Tuning:
-    """The best weights found, starting from `weights`. `search` is that of a trial.
+    """Tune a model, starting from `weights`. The other arguments are the config's keys.
 
     The search is tuned without the rescorer, whose features are then weighed on its lists.
     """
-    rescoring = dict.fromkeys(model.rescorer.weights if model.rescorer else (), 0.0)
-    tuned = _tune_search(model, weights | rescoring, dev, workers, search, hold_length, options)
-    if search or not rescoring:
-        return tuned
-    pipeline = Pipeline(
-        model, PipelineSettings(weights=tuple(tuned.weights.items()), always_rescores=True)
+    model = rehearsal.model
+    names = list(weights)
+    rescoring = [*model.rescorer.weights] if model.rescorer else []
+    weights = weights | dict.fromkeys(rescoring, 0.0)
+    check_choice("tuning metric", metric, ("bleu", "chrf", "auto"))
+    options = TuneOptions(
+        length_feature=names.index("word_penalty"),
+        lazy=sum(map(len, rehearsal.dev.references[0])) >= _LARGE_CHARACTERS,
+        **settings,
     )
-    vector, record = tune_rescoring(
-        map_lines(_candidates, pipeline, dev.sources, workers.local(), "Rescoring the dev set"),
-        np.array([*tuned.weights.values()]),
-        np.array([name not in rescoring for name in weights]),
-        dev.references,
-        tuned.metric,
-        model.manifest.target,
+    if options.method == "risk" and hold_length:
+        weights = at_right_length(rehearsal, weights)
+    if metric == "auto":
+        bleu = rehearsal.score(rehearsal.translations(weights), "bleu")
+        metric = "bleu" if bleu >= _STEERING_BLEU else "chrf"
+
+    rounds = _rounds(rehearsal, weights, metric, fixed=["unknown", *rescoring])
+    if options.method == "risk":
+        tuned = _tune_by_risk(rehearsal, names, rounds, options, prior)
+    else:
+        tuned = _tune_as_moses(rehearsal, names, rounds, options, hold_length)
+    tuning = Tuning(_named(names, tuned.weights), metric, tuned.history)
+
+    gain = tuning.score - tuning.history[0]["score"]
+    if options.method != "risk" and metric == "bleu" and 0 < gain < _SURE_GAIN:
+        judge = partial(real_score, rehearsal, metric)
+        tuning = tuning._replace(weights=max(weights, tuning.weights, key=judge))
+    return _with_rescorer(rehearsal, tuning, rescoring) if rescoring else tuning
+
+
+def real_score(rehearsal: Rehearsal, metric: str, weights: Weights) -> float:
+    """Of the whole dev set, at the model's own beam, and with every check of the output."""
+    dev = rehearsal.dev
+    pipeline = rehearsal.pipeline(weights, PipelineSettings())
+    texts = translate_lines(pipeline, dev.sources, rehearsal.workers, "Trying")
+    language = rehearsal.model.manifest.target
+    return float(score(texts, dev.references, metrics=[metric], language=language)[metric])
+
+
+def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
+    """The weights, with a word penalty that makes the output as long as the references."""
+    names = list(weights)
+    ratio_of = partial(_length_ratio, rehearsal, names)
+    vector = np.array([*weights.values()])
+    return _named(names, with_right_length(vector, names.index("word_penalty"), ratio_of, CLOSE))
+
+
+def _tune_by_risk(
+    rehearsal: Rehearsal, names: list[str], rounds: Rounds, options: TuneOptions, has_prior: bool
+) -> Tuned:
+    """The weights are held near those that they start from."""
+    spreads = np.array(
+        [_WORD_PENALTY_SPREAD if name == "word_penalty" else _SPREAD for name in names]
     )
+    if not has_prior:
+        spreads *= _WITHOUT_PRIOR
+    prior = Prior(rounds.start[rounds.free], spreads[rounds.free])
+    decode = partial(_decode, rehearsal, names, None, CANDIDATES)
+    return tune_near_prior(decode, rounds, prior, options)
+
+
+def _tune_as_moses(
+    rehearsal: Rehearsal, names: list[str], rounds: Rounds, options: TuneOptions, hold_length: bool
+) -> Tuned:
+    search = rehearsal.search
+    if not options.lazy:
+        beam = min(rehearsal.model.manifest.search.beam, _MOSES_BEAM)
+        search = replace(search, beam=beam, table_limit=None)
+    decode = partial(_decode, rehearsal, names, search, _MOSES_NBEST)
+    ratio_of = partial(_length_ratio, rehearsal, names) if hold_length else None
+    return tune(decode, rounds, options, rehearsal.workers.local(), ratio_of)
+
+
+def _with_rescorer(rehearsal: Rehearsal, tuning: Tuning, rescoring: list[str]) -> Tuning:
+    """Weigh the rescorer's features, on one more decode at the model's own beam."""
+    names = list(tuning.weights)
+    limit = rehearsal.search.distortion_limit
+    search = PipelineSettings(distortion_limit=limit, always_rescores=True)
+    lists = map_lines(
+        partial(_nbest_list, _MOSES_NBEST),
+        rehearsal.pipeline(tuning.weights, search),
+        rehearsal.dev.sources,
+        rehearsal.workers.local(),
+        "Rescoring the dev set",
+    )
+    fixed = [name for name in names if name not in rescoring]
+    vector, record = tune_rescoring(lists, _rounds(rehearsal, tuning.weights, tuning.metric, fixed))
     history = [
-        {key: own for key, own in entry.items() if key != "chosen"} for entry in tuned.history
+        {key: value for key, value in entry.items() if key != "chosen"} for entry in tuning.history
     ]
     history.append({"iteration": len(history), **record, "chosen": True})
-    return Tuning(dict(zip(weights, vector.tolist(), strict=True)), tuned.metric, history)
+    return Tuning(_named(names, vector), tuning.metric, history)
 
 
-def _tune_search(
-    model: Model,
-    weights: dict[str, float],
-    dev: DevSet,
-    workers: Workers,
+def _rounds(rehearsal: Rehearsal, weights: Weights, metric: str, fixed: list[str]) -> Rounds:
+    start = np.array([*weights.values()])
+    is_fixed = np.array([name in fixed for name in weights])
+    return Rounds(
+        start, is_fixed, rehearsal.dev.references, metric, rehearsal.model.manifest.target
+    )
+
+
+def _decode(
+    rehearsal: Rehearsal,
+    names: list[str],
     search: PipelineSettings | None,
-    hold_length: bool,
-    options: dict[str, Any],
-) -> Tuning:
-    names, language = list(weights), model.manifest.target
-    own, is_large = model.manifest.search, sum(map(len, dev.references[0])) >= _LARGE_CHARACTERS
-    quick = search or PipelineSettings(
-        beam=min(own.beam, NARROW_BEAM if is_large else _BEAM),
-        table_limit=min(own.table_limit, NARROW_TABLE_LIMIT) if is_large else None,
-    )
-    if options.get("metric") == "auto":
-        options["metric"] = choose_metric(model, weights, dev, workers)
-    settings = TuneOptions(length_feature=names.index("word_penalty"), lazy=is_large, **options)
+    nbest: int,
+    vector: Array,
+    sentences: Sequence[int],
+) -> Iterator[NbestList]:
+    pipeline = rehearsal.pipeline(_named(names, vector), search)
+    lines = [rehearsal.dev.sources[sentence] for sentence in sentences]
+    job = partial(_nbest_list, nbest)
+    return map_lines(job, pipeline, lines, rehearsal.workers, "Translating the dev set")
 
-    def weighted(vector: Array) -> PipelineSettings:
-        return replace(quick, weights=tuple(zip(names, vector.tolist(), strict=True)))
 
-    def decode(vector: Array, numbers: Sequence[int]) -> Iterator[NbestList]:
-        pipeline, lines = Pipeline(model, weighted(vector)), [dev.sources[n] for n in numbers]
-        return map_lines(_candidates, pipeline, lines, workers, "Translating the dev set")
+def _nbest_list(size: int, pipeline: Pipeline, line: str) -> NbestList:
+    searched = rehearse(pipeline, line, size).searched
+    assert searched, "without a memory there is no exact match"
+    choices = searched.nbest(size)
+    texts = [unchecked_text(pipeline.text, searched, choice.picks) for choice in choices]
+    return NbestList(texts, np.array([choice.features for choice in choices]))
 
-    sample = dev.sample(_PROBE_CHARACTERS)
-    statistics = make_statistics(settings.metric, sample.references, language)
 
-    def ratio_of(vector: Array) -> float:
-        texts = translations(model, replace(weighted(vector), beam=_PROBE_BEAM), sample, workers)
-        found, wanted = lengths(
-            np.sum([statistics(n, [t])[0] for n, t in enumerate(texts)], axis=0)
-        )
-        return found / max(wanted, 1)
+def _length_ratio(rehearsal: Rehearsal, names: list[str], vector: Array) -> float:
+    """How many characters a quick translation of a few lines has, for each of the references'."""
+    probe = rehearsal.dev.sample(_PROBE_CHARACTERS)
+    search = replace(rehearsal.search, beam=_PROBE_BEAM)
+    texts = texts_of(rehearsal.best(_named(names, vector), search, probe.sources))
+    wanted = 0.0
+    for references in zip(*probe.references, strict=True):
+        wanted += fmean([len(reference) for reference in references if reference] or [0])
+    return sum(map(len, texts)) / max(wanted, 1)
 
-    idle = {"unknown", *(model.rescorer.weights if model.rescorer else ())}
-    start, fixed = np.array([*weights.values()]), np.array([name in idle for name in names])
-    probe = ratio_of if hold_length else None
-    tuned = tune(decode, start, fixed, dev.references, settings, workers.local(), language, probe)
-    result = Tuning(
-        dict(zip(names, tuned.weights.tolist(), strict=True)), settings.metric, tuned.history
-    )
 
-    is_doubtful = 0 < result.score - tuned.history[0]["score"] < _SURE_GAIN and not search
-    if is_doubtful and result.metric == "bleu":
-        judge = partial(real_score, model, dev, result.metric, workers)
-        return result._replace(weights=max(weights, result.weights, key=judge))
-    return result
+def _named(names: list[str], vector: Array) -> Weights:
+    return dict(zip(names, vector.tolist(), strict=True))

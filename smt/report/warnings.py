@@ -29,12 +29,12 @@ def _about_training(results: dict[str, Any]) -> Iterator[str]:
 
 def _about_dev(results: dict[str, Any]) -> Iterator[str]:
     dev = results["data"]["dev"]
-    if dev["pairs"] < _STEADY_LINES and results["tune"]:
+    if dev["pairs"] < _STEADY_LINES and results["tune"] and not dev.get("held_out"):
         yield (
             f"The dev set has only {dev['pairs']:,} sentences, so the tuned weights partly fit "
             f"noise. Give {_STEADY_LINES} or more in data.dev."
         )
-    elif dev["pairs"] < _STEADY_LINES and results["tuning_asked"]:
+    elif dev["pairs"] < _STEADY_LINES and results["tuning_asked"] and not results["tune"]:
         yield (
             f"The weights are not tuned, since the dev set is too small ({dev['pairs']:,}). "
             f"To tune well, give {_STEADY_LINES} sentences or more in data.dev."

@@ -74,7 +74,10 @@ class Pipeline:
         self.memory: Memory | None = None
         if settings.run and not settings.tokenized:
             table = model.parts.table_with_words
-            self.memory = Memory(settings.run, self.text, table, self._draft, settings.tested)
+            trusted = settings.trusted_similarity or manifest.trusted_similarity
+            self.memory = Memory(
+                settings.run, self.text, table, self._draft, settings.tested, trusted
+            )
         self._kept_text = None
         if settings.exact_matches and (manifest.keeps_text or not self.memory_state()):
             self._kept_text = model.memory
@@ -122,6 +125,16 @@ class Pipeline:
             if satisfies_glossary(answer.text, paragraph.sentences, self.glossary):
                 return answer
         return None
+
+    def uses_memory(self, line: str) -> bool:
+        """Whether the memory has an answer or any example for a segment."""
+        memory = self.memory_state()
+        request = Request(line)
+        paragraph = self.read(line)
+        if self._exact_match(paragraph, memory, request):
+            return True
+        _, sentences = self._find_examples(paragraph, memory, request)
+        return any(sentence.examples for sentence in sentences)
 
     def _find_examples(
         self, paragraph: Paragraph, memory: State | None, request: Request

@@ -1,1 +1,1 @@
-"""Feature weights from n-best lists: MERT and batch MIRA."""
+"""Feature weights from n-best lists: minimum risk near a prior, MERT and batch MIRA."""

@@ -9,26 +9,40 @@ from collections.abc import Callable
 
 from smt.core.arrays import Array
 
-_TOLERATED, _CLOSE = 0.1, 0.03  # logarithms of the ratio of lengths
-_FIRST_STEP, _MOST_PROBES = 0.08, 6  # the step is a share of the weights' sum
+# Errors of length, as logarithms of the ratio to the references.
+FAR = 0.1  # from here on, n-best lists no longer hold the right length
+CLOSE = 0.03  # a small sample cannot tell less from none
+_FIRST_STEP = 0.08  # as a share of the weights' sum
+_MOST_PROBES = 6
 
 
-def with_right_length(weights: Array, penalty: int, ratio_of: Callable[[Array], float]) -> Array:
-    """The weights as they are, or with another word penalty. Widens a bracket, then halves it."""
-    tried = {weights[penalty]: math.log(max(ratio_of(weights), 1e-3))}
-    step, weights = _FIRST_STEP * abs(weights).sum(), weights.copy()
-    if abs(tried[weights[penalty]]) < _TOLERATED:
+def with_right_length(
+    weights: Array, penalty: int, ratio_of: Callable[[Array], float], tolerated: float = FAR
+) -> Array:
+    """The weights, with another word penalty if the length errs by more than is `tolerated`.
+
+    It widens a bracket around the right length, and then interpolates within it.
+    """
+
+    def error_of(candidate: Array) -> float:
+        return math.log(max(ratio_of(candidate), 1e-3))
+
+    weights = weights.copy()
+    errors = {weights[penalty]: error_of(weights)}  # by the word penalty's weight
+    if abs(errors[weights[penalty]]) < tolerated:
         return weights
-    while len(tried) <= _MOST_PROBES and min(map(abs, tried.values())) > _CLOSE:
-        long = max((weight for weight, error in tried.items() if error > 0), default=None)
-        short = min((weight for weight, error in tried.items() if error < 0), default=None)
+    step = _FIRST_STEP * abs(weights).sum()
+    while len(errors) <= _MOST_PROBES and min(map(abs, errors.values())) > CLOSE:
+        long = max((weight for weight, error in errors.items() if error > 0), default=None)
+        short = min((weight for weight, error in errors.items() if error < 0), default=None)
         if long is not None and short is not None:
-            value = long + (short - long) * tried[long] / (tried[long] - tried[short])
+            value = long + (short - long) * errors[long] / (errors[long] - errors[short])
         else:
-            value, step = min(tried) - step if long is None else max(tried) + step, 2 * step
-        if value in tried:
+            value = min(errors) - step if long is None else max(errors) + step
+            step *= 2
+        if value in errors:
             break
         weights[penalty] = value
-        tried[value] = math.log(max(ratio_of(weights), 1e-3))
-    weights[penalty] = min(tried, key=lambda weight: abs(tried[weight]))
+        errors[value] = error_of(weights)
+    weights[penalty] = min(errors, key=lambda weight: abs(errors[weight]))
     return weights

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from smt.core.arrays import Array
 from smt.core.kernels import inline_kernel
 
@@ -24,6 +26,12 @@ def objective(totals: Array) -> float:
     longest = LENGTH_SLACK * totals[1]
     is_long = len(totals) != BLEU_STATISTICS and totals[0] > longest
     return metric_score(totals) * (longest / totals[0] if is_long else 1.0)
+
+
+def objective_slopes(totals: Array) -> Array:
+    """How much the objective rises with each of the summed statistics."""
+    half_steps = np.eye(len(totals)) / 2
+    return np.array([objective(totals + step) - objective(totals - step) for step in half_steps])
 
 
 def lengths(totals: Array) -> tuple[float, float]:

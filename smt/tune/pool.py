@@ -88,6 +88,11 @@ def winners(pool: Pool, weights: Array) -> Array:
     return best[np.searchsorted(best, starts)]
 
 
+def changed_sentences(pool: Pool, before: Array, after: Array) -> list[int]:
+    """Those whose best candidate differs between two sets of weights."""
+    return np.flatnonzero(winners(pool, before) != winners(pool, after)).tolist()
+
+
 def best_totals(pool: Pool, weights: Array) -> Array:
     return pool.statistics[winners(pool, weights)].sum(axis=0, dtype=np.float64)
 

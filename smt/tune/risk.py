@@ -1,51 +1,45 @@
-"""Minimum risk training (Smith and Eisner 2006), for a few weights beside fixed scores.
+"""Minimum risk training (Smith and Eisner 2006).
 
 It raises the metric of the statistics that are expected under the model. That is smooth, so a small
 dev set misleads it less than it does a search for the best single choices.
 """
 
+from collections.abc import Callable
+
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from smt.core.arrays import Array, owners_of
-from smt.tune.objective import objective
+from smt.tune.objective import objective, objective_slopes
 from smt.tune.pool import Pool
 
-_STEPS, _RATE, _PENALTY = 80, 0.3, 0.002
-_RANK, _ODDS = (
-    10,
-    2.0,
-)  # scores are scaled so that a list's eleventh has these log odds to its first
+# How long Adam remembers the gradient and its square. Both are short, as it takes few steps.
+_MEAN_DECAY = 0.8
+_SQUARE_DECAY = 0.95
 
 
 def expected_objective(pool: Pool, scores: Array) -> tuple[float, Array]:
-    """Also returns its gradient by each candidate's score."""
-    starts, owners = pool.offsets[:-1], owners_of(np.diff(pool.offsets))
+    """The objective under a softmax of the candidates' scores, and its gradient by each score."""
+    starts = pool.offsets[:-1]
+    owners = owners_of(np.diff(pool.offsets))
     shares = np.exp(scores - np.maximum.reduceat(scores, starts)[owners])
     shares /= np.add.reduceat(shares, starts)[owners]
     totals = shares @ pool.statistics
-    slopes = [
-        objective(totals + step) - objective(totals - step) for step in np.eye(len(totals)) / 2
-    ]
-    gains = pool.statistics @ slopes
-    return objective(totals), shares * (gains - np.add.reduceat(shares * gains, starts)[owners])
+    gains = pool.statistics @ objective_slopes(totals)
+    expected_gains = np.add.reduceat(shares * gains, starts)[owners]
+    return objective(totals), shares * (gains - expected_gains)
 
 
-def minimum_risk(pool: Pool) -> Array:
-    """The weights of the free features. The lists come in the order of their fixed scores."""
-    starts, sizes = pool.offsets[:-1], np.diff(pool.offsets)
-    gaps = pool.fixed_scores[starts] - pool.fixed_scores[starts + np.minimum(sizes - 1, _RANK)]
-    if not (gaps > 0).any():
-        return np.zeros(len(pool.features))
-    sharpness = _ODDS / np.median(gaps[gaps > 0])
-    means = np.add.reduceat(pool.features, starts, axis=1) / sizes
-    features = pool.features - np.repeat(means, sizes, axis=1)
-    spreads = abs(features).mean(axis=1) + 1e-3
-    features /= spreads[:, None]
-    pool = pool._replace(statistics=pool.statistics.astype(np.float64))
-    weights, mean, square = np.zeros((3, len(features)))
-    for step in range(1, _STEPS + 1):  # Adam
-        slopes = expected_objective(pool, sharpness * pool.fixed_scores + weights @ features)[1]
-        gradient = features @ slopes - _PENALTY * weights
-        mean, square = 0.8 * mean + 0.2 * gradient, 0.95 * square + 0.05 * gradient**2
-        weights += _RATE * (1 - step / _STEPS) * mean / (np.sqrt(square / (1 - 0.95**step)) + 1e-6)
-    return weights / spreads / sharpness
+def ascend(gradient_at: Callable[[Array], Array], size: int, steps: int, rate: float) -> Array:
+    """Climb from zero by Adam (Kingma and Ba 2015), at a rate that falls to nothing."""
+    point = np.zeros(size)
+    mean = np.zeros(size)
+    square = np.zeros(size)
+    with threadpool_limits(1):  # the order of a sum must not depend on the number of cores
+        for step in range(1, steps + 1):
+            gradient = gradient_at(point)
+            mean = _MEAN_DECAY * mean + (1 - _MEAN_DECAY) * gradient
+            square = _SQUARE_DECAY * square + (1 - _SQUARE_DECAY) * gradient**2
+            magnitude = np.sqrt(square / (1 - _SQUARE_DECAY**step)) + 1e-6
+            point += rate * (1 - step / steps) * mean / magnitude
+    return point

@@ -6,42 +6,54 @@ from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
 from smt.evaluate.scoring import score
 from smt.pipeline.assembly import Assembly
 from smt.pipeline.context import Training
-from smt.pipeline.trials import TRIAL_CHARACTERS, Trial, report_trial
-from smt.pipeline.tuning import DevSet, translations
+from smt.pipeline.rehearsal import Rehearsal, Weights, texts_of
+from smt.pipeline.trials import Trial, report_trial
 from smt.translate.request import PipelineSettings
 
 _NARROW_SEARCHES = {NARROW_BEAM: NARROW_TABLE_LIMIT, 100: 20, 200: 20}  # beams and table limits
 _SAME_ENOUGH = 98.7  # the chrF against the widest search that costs under 0.1 BLEU
+_CHARACTERS = 12_000  # of the dev set
 
 
-def choose_beam(training: Training, assembly: Assembly, dev: DevSet) -> tuple[Assembly, Trial]:
-    """The narrowest search that translates nearly as the widest does.
+def choose_beam(
+    training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights
+) -> tuple[Assembly, Trial]:
+    """Find the narrowest search that translates nearly as the widest does.
 
     Against references, so small a sample could not tell them apart.
     """
-    workers = training.workers
-    sample = dev.sample(TRIAL_CHARACTERS)
+    lines = rehearsal.dev.sample(_CHARACTERS).sources
     widest = assembly.manifest.search
-    limits = _NARROW_SEARCHES
+    table_limits = _NARROW_SEARCHES
     if training.config.decoder.table_limit != "auto":
-        limits = dict.fromkeys(limits, widest.table_limit)
+        table_limits = dict.fromkeys(table_limits, widest.table_limit)
+
+    def translate(sources: list[str], beam: int, table_limit: int) -> dict[str, str]:
+        search = PipelineSettings(
+            beam=beam, table_limit=table_limit, distortion_limit=widest.distortion_limit
+        )
+        return dict(zip(sources, texts_of(rehearsal.best(weights, search, sources)), strict=True))
 
     def work(_folder: Path) -> Trial:
+        wanted = translate(lines, widest.beam, widest.table_limit)
+        found: dict[str, str] = {}
         chosen = widest.beam
         scores = {}
-        with workers.scratch() as scratch:
-            model = assembly.assemble(scratch)
-            wanted = [translations(model, PipelineSettings(), sample, workers)]
-            for beam, limit in limits.items():
-                search = PipelineSettings(beam=beam, table_limit=limit)
-                texts = translations(model, search, sample, workers)
-                scores[str(beam)] = score(texts, wanted, metrics=["chrf"])["chrf"]
-                if scores[str(beam)] >= _SAME_ENOUGH:
-                    chosen = beam
-                    break
+        for beam, table_limit in table_limits.items():
+            # What a narrower beam has got right, a wider one would too.
+            due = [line for line in wanted if found.get(line) != wanted[line]]
+            found |= translate(due, beam, table_limit)
+            scores[str(beam)] = score([*found.values()], [[*wanted.values()]], metrics=["chrf"])[
+                "chrf"
+            ]
+            if scores[str(beam)] >= _SAME_ENOUGH:
+                chosen = beam
+                break
         return {"chosen": chosen, "metric": f"chrf against beam {widest.beam}", "scores": scores}
 
-    trial = training.stages.run("beam", [assembly.identity, sample, limits], work).figures
+    trial = training.stages.run("beam", [assembly.identity, lines, table_limits], work).figures
     report_trial("decoder.beam", trial)
     beam = trial["chosen"]
-    return assembly.searching(beam=beam, table_limit=limits.get(beam, widest.table_limit)), trial
+    return assembly.searching(
+        beam=beam, table_limit=table_limits.get(beam, widest.table_limit)
+    ), trial

@@ -3,46 +3,62 @@
 from dataclasses import replace
 from pathlib import Path
 
-from smt.evaluate.scoring import score
 from smt.pipeline.assembly import Assembly
 from smt.pipeline.context import Training
-from smt.pipeline.trials import TRIAL_BEAM, TRIAL_CHARACTERS, Trial, plainest_good, report_trial
-from smt.pipeline.tuning import DevSet, translations, tune_model
-from smt.translate.request import PipelineSettings
+from smt.pipeline.rehearsal import Rehearsal, Weights
+from smt.pipeline.trials import Trial, plainest_good, report_trial
+from smt.translate.translation import Translation
 
-_LIMITS = (6, 10, 16, 24)
-# Weights tuned for a narrow limit misjudge a wide one, but not the other way round.
-_TUNED_LIMIT = 16
-_ROUNDS = 3  # of tuning
+TUNED_LIMIT = (
+    16  # weights tuned for a narrow limit misjudge a wide one, but not the other way round
+)
+_NARROWER_LIMITS = (10, 6)
+_WIDER_LIMIT = 24
 
 
 def choose_distortion_limit(
-    training: Training, assembly: Assembly, dev: DevSet
-) -> tuple[Assembly, Trial]:
-    """The narrowest limit that does well. The trial's weights are also where tuning then starts."""
-    config = training.config
-    workers = training.workers
-    sample = dev.sample(TRIAL_CHARACTERS)
-    options = {"metric": config.tune.metric, "iterations": _ROUNDS, "seed": config.seed}
+    training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights, metric: str
+) -> Trial:
+    """Find the narrowest limit that does well."""
+    lines = rehearsal.sample.sources
 
     def work(_folder: Path) -> Trial:
-        with workers.scratch() as scratch:
-            model = assembly.assemble(scratch)
-            search = PipelineSettings(beam=TRIAL_BEAM, distortion_limit=_TUNED_LIMIT)
-            weights, metric, _ = tune_model(
-                model, model.stored_weights(), sample, workers, search, hold_length=True, **options
+        translations = rehearsal.translations(weights)
+        scores = {str(TUNED_LIMIT): rehearsal.score(translations, metric)}
+        for limit in _NARROWER_LIMITS:
+            # A translation that keeps within the limit would only be found again.
+            due = [number for number, own in enumerate(translations) if needed_limit(own) > limit]
+            search = replace(rehearsal.search, distortion_limit=limit)
+            again = rehearsal.best(weights, search, [lines[number] for number in due])
+            for number, translation in zip(due, again, strict=True):
+                translations[number] = translation
+            scores = {str(limit): rehearsal.score(translations, metric), **scores}
+        if plainest_good(scores) == str(TUNED_LIMIT):
+            search = replace(rehearsal.search, distortion_limit=_WIDER_LIMIT)
+            scores[str(_WIDER_LIMIT)] = rehearsal.score(
+                rehearsal.best(weights, search, lines), metric
             )
-            scores = {}
-            for limit in _LIMITS:
-                search = replace(search, weights=tuple(weights.items()), distortion_limit=limit)
-                texts = translations(model, search, sample, workers)
-                scored = score(texts, sample.references, metrics=[metric], language=config.target)
-                scores[str(limit)] = scored[metric]
-        chosen = int(plainest_good(scores))
-        return {"chosen": chosen, "metric": metric, "scores": scores, "weights": weights}
+        return {"chosen": int(plainest_good(scores)), "metric": metric, "scores": scores}
 
-    stage = training.stages.run("distortion", [assembly.identity, sample, options], work)
-    trial = dict(stage.figures)
-    assembly = replace(assembly, weights=trial.pop("weights"))
+    inputs = [assembly.identity, rehearsal.identity, metric]
+    trial = training.stages.run("distortion", inputs, work).figures
     report_trial("decoder.distortion_limit", trial)
-    return assembly.searching(distortion_limit=trial["chosen"]), trial
+    return trial
+
+
+def needed_limit(translation: Translation) -> int:
+    """The narrowest distortion limit under which the search could have found a translation."""
+    searched = translation.searched
+    if not searched:
+        return 0
+    needed = 0
+    for ranked, pick in zip(searched.sentences, searched.best, strict=True):
+        untranslated = set(range(len(ranked.source.tokens)))
+        last_end = 0
+        for phrase in ranked.derivations.phrases(pick):
+            gap = min(untranslated)
+            jump_back = phrase.end - gap if phrase.start > gap else 0
+            needed = max(needed, abs(phrase.start - last_end), jump_back)
+            untranslated -= set(range(phrase.start, phrase.end))
+            last_end = phrase.end
+    return needed

@@ -8,8 +8,10 @@ from smt.pipeline.assembly import Assembly
 from smt.pipeline.config import Config
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.dev_set import FEWEST_LINES, DevSet
+from smt.pipeline.rehearsal import Rehearsal
 from smt.pipeline.resume import Stage
-from smt.pipeline.tuning import FEWEST_LINES, DevSet, filled_lines, tune_model
+from smt.pipeline.tuning import tune_model
 
 log = logging.getLogger(__name__)
 
@@ -18,25 +20,23 @@ def dev_set(config: Config, corpus: StagedCorpus) -> DevSet | None:
     """None if there is to be no tuning."""
     if config.tune.method == "none" or config.system == "words":
         return None
-    sources, references = corpus.held_out_lines("dev")
-    if filled_lines(sources, references) < FEWEST_LINES:
+    dev = DevSet(*corpus.held_out_lines("dev"))
+    if dev.filled_lines < FEWEST_LINES:
         log.info("tune: skipped, since the dev set has under %d lines", FEWEST_LINES)
         return None
-    return DevSet(sources, references)
+    return dev
 
 
 def tune_settings(config: Config) -> dict[str, Any]:
     return config.tune.model_dump(exclude={"weights"}) | {"seed": config.seed}
 
 
-def tune_weights(training: Training, assembly: Assembly, dev: DevSet) -> Stage:
-    """Its figures hold the `weights`."""
-    options = tune_settings(training.config)
+def tune_weights(training: Training, assembly: Assembly, rehearsal: Rehearsal) -> Stage:
+    """Tune the model. The stage's figures hold the `weights` and the `metric`."""
+    settings = tune_settings(training.config)
 
     def work(_folder: Path) -> object:
-        with training.workers.scratch() as scratch:
-            model = assembly.assemble(scratch)
-            tuned = tune_model(model, model.stored_weights(), dev, training.workers, **options)
-        return tuned._asdict()
+        return tune_model(rehearsal, rehearsal.model.stored_weights(), **settings)._asdict()
 
-    return training.stages.run("tune", [assembly.identity, options, dev], work)
+    inputs = [assembly.identity, settings, rehearsal.dev, rehearsal.identity]
+    return training.stages.run("tune", inputs, work)

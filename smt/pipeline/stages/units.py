@@ -6,16 +6,17 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from smt.pipeline.config import UNITS, Config, Extras
+from smt.pipeline.config import Config, Extras
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.dev_set import DevSet
+from smt.pipeline.rehearsal import Rehearsal
 from smt.pipeline.resume import Stages
 from smt.pipeline.stages.prepare import prepare_corpus
 from smt.pipeline.training import estimate_models
-from smt.pipeline.trials import TRIAL_BEAM, TRIAL_CHARACTERS, Trial, plainest_good, report_trial
-from smt.pipeline.tuning import DevSet, tune_model
+from smt.pipeline.trials import Trial, plainest_good, report_trial
+from smt.pipeline.tuning import at_right_length
 from smt.text.characters import is_spaceless
-from smt.translate.request import PipelineSettings
 
 _MOST_PAIRS = 60_000  # a larger corpus would take too long to train twice more
 _MANY_UNKNOWN = 0.15  # the share of the dev set's words from which cutting them may help
@@ -24,27 +25,26 @@ _MANY_UNKNOWN = 0.15  # the share of the dev set's words from which cutting them
 def choose_units(
     training: Training, corpus: StagedCorpus, dev: DevSet, key: str
 ) -> tuple[Training, StagedCorpus, Trial | None]:
-    """Settle `source_units` or `target_units`. If learned ones win, prepare the corpus again."""
+    """Settle `source_units` or `target_units`. Returns the config and corpus that go with that."""
     config = training.config
     if getattr(config.data, key) != "auto" or not _is_worth_trying(corpus, dev, key):
         return training, corpus, None
-    sample = dev.sample(TRIAL_CHARACTERS)
+    cutting = _with_learned_units(training, key)
+    # Under another name, since the choice rests on the plain text, which a rerun must find.
+    with _without_notes("smt.corpus"):  # they have been given for this text
+        cut = prepare_corpus(cutting, f"prepare_{key}")
 
     def work(_folder: Path) -> Trial:
-        with _without_notes("smt.corpus"):  # they have been given for this text
-            scores = {
-                units: _quick_score(_with_units(training, key, units), sample) for units in UNITS
-            }
+        scores = {
+            "plain": _quick_score(training, corpus, dev),
+            "learned": _quick_score(cutting, cut, dev),
+        }
         return {"chosen": plainest_good(scores), "metric": "chrf", "scores": scores}
 
-    inputs = [corpus.stage, sample, config.align, config.phrases, config.lm, config.seed]
-    trial = training.stages.run(key, inputs, work).figures
+    options = [config.align, config.phrases, config.lm, config.tune.prior, config.seed]
+    trial = training.stages.run(key, [corpus.stage, cut.stage, dev, options], work).figures
     report_trial(f"data.{key}", trial)
-    if trial["chosen"] == "learned":
-        training = _with_units(training, key, "learned")
-        # Under another name, since the choice rests on the plain text, which a rerun must find.
-        corpus = prepare_corpus(training, f"prepare_{key}")
-    return training, corpus, trial
+    return (cutting, cut, trial) if trial["chosen"] == "learned" else (training, corpus, trial)
 
 
 def _is_worth_trying(corpus: StagedCorpus, dev: DevSet, key: str) -> bool:
@@ -62,31 +62,22 @@ def _is_worth_trying(corpus: StagedCorpus, dev: DevSet, key: str) -> bool:
     return is_source and unknown > _MANY_UNKNOWN * len(words)
 
 
-def _with_units(training: Training, key: str, units: str) -> Training:
-    data = training.config.data.model_copy(update={key: units})
+def _with_learned_units(training: Training, key: str) -> Training:
+    data = training.config.data.model_copy(update={key: "learned"})
     return replace(training, config=training.config.model_copy(update={"data": data}))
 
 
-def _quick_score(training: Training, sample: DevSet) -> float:
-    """The chrF of a model with no more than the standard features, tuned for one round."""
-    config = _plain(training.config)
+def _quick_score(training: Training, corpus: StagedCorpus, dev: DevSet) -> float:
+    """The chrF of an untuned model with no more than the standard features, at the right length."""
     workers = training.workers
     with workers.scratch() as scratch, workers.scratch() as folder:
-        trial = replace(training, config=config, stages=Stages(scratch, logging.DEBUG))
-        assembly, _ = estimate_models(trial, prepare_corpus(trial))
-        model = assembly.assemble(folder)
-        tuned = tune_model(
-            model,
-            model.stored_weights(),
-            sample,
-            workers,
-            PipelineSettings(beam=TRIAL_BEAM),
-            hold_length=True,
-            metric="chrf",
-            iterations=1,
-            seed=config.seed,
-        )
-    return tuned.score
+        stages = Stages(scratch, logging.DEBUG)
+        trial = replace(training, config=_plain(training.config), stages=stages)
+        assembly, _ = estimate_models(trial, corpus)
+        rehearsal = Rehearsal(assembly.assemble(folder), dev, workers)
+        weights = at_right_length(rehearsal, rehearsal.model.stored_weights())
+        translations = rehearsal.best(weights, rehearsal.search, rehearsal.sample.sources)
+        return rehearsal.score(translations, "chrf")
 
 
 def _plain(config: Config) -> Config:

@@ -1,0 +1,26 @@
+"""The dev set: held-out lines on which weights are tuned and settings are tried."""
+
+from typing import NamedTuple
+
+FEWEST_LINES = 100  # on fewer, tuning would only fit noise
+
+
+class DevSet(NamedTuple):
+    sources: list[str]
+    references: list[list[str]]  # a list of lines for each reference
+
+    @property
+    def characters(self) -> int:
+        """Of its longer side, which tells how long it takes to translate."""
+        return max(sum(map(len, self.sources)), sum(map(len, self.references[0])))
+
+    @property
+    def filled_lines(self) -> int:
+        """How many have both a source and a reference."""
+        rows = zip(self.sources, *self.references, strict=True)
+        return sum(bool(source.strip() and "".join(targets).strip()) for source, *targets in rows)
+
+    def sample(self, characters: int) -> "DevSet":
+        """Lines spread over the set, with about so many characters."""
+        step = max(round(self.characters / characters), 1)
+        return DevSet(self.sources[::step], [lines[::step] for lines in self.references])

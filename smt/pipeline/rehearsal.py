@@ -1,0 +1,160 @@
+"""Translating the dev set quickly, and no more often than is needed.
+
+Tuning ends on a decode with the weights that it chose. The trials and the confidence start from
+those translations. They are only remembered, so a resumed run makes them again, and gets the same.
+"""
+
+import shutil
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from smt.core.output import link_or_copy
+from smt.core.workers import Workers
+from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
+from smt.evaluate.scoring import score
+from smt.memory.names import TRAINED
+from smt.model.folder import Model
+from smt.pipeline.dev_set import DevSet
+from smt.pipeline.resume import Stage
+from smt.translate.batches import map_lines
+from smt.translate.evidence import CANDIDATES
+from smt.translate.pipeline import Pipeline
+from smt.translate.request import PipelineSettings, Request
+from smt.translate.translation import Translation
+
+TRUST_LEVELS = (0.5, 0.65, 0.8, 1.0)  # the similarities from which near matches may be used
+_SAMPLE_CHARACTERS = 40_000  # of the dev set, which the trials read
+
+Weights = dict[str, float]
+
+
+def rehearse(pipeline: Pipeline, line: str, nbest: int = CANDIDATES) -> Translation:
+    """Translate a line with as many rivals as confidence needs, and without the final checks."""
+    return pipeline.translate(Request(line, nbest=nbest, checked=False, shown=False))
+
+
+class _RememberingPipeline(Pipeline):
+    """Searches each of some lines only once."""
+
+    def __init__(self, model: Model, settings: PipelineSettings, lines: Collection[str]) -> None:
+        super().__init__(model, settings)
+        self._lines = set(lines)
+        self._translations: dict[tuple[str, int], Translation] = {}
+
+    def translate(self, request: Request) -> Translation:
+        key = request.line, request.nbest
+        translation = self._translations.get(key) or super().translate(request)
+        if request.line in self._lines:
+            self._translations[key] = translation
+        return translation
+
+
+class Rehearsal:
+    """A model, its dev set and perhaps its run's `memory`.
+
+    `search` is narrow. It has the given distortion limit, or else the model's.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        dev: DevSet,
+        workers: Workers,
+        distortion_limit: int | None = None,
+        memory: Stage | None = None,
+    ) -> None:
+        self.model = model
+        self.dev = dev
+        self.memory = memory
+        self.sample = dev.sample(_SAMPLE_CHARACTERS)
+        self.workers = workers
+        own = model.manifest.search
+        self.search = PipelineSettings(
+            beam=min(own.beam, NARROW_BEAM),
+            table_limit=min(own.table_limit or NARROW_TABLE_LIMIT, NARROW_TABLE_LIMIT),
+            distortion_limit=distortion_limit,
+        )
+        self._plain: Pipeline | None = None  # the last that was asked for
+        self._matched: list[Translation | None] = []
+        self._matched_weights: Weights = {}
+
+    @property
+    def identity(self) -> list[object]:
+        """For the key of a stage that uses it, beside the model's own."""
+        return [self.sample, self.search]
+
+    def pipeline(self, weights: Weights, search: PipelineSettings | None = None) -> Pipeline:
+        """A pipeline with some weights. Unless another `search` is given, it remembers."""
+        settings = replace(search or self.search, weights=tuple(weights.items()))
+        if search:
+            return Pipeline(self.model, settings)
+        if not self._plain or self._plain.settings != settings:
+            self._plain = _RememberingPipeline(self.model, settings, self.sample.sources)
+        return self._plain
+
+    def translations(self, weights: Weights) -> list[Translation]:
+        """Of the sample, without a memory."""
+        return [*map_lines(rehearse, self.pipeline(weights), self.sample.sources, self._local)]
+
+    def translations_with_memory(self, weights: Weights, trusted: float) -> list[Translation]:
+        """Of the sample, with the memory wherever its best match is at least `trusted`."""
+        translations = self.translations(weights)
+        if not self.memory:
+            return translations
+        if weights != self._matched_weights:
+            self._matched = self._translate_matched(weights, self.memory.folder)
+            self._matched_weights = weights
+        for number, matched in enumerate(self._matched):
+            if matched and _similarity(matched) >= trusted:
+                translations[number] = matched
+        return translations
+
+    def _translate_matched(self, weights: Weights, trained: Path) -> list[Translation | None]:
+        """Translate those lines for which the memory has anything, at the lowest trust."""
+        lines = self.sample.sources
+        with self.workers.scratch() as run:
+            shutil.copytree(trained, run / TRAINED, copy_function=link_or_copy)
+            search = replace(
+                self.search, run=run, tested=tuple(lines), trusted_similarity=min(TRUST_LEVELS)
+            )
+            pipeline = self.pipeline(weights, search)
+            return [*map_lines(_rehearse_if_matched, pipeline, lines, self._local)]
+
+    def best(
+        self, weights: Weights, search: PipelineSettings, lines: Sequence[str]
+    ) -> list[Translation]:
+        """Translate some lines anew, with another search and no rivals."""
+        return [*map_lines(_rehearse_best, self.pipeline(weights, search), lines, self._local)]
+
+    def score(self, translations: Sequence[Translation], metric: str) -> float:
+        """Of translations of the sample."""
+        language = self.model.manifest.target
+        scores = score(
+            texts_of(translations), self.sample.references, metrics=[metric], language=language
+        )
+        return float(scores[metric])
+
+    @property
+    def _local(self) -> Workers:
+        """A search is too large to send back from another machine."""
+        return self.workers.local()
+
+
+def texts_of(translations: Sequence[Translation]) -> list[str]:
+    return [translation.answer.text for translation in translations]
+
+
+def _rehearse_best(pipeline: Pipeline, line: str) -> Translation:
+    return rehearse(pipeline, line, nbest=1)
+
+
+def _rehearse_if_matched(pipeline: Pipeline, line: str) -> Translation | None:
+    return rehearse(pipeline, line) if pipeline.uses_memory(line) else None
+
+
+def _similarity(translation: Translation) -> float:
+    """Of the best example that it used. An exact match needs no search."""
+    if not translation.searched:
+        return 1.0
+    return max(ranked.source.similarity for ranked in translation.searched.sentences)

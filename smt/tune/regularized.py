@@ -1,0 +1,71 @@
+"""Tuning by minimum risk, with the weights held near a prior.
+
+It raises the score that is expected under the model, less a penalty for each weight's distance from
+the prior. That objective is smooth and nothing in it is random, so it needs few rounds, and every
+run gives the same weights.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smt.core.arrays import Array
+from smt.tune.loop import TuneOptions
+from smt.tune.noise import paired_gain
+from smt.tune.pool import Pool, changed_sentences, winners
+from smt.tune.risk import ascend, expected_objective
+from smt.tune.rounds import Decode, Rounds, Tuned
+
+# Both were chosen by cross-validation within ten dev sets.
+SHARPNESS = 4.0  # multiplies the scores before they become probabilities
+PULL = 10.0  # what a weight pays at one spread from its prior, in points of one sentence's score
+
+_STEPS = 40
+_RATE = 0.3  # the first step, in spreads
+
+
+class Prior(NamedTuple):
+    """What is believed of each free weight before tuning."""
+
+    means: Array
+    spreads: Array  # how far it differs between language pairs
+
+
+def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneOptions) -> Tuned:
+    """Decode and optimize by turns, until the next round promises less than its noise.
+
+    Returns the last weights, or the starting ones if those scored better.
+    """
+    free = rounds.free
+    weights = rounds.start
+    due = [*rounds.sentences]
+    for iteration in range(options.iterations + 1):
+        rounds.add(weights, decode(weights.copy(), due), due)
+        if iteration == options.iterations:
+            break
+        pool = rounds.pool()
+        proposed = regularized_weights(pool, prior)
+        before = pool.statistics[winners(pool, weights[free])]
+        after = pool.statistics[winners(pool, proposed)]
+        if not paired_gain(before, after).is_clear:
+            break
+        if options.lazy and iteration:
+            due = changed_sentences(pool, weights[free], proposed)
+        weights = weights.copy()
+        weights[free] = proposed
+    return rounds.choose(-1 if rounds.scores[-1] >= rounds.scores[0] else 0)
+
+
+def regularized_weights(pool: Pool, prior: Prior) -> Array:
+    """The weights of the pool's free features. The fewer its sentences, the nearer the prior."""
+    pull = PULL / (len(pool.offsets) - 1)
+    pool = pool._replace(statistics=pool.statistics.astype(np.float64))
+    at_prior = SHARPNESS * (pool.fixed_scores + np.einsum("f,fc->c", prior.means, pool.features))
+    features = pool.features * (SHARPNESS * prior.spreads[:, None])
+
+    def gradient_at(distances: Array) -> Array:
+        """The distances are from the prior, in spreads."""
+        _, slopes = expected_objective(pool, at_prior + distances @ features)
+        return features @ slopes - 2 * pull * distances
+
+    return prior.means + ascend(gradient_at, len(features), _STEPS, _RATE) * prior.spreads
