@@ -11,8 +11,6 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from memory_weights import DevSet, dev_sets
-
 from smt.memory.names import TRAINED
 from smt.model.calibration import SHIPPED, Calibration
 from smt.model.folder import Model

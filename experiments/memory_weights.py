@@ -1,16 +1,23 @@
 """Fitting the weights of the memory's features, which all runs share.
 
     python experiments/memory_weights.py --data DATA [--rounds N]
+    python experiments/memory_weights.py --data DATA --without PART --write FILE
 
-A memory's `dev` is a random sample, and so is no job. A stretch of its `train` is cut out to be
-one; no `job` or `test` set is read. Each round plays these jobs, with and without learning, and
-the dev sets of Europarl and Tatoeba. It then raises the mean of their expected BLEU over all the
-n-best lists so far (Smith and Eisner 2006), starting from the shipped weights. It writes
-smt/memory/weights/features.json, or the file that `--write` names.
+A memory's `dev` is a random sample, and so is no job. Three stretches of its `train` are cut out to
+be jobs; no `job` or `test` set is read. Each round plays two of them, with and without learning,
+and dev sets of Europarl and Tatoeba. It then raises the mean of their expected BLEU and chrF over
+all the n-best lists so far (Smith and Eisner 2006), starting from the shipped weights. BLEU alone
+would reward dropping words, since a job's references are often short.
+
+The third job is only judged on. With `--without`, that tells what a part of the memory is worth.
+The weights are written to smt/memory/weights/features.json, or to the file that `--write` names.
 """
 
 import argparse
+import json
 import shutil
+import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -18,30 +25,65 @@ from typing import NamedTuple
 
 import numpy as np
 from damage_benchmark import read
-from sacrebleu import BLEU
 
 import smt
 from smt.memory.fitted import SHIPPED, MemoryWeights
 from smt.memory.names import TRAINED
+from smt.memory.options.compounds import CompoundSource
+from smt.memory.options.repair import RepairSource
+from smt.memory.options.usual import UsualWords
 from smt.model.folder import Model
 from smt.translate.checks import unchecked_text
 from smt.translate.pipeline import Pipeline
 from smt.translate.request import PipelineSettings, Request
+from smt.translate.sources import SOURCES
 from smt.translate.translation import Searched
+from smt.tune.objective import metric_score
+from smt.tune.pool import Pool
+from smt.tune.risk import ascend, expected_objective
+from smt.tune.statistics import make_statistics
 
 WEIGHTS = MemoryWeights.load(SHIPPED).weights
-JOB_SIZE, NBEST, BEAM = 600, 40, 100
-MORE_JOBS = {"de": [("de-early", 0.0), ("de-late", 0.8)], "ja": [("ja-late", 0.8)]}
-# Promises to the user, whatever BLEU says.
-FIXED = {"memory_same", "memory_against_rewording"}
-SHARPNESS, PULL, STEPS = 4.0, 0.02, 150  # PULL is towards the weights that it started from
+PROMISES = {"memory_same", "memory_against_rewording"}  # to the user, whatever the scores say
+METRICS = ("bleu", "chrf")
+
+FITTED_STRETCHES = (0.1, 0.7)  # where they begin, as shares of the memory
+JUDGED_STRETCH = 0.4
+FITTED_LINES = 350
+JUDGED_LINES = 700
+NBEST = 30
+BEAM = 100
+LOWEST_TRUST = 0.5  # the weights must serve every run, whatever it trusts
+
+SHARPNESS = 4.0
+PULL = 0.02  # towards the weights that it started from
+STEPS = 60
+RATE = 0.05
+
+# The parts that `--without` can turn off: sources of options, and features by their names' starts.
+SOURCE_PARTS = {"repair": RepairSource, "compounds": CompoundSource}
+FEATURE_PARTS = {
+    "support": ("memory_unsupported", "memory_new_unsupported"),
+    "ngram_cache": ("memory_bigrams", "memory_joins"),
+}
+
+Pairs = list[tuple[str, str]]
 
 
-class DevSet(NamedTuple):
+class Job(NamedTuple):
     name: str
     run: Path
-    pairs: list[tuple[str, str]]
+    pairs: Pairs
     learns: bool
+
+
+class Candidates(NamedTuple):
+    """Translations of one segment. Each array has a row for each, and the first was chosen."""
+
+    other_scores: np.ndarray  # from the model's own features, relative to its scale
+    features: np.ndarray  # as in WEIGHTS
+    bleu: np.ndarray  # statistics
+    chrf: np.ndarray
 
 
 def trained(run: Path, source: str, target: str, data: dict) -> Path:
@@ -54,68 +96,92 @@ def files(prefix: Path, source: str, target: str) -> dict[str, Path]:
     return {"source": Path(f"{prefix}.{source}.xz"), "target": Path(f"{prefix}.{target}.xz")}
 
 
-def pairs_of(sides: dict[str, Path]) -> list[tuple[str, str]]:
-    return list(zip(*map(read, sides.values()), strict=True))
+def pairs_of(sides: dict[str, Path]) -> Pairs:
+    return list(zip(read(sides["source"]), read(sides["target"]), strict=True))
 
 
-def cut_job(memory: Path, code: str, share: float, run: Path) -> tuple[Path, list[tuple[str, str]]]:
-    """A run trained without a stretch that begins so far into the memory, and that stretch."""
+def cut_jobs(memory: Path, code: str, run: Path) -> list[Pairs]:
+    """Train a run without the stretches. Returns them as jobs, the judged one last."""
     pairs = pairs_of(files(memory / "train", "en", code))
-    start = int(len(pairs) * share)
-    job = [pair for pair in pairs[start:] if len(pair[0].split()) > 3][:JOB_SIZE]  # as in a `job`
-    rest = pairs[:start] + pairs[pairs.index(job[-1], start) + 1 :]
+    stretches = dict.fromkeys(FITTED_STRETCHES, FITTED_LINES) | {JUDGED_STRETCH: JUDGED_LINES}
+    jobs = []
+    cut_out = set()
+    for share, size in stretches.items():
+        start = int(len(pairs) * share)
+        # A real job has only segments of over three words.
+        rows = [row for row in range(start, len(pairs)) if len(pairs[row][0].split()) > 3][:size]
+        jobs.append([pairs[row] for row in rows])
+        cut_out.update(range(start, rows[-1] + 1))
+    rest = [pair for row, pair in enumerate(pairs) if row not in cut_out]
     train = {side: run.with_name(f"{run.name}.{side}") for side in ("source", "target")}
     for path, lines in zip(train.values(), zip(*rest, strict=True), strict=True):
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")
-    return trained(run, "en", code, {"train": train, "dev": files(memory / "dev", "en", code)}), job
+    trained(run, "en", code, {"train": train, "dev": files(memory / "dev", "en", code)})
+    return jobs
 
 
-def dev_sets(data: Path, out: Path) -> list[DevSet]:
-    sets = []
+def make_jobs(data: Path, out: Path) -> tuple[list[Job], list[Job]]:
+    """Those to fit on, and those to judge on."""
+    fitted = []
+    judged = []
     for memory in sorted((data / "memories").glob("en-*")):
         code = memory.name.removeprefix("en-")
-        for name, share in ((code, 0.5), *MORE_JOBS.get(code, ())):
-            run, job = cut_job(memory, code, share, out / name)
-            sets.append(DevSet(name, run, job, True))
-            sets += [DevSet(f"{code}-", run, job[::2], False)] * (name == code)
-    for name, source, size in (("tatoeba", "de", 900), ("europarl", "fr", 300)):
+        early, late, held_out = cut_jobs(memory, code, out / code)
+        fitted.append(Job(f"{code} early", out / code, early, learns=True))
+        fitted.append(Job(f"{code} late", out / code, late, learns=True))
+        fitted.append(
+            Job(f"{code} without learning", out / code, (early + late)[::2], learns=False)
+        )
+        judged.append(Job(code, out / code, held_out, learns=True))
+    for name, source, size in (("tatoeba", "de", 600), ("europarl", "fr", 200)):
         folder = data / f"{name}-{source}-en"
-        sides = {key: files(folder / key, source, "en") for key in ("train", "dev")}
-        run = trained(out / name, source, "en", sides)
-        sets.append(DevSet(name, run, pairs_of(sides["dev"])[:size], False))
-    return sets
+        train = files(folder / "train", source, "en") | {"limit": 20_000}
+        dev = files(folder / "dev", source, "en")
+        run = trained(out / name, source, "en", {"train": train, "dev": dev | {"limit": 600}})
+        fitted.append(Job(name, run, pairs_of(dev)[-size:], learns=False))
+    return fitted, judged
 
 
-def play(weights: dict[str, float], dev: DevSet) -> list[np.ndarray]:
-    """For each segment, a row for each translation: the model's score, features, and BLEU's counts.
+def turn_off(part: str | None) -> None:
+    """Change this process, so that it translates without a part that is more than its weights."""
+    if part in SOURCE_PARTS:
+        SOURCES[:] = [source for source in SOURCES if source is not SOURCE_PARTS[part]]
+    if part == "usual":
+        UsualWords._look_up = lambda _self, _word: {}
 
-    Scores and weights are relative to the model's scale. The first row is the one it chose.
-    """
-    model = Model(dev.run)
-    memory = dev.run / f"played-{dev.name}"
-    shutil.rmtree(memory, ignore_errors=True)
-    shutil.copytree(dev.run / TRAINED, memory / TRAINED)
+
+def play(weights: dict[str, float], nbest: int, job: Job) -> tuple[list[Candidates], float]:
+    """Translate a job's segments in order. Also returns the CPU seconds that it took."""
+    model = Model(job.run)
     scale = Pipeline(model, PipelineSettings()).decoder.model.scale
-    scaled = tuple((name, scale * weight) for name, weight in weights.items())
-    pipeline = Pipeline(model, PipelineSettings(weights=scaled, beam=BEAM, run=memory))
-    bleu = BLEU(tokenize="char" if model.manifest.target[:2] in ("ja", "zh", "th") else "13a")
+    references = [[target for _, target in job.pairs]]
+    scorers = [make_statistics(metric, references, model.manifest.target) for metric in METRICS]
     lists = []
-    for source, target in dev.pairs:
-        answer, searched = pipeline.translate(Request(source, nbest=NBEST, checked=False))
-        texts = [answer.text]
-        values = np.zeros((1, 1 + len(WEIGHTS)))
-        if searched:
-            choices = searched.nbest(NBEST)
-            texts = [unchecked_text(pipeline.text, searched, choice.picks) for choice in choices]
-            scores = [choice.features @ [*pipeline.weights.values()] / scale for choice in choices]
-            features = memory_features(searched, [choice.picks for choice in choices])
-            values = np.column_stack([scores, features])
-        counts = bleu._extract_corpus_statistics(texts, [[target] * len(texts)])
-        lists.append(np.hstack([values, counts]))
-        if dev.learns:
-            pipeline.learn([(source, target)])
-    shutil.rmtree(memory)
-    return lists
+    with tempfile.TemporaryDirectory() as memory:
+        shutil.copytree(job.run / TRAINED, Path(memory) / TRAINED)
+        settings = PipelineSettings(
+            weights=tuple((name, scale * weight) for name, weight in weights.items()),
+            beam=BEAM,
+            run=Path(memory),
+            trusted_similarity=LOWEST_TRUST,
+        )
+        pipeline = Pipeline(model, settings)
+        started = time.process_time()
+        for number, (source, target) in enumerate(job.pairs):
+            answer, searched = pipeline.translate(Request(source, nbest=nbest, checked=False))
+            texts = [answer.text]
+            scores = np.zeros(1)
+            features = np.zeros((1, len(WEIGHTS)))
+            if searched:
+                choices = searched.nbest(nbest)
+                texts = [unchecked_text(pipeline.text, searched, own.picks) for own in choices]
+                own_features = np.array([choice.features for choice in choices])
+                scores = own_features @ [*pipeline.weights.values()] / scale
+                features = memory_features(searched, [choice.picks for choice in choices])
+            lists.append(Candidates(scores, features, *(own(number, texts) for own in scorers)))
+            if job.learns:
+                pipeline.learn([(source, target)])
+        return lists, time.process_time() - started
 
 
 def memory_features(searched: Searched, picks: list[list[int]]) -> np.ndarray:
@@ -131,63 +197,92 @@ def memory_features(searched: Searched, picks: list[list[int]]) -> np.ndarray:
     return values
 
 
-def log_bleu(counts: np.ndarray) -> tuple[float, np.ndarray]:
-    """And its gradient. The counts are both lengths, matched n-grams, and all n-grams."""
-    length, wanted, matched, total = counts[0], counts[1], counts[2:6], counts[6:]
-    brevity = [wanted / length**2 if length < wanted else 0, 0]
-    value = min(0, 1 - wanted / length) + np.log(matched / total).mean()
-    return value, np.concatenate([brevity, 0.25 / matched, -0.25 / total])
+def pools_of(plays: list[list[Candidates]]) -> list[Pool]:
+    """One for each metric, of the distinct candidates from all the plays of one job."""
+    segments = []
+    for lists in zip(*plays, strict=True):
+        joined = Candidates(*map(np.concatenate, zip(*lists, strict=True)))
+        _, distinct = np.unique(np.column_stack(joined).round(4), axis=0, return_index=True)
+        segments.append(Candidates(*(field[distinct] for field in joined)))
+    offsets = np.cumsum([0, *(len(segment.features) for segment in segments)])
+    whole = Candidates(*map(np.concatenate, zip(*segments, strict=True)))
+    return [
+        Pool(whole.features.T, whole.other_scores, statistics.astype(float), offsets)
+        for statistics in (whole.bleu, whole.chrf)
+    ]
 
 
-def gradient(rows: np.ndarray, starts: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Of one set's expected BLEU. `starts` has each segment's first row."""
-    features, counts = rows[:, 1:-10], rows[:, -10:]
-    sizes, scores = np.diff(starts, append=len(rows)), SHARPNESS * (rows[:, 0] + features @ weights)
-    chances = np.exp(scores - np.maximum.reduceat(scores, starts).repeat(sizes))
-    chances /= np.add.reduceat(chances, starts).repeat(sizes)
-    value, slope = log_bleu(chances @ counts)
-    gains = counts @ slope
-    gains -= np.add.reduceat(chances * gains, starts).repeat(sizes)
-    return 100 * np.exp(value) * SHARPNESS * (chances * gains) @ features
+def fit(pools: list[Pool], start: np.ndarray, is_free: np.ndarray) -> np.ndarray:
+    """The weights that raise the mean of the pools' expected scores."""
+
+    def gradient_at(change: np.ndarray) -> np.ndarray:
+        gradients = []
+        for pool in pools:
+            scores = SHARPNESS * (pool.fixed_scores + (start + change) @ pool.features)
+            gradients.append(SHARPNESS * pool.features @ expected_objective(pool, scores)[1])
+        return is_free * (np.mean(gradients, axis=0) - 2 * PULL * change)
+
+    return start + ascend(gradient_at, len(start), STEPS, RATE)
 
 
-def fit(pools: list[list[np.ndarray]], weights: np.ndarray, first: np.ndarray) -> np.ndarray:
-    """By steps that follow each weight's own sign (Rprop)."""
-    sets = [(np.vstack(pool), np.cumsum([0, *map(len, pool[:-1])])) for pool in pools]
-    steps, last = np.full(len(weights), 0.02), np.zeros(len(weights))
-    for _ in range(STEPS):
-        slope = np.mean([gradient(*each, weights) for each in sets], axis=0)
-        signs = np.sign(slope - 2 * PULL * (weights - first))
-        steps = np.minimum(steps * np.where(signs * last < 0, 0.5, 1.2), 0.05)
-        signs[[name in FIXED for name in WEIGHTS]] = 0
-        weights, last = weights + steps * signs, signs
-    return weights
+def chosen_statistics(lists: list[Candidates]) -> dict[str, np.ndarray]:
+    """For each metric, a row for the translation of each segment."""
+    return {metric: np.array([getattr(own, metric)[0] for own in lists]) for metric in METRICS}
+
+
+def report(title: str, jobs: list[Job], plays: list[tuple[list[Candidates], float]]) -> None:
+    scores = [
+        [metric_score(rows.sum(axis=0, dtype=float)) for rows in chosen_statistics(lists).values()]
+        for lists, _ in plays
+    ]
+    seconds = sum(own for _, own in plays)
+    print(f"{title}: BLEU / chrF, {seconds:.0f} CPU s")
+    for name, (bleu, chrf) in zip(
+        [*(job.name for job in jobs), "mean"], [*scores, np.mean(scores, axis=0)], strict=True
+    ):
+        print(f"  {name:24}{bleu:6.2f} /{chrf:6.2f}", flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--without", choices=[*SOURCE_PARTS, *FEATURE_PARTS, "usual"])
     parser.add_argument("--out", type=Path, default=Path("runs/memory-weights"))
     parser.add_argument("--write", type=Path, default=SHIPPED)
     arguments = parser.parse_args()
+    if arguments.without and arguments.write == SHIPPED:
+        parser.error("with --without, name another file in --write")
     arguments.out.mkdir(parents=True, exist_ok=True)
-    sets = dev_sets(arguments.data.absolute(), arguments.out.absolute())
-    first = weights = np.array([*WEIGHTS.values()])
-    pools = [[np.zeros((0, 11 + len(WEIGHTS)))] * len(dev.pairs) for dev in sets]
-    for done in range(arguments.rounds + 1):
-        named = dict(zip(WEIGHTS, weights.round(2).tolist(), strict=True))
-        with ProcessPoolExecutor() as workers:
-            played = list(workers.map(partial(play, named), sets))
-        scores = [100 * np.exp(log_bleu(sum(rows[0, -10:] for rows in own))[0]) for own in played]
-        figures = (f"{dev.name} {score:.2f}" for dev, score in zip(sets, scores, strict=True))
-        print(f"mean {np.mean(scores):.2f}:", *figures, flush=True)
-        if done < arguments.rounds:
-            for pool, lists in zip(pools, played, strict=True):
-                both = map(np.vstack, zip(pool, lists, strict=True))
-                pool[:] = [np.unique(rows, axis=0) for rows in both]
-            weights = fit(pools, weights, first)
-    MemoryWeights(named).save(arguments.write)
+    fitted, judged = make_jobs(arguments.data.absolute(), arguments.out.absolute())
+
+    is_off = np.array(
+        [name.startswith(FEATURE_PARTS.get(arguments.without, ())) for name in WEIGHTS]
+    )
+    is_free = ~is_off & [name not in PROMISES for name in WEIGHTS]
+    start = np.where(is_off, 0.0, [*WEIGHTS.values()])
+    weights = dict(zip(WEIGHTS, start.tolist(), strict=True))
+    history = [[] for _ in fitted]
+    with ProcessPoolExecutor(initializer=turn_off, initargs=[arguments.without]) as workers:
+        for number in range(arguments.rounds):
+            plays = [*workers.map(partial(play, weights, NBEST), fitted)]
+            report(f"Round {number}", fitted, plays)
+            for earlier, (lists, _) in zip(history, plays, strict=True):
+                earlier.append(lists)
+            pools = [pool for own in history for pool in pools_of(own)]
+            weights = dict(zip(WEIGHTS, fit(pools, start, is_free).round(2).tolist(), strict=True))
+        plays = [*workers.map(partial(play, weights, 1), judged)]
+    report("Held-out jobs", judged, plays)
+    MemoryWeights(weights).save(arguments.write)
+
+    # Each segment's statistics, so that two systems can be compared by `smt.tune.noise`.
+    segments = {
+        job.name: {metric: rows.tolist() for metric, rows in chosen_statistics(lists).items()}
+        for job, (lists, _) in zip(judged, plays, strict=True)
+    }
+    (arguments.out / f"without-{arguments.without}.json").write_text(json.dumps(segments))
 
 
 if __name__ == "__main__":

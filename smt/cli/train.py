@@ -56,9 +56,13 @@ def train(
     given = [f"{key}={value}" for key, value in flags.items() if value is not None]
     checked = load_config(config or {}, [*given, *(settings or [])])
 
+    from smt.cli.time_left import showing
+    from smt.pipeline.forecast import Forecast
     from smt.pipeline.run import run
 
-    results = run(checked, PROGRESS)
+    forecast = Forecast()
+    with showing(forecast):
+        results = run(checked, forecast, downloading=PROGRESS)
     print_json(results) if as_json else _summarize(results, checked.out)
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 FEWEST_LINES = 100  # on fewer, tuning would only fit noise
+_LARGE_CHARACTERS = 150_000  # of the references
 
 
 class DevSet(NamedTuple):
@@ -13,6 +14,11 @@ class DevSet(NamedTuple):
     def characters(self) -> int:
         """Of its longer side, which tells how long it takes to translate."""
         return max(sum(map(len, self.sources)), sum(map(len, self.references[0])))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it is to be searched more narrowly, and not whole in every round of tuning."""
+        return sum(map(len, self.references[0])) >= _LARGE_CHARACTERS
 
     @property
     def filled_lines(self) -> int:

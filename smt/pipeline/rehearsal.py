@@ -25,6 +25,7 @@ from smt.translate.translation import Translation
 
 TRUST_LEVELS = (0.5, 0.65, 0.8, 1.0)  # the similarities from which near matches may be used
 _SAMPLE_CHARACTERS = 40_000  # of the dev set, which the trials read
+_BEAM = 100  # a wider one would take longer, and give much the same lists
 
 Weights = dict[str, float]
 
@@ -71,8 +72,8 @@ class Rehearsal:
         self.workers = workers
         own = model.manifest.search
         self.search = PipelineSettings(
-            beam=min(own.beam, NARROW_BEAM),
-            table_limit=min(own.table_limit or NARROW_TABLE_LIMIT, NARROW_TABLE_LIMIT),
+            beam=min(own.beam, NARROW_BEAM if dev.is_large else _BEAM),
+            table_limit=min(own.table_limit, NARROW_TABLE_LIMIT) if dev.is_large else None,
             distortion_limit=distortion_limit,
         )
         self._plain: Pipeline | None = None  # the last that was asked for

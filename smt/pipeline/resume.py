@@ -20,6 +20,7 @@ from smt.core.sources import code_digest
 from smt.core.stored import read_json, write_json
 from smt.core.workers import remove_folders
 from smt.model.manifest import MANIFEST, WEIGHTS, replacing_model
+from smt.pipeline.forecast import Forecast
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +40,12 @@ class Stage:
 class Stages:
     """Each stage has a folder, and beside it a receipt that is written last."""
 
-    def __init__(self, folder: Path, level: int = logging.INFO) -> None:
-        self.folder, self._level = folder, level
+    def __init__(
+        self, folder: Path, level: int = logging.INFO, forecast: Forecast | None = None
+    ) -> None:
+        self.folder = folder
+        self.forecast = forecast or Forecast()
+        self._level = level
         self.costs: dict[str, dict[str, Any]] = {}
 
     def run(
@@ -56,6 +61,7 @@ class Stages:
         The stage's code is the module of `work`, those of the classes that it `also_runs`, and all
         that they import. The stage that makes the `model` names its folder.
         """
+        self.forecast.begin(name)
         folder = model or self.folder / name
         receipt_path = self.folder / f"{name}.json"
         code = code_digest([part.__module__ for part in (work, *also_runs)], _PLUMBING)
@@ -78,6 +84,7 @@ class Stages:
             receipt = read_json(receipt_path)  # as a resumed run would see it
             log.log(self._level, "%s: done in %.1f s", name, costs["wall_seconds"])
         self.costs[name] = receipt["costs"] | {"skipped": skipped}
+        self.forecast.end(skipped)
         return Stage(folder, key, receipt["figures"])
 
 

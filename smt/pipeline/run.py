@@ -16,6 +16,7 @@ from smt.pipeline.config import Config
 from smt.pipeline.config_file import load_config
 from smt.pipeline.context import Training
 from smt.pipeline.fitting import Fitted, fit_to_dev_set
+from smt.pipeline.forecast import Forecast, expected_seconds
 from smt.pipeline.inputs import Inputs
 from smt.pipeline.results import Results, gather_results
 from smt.pipeline.resume import Stages
@@ -38,18 +39,20 @@ def train(config: str | PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
     return run(load_config(config))
 
 
-def run(config: Config, progress: Progress | None = None) -> Results:
+def run(
+    config: Config, forecast: Forecast | None = None, downloading: Progress | None = None
+) -> Results:
     """Check the config and its files, hold the run folder, run the stages, and report."""
     check_options(config)
-    workers = Workers(config.threads or all_cores(), parse_size(config.memory), None, progress)
-    inputs = Inputs(config, workers)
+    workers = Workers(config.threads or all_cores(), parse_size(config.memory))
+    inputs = Inputs(config, replace(workers, progress=downloading))
     run_folder.check_inputs_survive(config, inputs)
     with ExitStack() as stack:
         stack.enter_context(compiling_ahead(["train"], workers.threads))
         workers = replace(workers, temp=stack.enter_context(run_folder.claim(config)))
         if config.scheduler:
             workers = stack.enter_context(connect(config.scheduler, workers))
-        stages = Stages(config.out / run_folder.STAGES)
+        stages = Stages(config.out / run_folder.STAGES, forecast=forecast)
         results = _run_stages(Training(config, inputs, stages, workers))
         write_json(config.out / "results.json", results)
         write_report([config.out], config.out / "report.html")
@@ -70,6 +73,10 @@ def _run_stages(training: Training) -> Results:
     if dev:
         for key in ("source_units", "target_units"):
             training, corpus, trials[key] = choose_units(training, corpus, dev, key)
+    words = len(corpus.source.values) + len(corpus.target.values)
+    test_characters = sum(map(len, corpus.held_out_lines("test")[0]))
+    plan = expected_seconds(config, words, dev.characters if dev else 0, test_characters)
+    training.stages.forecast.plan(plan)
 
     # Word links, the phrase table, the language models and the other features.
     assembly, links = estimate_models(training, corpus)

@@ -23,15 +23,12 @@ from smt.tune.regularized import Prior, tune_near_prior
 from smt.tune.rescoring import tune_rescoring
 from smt.tune.rounds import NbestList, Rounds, Tuned
 
-# MIRA and MERT search as Moses does. A wider beam would take longer, and give much the same lists.
-_MOSES_NBEST = 100
-_MOSES_BEAM = 100
+_MOSES_NBEST = 100  # MIRA and MERT get lists as long as Moses gives them
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
 
 _PROBE_CHARACTERS = 8_000  # of the dev set, which tell the output's length
 _PROBE_BEAM = 20
 _STEERING_BLEU = 10  # under this, too few of its longer n-grams match for it to steer
-_LARGE_CHARACTERS = 150_000  # such a dev set is searched narrowly, and not whole in every round
 
 # How far tuned weights lie from the prior's, by cross-validation. Moses' weights are no such guide.
 _SPREAD = 0.08
@@ -69,7 +66,7 @@ def tune_model(
     check_choice("tuning metric", metric, ("bleu", "chrf", "auto"))
     options = TuneOptions(
         length_feature=names.index("word_penalty"),
-        lazy=sum(map(len, rehearsal.dev.references[0])) >= _LARGE_CHARACTERS,
+        lazy=rehearsal.dev.is_large,
         **settings,
     )
     if options.method == "risk" and hold_length:
@@ -119,18 +116,14 @@ def _tune_by_risk(
     if not has_prior:
         spreads *= _WITHOUT_PRIOR
     prior = Prior(rounds.start[rounds.free], spreads[rounds.free])
-    decode = partial(_decode, rehearsal, names, None, CANDIDATES)
+    decode = partial(_decode, rehearsal, names, CANDIDATES)
     return tune_near_prior(decode, rounds, prior, options)
 
 
 def _tune_as_moses(
     rehearsal: Rehearsal, names: list[str], rounds: Rounds, options: TuneOptions, hold_length: bool
 ) -> Tuned:
-    search = rehearsal.search
-    if not options.lazy:
-        beam = min(rehearsal.model.manifest.search.beam, _MOSES_BEAM)
-        search = replace(search, beam=beam, table_limit=None)
-    decode = partial(_decode, rehearsal, names, search, _MOSES_NBEST)
+    decode = partial(_decode, rehearsal, names, _MOSES_NBEST)
     ratio_of = partial(_length_ratio, rehearsal, names) if hold_length else None
     return tune(decode, rounds, options, rehearsal.workers.local(), ratio_of)
 
@@ -167,12 +160,11 @@ def _rounds(rehearsal: Rehearsal, weights: Weights, metric: str, fixed: list[str
 def _decode(
     rehearsal: Rehearsal,
     names: list[str],
-    search: PipelineSettings | None,
     nbest: int,
     vector: Array,
     sentences: Sequence[int],
 ) -> Iterator[NbestList]:
-    pipeline = rehearsal.pipeline(_named(names, vector), search)
+    pipeline = rehearsal.pipeline(_named(names, vector))
     lines = [rehearsal.dev.sources[sentence] for sentence in sentences]
     job = partial(_nbest_list, nbest)
     return map_lines(job, pipeline, lines, rehearsal.workers, "Translating the dev set")

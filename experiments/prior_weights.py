@@ -1,0 +1,93 @@
+"""Fitting the prior: the weights that tuning starts from, and stays near.
+
+    python experiments/prior_weights.py --data DATA
+    python experiments/prior_weights.py --without de
+
+Each language pair is trained with the default preset, and tuned on its dev set by MIRA from Moses'
+weights. So no pair's weights owe anything to another's, and no `job` or `test` set is read. They
+are written to smt/model/weights/prior.json, or to the file that `--write` names.
+
+`--without` prints the prior of the pairs that lack a language, as a value for `tune.weights`. That
+is how a language is judged as if it were new.
+"""
+
+import argparse
+import json
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import smt
+from smt.model.prior import SHIPPED, PriorWeights
+
+
+class LanguagePair(NamedTuple):
+    folder: str  # in DATA
+    source: str
+    target: str
+    limit: int | None = None  # of training pairs
+
+
+# Large and small corpora of three kinds, into and out of English.
+PAIRS = [
+    LanguagePair("europarl-fr-en", "fr", "en"),
+    LanguagePair("europarl-fr-en", "en", "fr", 10_000),
+    LanguagePair("tatoeba-de-en", "de", "en"),
+    LanguagePair("tatoeba-de-en", "en", "de", 20_000),
+    *(
+        LanguagePair(f"memories/en-{code}", "en", code)
+        for code in ("ar", "de", "ja", "th", "tr", "zh-CN")
+    ),
+    *(LanguagePair(f"memories/en-{code}", code, "en") for code in ("ar", "tr", "zh-CN")),
+]
+
+
+def name_of(pair: LanguagePair) -> str:
+    kind = pair.folder.split("/")[0].split("-")[0]
+    return f"{kind} {pair.source} {pair.target}"
+
+
+def tuned_weights(data: Path, out: Path, pair: LanguagePair) -> dict[str, float]:
+    """MIRA keeps the sum of Moses' weights, so those of all pairs are on one scale."""
+
+    def files(part: str) -> dict:
+        prefix = data / pair.folder / part
+        return {"source": f"{prefix}.{pair.source}.xz", "target": f"{prefix}.{pair.target}.xz"}
+
+    train = files("train") | {"limit": pair.limit}
+    config = {
+        "source": pair.source,
+        "target": pair.target,
+        "out": out / name_of(pair).replace(" ", "-"),
+        "data": {"train": train, "dev": files("dev"), "test": "none"},
+        "tune": {"method": "mira", "prior": False, "metric": "bleu"},
+        "decoder": {"beam": 100},
+        "extras": {"translation_memory": False, "confidence": False},
+        "threads": 1,
+    }
+    weights = smt.train(config)["tune"]["weights"]
+    return {feature: round(weight, 3) for feature, weight in weights.items()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    task = parser.add_mutually_exclusive_group(required=True)
+    task.add_argument("--data", type=Path)
+    task.add_argument("--without", nargs="+", metavar="LANGUAGE")
+    parser.add_argument("--out", type=Path, default=Path("runs/prior-weights"))
+    parser.add_argument("--write", type=Path, default=SHIPPED)
+    arguments = parser.parse_args()
+    if arguments.without:
+        print(json.dumps(PriorWeights.load(SHIPPED).means(arguments.without)))
+        return
+    tune = partial(tuned_weights, arguments.data.absolute(), arguments.out.absolute())
+    with ProcessPoolExecutor() as workers:
+        fitted = dict(zip(map(name_of, PAIRS), workers.map(tune, PAIRS), strict=True))
+    PriorWeights(fitted).save(arguments.write)
+
+
+if __name__ == "__main__":
+    main()
