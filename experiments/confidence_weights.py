@@ -11,6 +11,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from memory_weights import Job, make_jobs
+
 from smt.memory.names import TRAINED
 from smt.model.calibration import SHIPPED, Calibration
 from smt.model.folder import Model
@@ -22,7 +24,7 @@ from smt.translate.request import PipelineSettings
 PULL = 2.0  # towards 0. So many lines need far less of it than one run's dev set
 
 
-def play(job: DevSet) -> list[Judged]:
+def play(job: Job) -> list[Judged]:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(job.run / TRAINED, Path(folder, TRAINED))
         pipeline, judged = Pipeline(Model(job.run), PipelineSettings(run=Path(folder))), []
@@ -40,7 +42,7 @@ def main() -> None:
     parser.add_argument("--write", type=Path, default=SHIPPED)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    jobs = dev_sets(arguments.data.absolute(), arguments.out.absolute())
+    jobs, _ = make_jobs(arguments.data.absolute(), arguments.out.absolute())
     judged = [each for job in jobs for each in play(job)]
     references = [reference for job in jobs for _, reference in job.pairs]
     unfitted = Calibration({}, {}, Calibration.shipped().exact)

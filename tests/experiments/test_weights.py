@@ -23,8 +23,8 @@ def run_script(memory_run, tmp_path, monkeypatch):
 
     def run_main(name, *options):
         script = __import__(name)
-        jobs = [memory_weights.DevSet("toy", run, job, True)]
-        monkeypatch.setattr(script, "dev_sets", lambda *_: jobs)
+        jobs = [memory_weights.Job("toy", run, job, True)]
+        monkeypatch.setattr(script, "make_jobs", lambda *_: (jobs, jobs))
         paths = ["--data", tmp_path, "--out", tmp_path, "--write", tmp_path / "weights.json"]
         monkeypatch.setattr(sys, "argv", [name, *map(str, paths), *options])
         script.main()
