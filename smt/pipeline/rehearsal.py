@@ -12,7 +12,6 @@ from pathlib import Path
 from smt.core.output import link_or_copy
 from smt.core.workers import Workers
 from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
-from smt.evaluate.scoring import score
 from smt.memory.names import TRAINED
 from smt.model.folder import Model
 from smt.pipeline.dev_set import DevSet
@@ -24,8 +23,11 @@ from smt.translate.request import PipelineSettings, Request
 from smt.translate.translation import Translation
 
 TRUST_LEVELS = (0.5, 0.65, 0.8, 1.0)  # the similarities from which near matches may be used
-_SAMPLE_CHARACTERS = 40_000  # of the dev set, which the trials read
 _BEAM = 100  # a wider one would take longer, and give much the same lists
+
+# How much of the dev set the trials read. Translating with a memory takes three times as long.
+_SAMPLE_CHARACTERS = 40_000
+_MEMORY_CHARACTERS = 20_000
 
 Weights = dict[str, float]
 
@@ -35,19 +37,22 @@ def rehearse(pipeline: Pipeline, line: str, nbest: int = CANDIDATES) -> Translat
     return pipeline.translate(Request(line, nbest=nbest, checked=False, shown=False))
 
 
+def texts_of(translations: Sequence[Translation]) -> list[str]:
+    return [translation.answer.text for translation in translations]
+
+
 class _RememberingPipeline(Pipeline):
     """Searches each of some lines only once."""
 
     def __init__(self, model: Model, settings: PipelineSettings, lines: Collection[str]) -> None:
         super().__init__(model, settings)
         self._lines = set(lines)
-        self._translations: dict[tuple[str, int], Translation] = {}
+        self._translations: dict[Request, Translation] = {}
 
     def translate(self, request: Request) -> Translation:
-        key = request.line, request.nbest
-        translation = self._translations.get(key) or super().translate(request)
+        translation = self._translations.get(request) or super().translate(request)
         if request.line in self._lines:
-            self._translations[key] = translation
+            self._translations[request] = translation
         return translation
 
 
@@ -67,17 +72,18 @@ class Rehearsal:
     ) -> None:
         self.model = model
         self.dev = dev
+        self.workers = workers
         self.memory = memory
         self.sample = dev.sample(_SAMPLE_CHARACTERS)
-        self.workers = workers
-        own = model.manifest.search
+        self.memory_sample = self.sample.sample(_MEMORY_CHARACTERS) if memory else self.sample
+        stored = model.manifest.search
         self.search = PipelineSettings(
-            beam=min(own.beam, NARROW_BEAM if dev.is_large else _BEAM),
-            table_limit=min(own.table_limit, NARROW_TABLE_LIMIT) if dev.is_large else None,
+            beam=min(stored.beam, NARROW_BEAM if dev.is_large else _BEAM),
+            table_limit=min(stored.table_limit, NARROW_TABLE_LIMIT) if dev.is_large else None,
             distortion_limit=distortion_limit,
         )
-        self._plain: Pipeline | None = None  # the last that was asked for
-        self._matched: list[Translation | None] = []
+        self._remembering: Pipeline | None = None  # with the weights that were last asked for
+        self._matched: list[Translation | None] = []  # of the memory's sample
         self._matched_weights: Weights = {}
 
     @property
@@ -90,17 +96,24 @@ class Rehearsal:
         settings = replace(search or self.search, weights=tuple(weights.items()))
         if search:
             return Pipeline(self.model, settings)
-        if not self._plain or self._plain.settings != settings:
-            self._plain = _RememberingPipeline(self.model, settings, self.sample.sources)
-        return self._plain
+        if not self._remembering or self._remembering.settings != settings:
+            self._remembering = _RememberingPipeline(self.model, settings, self.sample.sources)
+        return self._remembering
 
-    def translations(self, weights: Weights) -> list[Translation]:
-        """Of the sample, without a memory."""
-        return [*map_lines(rehearse, self.pipeline(weights), self.sample.sources, self._local)]
+    def translations(self, weights: Weights, lines: Sequence[str]) -> list[Translation]:
+        """Translate some lines without a memory, unless that has just been done."""
+        return [*map_lines(rehearse, self.pipeline(weights), lines, self.workers.local())]
+
+    def best(
+        self, weights: Weights, search: PipelineSettings, lines: Sequence[str]
+    ) -> list[Translation]:
+        """Translate some lines anew, with another search and no rivals."""
+        pipeline = self.pipeline(weights, search)
+        return [*map_lines(_rehearse_best, pipeline, lines, self.workers.local())]
 
     def translations_with_memory(self, weights: Weights, trusted: float) -> list[Translation]:
-        """Of the sample, with the memory wherever its best match is at least `trusted`."""
-        translations = self.translations(weights)
+        """Translate `memory_sample`, with the memory wherever its best match is `trusted`."""
+        translations = self.translations(weights, self.memory_sample.sources)
         if not self.memory:
             return translations
         if weights != self._matched_weights:
@@ -113,37 +126,14 @@ class Rehearsal:
 
     def _translate_matched(self, weights: Weights, trained: Path) -> list[Translation | None]:
         """Translate those lines for which the memory has anything, at the lowest trust."""
-        lines = self.sample.sources
+        lines = self.memory_sample.sources
         with self.workers.scratch() as run:
             shutil.copytree(trained, run / TRAINED, copy_function=link_or_copy)
             search = replace(
                 self.search, run=run, tested=tuple(lines), trusted_similarity=min(TRUST_LEVELS)
             )
             pipeline = self.pipeline(weights, search)
-            return [*map_lines(_rehearse_if_matched, pipeline, lines, self._local)]
-
-    def best(
-        self, weights: Weights, search: PipelineSettings, lines: Sequence[str]
-    ) -> list[Translation]:
-        """Translate some lines anew, with another search and no rivals."""
-        return [*map_lines(_rehearse_best, self.pipeline(weights, search), lines, self._local)]
-
-    def score(self, translations: Sequence[Translation], metric: str) -> float:
-        """Of translations of the sample."""
-        language = self.model.manifest.target
-        scores = score(
-            texts_of(translations), self.sample.references, metrics=[metric], language=language
-        )
-        return float(scores[metric])
-
-    @property
-    def _local(self) -> Workers:
-        """A search is too large to send back from another machine."""
-        return self.workers.local()
-
-
-def texts_of(translations: Sequence[Translation]) -> list[str]:
-    return [translation.answer.text for translation in translations]
+            return [*map_lines(_rehearse_if_matched, pipeline, lines, self.workers.local())]
 
 
 def _rehearse_best(pipeline: Pipeline, line: str) -> Translation:

@@ -10,7 +10,6 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.core.errors import check_choice
-from smt.evaluate.scoring import score
 from smt.pipeline.rehearsal import Rehearsal, Weights, rehearse, texts_of
 from smt.translate.batches import map_lines, translate_lines
 from smt.translate.checks import unchecked_text
@@ -22,6 +21,7 @@ from smt.tune.loop import TuneOptions, tune
 from smt.tune.regularized import Prior, tune_near_prior
 from smt.tune.rescoring import tune_rescoring
 from smt.tune.rounds import NbestList, Rounds, Tuned
+from smt.tune.scorer import Scorer
 
 _MOSES_NBEST = 100  # MIRA and MERT get lists as long as Moses gives them
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
@@ -72,8 +72,7 @@ def tune_model(
     if options.method == "risk" and hold_length:
         weights = at_right_length(rehearsal, weights)
     if metric == "auto":
-        bleu = rehearsal.score(rehearsal.translations(weights), "bleu")
-        metric = "bleu" if bleu >= _STEERING_BLEU else "chrf"
+        metric = _steering_metric(rehearsal, weights)
 
     rounds = _rounds(rehearsal, weights, metric, fixed=["unknown", *rescoring])
     if options.method == "risk":
@@ -94,8 +93,7 @@ def real_score(rehearsal: Rehearsal, metric: str, weights: Weights) -> float:
     dev = rehearsal.dev
     pipeline = rehearsal.pipeline(weights, PipelineSettings())
     texts = translate_lines(pipeline, dev.sources, rehearsal.workers, "Trying")
-    language = rehearsal.model.manifest.target
-    return float(score(texts, dev.references, metrics=[metric], language=language)[metric])
+    return Scorer(metric, dev.references, rehearsal.model.manifest.target)(texts)
 
 
 def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
@@ -104,6 +102,14 @@ def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
     ratio_of = partial(_length_ratio, rehearsal, names)
     vector = np.array([*weights.values()])
     return _named(names, with_right_length(vector, names.index("word_penalty"), ratio_of, CLOSE))
+
+
+def _steering_metric(rehearsal: Rehearsal, weights: Weights) -> str:
+    """BLEU, unless the starting weights score too little of it."""
+    sample = rehearsal.sample
+    bleu = Scorer("bleu", sample.references, rehearsal.model.manifest.target)
+    texts = texts_of(rehearsal.translations(weights, sample.sources))
+    return "bleu" if bleu(texts) >= _STEERING_BLEU else "chrf"
 
 
 def _tune_by_risk(

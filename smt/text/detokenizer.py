@@ -24,6 +24,7 @@ class Detokenizer:
         self._style = style
         self._usual_space = "" if base_language(language) in ("zh", "ja", "yue") else " "
         self._written = Memo(self._write)
+        self._closed_up = Memo(self._close_up)  # of single tokens, and of two edges
 
     def __call__(self, tokens: Iterable[str]) -> str:
         return self._close_up(" ".join(map(self._written.__getitem__, filter(None, tokens))))
@@ -33,8 +34,8 @@ class Detokenizer:
         words, spaced, last = [], [], JOINER
         for token in tokens:
             written = token and self._written[token]
-            words.append(self._close_up(written))
-            spaced.append(bool(token) and " " in self._close_up(f"{last} {written[0]}"))
+            words.append(self._closed_up[written])
+            spaced.append(bool(token) and " " in self._closed_up[f"{last} {written[0]}"])
             last = written[-1:] or last
         return words, spaced
 

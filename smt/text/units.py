@@ -6,7 +6,7 @@ characters are joined into units like words.
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
 import regex
@@ -16,6 +16,8 @@ from smt.text.characters import JOINER, is_spaceless
 MERGES = 1000
 _FEWEST, _LONGEST_RUN = 5, 60
 _CHARACTER = regex.compile(r"\X")
+
+Pair = tuple[str, str]  # of pieces that stand side by side
 
 
 def _runs(tokens: Iterable[str]) -> Iterator[tuple[list[str], bool]]:
@@ -32,52 +34,70 @@ def _runs(tokens: Iterable[str]) -> Iterator[tuple[list[str], bool]]:
             yield [first, *(JOINER + character for character in rest)], is_word
 
 
-def _joined(pieces: Sequence[str], pair: tuple[str, str]) -> list[str]:
-    joined: list[str] = []
-    for piece in pieces:
-        if joined and (joined[-1], piece) == pair:
-            joined[-1] += piece.removeprefix(JOINER)
-        else:
-            joined.append(piece)
-    return joined
-
-
 def learn_merges(sentences: Iterable[list[str]], cuts_words: bool) -> list[str]:
-    """Each is two pieces with a space between them, in the order in which they are applied."""
+    """The merges in the order of their use, each as two pieces with a space between them."""
     runs = (run for tokens in sentences for run, is_cut in _runs(tokens) if is_cut)
-    seen = Counter(tuple(run) for run in runs if is_spaceless(run[0]) != cuts_words)
-    words, counts = [*map(list, seen)], [*seen.values()]
-    totals, holders = Counter[tuple[str, str]](), defaultdict(set)
-
-    def count(word: int, sign: int) -> None:
-        for pair in pairwise(words[word]):
-            totals[pair] += sign * counts[word]
-            holders[pair].add(word)
-
-    for word in range(len(words)):
-        count(word, 1)
-    heapq.heapify(queue := [(-total, pair) for pair, total in totals.items()])
+    pairs = _PairCounts(Counter(tuple(run) for run in runs if is_spaceless(run[0]) != cuts_words))
+    queue = [(-total, pair) for pair, total in pairs.totals.items()]
+    heapq.heapify(queue)
     merges: list[str] = []
     while queue and len(merges) < MERGES and -queue[0][0] >= _FEWEST:
-        total, pair = heapq.heappop(queue)
-        if -total != totals[pair]:  # it has become rarer since
-            heapq.heappush(queue, (-totals[pair], pair))
+        negated_total, pair = heapq.heappop(queue)
+        if -negated_total != pairs.totals[pair]:  # it has become rarer since
+            heapq.heappush(queue, (-pairs.totals[pair], pair))
             continue
         merges.append(" ".join(pair))
-        unit, new = pair[0] + pair[1].removeprefix(JOINER), set[tuple[str, str]]()
-        for word in holders.pop(pair):
-            count(word, -1)
-            words[word] = _joined(words[word], pair)
-            count(word, 1)
-            new.update(own for own in pairwise(words[word]) if unit in own)
-        for own in new:
-            heapq.heappush(queue, (-totals[own], own))
+        for new_pair in pairs.merge(pair):
+            heapq.heappush(queue, (-pairs.totals[new_pair], new_pair))
     return merges
 
 
+class _PairCounts:
+    """How often each two pieces stand side by side in some words, kept up to date as they merge."""
+
+    def __init__(self, word_counts: Mapping[tuple[str, ...], int]) -> None:
+        self.totals: dict[Pair, int] = defaultdict(int)
+        self._words = [list(pieces) for pieces in word_counts]
+        self._counts = list(word_counts.values())
+        self._holders: dict[Pair, set[int]] = defaultdict(set)  # the words that may have a pair
+        for word, pieces in enumerate(self._words):
+            self._add(word, pieces)
+
+    def merge(self, pair: Pair) -> set[Pair]:
+        """Join a pair wherever it stands. Returns the pairs that this makes."""
+        first, second = pair
+        made: set[Pair] = set()
+        for word in self._holders.pop(pair):
+            pieces = self._words[word]
+            place = 0
+            while place < len(pieces) - 1:
+                if pieces[place] == first and pieces[place + 1] == second:
+                    before = max(place - 1, 0)
+                    for old_pair in pairwise(pieces[before : place + 3]):
+                        self.totals[old_pair] -= self._counts[word]
+                    _join(pieces, place)
+                    self._add(word, pieces[before : place + 2])
+                    made.update(pairwise(pieces[before : place + 2]))
+                place += 1
+        return made
+
+    def _add(self, word: int, pieces: list[str]) -> None:
+        for pair in pairwise(pieces):
+            self.totals[pair] += self._counts[word]
+            self._holders[pair].add(word)
+
+
+def _join(pieces: list[str], place: int) -> None:
+    """Make one piece of that at a place and the next."""
+    pieces[place] += pieces.pop(place + 1).removeprefix(JOINER)
+
+
 class Units:
+    """Applies learned merges to a sentence's tokens."""
+
     def __init__(self, merges: Sequence[str]) -> None:
-        self._ranks = {(a, b): rank for rank, (a, b) in enumerate(map(str.split, merges))}
+        self._ranks = {tuple(merge.split()): rank for rank, merge in enumerate(merges)}
+        self._no_rank = len(merges)
         self._cuts_words = not is_spaceless(merges[0])
 
     def __call__(self, tokens: Iterable[str]) -> tuple[str, ...]:
@@ -85,7 +105,20 @@ class Units:
         for pieces, is_cut in _runs(tokens):
             if is_cut and not (self._cuts_words or is_spaceless(pieces[0])):
                 pieces = ["".join(pieces).replace(JOINER, "")]
-            while known := [pair for pair in pairwise(pieces) if pair in self._ranks]:
-                pieces = _joined(pieces, min(known, key=self._ranks.__getitem__))
+            if len(pieces) > 1:
+                self._merge(pieces)
             units += pieces
         return tuple(units)
+
+    def _merge(self, pieces: list[str]) -> None:
+        """Apply the merges in the order in which they were learned, each from left to right."""
+        ranks = self._ranks_of(pieces)
+        while (best := min(ranks, default=self._no_rank)) < self._no_rank:
+            while best in ranks:
+                place = ranks.index(best)
+                before = max(place - 1, 0)
+                _join(pieces, place)
+                ranks[before : place + 2] = self._ranks_of(pieces[before : place + 2])
+
+    def _ranks_of(self, pieces: list[str]) -> list[int]:
+        return [self._ranks.get(pair, self._no_rank) for pair in pairwise(pieces)]

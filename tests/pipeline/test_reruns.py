@@ -115,7 +115,7 @@ def test_a_new_dev_set_is_tuned_on(config):
     assert (
         {"prepare", "tune"}
         <= redone(smt.train(config))
-        <= {"prepare", "distortion", "tune", "beam", "confidence", "model", "test"}
+        <= {"prepare", "distortion", "tune", "beam", "trust", "confidence", "model", "test"}
     )
 
 

@@ -26,7 +26,9 @@ def test_a_wide_limit_is_chosen_where_words_move_far_unless_the_config_says(tmp_
     chosen = smt.train(config(tmp_path, pairs, data))["chosen"]["distortion_limit"]
     assert chosen["chosen"] == 10 and chosen["scores"]["10"] > chosen["scores"]["6"] + 5
     given = {"distortion_limit": 3, "beam": 7}
-    assert smt.train(config(tmp_path, pairs, data, decoder=given))["chosen"] == {}
+    assert smt.train(config(tmp_path, pairs, data, decoder=given))["chosen"].keys() == {
+        "trusted_similarity"
+    }
 
 
 def test_words_are_cut_where_that_pays_and_a_rerun_tries_nothing_again(tmp_path):

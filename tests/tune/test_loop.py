@@ -7,7 +7,8 @@ import smt
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Workers
 from smt.tune.length import with_right_length
-from smt.tune.loop import NbestList, TuneOptions, tune
+from smt.tune.loop import TuneOptions, tune
+from smt.tune.rounds import NbestList, Rounds
 from tests.tune.toy import FIXED, LENGTH, START, UNKNOWN, ToyDecoder
 
 
@@ -21,13 +22,15 @@ def held_out():
     return ToyDecoder(300, seed=2)
 
 
-def run(dev, decode=None, threads=1, start=START, **options):
+def run(dev, decode=None, threads=1, start=START, metric="bleu", **options):
     options = TuneOptions(length_feature=LENGTH, **options)
 
     def some(weights, sentences):
         return [own for number, own in enumerate((decode or dev)(weights)) if number in sentences]
 
-    return tune(some, start, FIXED, [dev.references], options, Workers(threads))
+    return tune(
+        some, Rounds(start, FIXED, [dev.references], metric, None), options, Workers(threads)
+    )
 
 
 def score(decoder, weights, metric="bleu"):
@@ -113,7 +116,9 @@ def test_lazy_tuning_decodes_less_and_gains_as_much(dev, held_out):
         return [lists[number] for number in sentences]
 
     options = TuneOptions(length_feature=LENGTH, lazy=True)
-    weights, history = tune(decode, START, FIXED, [dev.references], options, Workers(1))
+    weights, history = tune(
+        decode, Rounds(START, FIXED, [dev.references], "bleu", None), options, Workers(1)
+    )
     assert asked[:2] == [200, 200] and max(asked[2:]) < 200 and asked[-1] < 50
     assert score(held_out, weights)["bleu"] > score(held_out, run(dev).weights)["bleu"] - 0.5
     best = max(entry["score"] for entry in history)

@@ -3,9 +3,10 @@ import pytest
 import sacrebleu
 
 from smt.model.rescoring import consensus
-from smt.tune.loop import tune_rescoring
 from smt.tune.objective import objective
+from smt.tune.rescoring import tune_rescoring
 from smt.tune.risk import expected_objective
+from smt.tune.rounds import Rounds
 from tests.tune.toy import START, ToyDecoder
 
 
@@ -29,7 +30,7 @@ def test_rescoring_weights_hold_on_new_sentences():
     dev, test = ToyDecoder(150, seed=1), ToyDecoder(150, seed=2)
     fixed = ~np.isin(np.arange(len(START)), (1, 4))  # a good view of the errors, and pure noise
     start = START * fixed
-    weights, _ = tune_rescoring(dev(start), start, fixed, [dev.references], "bleu", None)
+    weights, _ = tune_rescoring(dev(start), Rounds(start, fixed, [dev.references], "bleu", None))
     assert weights[1] > 10 * abs(weights[4]) and (weights == start)[fixed].all()
 
     def bleu(own):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from smt.tune.loop import NbestList
 from smt.tune.pool import MergedLists
+from smt.tune.rounds import NbestList
 from smt.tune.statistics import make_statistics
 
 LENGTH, UNKNOWN = 3, 6

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from smt.decode.settings import NARROW_BEAM, NARROW_TABLE_LIMIT
-from smt.evaluate.scoring import score
 from smt.pipeline.assembly import Assembly
 from smt.pipeline.context import Training
 from smt.pipeline.rehearsal import Rehearsal, Weights, texts_of
 from smt.pipeline.trials import Trial, report_trial
 from smt.translate.request import PipelineSettings
+from smt.tune.scorer import Scorer
 
 _NARROW_SEARCHES = {NARROW_BEAM: NARROW_TABLE_LIMIT, 100: 20, 200: 20}  # beams and table limits
 _SAME_ENOUGH = 98.7  # the chrF against the widest search that costs under 0.1 BLEU
@@ -36,6 +36,7 @@ def choose_beam(
 
     def work(_folder: Path) -> Trial:
         wanted = translate(lines, widest.beam, widest.table_limit)
+        agreement = Scorer("chrf", [[*wanted.values()]], None)
         found: dict[str, str] = {}
         chosen = widest.beam
         scores = {}
@@ -43,9 +44,7 @@ def choose_beam(
             # What a narrower beam has got right, a wider one would too.
             due = [line for line in wanted if found.get(line) != wanted[line]]
             found |= translate(due, beam, table_limit)
-            scores[str(beam)] = score([*found.values()], [[*wanted.values()]], metrics=["chrf"])[
-                "chrf"
-            ]
+            scores[str(beam)] = agreement([*found.values()])
             if scores[str(beam)] >= _SAME_ENOUGH:
                 chosen = beam
                 break

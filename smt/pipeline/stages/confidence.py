@@ -23,7 +23,7 @@ def calibrate_confidence(
         judged = [
             judge(pipeline, own) for own in rehearsal.translations_with_memory(weights, trusted)
         ]
-        references = rehearsal.sample.references[0]
+        references = rehearsal.memory_sample.references[0]
         calibrate(judged, references, Calibration.shipped()).save(folder / CONFIDENCE)
 
     inputs = [assembly.identity, rehearsal.identity, rehearsal.memory]

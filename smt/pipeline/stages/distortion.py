@@ -5,9 +5,10 @@ from pathlib import Path
 
 from smt.pipeline.assembly import Assembly
 from smt.pipeline.context import Training
-from smt.pipeline.rehearsal import Rehearsal, Weights
+from smt.pipeline.rehearsal import Rehearsal, Weights, texts_of
 from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.translate.translation import Translation
+from smt.tune.scorer import Scorer
 
 TUNED_LIMIT = (
     16  # weights tuned for a narrow limit misjudge a wide one, but not the other way round
@@ -23,8 +24,9 @@ def choose_distortion_limit(
     lines = rehearsal.sample.sources
 
     def work(_folder: Path) -> Trial:
-        translations = rehearsal.translations(weights)
-        scores = {str(TUNED_LIMIT): rehearsal.score(translations, metric)}
+        scorer = Scorer(metric, rehearsal.sample.references, training.config.target)
+        translations = rehearsal.translations(weights, lines)
+        scores = {str(TUNED_LIMIT): scorer(texts_of(translations))}
         for limit in _NARROWER_LIMITS:
             # A translation that keeps within the limit would only be found again.
             due = [number for number, own in enumerate(translations) if needed_limit(own) > limit]
@@ -32,12 +34,10 @@ def choose_distortion_limit(
             again = rehearsal.best(weights, search, [lines[number] for number in due])
             for number, translation in zip(due, again, strict=True):
                 translations[number] = translation
-            scores = {str(limit): rehearsal.score(translations, metric), **scores}
+            scores = {str(limit): scorer(texts_of(translations)), **scores}
         if plainest_good(scores) == str(TUNED_LIMIT):
             search = replace(rehearsal.search, distortion_limit=_WIDER_LIMIT)
-            scores[str(_WIDER_LIMIT)] = rehearsal.score(
-                rehearsal.best(weights, search, lines), metric
-            )
+            scores[str(_WIDER_LIMIT)] = scorer(texts_of(rehearsal.best(weights, search, lines)))
         return {"chosen": int(plainest_good(scores)), "metric": metric, "scores": scores}
 
     inputs = [assembly.identity, rehearsal.identity, metric]

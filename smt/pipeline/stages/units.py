@@ -10,15 +10,17 @@ from smt.pipeline.config import Config, Extras
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
 from smt.pipeline.dev_set import DevSet
-from smt.pipeline.rehearsal import Rehearsal
+from smt.pipeline.rehearsal import Rehearsal, texts_of
 from smt.pipeline.resume import Stages
 from smt.pipeline.stages.prepare import prepare_corpus
 from smt.pipeline.training import estimate_models
 from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.pipeline.tuning import at_right_length
 from smt.text.characters import is_spaceless
+from smt.tune.scorer import Scorer
 
 _MOST_PAIRS = 60_000  # a larger corpus would take too long to train twice more
+_CHARACTERS = 30_000  # of the dev set
 _MANY_UNKNOWN = 0.15  # the share of the dev set's words from which cutting them may help
 
 
@@ -76,8 +78,9 @@ def _quick_score(training: Training, corpus: StagedCorpus, dev: DevSet) -> float
         assembly, _ = estimate_models(trial, corpus)
         rehearsal = Rehearsal(assembly.assemble(folder), dev, workers)
         weights = at_right_length(rehearsal, rehearsal.model.stored_weights())
-        translations = rehearsal.best(weights, rehearsal.search, rehearsal.sample.sources)
-        return rehearsal.score(translations, "chrf")
+        sample = dev.sample(_CHARACTERS)
+        texts = texts_of(rehearsal.best(weights, rehearsal.search, sample.sources))
+    return Scorer("chrf", sample.references, training.config.target)(texts)
 
 
 def _plain(config: Config) -> Config:
