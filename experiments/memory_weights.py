@@ -31,7 +31,6 @@ from smt.memory.fitted import SHIPPED, MemoryWeights
 from smt.memory.names import TRAINED
 from smt.memory.options.compounds import CompoundSource
 from smt.memory.options.repair import RepairSource
-from smt.memory.options.usual import UsualWords
 from smt.model.folder import Model
 from smt.translate.checks import unchecked_text
 from smt.translate.pipeline import Pipeline
@@ -62,10 +61,7 @@ RATE = 0.05
 
 # The parts that `--without` can turn off: sources of options, and features by their names' starts.
 SOURCE_PARTS = {"repair": RepairSource, "compounds": CompoundSource}
-FEATURE_PARTS = {
-    "support": ("memory_unsupported", "memory_new_unsupported"),
-    "ngram_cache": ("memory_bigrams", "memory_joins"),
-}
+FEATURE_PARTS = {"ngram_cache": ("memory_bigrams", "memory_joins")}
 
 Pairs = list[tuple[str, str]]
 
@@ -143,11 +139,9 @@ def make_jobs(data: Path, out: Path) -> tuple[list[Job], list[Job]]:
 
 
 def turn_off(part: str | None) -> None:
-    """Change this process, so that it translates without a part that is more than its weights."""
+    """Make this process translate without a source of options."""
     if part in SOURCE_PARTS:
         SOURCES[:] = [source for source in SOURCES if source is not SOURCE_PARTS[part]]
-    if part == "usual":
-        UsualWords._look_up = lambda _self, _word: {}
 
 
 def play(weights: dict[str, float], nbest: int, job: Job) -> tuple[list[Candidates], float]:
@@ -249,7 +243,7 @@ def main() -> None:
     )
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--without", choices=[*SOURCE_PARTS, *FEATURE_PARTS, "usual"])
+    parser.add_argument("--without", choices=[*SOURCE_PARTS, *FEATURE_PARTS])
     parser.add_argument("--out", type=Path, default=Path("runs/memory-weights"))
     parser.add_argument("--write", type=Path, default=SHIPPED)
     arguments = parser.parse_args()

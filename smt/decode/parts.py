@@ -24,6 +24,7 @@ class TrainedParts:
     target: Vocabulary
     table: PhraseTable
     features: list[Feature]  # in the order of the feature vector
+    target_language: str = ""
 
     @property
     def table_with_words(self) -> TableWithWords:

@@ -128,10 +128,12 @@ class MatchedSentence(SourceSentence):
     """A sentence, with the examples that the memory has for it."""
 
     examples: Sequence[Example] = ()
+    has_memory: bool = False  # whether there was one to ask
 
     @classmethod
-    def of(cls, sentence: SourceSentence, examples: Sequence[Example] = ()) -> Self:
-        return cls(**vars(sentence), examples=examples)
+    def of(cls, sentence: SourceSentence, examples: Sequence[Example] | None = None) -> Self:
+        """`examples` is None where there is no memory."""
+        return cls(**vars(sentence), examples=examples or (), has_memory=examples is not None)
 
     @property
     def folded(self) -> list[str]:

@@ -36,7 +36,7 @@ class Model:
         features = standard_features(table.score_names, table.reordering)
         for name, kind in self.manifest.features.items():
             features.append(feature_class(kind)(folder / name, source, target))
-        self.parts = TrainedParts(source, target, table, features)
+        self.parts = TrainedParts(source, target, table, features, self.manifest.target)
         self.knows = lru_cache(maxsize=2**16)(self.parts.knows)
         self.rescorer = open_rescorer(folder, self.manifest, (len(source), len(target)))
         path = folder / names.CONFIDENCE

@@ -28,6 +28,11 @@ _CAPITAL_NOUNS = ("de", "lb")
 _PRONOUNS = ("I", "Sie", "Ihnen", "Ihr", "Ihre", "Ihrem", "Ihren", "Ihrer")
 
 
+def joins_compounds(language: str) -> bool:
+    """Whether a language writes `file name` as one word."""
+    return base_language(language) in _LINKS
+
+
 class Rewriter:
     """`counts` says how often each word occurs in the training text."""
 

@@ -1,4 +1,4 @@
 """What the memory offers the decoder: three sources of options, and the features that judge them.
 
-The sources are `recall`, `compounds` and `repair`. Each has a say only if a sentence has examples.
+The sources are `recall`, `compounds` and `repair`. None has a say without a memory.
 """

@@ -18,6 +18,7 @@ from smt.decode.proposals import Proposal, offer
 from smt.decode.sources import Offer
 from smt.memory.example import MatchedSentence
 from smt.memory.fitted import fitted_weights
+from smt.text.unknown import joins_compounds
 
 _SHORTEST_PART = 4  # letters; a shorter word is inside too many others by chance
 _LONGEST_LINK = 2  # letters between the parts, as the `es` of `Jahreszahl`
@@ -26,19 +27,23 @@ _TRIED = 2  # translations of each source word
 
 
 class CompoundSource:
-    """Offers the best translations of two neighbouring words, joined into one."""
+    """Offers the best translations of two neighbouring words, joined into one.
+
+    It has a say in a run with a memory, if the target language writes compounds as one word.
+    """
 
     origin = "memory"
 
     def __init__(self, parts: TrainedParts) -> None:
         self._vocabulary = parts.target
+        self._is_wanted = joins_compounds(parts.target_language)
 
     @cached_property
     def _compounder(self) -> "Compounder":
         return Compounder(self._vocabulary.words)
 
     def propose(self, sentence: MatchedSentence, so_far: Collector) -> Offer | None:
-        if not sentence.examples:
+        if not (self._is_wanted and sentence.has_memory):
             return None
         candidates = so_far.candidates()
         parts = [_likely_parts(candidates, word) for word in range(len(sentence.tokens))]

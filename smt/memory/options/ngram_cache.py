@@ -12,26 +12,23 @@ from smt.decode.structures import Move
 from smt.decode.target_words import TargetWords
 from smt.memory.example import AlignedPair, MatchedSentence
 from smt.memory.fitted import MemoryFeature
-from smt.memory.options.usual import UsualWords
 from smt.phrases.matches import Matches
 
 # The cache's first two numbers: a sentence's start or end, and any word that is not cached.
 _EDGE = 0
 _OTHER = 1
 _KINDS = ("near", "very_near", "recent", "learned", "votes")  # of what is known of a bigram
-_STRAY = 0.7  # from here on, a word plainly translates one that the sentence lacks
 
 
 class BigramCache:
     """The bigrams of the examples' targets, as far as they translate words of the sentence."""
 
-    def __init__(self, sentence: MatchedSentence, usual: UsualWords, target: TargetWords) -> None:
-        source = sentence.folded
-        present = set(source)
+    def __init__(self, sentence: MatchedSentence, target: TargetWords) -> None:
+        present = set(sentence.folded)
         numbers: dict[int, int] = {}  # by the word's id
         numbered = []
         for pair, *_ in sentence.examples:
-            fitting = _fitting(pair, present, usual.strays(pair, source))
+            fitting = _fitting(pair, present)
             row = [_OTHER] * len(fitting)
             for place, word in enumerate(target.encode(pair.target)):
                 if fitting[place]:
@@ -108,11 +105,11 @@ def _join_step(table: Array, move: Move, state: int, values: Array) -> int:
     return last
 
 
-def _fitting(pair: AlignedPair, present: set[str], strays: list[float]) -> list[bool]:
+def _fitting(pair: AlignedPair, present: set[str]) -> list[bool]:
     """Whether each target word's origins are present. An unlinked one follows its neighbours."""
     fits = [all(pair.source[i] in present for i in own) for own in pair.origins]
     linked = [j for j, own in enumerate(pair.origins) if own]
     for before, after in pairwise([-1, *linked, len(fits)]):
         beside = any(fits[j] for j in (before, after) if 0 <= j < len(fits))
         fits[before + 1 : after] = [beside] * (after - before - 1)
-    return [fit and stray < _STRAY for fit, stray in zip(fits, strays, strict=True)]
+    return fits

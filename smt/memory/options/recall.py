@@ -17,8 +17,6 @@ from smt.memory.example import CLOSE, AlignedPair, MatchedSentence, common_runs
 from smt.memory.options.agreement import Agreement, example_evidence
 from smt.memory.options.learned_terms import LearnedTerms
 from smt.memory.options.ngram_cache import BigramCache, BigramsAcross, BigramsWithin
-from smt.memory.options.support import Support
-from smt.memory.options.usual import UsualWords
 
 _PER_SPAN = 8  # translations
 _SHORT = 7  # source words; a longer pair must reach an end of what matches
@@ -33,17 +31,16 @@ class RecallSource:
     origin = "memory"
 
     def __init__(self, parts: TrainedParts) -> None:
-        self._usual = UsualWords(parts.table_with_words)
+        """It needs nothing of the model."""
 
     def propose(self, sentence: MatchedSentence, so_far: Collector) -> Offer | None:
         if not sentence.examples:
             return None
         target = so_far.target
-        cache = BigramCache(sentence, self._usual, target)
+        cache = BigramCache(sentence, target)
         features: list[Feature] = [
             Agreement(sentence, target),
             LearnedTerms(sentence, so_far.constraints, target),
-            Support(sentence, target),
             BigramsWithin(cache),
             BigramsAcross(cache),
         ]

@@ -23,7 +23,6 @@ from smt.memory.example import AlignedPair, Example, MatchedSentence
 from smt.memory.fitted import fitted_weights
 from smt.memory.options.agreement import example_evidence
 from smt.memory.options.fillers import Filler, Fillers
-from smt.memory.options.usual import UsualWords
 from smt.text.characters import is_spaceless
 from smt.text.marks import CLOSES, OPENS, mark_of
 
@@ -45,7 +44,7 @@ class _Gap(NamedTuple):
 class _Patch(NamedTuple):
     """One way to close a gap."""
 
-    changes: dict[int, str]  # target words that are spelt anew, or dropped as ""
+    dropped: Sequence[int]  # target words
     place: int  # the target word before which the filler goes
     filler: Filler
 
@@ -60,7 +59,7 @@ class RepairSource:
     origin = "memory"
 
     def __init__(self, parts: TrainedParts) -> None:
-        self._usual = UsualWords(parts.table_with_words)
+        """It needs nothing of the model."""
 
     def propose(self, sentence: MatchedSentence, so_far: Collector) -> Offer | None:
         close = [match for match in sentence.examples if match.similarity >= _LEAST_SIMILARITY]
@@ -73,7 +72,7 @@ class RepairSource:
         proposals = [
             proposal
             for example in closest
-            for proposal in _repairs(sentence, example, so_far.constraints, fill, self._usual)
+            for proposal in _repairs(sentence, example, so_far.constraints, fill)
         ]
         if not proposals:
             return None
@@ -86,7 +85,6 @@ def _repairs(
     example: Example,
     constraints: Sequence[Constraint],
     fill: Fill,
-    usual: UsualWords,
 ) -> Iterator[Proposal]:
     source = sentence.folded
     is_unspaced = any(map(is_spaceless, sentence.examples[0].pair.target))
@@ -94,7 +92,7 @@ def _repairs(
     for matched in _matchings(source, pair, constraints):
         gaps = _gaps(matched, len(pair.source), len(source))
         if 0 < len(gaps) <= _MOST_GAPS:
-            for patches in _best_patches(source, pair, matched, gaps, fill, usual):
+            for patches in _best_patches(source, pair, matched, gaps, fill):
                 words, links = _patched(pair, matched, patches)
                 if words:
                     evidence = _evidence(source, example, gaps, patches, is_unspaced)
@@ -126,15 +124,14 @@ def _best_patches(
     matched: dict[int, int],
     gaps: list[_Gap],
     fill: Fill,
-    usual: UsualWords,
 ) -> list[tuple[_Patch, ...]]:
     """The best ways to close all the gaps, with a patch for each."""
     chosen: list[tuple[_Patch, ...]] = [()]
     for gap in gaps:
-        patches = [*_patches(pair, matched, gap, fill, usual)]
+        patches = [*_patches(pair, matched, gap, fill)]
         if _mean_the_same([pair.source[i] for i in gap.old], [source[i] for i in gap.new]):
             best = max((patch.filler.estimate for patch in patches), default=0.0)
-            patches.insert(0, _Patch({}, -1, NOTHING._replace(estimate=best)))
+            patches.insert(0, _Patch((), -1, NOTHING._replace(estimate=best)))
         longer = ((*earlier, patch) for earlier in chosen for patch in patches)
         chosen = nlargest(_BEAM, longer, key=lambda own: sum(p.filler.estimate for p in own))
     return chosen
@@ -151,7 +148,7 @@ def _evidence(
     touched = chain(
         (example.pair.source[i] for gap in gaps for i in gap.old),
         (source[i] for gap in gaps for i in gap.new),
-        (example.pair.target[j] for patch in patches for j in patch.changes),
+        (example.pair.target[j] for patch in patches for j in patch.dropped),
         (word for patch in patches for word in patch.filler.words),
     )
     moves_brackets = any(mark_of(token) & (OPENS | CLOSES) for token in touched)
@@ -166,7 +163,6 @@ def _evidence(
         "memory_cut_words": cut_words,
         "memory_gap_words": sum(len(gap.new) for gap in gaps),
         "memory_filling": sum(patch.filler.score for patch in patches),
-        "memory_coined": sum(any(patch.changes.values()) for patch in patches),  # respelt words
         "memory_added": sum(not gap.old for gap in gaps),  # gaps where the match has no words
     }
 
@@ -188,9 +184,7 @@ def _gaps(matched: dict[int, int], old_length: int, new_length: int) -> list[_Ga
     return [gap for gap in gaps if gap.new or gap.old]
 
 
-def _patches(
-    pair: AlignedPair, matched: dict[int, int], gap: _Gap, fill: Fill, usual: UsualWords
-) -> Iterator[_Patch]:
+def _patches(pair: AlignedPair, matched: dict[int, int], gap: _Gap, fill: Fill) -> Iterator[_Patch]:
     linked = {j for i in gap.old for j in pair.translations[i]}
     gone = sorted(j for j in linked if matched.keys().isdisjoint(pair.origins[j]))
     for before, after in pairwise(gone.copy()):  # unlinked words between those go with them
@@ -201,25 +195,9 @@ def _patches(
     whole = _whole_word(pair, places[0], gone) if gone else []
     for filler in fillers:
         for place in places if filler.words else places[:1]:
-            yield _Patch(dict.fromkeys(gone, ""), place, filler)
+            yield _Patch(gone, place, filler)
         if whole:
-            yield _Patch(dict.fromkeys(whole, ""), whole[0], filler)
-        if len(gap.old) == len(filler.words) == 1:
-            stems = [*usual.of(pair.source[gap.old.start])]
-            respelt = {
-                j: _respelt(word, stems, filler.words[0]) for j, word in enumerate(pair.target)
-            }
-            changes = {
-                j: word
-                for j, word in respelt.items()
-                if word and (j in linked or not pair.origins[j] or not linked)
-            }
-            if changes:
-                yield _Patch(
-                    changes,
-                    min(changes),
-                    filler._replace(words=[], links=[(i, 0) for i in gap.new]),
-                )
+            yield _Patch(whole, whole[0], filler)
 
 
 def _in_one_word(left: str, right: str) -> bool:
@@ -246,7 +224,7 @@ def _whole_word(pair: AlignedPair, start: int, gone: list[int]) -> list[int]:
 
 def _seams(pair: AlignedPair, patches: Sequence[_Patch]) -> tuple[int, int]:
     """At how many places the match's translation is cut, and at how many of those within a word."""
-    changed = {j for patch in patches for j in patch.changes}
+    changed = {j for patch in patches for j in patch.dropped}
     places = {patch.place for patch in patches if patch.filler.words}
     places |= {j for j in range(len(pair.target) + 1) if (j in changed) != (j - 1 in changed)}
     inner = (j for j in places if 0 < j < len(pair.target))
@@ -267,26 +245,16 @@ def _beside(pair: AlignedPair, old: range) -> list[int]:
     return [*dict.fromkeys([min(after), max(before) + 1])]
 
 
-def _respelt(word: str, stems: list[str], new: str) -> str:
-    """`Endnotentext` with `Fußnote` for `Endnote`. Empty if no stem is a part of the word."""
-    for stem in stems if new.isalpha() and word.isalpha() else ():
-        at = word.lower().find(stem.lower())
-        if at >= 0 and _SHORTEST_STEM <= len(stem) < len(word):
-            first = new[0].upper() if word[at].isupper() else new[0].lower()
-            return word[:at] + first + new[1:] + word[at + len(stem) :]
-    return ""
-
-
 def _patched(
     pair: AlignedPair, matched: dict[int, int], patches: Sequence[_Patch]
 ) -> tuple[list[str], list[tuple[int, int]]]:
-    changes = {j: word for patch in patches for j, word in patch.changes.items()}
+    dropped = {j for patch in patches for j in patch.dropped}
     words, links = list[str](), set[tuple[int, int]]()
     for j in range(len(pair.target) + 1):
         for filler in (patch.filler for patch in patches if patch.place == j):
             links |= {(i, len(words) + k) for i, k in filler.links}
             words += filler.words
-        if j < len(pair.target) and (word := changes.get(j, pair.target[j])):
+        if j < len(pair.target) and j not in dropped:
             links |= {(matched[i], len(words)) for i in pair.origins[j] if i in matched}
-            words.append(word)
+            words.append(pair.target[j])
     return words, sorted(link for link in links if link[1] < len(words))
