@@ -79,6 +79,7 @@ def train(folder, source, target, **keys):
         files[side] = folder / f"{side}.txt"
         files[side].write_text("".join(f"{pair[column]}\n" for pair in pairs), encoding="utf-8")
     few = files | {"limit": 3}
-    config = {"source": source, "target": target, "out": folder / "run", "tune": {"method": "none"}}
+    tune = {"method": "none", "prior": False}  # so that a new prior changes no expected word order
+    config = {"source": source, "target": target, "out": folder / "run", "tune": tune}
     smt.train(config | {"data": {"train": files, "dev": few, "test": few}} | keys)
     return folder / "run"

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import accumulate, takewhile
@@ -130,8 +131,17 @@ def _sentence_end(typed: TypedText, drafts: list[Decoded]) -> int:
     due, later = bisect_left(lengths, 0.8 * usual), {*drafts[1].words} - {*drafts[0].words}
     early = [n for n, token in enumerate(typed.tokens) if n >= due and token in later]
     if len(early) > 1 and 2 * len(early) > len(typed.tokens) - early[0] and lengths[-1] > usual:
-        return early[0]
+        return _start_of_copy(typed.tokens, early[0], drafts[1].words)
     return bisect_left(lengths, usual) if lengths[-1] > 1.5 * usual + 10 else 0
+
+
+def _start_of_copy(tokens: Sequence[str], place: int, draft: Sequence[str]) -> int:
+    """Go back from a typed word of a draft, for as long as the words before it are the draft's."""
+    in_draft = draft.index(tokens[place])
+    while place > 1 and in_draft and tokens[place - 1] == draft[in_draft - 1]:
+        place -= 1
+        in_draft -= 1
+    return place
 
 
 def _tags(paragraph: Paragraph) -> Counter[str]:
