@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from smt.pipeline.assembly import Assembly
 from smt.pipeline.context import Training
+from smt.pipeline.corpus import StagedCorpus
 from smt.pipeline.dev_set import DevSet
 from smt.pipeline.rehearsal import Rehearsal
 from smt.pipeline.resume import Stage
@@ -26,7 +27,7 @@ class Fitted(NamedTuple):
 
 
 def fit_to_dev_set(
-    training: Training, assembly: Assembly, memory: Stage | None, dev: DevSet
+    training: Training, corpus: StagedCorpus, assembly: Assembly, memory: Stage | None, dev: DevSet
 ) -> Fitted:
     """Tune the weights, and then settle with them whatever the config leaves open."""
     config = training.config
@@ -47,7 +48,9 @@ def fit_to_dev_set(
             trials["distortion_limit"] = trial
             assembly = assembly.searching(distortion_limit=trial["chosen"])
         if config.decoder.beam == "auto":
-            assembly, trials["beam"] = choose_beam(training, assembly, rehearsal, weights)
+            assembly, trials["beam"] = choose_beam(
+                training, assembly, rehearsal, weights, corpus.is_large
+            )
         if memory:
             trial = choose_trust(training, assembly, rehearsal, weights, metric)
             trials["trusted_similarity"] = trial

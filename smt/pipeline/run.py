@@ -83,7 +83,9 @@ def _run_stages(training: Training) -> Results:
     memory = index_memory(training, corpus)
 
     # What the dev set decides.
-    fitted = fit_to_dev_set(training, assembly, memory, dev) if dev else Fitted(assembly, {})
+    fitted = (
+        fit_to_dev_set(training, corpus, assembly, memory, dev) if dev else Fitted(assembly, {})
+    )
     assembly = fitted.assembly
     trials |= fitted.trials
 

@@ -20,6 +20,8 @@ from smt.tune.rounds import Decode, Rounds, Tuned
 SHARPNESS = 4.0  # multiplies the scores before they become probabilities
 PULL = 10.0  # what a weight pays at one spread from its prior, in points of one sentence's score
 
+# A gain on the very lists that were optimized is flattered, so it must be well above its noise.
+_STANDARD_ERRORS = 2
 _STEPS = 40
 _RATE = 0.3  # the first step, in spreads
 
@@ -32,7 +34,7 @@ class Prior(NamedTuple):
 
 
 def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneOptions) -> Tuned:
-    """Decode and optimize by turns, until the next round promises less than its noise.
+    """Decode and optimize by turns, until a further round promises no more than noise.
 
     Returns the last weights, or the starting ones if those scored better.
     """
@@ -47,7 +49,8 @@ def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneO
         proposed = regularized_weights(pool, prior)
         before = pool.statistics[winners(pool, weights[free])]
         after = pool.statistics[winners(pool, proposed)]
-        if not paired_gain(before, after).is_clear:
+        promised = paired_gain(before, after)
+        if promised.points <= (_STANDARD_ERRORS * promised.noise if iteration else 0):
             break
         if options.lazy and iteration:
             due = changed_sentences(pool, weights[free], proposed)

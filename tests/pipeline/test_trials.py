@@ -4,6 +4,7 @@ import random
 import pytest
 
 import smt
+from smt.pipeline.corpus import StagedCorpus
 from smt.pipeline.stages import beam as beam_trial
 from tests.pipeline.runs import redone
 from tests.toy_corpus import write_config, write_linked, write_pairs
@@ -56,11 +57,19 @@ def test_units_are_tried_for_a_target_without_spaces(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("needed", "decoder", "expected"),
-    [(98.7, {}, (60, 12)), (98.7, {"table_limit": 5}, (60, 5)), (101, {}, (400, 20))],
+    ("is_large", "needed", "decoder", "expected"),
+    [
+        (True, 98.7, {}, (60, 12)),
+        (True, 98.7, {"table_limit": 5}, (60, 5)),
+        (False, 98.7, {}, (100, 20)),
+        (False, 101, {}, (400, 20)),
+    ],
 )
-def test_the_narrowest_beam_that_does_is_chosen(tmp_path, monkeypatch, needed, decoder, expected):
+def test_the_narrowest_beam_that_does_is_chosen(
+    tmp_path, monkeypatch, is_large, needed, decoder, expected
+):
     monkeypatch.setattr(beam_trial, "_SAME_ENOUGH", needed)
+    monkeypatch.setattr(StagedCorpus, "is_large", is_large)
     smt.train(write_config(tmp_path, decoder=decoder, tune={"iterations": 1}))
     search = json.loads((tmp_path / "run/model/manifest.json").read_text())["search"]
     assert (search["beam"], search["table_limit"]) == expected

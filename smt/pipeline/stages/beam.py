@@ -10,21 +10,24 @@ from smt.pipeline.trials import Trial, report_trial
 from smt.translate.request import PipelineSettings
 from smt.tune.scorer import Scorer
 
-_NARROW_SEARCHES = {NARROW_BEAM: NARROW_TABLE_LIMIT, 100: 20, 200: 20}  # beams and table limits
+# Beams, with their table limits. The narrowest saves time only where a table has many options.
+_SEARCHES = {100: 20, 200: 20}
+_SEARCHES_IF_LARGE = {NARROW_BEAM: NARROW_TABLE_LIMIT, **_SEARCHES}
 _SAME_ENOUGH = 98.7  # the chrF against the widest search that costs under 0.1 BLEU
 _CHARACTERS = 12_000  # of the dev set
 
 
 def choose_beam(
-    training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights
+    training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights, is_large: bool
 ) -> tuple[Assembly, Trial]:
     """Find the narrowest search that translates nearly as the widest does.
 
-    Against references, so small a sample could not tell them apart.
+    `is_large` is said of the corpus. Against references, so small a sample could not tell
+    the searches apart.
     """
     lines = rehearsal.dev.sample(_CHARACTERS).sources
     widest = assembly.manifest.search
-    table_limits = _NARROW_SEARCHES
+    table_limits = _SEARCHES_IF_LARGE if is_large else _SEARCHES
     if training.config.decoder.table_limit != "auto":
         table_limits = dict.fromkeys(table_limits, widest.table_limit)
 

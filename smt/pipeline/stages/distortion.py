@@ -1,6 +1,7 @@
 """The trial that chooses the distortion limit."""
 
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 from smt.pipeline.assembly import Assembly
@@ -23,27 +24,40 @@ def choose_distortion_limit(
     """Find the narrowest limit that does well."""
     lines = rehearsal.sample.sources
 
+    def redone(
+        translations: list[Translation], limit: int, is_due: list[bool]
+    ) -> list[Translation]:
+        """The translations, with some of them made again under another limit."""
+        search = replace(rehearsal.search, distortion_limit=limit)
+        again = iter(rehearsal.best(weights, search, [*compress(lines, is_due)]))
+        return [next(again) if due else old for old, due in zip(translations, is_due, strict=True)]
+
     def work(_folder: Path) -> Trial:
         scorer = Scorer(metric, rehearsal.sample.references, training.config.target)
-        translations = rehearsal.translations(weights, lines)
-        scores = {str(TUNED_LIMIT): scorer(texts_of(translations))}
+        tuned = rehearsal.translations(weights, lines)
+        scores = {str(TUNED_LIMIT): scorer(texts_of(tuned))}
+        translations = tuned
         for limit in _NARROWER_LIMITS:
             # A translation that keeps within the limit would only be found again.
-            due = [number for number, own in enumerate(translations) if needed_limit(own) > limit]
-            search = replace(rehearsal.search, distortion_limit=limit)
-            again = rehearsal.best(weights, search, [lines[number] for number in due])
-            for number, translation in zip(due, again, strict=True):
-                translations[number] = translation
+            translations = redone(
+                translations, limit, [needed_limit(t) > limit for t in translations]
+            )
             scores = {str(limit): scorer(texts_of(translations)), **scores}
         if plainest_good(scores) == str(TUNED_LIMIT):
-            search = replace(rehearsal.search, distortion_limit=_WIDER_LIMIT)
-            scores[str(_WIDER_LIMIT)] = scorer(texts_of(rehearsal.best(weights, search, lines)))
+            is_long = [_longest_sentence(translation) > TUNED_LIMIT for translation in tuned]
+            scores[str(_WIDER_LIMIT)] = scorer(texts_of(redone(tuned, _WIDER_LIMIT, is_long)))
         return {"chosen": int(plainest_good(scores)), "metric": metric, "scores": scores}
 
     inputs = [assembly.identity, rehearsal.identity, metric]
     trial = training.stages.run("distortion", inputs, work).figures
     report_trial("decoder.distortion_limit", trial)
     return trial
+
+
+def _longest_sentence(translation: Translation) -> int:
+    """In tokens. No jump can be longer."""
+    sentences = translation.searched.sentences if translation.searched else []
+    return max((len(ranked.source.tokens) for ranked in sentences), default=0)
 
 
 def needed_limit(translation: Translation) -> int:
