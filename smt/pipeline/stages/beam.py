@@ -15,6 +15,7 @@ _SEARCHES = {100: 20, 200: 20}
 _SEARCHES_IF_LARGE = {NARROW_BEAM: NARROW_TABLE_LIMIT, **_SEARCHES}
 _SAME_ENOUGH = 98.7  # the chrF against the widest search that costs under 0.1 BLEU
 _CHARACTERS = 12_000  # of the dev set
+_CHARACTERS_IF_LARGE = 40_000  # there, a wrong choice would cost far more time than the trial
 
 
 def choose_beam(
@@ -25,7 +26,7 @@ def choose_beam(
     `is_large` is said of the corpus. Against references, so small a sample could not tell
     the searches apart.
     """
-    lines = rehearsal.dev.sample(_CHARACTERS).sources
+    lines = rehearsal.dev.sample(_CHARACTERS_IF_LARGE if is_large else _CHARACTERS).sources
     widest = assembly.manifest.search
     table_limits = _SEARCHES_IF_LARGE if is_large else _SEARCHES
     if training.config.decoder.table_limit != "auto":

@@ -1,0 +1,90 @@
+"""What the models of word order, context and titles each gain, on dev sets.
+
+    python experiments/ablation.py --data DATA
+
+Each corpus is trained with the default preset, and then without one part at a time. Every system is
+tuned anew, and translates its dev set without a memory. A gain is followed by its standard error
+over the sentences. The default preset has no randomness, so seeds would all give the same.
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import smt
+from smt.tune.noise import paired_gain
+from smt.tune.scorer import Scorer
+
+PARTS = ("precedence", "context", "titles")
+DEV_LINES = 1000
+
+
+class Corpus(NamedTuple):
+    folder: str  # in DATA
+    source: str
+    target: str
+    limit: int | None = None  # of training pairs
+
+
+CORPORA = [
+    Corpus("tatoeba-de-en", "de", "en"),
+    Corpus("europarl-fr-en", "fr", "en", 20_000),
+    Corpus("tanaka-ja-en", "ja", "en"),
+    *(Corpus(f"memories/en-{code}", "en", code) for code in ("de", "ja", "tr", "ar")),
+]
+
+
+def measure(data: Path, out: Path, corpus: Corpus) -> str:
+    """A row of the table."""
+    run = out / Path(corpus.folder).name
+
+    def files(name: str, limit: int | None) -> dict:
+        prefix = data / corpus.folder / name
+        sides = {"source": f"{prefix}.{corpus.source}.xz", "target": f"{prefix}.{corpus.target}.xz"}
+        return sides | {"limit": limit}
+
+    def train(extras: dict[str, bool]) -> tuple[list[str], dict]:
+        dev = files("dev", DEV_LINES)
+        sets = {"train": files("train", corpus.limit), "dev": dev, "test": dev}
+        config = {
+            "source": corpus.source,
+            "target": corpus.target,
+            "out": run,
+            "data": sets | {"source_units": "plain", "target_units": "plain"},
+            "decoder": {"beam": 100},
+            "extras": {"translation_memory": False, "confidence": False, **extras},
+            "threads": 1,
+        }
+        stages = smt.train(config)["stages"]
+        return lines_of(run / "test.hyp"), stages
+
+    whole, stages = train({})
+    scorer = Scorer("bleu", [lines_of(run / "test.ref")], corpus.target)
+    cells = [corpus.folder, f"{scorer(whole):.1f}"]
+    for part in PARTS:
+        without, _ = train({part: False})
+        gain = paired_gain(scorer.rows(without), scorer.rows(whole))
+        cells.append(f"{gain.points:+.2f} ± {gain.noise:.2f} ({stages[part]['cpu_seconds']:.1f} s)")
+    return f"| {' | '.join(cells)} |"
+
+
+def lines_of(path: Path) -> list[str]:
+    return path.read_text(encoding="utf-8").split("\n")[:-1]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--out", type=Path, default=Path("runs/ablation"))
+    arguments = parser.parse_args()
+    print(f"| corpus | dev BLEU | {' | '.join(PARTS)} |")
+    with ProcessPoolExecutor() as workers:
+        row_of = partial(measure, arguments.data.absolute(), arguments.out.absolute())
+        for row in workers.map(row_of, CORPORA):
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
