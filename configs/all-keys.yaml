@@ -68,12 +68,13 @@ decoder:
                             # where the beam chosen is 60. `phrases.keep` bounds it
 
 tune:
-  method: mira              # or mert, or none
+  method: risk              # (*) minimum risk, near the starting weights; or mira, mert, none
+  prior: true               # (*) start from the mean weights of many language pairs, not Moses'
   metric: auto              # (*) bleu, or chrf; auto takes chrf where BLEU is under 10
-  hold_length: true         # (*) check the length of the output before each round
+  hold_length: true         # (*) bring the output to the references' length before optimizing
   iterations: 15            # (*) at most
-  runs: 3                   # (*) optimizer runs that are averaged in each iteration
-  # weights: {lm: 0.6}      # to start from, or with `none` to keep; names as in weights.json
+  runs: 3                   # (*) runs of mira or mert that are averaged in each iteration
+  # weights: {lm: 0.3}      # to start from, or with `none` to keep; names as in weights.json
 
 extras:                     # (*) see docs/quality.md
   alphabet: true            # learn which signs are letters, and how capitals are used

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import smt
 from smt.tune.noise import paired_gain
-from smt.tune.scorer import Scorer
+from smt.tune.scorer import DevScorer
 
 PARTS = ("precedence", "context", "titles")
 DEV_LINES = 1000
@@ -61,7 +61,7 @@ def measure(data: Path, out: Path, corpus: Corpus) -> str:
         return lines_of(run / "test.hyp"), stages
 
     whole, stages = train({})
-    scorer = Scorer("bleu", [lines_of(run / "test.ref")], corpus.target)
+    scorer = DevScorer("bleu", [lines_of(run / "test.ref")], corpus.target)
     cells = [corpus.folder, f"{scorer(whole):.1f}"]
     for part in PARTS:
         without, _ = train({part: False})

@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +7,7 @@ from hypothesis import settings
 
 import smt
 from tests import toy_corpus, toy_memories
+from tests.command import Command
 
 ROOT = Path(__file__).parent.parent
 
@@ -30,14 +29,10 @@ def cli():
     """Runs `smt` as a user does, and checks its exit code and that no traceback shows."""
 
     def run(*arguments, stdin="", code=0, cwd=None):
-        result = subprocess.run(
-            [sys.executable, "-m", "smt", *map(str, arguments)],
-            input=stdin.encode() if isinstance(stdin, str) else stdin,
-            capture_output=True,
-            cwd=cwd,
-            timeout=600,
-        )
-        result.stdout, result.stderr = result.stdout.decode(), result.stderr.decode()
+        with Command(
+            arguments, stdin.encode() if isinstance(stdin, str) else stdin, cwd
+        ) as command:
+            result = command.result()
         assert "Traceback" not in result.stderr, result.stderr
         assert result.returncode == code, result.stderr
         return result

@@ -21,7 +21,7 @@ from smt.tune.loop import TuneOptions, tune
 from smt.tune.regularized import Prior, tune_near_prior
 from smt.tune.rescoring import tune_rescoring
 from smt.tune.rounds import NbestList, Rounds, Tuned
-from smt.tune.scorer import Scorer
+from smt.tune.scorer import DevScorer
 
 _MOSES_NBEST = 100  # MIRA and MERT get lists as long as Moses gives them
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
@@ -93,7 +93,7 @@ def real_score(rehearsal: Rehearsal, metric: str, weights: Weights) -> float:
     dev = rehearsal.dev
     pipeline = rehearsal.pipeline(weights, PipelineSettings())
     texts = translate_lines(pipeline, dev.sources, rehearsal.workers, "Trying")
-    return Scorer(metric, dev.references, rehearsal.model.manifest.target)(texts)
+    return DevScorer(metric, dev.references, rehearsal.model.manifest.target)(texts)
 
 
 def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
@@ -107,7 +107,7 @@ def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
 def _steering_metric(rehearsal: Rehearsal, weights: Weights) -> str:
     """BLEU, unless the starting weights score too little of it."""
     sample = rehearsal.sample
-    bleu = Scorer("bleu", sample.references, rehearsal.model.manifest.target)
+    bleu = DevScorer("bleu", sample.references, rehearsal.model.manifest.target)
     texts = texts_of(rehearsal.translations(weights, sample.sources))
     return "bleu" if bleu(texts) >= _STEERING_BLEU else "chrf"
 

@@ -9,7 +9,7 @@ from smt.tune.objective import metric_score
 from smt.tune.statistics import make_statistics
 
 
-class Scorer:
+class DevScorer:
     """Gives sacreBLEU's BLEU or chrF, and reads the references only once."""
 
     def __init__(self, metric: str, references: list[list[str]], language: str | None) -> None:

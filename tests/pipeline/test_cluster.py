@@ -8,8 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 import smt
-from smt.pipeline.config_file import load_config
-from smt.pipeline.run import run
+from smt.pipeline.cluster import ClusterWorkers
 from tests.pipeline.runs import model_bytes
 from tests.toy_corpus import write_config
 
@@ -41,15 +40,18 @@ def cluster(tmp_path):
         yield client, workers
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_model(toy_run, tmp_path, cluster):
+def test_a_cluster_that_loses_a_worker_gives_the_local_model(
+    toy_run, tmp_path, cluster, monkeypatch
+):
     client, workers = cluster
     config = write_config(tmp_path, data={"keep_text": True}, scheduler=client.scheduler.address)
 
-    def kill_one_while_tuning(label, done, _total):
+    def kill_one_while_tuning(_workers, label, done, _total):
         if label == "Translating the dev set" and done == 1:
             workers[0].kill()
 
-    run(load_config(config), kill_one_while_tuning)
+    monkeypatch.setattr(ClusterWorkers, "report", kill_one_while_tuning)
+    smt.train(config)
     assert workers[0].poll() is not None
     assert model_bytes(tmp_path / "run") == model_bytes(toy_run)
     (jobs_run,) = client.run(lambda dask_worker: dask_worker.state.executed_count).values()

@@ -8,6 +8,7 @@ import time
 import pytest
 
 import smt
+from tests.command import Command
 from tests.pipeline.runs import model_bytes, redone
 from tests.toy_corpus import write_config
 
@@ -27,10 +28,9 @@ def wait_for(process, text):
 def test_a_killed_run_resumes_to_the_same_model(toy_run, tmp_path, seed):
     rng, config = random.Random(seed), write_config(tmp_path, data={"keep_text": True})
     stages = ["prepare", "align", "phrases", "lm", "class_lm", "operations", "tune", "model"]
-    with start(config) as process:
-        wait_for(process, f"{stages[seed % len(stages)]}: started")
+    with Command(["train", config]) as command:
+        command.wait_for(f"{stages[seed % len(stages)]}: started")
         time.sleep(rng.uniform(0, 0.3) ** 2)
-        process.kill()
     smt.train(config)
     assert model_bytes(tmp_path / "run") == model_bytes(toy_run)
     assert not list((tmp_path / "run").rglob(".partial-*"))

@@ -66,7 +66,7 @@ def test_weights_of_training_are_replaced_without_a_backup(config):
 
 
 def test_the_untuned_weights_of_a_first_release_run_are_not_the_users(config):
-    run(load_config(config, ["tune.method=none"]))
+    run(load_config(config, ["tune.method=none", "tune.prior=false"]))
     (config.parent / "run/model/weights.trained.json").unlink()
     run(load_config(config, ["tune.method=none", "tune.weights.lm=0.7"]))
     assert weights(config) == weights(config, "weights.trained")

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import smt
+from smt.tune import regularized
 from smt.tune.loop import TuneOptions
 from smt.tune.noise import paired_gain
 from smt.tune.regularized import Prior, regularized_weights, tune_near_prior
 from smt.tune.rounds import Rounds
-from smt.tune.scorer import Scorer, score_of
+from smt.tune.scorer import DevScorer, score_of
 from tests.tune.toy import FIXED, START, UNKNOWN, ToyDecoder
 
 SPREADS = np.array([0.1, 0.4, 0.003, 0.1, 0.1, 0.1])  # on the scales of the toy's features
@@ -48,10 +49,12 @@ def test_the_seed_changes_nothing(dev):
     )
 
 
-def test_it_stops_once_a_round_promises_only_noise(dev):
-    first = tuned(dev, START)
-    assert 2 <= len(first.history) <= 4
-    assert len(tuned(dev, first.weights).history) < len(first.history)
+def test_it_stops_once_a_round_promises_only_noise(dev, monkeypatch):
+    stopped = tuned(dev, START)
+    monkeypatch.setattr(regularized, "_STANDARD_ERRORS", -100)
+    longer = tuned(dev, START, iterations=5)
+    assert 1 < len(stopped.history) < len(longer.history)
+    assert longer.history[-1]["score"] < stopped.history[-1]["score"] + 1
 
 
 def test_the_start_is_kept_when_the_last_round_decodes_worse(dev):
@@ -73,7 +76,7 @@ def test_a_smaller_dev_set_stays_nearer_the_prior():
 
 @pytest.mark.parametrize("metric", ["bleu", "chrf"])
 def test_the_noise_is_that_of_a_paired_bootstrap(dev, metric):
-    scorer = Scorer(metric, [dev.references], None)
+    scorer = DevScorer(metric, [dev.references], None)
     before = scorer.rows(dev.translate(START))
     after = scorer.rows(dev.translate(GOOD))
     samples = np.random.default_rng(0).integers(len(before), size=(1000, len(before)))

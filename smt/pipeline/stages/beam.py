@@ -8,7 +8,7 @@ from smt.pipeline.context import Training
 from smt.pipeline.rehearsal import Rehearsal, Weights, texts_of
 from smt.pipeline.trials import Trial, report_trial
 from smt.translate.request import PipelineSettings
-from smt.tune.scorer import Scorer
+from smt.tune.scorer import DevScorer
 
 # Beams, with their table limits. The narrowest saves time only where a table has many options.
 _SEARCHES = {100: 20, 200: 20}
@@ -40,7 +40,7 @@ def choose_beam(
 
     def work(_folder: Path) -> Trial:
         wanted = translate(lines, widest.beam, widest.table_limit)
-        agreement = Scorer("chrf", [[*wanted.values()]], None)
+        agreement = DevScorer("chrf", [[*wanted.values()]], None)
         found: dict[str, str] = {}
         chosen = widest.beam
         scores = {}

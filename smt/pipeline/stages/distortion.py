@@ -9,7 +9,7 @@ from smt.pipeline.context import Training
 from smt.pipeline.rehearsal import Rehearsal, Weights, texts_of
 from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.translate.translation import Translation
-from smt.tune.scorer import Scorer
+from smt.tune.scorer import DevScorer
 
 TUNED_LIMIT = (
     16  # weights tuned for a narrow limit misjudge a wide one, but not the other way round
@@ -33,7 +33,7 @@ def choose_distortion_limit(
         return [next(again) if due else old for old, due in zip(translations, is_due, strict=True)]
 
     def work(_folder: Path) -> Trial:
-        scorer = Scorer(metric, rehearsal.sample.references, training.config.target)
+        scorer = DevScorer(metric, rehearsal.sample.references, training.config.target)
         tuned = rehearsal.translations(weights, lines)
         scores = {str(TUNED_LIMIT): scorer(texts_of(tuned))}
         translations = tuned

@@ -8,7 +8,7 @@ from smt.pipeline.context import Training
 from smt.pipeline.rehearsal import TRUST_LEVELS, Rehearsal, Weights, texts_of
 from smt.pipeline.trials import Trial, report_trial
 from smt.tune.noise import paired_gain
-from smt.tune.scorer import Scorer, score_of
+from smt.tune.scorer import DevScorer, score_of
 
 
 def choose_trust(
@@ -17,7 +17,7 @@ def choose_trust(
     """Keep the usual similarity, unless another scores better by more than the noise."""
 
     def work(_folder: Path) -> Trial:
-        scorer = Scorer(metric, rehearsal.memory_sample.references, training.config.target)
+        scorer = DevScorer(metric, rehearsal.memory_sample.references, training.config.target)
         rows = {
             level: scorer.rows(texts_of(rehearsal.translations_with_memory(weights, level)))
             for level in TRUST_LEVELS

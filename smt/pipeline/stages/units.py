@@ -17,7 +17,7 @@ from smt.pipeline.training import estimate_models
 from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.pipeline.tuning import at_right_length
 from smt.text.characters import is_spaceless
-from smt.tune.scorer import Scorer
+from smt.tune.scorer import DevScorer
 
 _MOST_PAIRS = 60_000  # a larger corpus would take too long to train twice more
 _CHARACTERS = 30_000  # of the dev set
@@ -80,7 +80,7 @@ def _quick_score(training: Training, corpus: StagedCorpus, dev: DevSet) -> float
         weights = at_right_length(rehearsal, rehearsal.model.stored_weights())
         sample = dev.sample(_CHARACTERS)
         texts = texts_of(rehearsal.best(weights, rehearsal.search, sample.sources))
-    return Scorer("chrf", sample.references, training.config.target)(texts)
+    return DevScorer("chrf", sample.references, training.config.target)(texts)
 
 
 def _plain(config: Config) -> Config:
