@@ -85,15 +85,15 @@ extras:                     # (*) see docs/quality.md
   operations: true
   precedence: true          # a learned model of word order
   context: true             # which translation a word takes in its context
-  titles: true              # copy a name after a word such as Mr
   domains: true
   translation_memory: true  # keep the training pairs in the run folder; see docs/memory.md
   confidence: true          # calibrate it on the dev set; see docs/completion.md
   compact: true             # a far smaller model, by rounding and pruning; see docs/size.md
+  titles: false             # copy a name after a word such as Mr
   pooled_alignments: false
   neural: false
 
-seed: 1                     # of tuning
+seed: 1                     # of mira and mert; nothing else is random
 # threads: 4                # default: all cores
 memory: 4G                  # what training stays within
 # temp: /scratch            # for temporary files; default: inside `out`

@@ -2,9 +2,9 @@
 
     python experiments/ablation.py --data DATA
 
-Each corpus is trained with the default preset, and then without one part at a time. Every system is
-tuned anew, and translates its dev set without a memory. A gain is followed by its standard error
-over the sentences. The default preset has no randomness, so seeds would all give the same.
+Each corpus is trained with all three, and then without one at a time. Every system is tuned anew,
+and translates its dev set without a memory. A gain is followed by its standard error over the
+sentences, and by the time that the part takes to train. Seeds would all give the same.
 """
 
 import argparse
@@ -54,7 +54,7 @@ def measure(data: Path, out: Path, corpus: Corpus) -> str:
             "out": run,
             "data": sets | {"source_units": "plain", "target_units": "plain"},
             "decoder": {"beam": 100},
-            "extras": {"translation_memory": False, "confidence": False, **extras},
+            "extras": {"translation_memory": False, "confidence": False, "titles": True, **extras},
             "threads": 1,
         }
         stages = smt.train(config)["stages"]

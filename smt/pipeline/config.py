@@ -295,9 +295,7 @@ _DEFAULT: dict[str, dict[str, Any]] = {
         "hold_length": True,
         "iterations": 15,
     },
-    "extras": dict.fromkeys(
-        [*_EXTRAS, "class_lm", "operations", "precedence", "context", "titles"], True
-    ),
+    "extras": dict.fromkeys([*_EXTRAS, "class_lm", "operations", "precedence", "context"], True),
 }
 # Laid under the user's own keys. The defaults of the classes above are `baseline`.
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {

@@ -18,7 +18,7 @@ from smt.translate.pipeline import Pipeline
 from smt.translate.request import PipelineSettings
 from smt.tune.length import CLOSE, with_right_length
 from smt.tune.loop import TuneOptions, tune
-from smt.tune.regularized import Prior, tune_near_prior
+from smt.tune.regularized import LOOSE, Prior, tune_near_prior
 from smt.tune.rescoring import tune_rescoring
 from smt.tune.rounds import NbestList, Rounds, Tuned
 from smt.tune.scorer import DevScorer
@@ -30,7 +30,7 @@ _PROBE_CHARACTERS = 8_000  # of the dev set, which tell the output's length
 _PROBE_BEAM = 20
 _STEERING_BLEU = 10  # under this, too few of its longer n-grams match for it to steer
 
-# How far tuned weights lie from the prior's, by cross-validation. Moses' weights are no such guide.
+# How far tuned weights lie from the prior's, by cross-validation.
 _SPREAD = 0.08
 _WORD_PENALTY_SPREAD = 0.25
 _WITHOUT_PRIOR = 2.5  # times as far
@@ -76,7 +76,8 @@ def tune_model(
 
     rounds = _rounds(rehearsal, weights, metric, fixed=["unknown", *rescoring])
     if options.method == "risk":
-        tuned = _tune_by_risk(rehearsal, names, rounds, options, prior)
+        # The prior was fitted for BLEU. The best weights for chrF may lie far from it.
+        tuned = _tune_by_risk(rehearsal, names, rounds, options, prior and metric == "bleu")
     else:
         tuned = _tune_as_moses(rehearsal, names, rounds, options, hold_length)
     tuning = Tuning(_named(names, tuned.weights), metric, tuned.history)
@@ -115,13 +116,13 @@ def _steering_metric(rehearsal: Rehearsal, weights: Weights) -> str:
 def _tune_by_risk(
     rehearsal: Rehearsal, names: list[str], rounds: Rounds, options: TuneOptions, has_prior: bool
 ) -> Tuned:
-    """The weights are held near those that they start from."""
+    """Hold the weights near those that they start from: firmly if those are a prior."""
     spreads = np.array(
         [_WORD_PENALTY_SPREAD if name == "word_penalty" else _SPREAD for name in names]
     )
-    if not has_prior:
-        spreads *= _WITHOUT_PRIOR
     prior = Prior(rounds.start[rounds.free], spreads[rounds.free])
+    if not has_prior:
+        prior = Prior(prior.means, _WITHOUT_PRIOR * prior.spreads, LOOSE)
     decode = partial(_decode, rehearsal, names, CANDIDATES)
     return tune_near_prior(decode, rounds, prior, options)
 

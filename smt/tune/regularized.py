@@ -16,14 +16,22 @@ from smt.tune.pool import Pool, changed_sentences, winners
 from smt.tune.risk import ascend, expected_objective
 from smt.tune.rounds import Decode, Rounds, Tuned
 
-# Both were chosen by cross-validation within ten dev sets.
-SHARPNESS = 4.0  # multiplies the scores before they become probabilities
-PULL = 10.0  # what a weight pays at one spread from its prior, in points of one sentence's score
-
 # A gain on the very lists that were optimized is flattered, so it must be well above its noise.
 _STANDARD_ERRORS = 2
-_STEPS = 40
-_RATE = 0.3  # the first step, in spreads
+_RATE = 0.3  # the optimizer's first step, in spreads
+
+
+class Hold(NamedTuple):
+    """How firmly the weights are held near their prior."""
+
+    pull: float  # what a weight pays at one spread from it, in points of one sentence's score
+    sharpness: float  # multiplies the scores before they become probabilities
+    steps: int  # of the optimizer
+
+
+# Both were chosen on dev sets: the first by cross-validation, the second on small languages.
+FIRM = Hold(pull=10.0, sharpness=4.0, steps=40)
+LOOSE = Hold(pull=1.0, sharpness=12.0, steps=200)
 
 
 class Prior(NamedTuple):
@@ -31,6 +39,7 @@ class Prior(NamedTuple):
 
     means: Array
     spreads: Array  # how far it differs between language pairs
+    hold: Hold = FIRM
 
 
 def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneOptions) -> Tuned:
@@ -61,14 +70,15 @@ def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneO
 
 def regularized_weights(pool: Pool, prior: Prior) -> Array:
     """The weights of the pool's free features. The fewer its sentences, the nearer the prior."""
-    pull = PULL / (len(pool.offsets) - 1)
+    sharpness = prior.hold.sharpness
+    pull = prior.hold.pull / (len(pool.offsets) - 1)
     pool = pool._replace(statistics=pool.statistics.astype(np.float64))
-    at_prior = SHARPNESS * (pool.fixed_scores + np.einsum("f,fc->c", prior.means, pool.features))
-    features = pool.features * (SHARPNESS * prior.spreads[:, None])
+    at_prior = sharpness * (pool.fixed_scores + np.einsum("f,fc->c", prior.means, pool.features))
+    features = pool.features * (sharpness * prior.spreads[:, None])
 
     def gradient_at(distances: Array) -> Array:
         """The distances are from the prior, in spreads."""
         _, slopes = expected_objective(pool, at_prior + distances @ features)
         return features @ slopes - 2 * pull * distances
 
-    return prior.means + ascend(gradient_at, len(features), _STEPS, _RATE) * prior.spreads
+    return prior.means + ascend(gradient_at, len(features), prior.hold.steps, _RATE) * prior.spreads
