@@ -120,7 +120,8 @@ class Rehearsal:
             self._matched = self._translate_matched(weights, self.memory.folder)
             self._matched_weights = weights
         for number, matched in enumerate(self._matched):
-            if matched and _similarity(matched) >= trusted:
+            # Under the lowest level, an example was taken for an unknown word, as it is at any.
+            if matched and not min(TRUST_LEVELS) <= _similarity(matched) < trusted:
                 translations[number] = matched
         return translations
 

@@ -28,9 +28,8 @@ _CAPITAL_NOUNS = ("de", "lb")
 _PRONOUNS = ("I", "Sie", "Ihnen", "Ihr", "Ihre", "Ihrem", "Ihren", "Ihrer")
 
 
-def joins_compounds(language: str) -> bool:
-    """Whether a language writes `file name` as one word."""
-    return base_language(language) in _LINKS
+def capitalizes_nouns(language: str) -> bool:
+    return base_language(language) in _CAPITAL_NOUNS
 
 
 class Rewriter:

@@ -7,6 +7,8 @@ import numpy as np
 from smt.core.arrays import Array
 from smt.tune.objective import objective, objective_slopes
 
+_STANDARD_ERRORS = 2  # a gain in a single sentence already amounts to one
+
 
 class Gain(NamedTuple):
     points: float
@@ -14,7 +16,7 @@ class Gain(NamedTuple):
 
     @property
     def is_clear(self) -> bool:
-        return self.points > self.noise
+        return self.points > _STANDARD_ERRORS * self.noise
 
 
 def paired_gain(before: Array, after: Array) -> Gain:

@@ -12,7 +12,6 @@ CHRF_ORDER = 6  # statistics, for each order: n-grams in the output, in the refe
 BLEU_STATISTICS = 2 + 2 * BLEU_ORDER
 CHRF_BETA_SQUARED = 4.0
 LENGTH_SLACK = 1.05
-_SLOPE_REACH = 0.02  # as a share of a statistic
 
 
 @inline_kernel
@@ -30,14 +29,9 @@ def objective(totals: Array) -> float:
 
 
 def objective_slopes(totals: Array) -> Array:
-    """How much the objective rises with each of the summed statistics.
-
-    Each slope is a mean over a stretch. That rounds off the corner where a penalty for length sets
-    in, across which an optimizer would zigzag.
-    """
-    reaches = np.maximum(_SLOPE_REACH * totals, 0.5)
-    rises = [objective(totals + step) - objective(totals - step) for step in np.diag(reaches)]
-    return np.array(rises) / (2 * reaches)
+    """How much the objective rises with each of the summed statistics."""
+    half_steps = np.eye(len(totals)) / 2
+    return np.array([objective(totals + step) - objective(totals - step) for step in half_steps])
 
 
 def lengths(totals: Array) -> tuple[float, float]:

@@ -16,8 +16,6 @@ from smt.tune.pool import Pool, changed_sentences, winners
 from smt.tune.risk import ascend, expected_objective
 from smt.tune.rounds import Decode, Rounds, Tuned
 
-# A gain on the very lists that were optimized is flattered, so it must be well above its noise.
-_STANDARD_ERRORS = 2
 _RATE = 0.3  # the optimizer's first step, in spreads
 
 
@@ -59,7 +57,8 @@ def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneO
         before = pool.statistics[winners(pool, weights[free])]
         after = pool.statistics[winners(pool, proposed)]
         promised = paired_gain(before, after)
-        if promised.points <= (_STANDARD_ERRORS * promised.noise if iteration else 0):
+        is_worth_a_round = promised.is_clear if iteration else promised.points > 0
+        if not is_worth_a_round:
             break
         if options.lazy and iteration:
             due = changed_sentences(pool, weights[free], proposed)

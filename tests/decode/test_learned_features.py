@@ -81,9 +81,9 @@ def test_a_word_after_a_title_is_a_name(tmp_path):
     made += [(f"Da ist ein {a}", f"There is a {b}") for a, b in (("Koch", "cook"), ("Hund", "dog"))]
     made += [("Da ist Herr Ober", "There is the waiter")]
     data = {"dev": "none", "test": "none"}
-    assert smt.train(write_config(tmp_path, made * 9, data, source="de"))["titles"] == {
-        "commonest": ["Herr"]
-    }
+    assert smt.train(write_config(tmp_path, made * 9, data, source="de", extras={"titles": True}))[
+        "titles"
+    ] == {"commonest": ["Herr"]}
     sources = ["Da ist Herr Koch", "Da ist ein Koch", "Da ist Herr Ober"]
     found = smt.Translator.load(tmp_path / "run", memory=False).translate(sources)
     assert found == ["There is Mr Koch", "There is a cook", "There is the waiter"]

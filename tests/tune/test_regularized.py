@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smt
-from smt.tune import regularized
+from smt.tune import noise
 from smt.tune.loop import TuneOptions
 from smt.tune.noise import paired_gain
 from smt.tune.regularized import Prior, regularized_weights, tune_near_prior
@@ -51,7 +51,7 @@ def test_the_seed_changes_nothing(dev):
 
 def test_it_stops_once_a_round_promises_only_noise(dev, monkeypatch):
     stopped = tuned(dev, START)
-    monkeypatch.setattr(regularized, "_STANDARD_ERRORS", -100)
+    monkeypatch.setattr(noise, "_STANDARD_ERRORS", -100)
     longer = tuned(dev, START, iterations=5)
     assert 1 < len(stopped.history) < len(longer.history)
     assert longer.history[-1]["score"] < stopped.history[-1]["score"] + 1
@@ -85,3 +85,6 @@ def test_the_noise_is_that_of_a_paired_bootstrap(dev, metric):
     assert gain.noise == pytest.approx(np.std(gains), rel=0.1)
     assert gain.points == pytest.approx(np.mean(gains), abs=0.2) and gain.is_clear
     assert not paired_gain(before, before).is_clear
+    assert not paired_gain(
+        before, np.vstack([scorer.rows(dev.references)[:1], before[1:]])
+    ).is_clear

@@ -18,7 +18,7 @@ from smt.decode.proposals import Proposal, offer
 from smt.decode.sources import Offer
 from smt.memory.example import MatchedSentence
 from smt.memory.fitted import fitted_weights
-from smt.text.unknown import joins_compounds
+from smt.text.unknown import capitalizes_nouns
 
 _SHORTEST_PART = 4  # letters; a shorter word is inside too many others by chance
 _LONGEST_LINK = 2  # letters between the parts, as the `es` of `Jahreszahl`
@@ -29,14 +29,15 @@ _TRIED = 2  # translations of each source word
 class CompoundSource:
     """Offers the best translations of two neighbouring words, joined into one.
 
-    It has a say in a run with a memory, if the target language writes compounds as one word.
+    It has a say in a run with a memory. Only nouns may be joined, so the target language must mark
+    them by capitals, as German does. In Dutch it would join prepositions too.
     """
 
     origin = "memory"
 
     def __init__(self, parts: TrainedParts) -> None:
         self._vocabulary = parts.target
-        self._is_wanted = joins_compounds(parts.target_language)
+        self._is_wanted = capitalizes_nouns(parts.target_language)
 
     @cached_property
     def _compounder(self) -> "Compounder":
@@ -68,9 +69,13 @@ def _likely_parts(candidates: Candidates, word: int) -> list[tuple[str, float]]:
     parts = []
     for row in candidates.ranked(word, word + 1)[:_TRIED]:
         words = candidates.words(row)
-        if len(words) == 1 and len(words[0]) >= _SHORTEST_PART and words[0].isalpha():
+        if len(words) == 1 and len(words[0]) >= _SHORTEST_PART and _is_noun(words[0]):
             parts.append((words[0], candidates.table_score(row)))
     return parts
+
+
+def _is_noun(word: str) -> bool:
+    return word.isalpha() and word[0].isupper()
 
 
 class Compounder:
@@ -101,8 +106,6 @@ class Compounder:
 
     def join(self, first: str, last: str) -> tuple[str, int]:
         """The compound, and how many known ones have the rarer of its parts in that place."""
-        if first[0].isupper() != last[0].isupper():
-            return "", 0
         form, precedents = self._as_first(first)
         return form + last.lower(), min(precedents, self._as_last(last.lower()))
 

@@ -14,7 +14,7 @@ from smt.tune.scorer import DevScorer, score_of
 def choose_trust(
     training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights, metric: str
 ) -> Trial:
-    """Keep the usual similarity, unless another scores better by more than the noise."""
+    """Keep the usual similarity, unless another scores clearly better."""
 
     def work(_folder: Path) -> Trial:
         scorer = DevScorer(metric, rehearsal.memory_sample.references, training.config.target)
@@ -30,5 +30,5 @@ def choose_trust(
 
     inputs = [assembly.identity, rehearsal.identity, rehearsal.memory, metric]
     trial = training.stages.run("trust", inputs, work).figures
-    report_trial("the similarity from which a near match is used", trial)
+    report_trial("trusted_similarity, for near matches", trial)
     return trial
