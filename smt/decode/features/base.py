@@ -37,6 +37,8 @@ class Sentence(NamedTuple):
 
 
 class TrainingText(NamedTuple):
+    """What a feature may learn from: the word-aligned corpus, as ids."""
+
     source: Ragged
     target: Ragged
     links: Ragged
@@ -48,6 +50,8 @@ class TrainingText(NamedTuple):
 
 
 class Feature:
+    """One or more values of the log-linear model. Its subclasses say how they are computed."""
+
     names: Sequence[str]  # one for each of its values, as in `weights.json`
     label: str  # its name in n-best lists. Features with one label share their initial weight
     weight = 0.1  # of each value, before tuning
@@ -118,6 +122,7 @@ class NgramFeature(Feature):
 
 
 def load_column(path: Path, length: int) -> Array:
+    """A stored array of int32, which must have this length."""
     column = load_array(path, np.int32)
     if len(column) != length:
         raise damaged(path, f"it has {len(column):,} entries instead of {length:,}")

@@ -13,8 +13,13 @@ from smt.phrases.matches import Matches
 
 
 class ClassModel(SymbolModel):
-    label, monolingual = "ClassLM", True
-    CLASSES, ORDER, PRUNE = 200, 6, (0, 0, 0, 1)
+    """An n-gram model that reads each target word as its class."""
+
+    label = "ClassLM"
+    monolingual = True
+    CLASSES = 200
+    ORDER = 6
+    PRUNE = (0, 0, 0, 1)
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:

@@ -27,13 +27,22 @@ from smt.decode.structures import NONE, mix
 from smt.phrases.matches import Matches
 
 # An operation is known by a 64-bit key. Jumps take the first few; the others are hashes.
-_GENERATE, _SOURCE_ONLY, _TARGET_ONLY = 1, 2, 3
-_UNLINKED, _OPEN, _DONE = 0, 1, 2
+_GENERATE = 1  # a target word, with the source words that are linked to it
+_SOURCE_ONLY = 2
+_TARGET_ONLY = 3
+
+# The status of a source word while its pair is written.
+_UNLINKED = 0
+_OPEN = 1
+_DONE = 2
 
 
 class OperationModel(SymbolModel):
+    """An n-gram model of operations, which judges translation and reordering together."""
+
     label = "OpSequenceModel"
-    ORDER, PRUNE = 5, (0, 0, 1)
+    ORDER = 5
+    PRUNE = (0, 0, 1)
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
@@ -60,7 +69,7 @@ class OperationModel(SymbolModel):
         target = Ragged(phrases.words, phrases.word_offsets)
         links = Ragged(phrases.links, phrases.link_offsets)
         keys, offsets = operation_keys(
-            sentence.ids, phrases.start, phrases.end, target, links, False
+            sentence.ids, phrases.start, phrases.end, target, links, opening_jump=False
         )
         return Ragged(self._look_up(keys), offsets)
 
@@ -71,7 +80,12 @@ def _sentence_operations(
     source = source.slice(rows)
     bounds = source.offsets.astype(np.int32)
     return operation_keys(
-        source.values, bounds[:-1], bounds[1:], target.slice(rows), links.slice(rows), True
+        source.values,
+        bounds[:-1],
+        bounds[1:],
+        target.slice(rows),
+        links.slice(rows),
+        opening_jump=True,
     )
 
 
@@ -85,58 +99,77 @@ def operation_keys(
     lengths = ends - starts
     keys = np.empty(int(lengths.sum()) + 2 * len(target.values), np.uint64)
     offsets = np.zeros(len(starts) + 1, np.int64)
-    words = np.empty(int(lengths.max(initial=0)), np.int8)
+    status = np.empty(int(lengths.max(initial=0)), np.int8)
     pairs = (source, starts, ends, target.values, target.offsets, links.values, links.offsets)
-    _write_pairs(*pairs, opening_jump, words, keys, offsets)
+    _write_pairs(*pairs, opening_jump, status, keys, offsets)
     return keys[: offsets[-1]], offsets
 
 
 @inline_kernel
-def _drop_unlinked(source: Array, words: Array, position: int, keys: Array, count: int) -> int:
-    while position < len(source) and words[position] == _UNLINKED:
+def _drop_unlinked(source: Array, status: Array, position: int, keys: Array, count: int) -> int:
+    """Write the run of unlinked source words at `position`. Returns the new count of keys."""
+    while position < len(source) and status[position] == _UNLINKED:
         keys[count] = mix(np.uint64(_SOURCE_ONLY), source[position])
-        words[position], position, count = _DONE, position + 1, count + 1
+        status[position] = _DONE
+        position += 1
+        count += 1
     return count
 
 
 @inline_kernel
-def _open_between(words: Array, position: int, goal: int) -> int:
+def _open_between(status: Array, position: int, goal: int) -> int:
+    """How many words a jump skips that are not yet done, negative if it goes left."""
     skipped = 0
     for word in range(min(position, goal), max(position, goal)):
-        skipped += words[word] != _DONE
+        if status[word] != _DONE:
+            skipped += 1
     return skipped if goal >= position else -skipped
 
 
 @inline_kernel
 def _write_pair(
-    source: Array, target: Array, links: Array, jump: bool, words: Array, keys: Array, count: int
+    source: Array, target: Array, links: Array, jump: bool, status: Array, keys: Array, count: int
 ) -> int:
+    """Write one pair's operations from `keys[count]` on. Returns the new count of keys.
+
+    `jump` says whether it may open with a jump.
+    """
     for word in range(len(source)):
-        words[word] = _UNLINKED
+        status[word] = _UNLINKED
     for link in range(len(links)):
-        words[links[link, 0]] = _OPEN
+        status[links[link, 0]] = _OPEN
     if entry_offset(links) == 0:
-        count = _drop_unlinked(source, words, as_int(0), keys, count)
-    position, done = 0, NONE
+        count = _drop_unlinked(source, status, as_int(0), keys, count)
+    position = 0  # the source word that was last jumped to
+    last_target = NONE  # the last linked target word that was generated
     while True:
-        goal, linked = first_linked(links, done)
-        if linked != NONE and words[goal] == _OPEN:
-            skipped = _open_between(words, position, goal)
-            if skipped and (jump or done != NONE):
-                keys[count], count = jump_kind(skipped), count + 1
-            position = goal
-        for word in range(done + 1, len(target) if linked == NONE else linked):
-            keys[count], count = mix(np.uint64(_TARGET_ONLY), target[word]), count + 1
-        if linked == NONE:
+        next_source, next_target = first_linked(links, last_target)
+        if next_target != NONE and status[next_source] == _OPEN:
+            skipped = _open_between(status, position, next_source)
+            if skipped and (jump or last_target != NONE):
+                keys[count] = jump_kind(skipped)
+                count += 1
+            position = next_source
+
+        unlinked_end = len(target) if next_target == NONE else next_target
+        for word in range(last_target + 1, unlinked_end):
+            keys[count] = mix(np.uint64(_TARGET_ONLY), target[word])
+            count += 1
+        if next_target == NONE:
             break
-        generate, count, done = count, count + 1, linked
-        keys[generate] = mix(np.uint64(_GENERATE), target[linked])
+
+        # One operation generates the target word and all its source words that are still open.
+        operation = count
+        count += 1
+        keys[operation] = mix(np.uint64(_GENERATE), target[next_target])
         for link in range(len(links)):
             word = links[link, 0]
-            if links[link, 1] == linked and words[word] == _OPEN:
-                keys[generate], words[word] = mix(keys[generate], source[word]), _DONE
-                count = _drop_unlinked(source, words, word + 1, keys, count)
-    return _drop_unlinked(source, words, as_int(0), keys, count)
+            if links[link, 1] == next_target and status[word] == _OPEN:
+                keys[operation] = mix(keys[operation], source[word])
+                status[word] = _DONE
+                count = _drop_unlinked(source, status, word + 1, keys, count)
+        last_target = next_target
+    return _drop_unlinked(source, status, as_int(0), keys, count)
 
 
 @lean_kernel
@@ -149,7 +182,7 @@ def _write_pairs(
     links: Array,
     link_offsets: Array,
     opening_jump: bool,
-    words: Array,
+    status: Array,
     keys: Array,
     offsets: Array,
 ) -> None:
@@ -159,7 +192,7 @@ def _write_pairs(
             target[target_offsets[pair] : target_offsets[pair + 1]],
             links[link_offsets[pair] : link_offsets[pair + 1]],
             opening_jump,
-            words,
+            status,
             keys,
             offsets[pair],
         )

@@ -13,7 +13,10 @@ UNKNOWN_WORD_COST = -100.0
 
 
 class TableScores(PhraseFeature):
-    label, shortlists = "TranslationModel", True
+    """The scores that the phrase table holds for each pair."""
+
+    label = "TranslationModel"
+    shortlists = True
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -26,6 +29,8 @@ class TableScores(PhraseFeature):
 
 
 class Penalty(PhraseFeature):
+    """A feature that counts something, and needs no training."""
+
     shortlists = True
 
     def __init__(self) -> None:
@@ -33,21 +38,33 @@ class Penalty(PhraseFeature):
 
 
 class WordPenalty(Penalty):
-    names, label, weight = ("word_penalty",), "WordPenalty", -1.0
+    """Minus the number of target words."""
+
+    names = ("word_penalty",)
+    label = "WordPenalty"
+    weight = -1.0
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
         return (phrases.word_offsets[:-1] - phrases.word_offsets[1:])[:, None]
 
 
 class PhrasePenalty(Penalty):
-    names, label, weight = ("phrase_penalty",), "PhrasePenalty", 0.2
+    """The number of phrases."""
+
+    names = ("phrase_penalty",)
+    label = "PhrasePenalty"
+    weight = 0.2
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
         return np.ones((len(phrases.rows), 1))
 
 
 class UnknownWordPenalty(Penalty):
-    names, label, weight = ("unknown",), "UnknownWordPenalty", 1.0
+    """A high cost for each source word that is passed through untranslated."""
+
+    names = ("unknown",)
+    label = "UnknownWordPenalty"
+    weight = 1.0
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
         return UNKNOWN_WORD_COST * phrases.copied[:, None].astype(np.float64)

@@ -18,7 +18,7 @@ _NEXT = 3  # a pair's three scores towards the previous phrase come before those
 
 @inline_kernel
 def orientation(last: np.void, option: np.void) -> int:
-    """Of two neighbouring phrases (Koehn 2010, section 5.4)."""
+    """How a phrase lies to the one before it (Koehn 2010, section 5.4)."""
     if option["start"] == last["end"]:
         return MONOTONE
     return SWAP if option["end"] == last["start"] else DISCONTINUOUS
@@ -27,7 +27,8 @@ def orientation(last: np.void, option: np.void) -> int:
 @inline_kernel
 def skipped_words(hypothesis: np.void, start: int) -> int:
     """The open words between the last phrase and `start`, negative if that lies to the left."""
-    gap, window = hypothesis["gap"], hypothesis["window"]
+    gap = hypothesis["gap"]
+    window = hypothesis["window"]
     return open_before(gap, window, start) - open_before(gap, window, hypothesis["end"])
 
 
@@ -45,6 +46,7 @@ def block_orientation(hypothesis: np.void, start: int, end: int) -> int:
 
 @inline_kernel
 def transition_score(last: np.void, option: np.void, block: int, distortion_weight: float) -> float:
+    """The weighted distortion and reordering scores of putting `option` after `last`."""
     word = orientation(last, option)
     return (
         -distortion_weight * abs(option["start"] - last["end"])
@@ -63,7 +65,8 @@ def weigh_orientations(option: np.void, scores: Array, models: Array, weights: A
         if model == WORD_BASED:  # a swap needs to know where the phrase began
             state = mix(state, option["start"])
         for way in range(3):
-            before, after = 6 * number + way, 6 * number + _NEXT + way
+            before = 6 * number + way
+            after = 6 * number + _NEXT + way
             option["before"][model, way] = scores[before] * weights[before]
             option["after"][model, way] = scores[after] * weights[after]
             state = mix(state, as_int(np.float32(scores[after]).view(np.int32)))
@@ -97,7 +100,12 @@ def _block_step(table: Array, move: Move, state: int, values: Array) -> int:
 
 
 class Distortion(StepFeature):
-    names, label, weight, ranks_moves = ("distortion",), "Distortion", 0.3, True
+    """Minus the distance, in source words, of each jump between phrases."""
+
+    names = ("distortion",)
+    label = "Distortion"
+    weight = 0.3
+    ranks_moves = True
 
     def __init__(self) -> None:
         self.step = _distortion_step
@@ -107,12 +115,20 @@ class Distortion(StepFeature):
 
 
 class LexicalReordering(StepFeature):
-    label, weight, ranks_moves = "LexicalReordering", 0.3, True
+    """How likely each pair is to be monotone, swapped or discontinuous with its neighbours."""
+
+    label = "LexicalReordering"
+    weight = 0.3
+    ranks_moves = True
 
     def __init__(self, model: str, number: int) -> None:
         """`number` is the model's place among those of the phrase table."""
-        self.names = [f"{model}_{side}_{way}" for side in ("previous", "next") for way in "msd"]
-        self.model, self._columns = model, slice(6 * number, 6 * number + 6)
+        names = []
+        for side in ("previous", "next"):
+            names += [f"{model}_{side}_{way}" for way in "msd"]
+        self.names = names
+        self.model = model
+        self._columns = slice(6 * number, 6 * number + 6)
         self.step = _word_step if model == "word" else _block_step
 
     def table(self, phrases: Matches, sentence: Sentence) -> Array:

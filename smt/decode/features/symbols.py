@@ -17,6 +17,8 @@ _IDS = "ids.npy"
 
 
 class SymbolModel(NgramFeature):
+    """An n-gram feature that estimates its own model, from a text of symbols."""
+
     ORDER: int
     PRUNE: tuple[int, ...]  # for a compact model of a large text, as in `LmOptions`
 
@@ -24,13 +26,12 @@ class SymbolModel(NgramFeature):
     def estimate(
         cls, text: Ragged, symbols: int, compact: bool, folder: Path, workers: Workers
     ) -> Figures:
+        """Estimate the model of a text whose tokens are below `symbols`, and store it."""
         from smt.lm.estimate import LmOptions, estimate
 
         prune = cls.PRUNE if compact and len(text.values) >= LARGE else ()
-        names, options = (
-            [*map(str, range(symbols))],
-            LmOptions(cls.ORDER, prune=prune, note_fallback=False),
-        )
+        names = [str(symbol) for symbol in range(symbols)]
+        options = LmOptions(cls.ORDER, prune=prune, note_fallback=False)
         with workers.scratch() as scratch:
             path = (scratch if compact else folder) / NGRAM_FILE
             figures = estimate(text, names, options, [path], workers)
@@ -40,13 +41,16 @@ class SymbolModel(NgramFeature):
         return figures
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
-        self.names, self._folder, path = [folder.name], folder, folder / NGRAM_FILE
+        self.names = [folder.name]
+        self._folder = folder
+        path = folder / NGRAM_FILE
         is_packed = any((folder / name).exists() for name in (UNIGRAMS, BUCKETS))
         self.model = PackedModel(folder) if is_packed else LanguageModel(path)
 
     def ids_of(self, symbols: Array) -> Array:
         """Their tokens in the n-gram model. The last symbol must be among them."""
-        path, model = self._folder / _IDS, self.model
+        path = self._folder / _IDS
+        model = self.model
         if isinstance(model, LanguageModel) and not path.exists():  # classes, before format 3
             present, places = np.unique(symbols, return_inverse=True)
             return model.ids([*map(str, present)])[places]

@@ -12,10 +12,19 @@ from smt.core.kernels import lean_kernel
 from smt.core.workers import Workers
 from smt.decode.features.base import Sentence, load_column
 
-WORD, CLASS, TAG, SHAPE = range(4)  # the columns of a described sentence
+# A described sentence has a row of four numbers for each word. These are its columns.
+WORD, CLASS, TAG, SHAPE = range(4)
 MARGIN = 2  # rows for the sentence's edges, before it and after it
-_CLASSES, _OWN_TAGS, _RARE, _CLUSTERED_WORDS = 48, 150, 2, 1_000_000
-_FILES = "classes.npy", "tags.npy"
+EDGE = 0  # in every column of those rows
+UNSEEN = 1  # the word, class and tag of an unknown word
+_FIRST_NUMBER = 2  # known words, classes and tags are numbered after those two
+
+_CLASSES = 48  # into which the source words are clustered
+_COMMON_WORDS = 150  # so many are tags of their own
+_LEAST_COUNT = 2  # a rarer word gets no class
+_CLUSTERED_WORDS = 1_000_000  # a longer text is sampled
+_CLASSES_FILE = "classes.npy"
+_TAGS_FILE = "tags.npy"
 
 
 class Rows(NamedTuple):
@@ -31,64 +40,83 @@ def rows_of(ragged: Ragged) -> Rows:
 
 @lean_kernel
 def describe_row(text: Rows, row: int, of_words: Array, words: Array) -> None:
-    """As `Tags.describe`, for a sentence of the corpus. The rows before it stay 0."""
-    start, length = text.offsets[row], text.offsets[row + 1] - text.offsets[row]
+    """Describe a sentence of the corpus in `words`, by copying rows of `Tags.of_words`.
+
+    The margin before the sentence is not written: it must hold EDGE already.
+    """
+    start = text.offsets[row]
+    length = text.offsets[row + 1] - start
     for column in range(words.shape[1]):
         for i in range(length):
             words[MARGIN + i, column] = of_words[text.values[start + i], column]
         for i in range(length, length + MARGIN):
-            words[MARGIN + i, column] = 0
+            words[MARGIN + i, column] = EDGE
 
 
 @lru_cache(2**16)
 def _shape(word: str) -> int:
-    return 1 + word[:1].isupper() + 2 * word.isupper() if word[:1].isalpha() else 5
+    """How a word is written: 1 for `word`, 2 for `Word`, 4 for `WORD`, 5 for `3` or `?`."""
+    if not word[:1].isalpha():
+        return 5
+    shape = 1
+    if word[:1].isupper():
+        shape += 1
+    if word.isupper():
+        shape += 2
+    return shape
 
 
 class Tags:
-    """A word's tag is its class, unless it is common enough to be a tag of its own."""
+    """Describes each source word by its id, class, tag and shape.
+
+    A word's tag is its class, unless it is common enough to be a tag of its own.
+    """
 
     def __init__(self, folder: Path, words: Sequence[str]) -> None:
-        self._classes, self._tags = (load_column(folder / name, len(words)) for name in _FILES)
+        classes = load_column(folder / _CLASSES_FILE, len(words))
+        tags = load_column(folder / _TAGS_FILE, len(words))
         self._words = words
+        # The columns before SHAPE, by word id. An unknown word has id -1, and so the last row.
+        self._table = np.full((len(words) + 1, SHAPE), UNSEEN, np.int32)
+        self._table[:-1, WORD] = np.arange(len(words)) + _FIRST_NUMBER
+        self._table[:-1, CLASS] = classes + _FIRST_NUMBER
+        self._table[:-1, TAG] = tags + _FIRST_NUMBER
 
     @property
     def of_words(self) -> Array:
-        """int32 (words of the vocabulary, 4)"""
+        """The description of every word of the vocabulary: int32 (words, 4)."""
         every_word = Sentence(np.arange(len(self._words), dtype=np.int32), [])
         return self.describe(every_word)[MARGIN:-MARGIN]
 
     @classmethod
     def train(cls, text: Ragged, words: Sequence[str], folder: Path, workers: Workers) -> "Tags":
+        """Cluster the words of a text, and store their classes and tags in `folder`."""
         from smt.lm.classes import cluster_words
 
-        sample = text.take(np.arange(0, len(text), len(text.values) // _CLUSTERED_WORDS + 1))
+        stride = len(text.values) // _CLUSTERED_WORDS + 1
+        sample = text.take(np.arange(0, len(text), stride))
         classes = cluster_words(sample, len(words), _CLASSES, workers)
         counts = np.bincount(sample.values, minlength=len(words))
-        classes[counts < _RARE] = -1  # as unknown words will be
-        tags, common = classes.copy(), np.argsort(-counts, kind="stable")[:_OWN_TAGS]
+        classes[counts < _LEAST_COUNT] = -1  # which becomes UNSEEN, as for an unknown word
+        common = np.argsort(-counts, kind="stable")[:_COMMON_WORDS]
+        tags = classes.copy()
         tags[common] = _CLASSES + np.arange(len(common))
-        for name, column in zip(_FILES, (classes, tags), strict=True):
-            np.save(folder / name, column.astype(np.int32))
+        np.save(folder / _CLASSES_FILE, classes.astype(np.int32))
+        np.save(folder / _TAGS_FILE, tags.astype(np.int32))
         return cls(folder, words)
 
     def describe(self, sentence: Sentence) -> Array:
-        """int32 (words + 2 * MARGIN, 4). 0 stands for an edge, and 1 for what is unknown."""
-        ids, words = sentence.ids, self._words
-        shapes = [
-            _shape(words[own] if own >= 0 else "".join(sentence.tokens[place : place + 1]))
-            for place, own in enumerate(ids.tolist())
-        ]
-        rows = np.zeros((len(ids) + 2 * MARGIN, 4), np.int32)
+        """A row for each word, between two margins: int32 (words + 2 * MARGIN, 4)."""
+        shapes = []
+        for position, word in enumerate(sentence.ids.tolist()):
+            if word >= 0:
+                spelling = self._words[word]
+            elif position < len(sentence.tokens):
+                spelling = sentence.tokens[position]
+            else:
+                spelling = ""
+            shapes.append(_shape(spelling))
+        rows = np.full((len(shapes) + 2 * MARGIN, 4), EDGE, np.int32)
+        rows[MARGIN:-MARGIN, :SHAPE] = self._table[sentence.ids]
         rows[MARGIN:-MARGIN, SHAPE] = shapes
-        _write_tags(ids, self._classes, self._tags, rows)
         return rows
-
-
-@lean_kernel
-def _write_tags(ids: Array, classes: Array, tags: Array, rows: Array) -> None:
-    for place, word in enumerate(ids):
-        row = rows[MARGIN + place]
-        row[WORD] = row[CLASS] = row[TAG] = 1
-        if word >= 0:
-            row[WORD], row[CLASS], row[TAG] = word + 2, classes[word] + 2, tags[word] + 2

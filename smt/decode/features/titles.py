@@ -10,60 +10,87 @@ from pathlib import Path
 
 import numpy as np
 
-from smt.core.arrays import Array, load_array, owners_of
+from smt.core.arrays import Array, Ragged, load_array, owners_of
 from smt.core.workers import Workers
 from smt.corpus.vocabulary import Vocabulary
 from smt.decode.features.base import Feature, Figures, TrainingText
 
-_MOST_PAIRS = 300_000
-_FEWEST_NAMES, _LEAST_SHARE = 5, 0.75  # of the distinct words that follow a title
+_MOST_PAIRS = 300_000  # of sentences to learn from
+# Of the distinct words that follow a title, so many and such a share must be names.
+_FEWEST_NAMES = 5
+_LEAST_SHARE = 0.75
+_REPORTED_TITLES = 20
+
+
+def _is_copied(text: TrainingText, target: Ragged, words: Array, sentences: Array) -> Array:
+    """Whether each of some source words stands unchanged in the translation of its sentence."""
+    vocabulary = Vocabulary([*text.target_words])
+    target_ids = vocabulary.encode(text.source_words)[words]
+    # One number holds a sentence and a word.
+    wanted = sentences * len(vocabulary) + target_ids
+    present = owners_of(target.lengths()) * len(vocabulary) + target.values
+    return np.isin(wanted, present) & (target_ids >= 0)
+
+
+def _load_set(path: Path) -> set[int]:
+    return set(load_array(path, np.int64).tolist())
 
 
 class Titles(Feature):
+    """Learns which words are titles, and has the name after one passed through untranslated."""
+
     label = "Titles"
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
-        source, target = (side.slice(range(min(len(side), _MOST_PAIRS))) for side in text[:2])
-        size, spelt = len(text.source_words), Vocabulary([*text.target_words])
-        is_capitalized = np.array([*map(str.istitle, text.source_words)])
-        places, owners = np.flatnonzero(is_capitalized[source.values]), owners_of(source.lengths())
-        words = source.values[places].astype(np.int64)
-        in_target = spelt.encode(text.source_words)[words]
-        copies = owners[places] * len(spelt) + in_target
-        is_copied = np.isin(copies, owners_of(target.lengths()) * len(spelt) + target.values)
-        is_copied &= in_target >= 0
+        source = text.source.slice(range(min(len(text.source), _MOST_PAIRS)))
+        target = text.target.slice(range(min(len(text.target), _MOST_PAIRS)))
+        size = len(text.source_words)
 
-        before = source.values[places - 1]
-        follows = (places > source.offsets[owners[places]]) & is_capitalized[before]
-        bigrams, which = np.unique((before * np.int64(size) + words)[follows], return_inverse=True)
-        is_name = 2 * np.bincount(which, is_copied[follows]) >= np.bincount(which)
-        names, followers = (np.bincount(bigrams // size, own, size) for own in (is_name, None))
-        titles = np.flatnonzero((names >= _FEWEST_NAMES) & (names >= _LEAST_SHARE * followers))
+        # Each occurrence of a capitalized word.
+        is_capitalized = np.array([word.istitle() for word in text.source_words])
+        positions = np.flatnonzero(is_capitalized[source.values])
+        sentences = owners_of(source.lengths())[positions]
+        words = source.values[positions].astype(np.int64)
+        is_copied = _is_copied(text, target, words, sentences)
+
+        # Each distinct bigram of capitalized words, as one number.
+        previous = source.values[positions - 1]
+        ends_bigram = (positions > source.offsets[sentences]) & is_capitalized[previous]
+        packed = previous * np.int64(size) + words
+        bigrams, bigram_of = np.unique(packed[ends_bigram], return_inverse=True)
+        first_words = bigrams // size
+        copies = np.bincount(bigram_of, weights=is_copied[ends_bigram])
+        ends_in_name = 2 * copies >= np.bincount(bigram_of)
+
+        names_after = np.bincount(first_words, weights=ends_in_name, minlength=size)
+        words_after = np.bincount(first_words, minlength=size)
+        is_title = (names_after >= _FEWEST_NAMES) & (names_after >= _LEAST_SHARE * words_after)
+        titles = np.flatnonzero(is_title)
         np.save(folder / "titles.npy", titles.astype(np.int64))
+
         # The table does right by a pair that it has seen, and by a word that is mostly a name.
-        np.save(folder / "seen.npy", bigrams[np.isin(bigrams // size, titles)])
-        usual = 2 * np.bincount(words, is_copied, size) > np.bincount(words, None, size)
-        np.save(folder / "names.npy", np.flatnonzero(usual).astype(np.int64))
-        return {
-            "commonest": [
-                text.source_words[n] for n in titles[np.argsort(-names[titles], kind="stable")][:20]
-            ]
-        }
+        np.save(folder / "seen.npy", bigrams[np.isin(first_words, titles)])
+        times_copied = np.bincount(words, weights=is_copied, minlength=size)
+        is_usual_name = 2 * times_copied > np.bincount(words, minlength=size)
+        np.save(folder / "names.npy", np.flatnonzero(is_usual_name).astype(np.int64))
+
+        commonest = titles[np.argsort(-names_after[titles], kind="stable")][:_REPORTED_TITLES]
+        return {"commonest": [text.source_words[title] for title in commonest]}
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
-        self.names, self._size = (), len(source)
-        self._titles, self._seen, self._names = (
-            set(load_array(folder / f"{name}.npy", np.int64).tolist())
-            for name in ("titles", "seen", "names")
-        )
+        self.names = ()
+        self._size = len(source)
+        self._titles = _load_set(folder / "titles.npy")
+        self._seen_bigrams = _load_set(folder / "seen.npy")
+        self._usual_names = _load_set(folder / "names.npy")
 
     def passes_through(self, ids: Array, tokens: Sequence[str]) -> list[int]:
-        return [
-            place
-            for place, (title, word) in enumerate(pairwise(ids.tolist()), 1)
-            if title in self._titles
-            and tokens[place].istitle()
-            and word not in self._names
-            and title * self._size + word not in self._seen
-        ]
+        positions = []
+        for position, (previous, word) in enumerate(pairwise(ids.tolist()), 1):
+            if previous not in self._titles or not tokens[position].istitle():
+                continue
+            is_seen = previous * self._size + word in self._seen_bigrams
+            if not is_seen and word not in self._usual_names:
+                positions.append(position)
+        return positions

@@ -20,42 +20,68 @@ from smt.decode.features.tags import CLASS, MARGIN, TAG, WORD, Rows, Tags, descr
 from smt.phrases.matches import Matches
 
 REACH = 16  # words further apart are not compared
-_MOST_PAIRS, _MOST_BITS, _MOST_EPOCHS, _RATE = 6_000_000, 22, 3, 0.1
-_MOST_KEYS = 24 + 3 * REACH
-_NO_LABEL = np.uint64(0)
+_MOST_PAIRS = 6_000_000  # of words to train on, in all epochs together
+_MOST_EPOCHS = 3
+_MOST_BITS = 22  # of an index into the weights
+_RATE = 0.1  # AdaGrad's learning rate
+_LEAST_SLOPE = 0.02  # a smaller gradient is not worth an update
+_FIXED_KEYS = 24  # that every pair of words has
+_MOST_KEYS = _FIXED_KEYS + 3 * REACH  # each word between the two adds three
+_NO_LABEL = np.uint64(0)  # a choice between two needs only one set of weights
+
+
+@inline_kernel
+def _distance_bin(distance: int) -> int:
+    if distance <= 4:
+        return distance
+    if distance <= 7:
+        return 5
+    return 6 if distance <= 11 else 7
 
 
 @inline_kernel
 def _keys(words: Array, i: int, j: int, keys: Array) -> int:
-    """Of two rows of a described sentence, i before j. Returns how many there are."""
-    apart = j - i if j - i < 5 else 5 + (j - i > 7) + (j - i > 11)
-    a, b, first, second = words[i, TAG], words[j, TAG], words[i, WORD], words[j, WORD]
-    before, after_a, before_b, after = (
-        words[i - 1, TAG],
-        words[i + 1, TAG],
-        words[j - 1, TAG],
-        words[j + 1, TAG],
-    )
-    keys[0], keys[1], keys[2] = key(0, apart), key(1, a, apart), key(2, b, apart)
-    keys[3], keys[4], keys[5] = key(3, a, b), key(4, a, b, apart), key(5, first, second)
-    keys[6], keys[7] = key(6, first, b), key(7, a, second)
-    keys[8], keys[9] = key(8, first, apart), key(9, second, apart)
-    keys[10], keys[11] = key(10, a, after_a, b), key(11, a, before_b, b)
-    keys[12], keys[13] = key(12, before, a, b), key(13, a, b, after)
-    keys[14], keys[15] = key(14, after_a, after, apart), key(15, before, before_b, apart)
-    keys[16], keys[17] = (
-        key(16, a, after_a, words[i + 2, TAG]),
-        key(17, b, after, words[j + 2, TAG]),
-    )
-    keys[18], keys[19] = key(18, before, a, after_a), key(19, before_b, b, after)
+    """Hash the features of rows i < j of a described sentence. Returns how many there are."""
+    apart = _distance_bin(j - i)
+    word_i = words[i, WORD]
+    word_j = words[j, WORD]
+    # The tags of the two words, and of their neighbours.
+    tag_i = words[i, TAG]
+    tag_j = words[j, TAG]
+    before_i = words[i - 1, TAG]
+    after_i = words[i + 1, TAG]
+    before_j = words[j - 1, TAG]
+    after_j = words[j + 1, TAG]
+
+    keys[0] = key(0, apart)
+    keys[1] = key(1, tag_i, apart)
+    keys[2] = key(2, tag_j, apart)
+    keys[3] = key(3, tag_i, tag_j)
+    keys[4] = key(4, tag_i, tag_j, apart)
+    keys[5] = key(5, word_i, word_j)
+    keys[6] = key(6, word_i, tag_j)
+    keys[7] = key(7, tag_i, word_j)
+    keys[8] = key(8, word_i, apart)
+    keys[9] = key(9, word_j, apart)
+    keys[10] = key(10, tag_i, after_i, tag_j)
+    keys[11] = key(11, tag_i, before_j, tag_j)
+    keys[12] = key(12, before_i, tag_i, tag_j)
+    keys[13] = key(13, tag_i, tag_j, after_j)
+    keys[14] = key(14, after_i, after_j, apart)
+    keys[15] = key(15, before_i, before_j, apart)
+    keys[16] = key(16, tag_i, after_i, words[i + 2, TAG])
+    keys[17] = key(17, tag_j, after_j, words[j + 2, TAG])
+    keys[18] = key(18, before_i, tag_i, after_i)
+    keys[19] = key(19, before_j, tag_j, after_j)
     keys[20] = key(20, words[i, CLASS], words[i + 1, CLASS], words[j, CLASS], words[j + 1, CLASS])
     keys[21] = key(21, words[i - 1, CLASS], words[i, CLASS], words[j - 1, CLASS], words[j, CLASS])
-    keys[22], keys[23] = key(22, first, after_a), key(23, second, after)
-    count = as_int(24)
+    keys[22] = key(22, word_i, after_i)
+    keys[23] = key(23, word_j, after_j)
+    count = as_int(_FIXED_KEYS)
     for between in range(i + 1, j):
         keys[count] = key(24, words[between, TAG], words[between + 1, TAG])
-        keys[count + 1] = key(25, words[between, TAG], b)
-        keys[count + 2] = key(26, words[between, TAG], a)
+        keys[count + 1] = key(25, words[between, TAG], tag_j)
+        keys[count + 2] = key(26, words[between, TAG], tag_i)
         count += 3
     return count
 
@@ -68,27 +94,34 @@ def _learn(
     of_words: Array,
     weights: Array,
     words: Array,
-    places: Array,
+    linked: Array,
     keys: Array,
 ) -> None:
-    """The last three are scratch. A word's place is the mean of those that it is linked to."""
+    """Train a logistic regression on whether the translation swaps two source words.
+
+    A word's place in the translation is the mean of the positions that it is linked to.
+    `words`, `linked` and `keys` are scratch.
+    """
     for row in rows:
         length = source.offsets[row + 1] - source.offsets[row]
         describe_row(source, row, of_words, words)
         for i in range(length):
-            places[i, 0] = places[i, 1] = 0.0
+            linked[i, 0] = 0.0  # the sum of the target positions
+            linked[i, 1] = 0.0  # and their number
         for link in range(links.offsets[row], links.offsets[row + 1]):
-            places[links.values[link, 0], 0] += links.values[link, 1]
-            places[links.values[link, 0], 1] += 1
+            linked[links.values[link, 0], 0] += links.values[link, 1]
+            linked[links.values[link, 0], 1] += 1
         for i in range(length):
             for j in range(i + 1, min(i + REACH + 1, length)):
-                gap = places[i, 0] * places[j, 1] - places[j, 0] * places[i, 1]
-                if gap != 0:
-                    count = _keys(words, MARGIN + i, MARGIN + j, keys)
-                    swapped = 1 / (1 + math.exp(-total(weights, keys, count, _NO_LABEL)))
-                    slope = swapped - 1.0 if gap > 0 else swapped
-                    if abs(slope) > 0.02:
-                        descend(weights, keys, count, _NO_LABEL, slope, _RATE)
+                # This has the sign of i's place less j's, and is 0 if either has no link.
+                difference = linked[i, 0] * linked[j, 1] - linked[j, 0] * linked[i, 1]
+                if difference == 0:
+                    continue
+                count = _keys(words, MARGIN + i, MARGIN + j, keys)
+                p_swap = 1 / (1 + math.exp(-total(weights, keys, count, _NO_LABEL)))
+                slope = p_swap - 1.0 if difference > 0 else p_swap
+                if abs(slope) > _LEAST_SLOPE:
+                    descend(weights, keys, count, _NO_LABEL, slope, _RATE)
 
 
 @lean_kernel
@@ -97,9 +130,13 @@ def _add_costs(words: Array, weights: Array, keys: Array, sums: Array) -> None:
     length = len(sums) - 1
     for i in range(length):
         for j in range(i + 1, min(i + REACH + 1, length)):
-            odds = total(weights, keys, _keys(words, MARGIN + i, MARGIN + j, keys), _NO_LABEL)
-            lean = math.tanh(odds / 2) / math.sqrt(j - i)  # near neighbours matter most
-            sums[i + 1, j + 1], sums[j + 1, i + 1] = max(lean, 0.0), max(-lean, 0.0)
+            count = _keys(words, MARGIN + i, MARGIN + j, keys)
+            log_odds = total(weights, keys, count, _NO_LABEL)
+            # The tanh is p(swap) - p(no swap). Near neighbours matter most.
+            preference = math.tanh(log_odds / 2) / math.sqrt(j - i)
+            sums[i + 1, j + 1] = max(preference, 0.0)
+            sums[j + 1, i + 1] = max(-preference, 0.0)
+    # Turn the costs of single pairs into running sums, in both directions.
     for i in range(1, length + 1):
         row = 0.0
         for j in range(1, length + 1):
@@ -108,41 +145,40 @@ def _add_costs(words: Array, weights: Array, keys: Array, sums: Array) -> None:
 
 
 class WordOrder(OrderFeature):
-    """Stored models and configs know it as `precedence`."""
+    """Charges for each two source words that are translated in their less likely order.
+
+    Stored models and configs know it as `precedence`.
+    """
 
     label = "Precedence"
     weight = 0.5
 
     @classmethod
     def train(cls, text: TrainingText, folder: Path, workers: Workers) -> Figures:
-        tags, lengths = (
-            Tags.train(text.source, text.source_words, folder, workers),
-            text.source.lengths(),
-        )
-        pairs = lengths * np.minimum(lengths // 2, REACH)
+        tags = Tags.train(text.source, text.source_words, folder, workers)
+        lengths = text.source.lengths()
+        pairs = lengths * np.minimum(lengths // 2, REACH)  # roughly, in each sentence
         random = np.random.default_rng(1)
         rows = np.concatenate([random.permutation(len(lengths)) for _ in range(_MOST_EPOCHS)])
         rows = rows[: np.searchsorted(pairs[rows].cumsum(), _MOST_PAIRS) + 1]
-        weights, longest = (
-            new_weights(int(pairs.sum()), _MOST_BITS),
-            lengths.max() + 2 * MARGIN,
-        )
-        scratch = (
-            np.zeros((longest, 4), np.int32),
-            np.zeros((longest, 2)),
-            np.empty(_MOST_KEYS, np.uint64),
-        )
-        _learn(rows_of(text.source), rows_of(text.links), rows, tags.of_words, weights, *scratch)
+        weights = new_weights(int(pairs.sum()), _MOST_BITS)
+        longest = lengths.max() + 2 * MARGIN
+        words = np.zeros((longest, 4), np.int32)
+        linked = np.zeros((longest, 2))
+        keys = np.empty(_MOST_KEYS, np.uint64)
+        source = rows_of(text.source)
+        _learn(source, rows_of(text.links), rows, tags.of_words, weights, words, linked, keys)
         save_weights(folder, weights)
         return None
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
         self.names = [folder.name]
-        self._tags, self._weights = Tags(folder, source.words), load_weights(folder)
+        self._tags = Tags(folder, source.words)
+        self._weights = load_weights(folder)
 
     def table(self, phrases: Matches, sentence: Sentence) -> Array:
-        sums = np.zeros((len(sentence.ids) + 1,) * 2, np.float32)
-        _add_costs(
-            self._tags.describe(sentence), self._weights, np.empty(_MOST_KEYS, np.uint64), sums
-        )
+        size = len(sentence.ids) + 1
+        sums = np.zeros((size, size), np.float32)
+        keys = np.empty(_MOST_KEYS, np.uint64)
+        _add_costs(self._tags.describe(sentence), self._weights, keys, sums)
         return sums

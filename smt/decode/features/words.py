@@ -12,11 +12,16 @@ from smt.phrases.matches import Matches
 
 
 class WordModel(NgramFeature):
-    label, weight, shortlists = "LM", 0.5, True
+    """The n-gram language model of the target text."""
+
+    label = "LM"
+    weight = 0.5
+    shortlists = True
     model: LanguageModel
 
     def __init__(self, folder: Path, source: Vocabulary, target: Vocabulary) -> None:
-        self.names, self.model = [folder.name], LanguageModel(folder / NGRAM_FILE)
+        self.names = [folder.name]
+        self.model = LanguageModel(folder / NGRAM_FILE)
         self._ids = np.append(self.model.ids(target.words), np.int32(0))  # the last for new words
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
