@@ -28,24 +28,33 @@ from smt.text.typed import TypedText
 
 
 class Settings(NamedTuple):
-    prefix_beam: int = 60
-    beam: int = 150
+    """How widely to search under a prefix."""
+
+    prefix_beam: int = 60  # hypotheses for each position of the prefix
+    beam: int = 150  # and for each stack after it
     least_limit: int = 10  # of distortion: translators move words further than a model dares
     chances: Chances | None = Chances()  # without them, only the table explains the prefix
 
 
 class Completion(NamedTuple):
+    """A whole translation, with the typed words, and its score."""
+
     decoded: Decoded
     score: float
 
 
 class Completer:
-    """Threads may share one."""
+    """Finishes the translation that a translator has begun to type.
+
+    Threads may share one.
+    """
 
     def __init__(self, decoder: Decoder, settings: Settings) -> None:
-        self._decoder, self._settings = decoder, settings
+        self._decoder = decoder
+        self._settings = settings
         limit = decoder.beam.distortion_limit
-        limit = limit and max(limit, settings.least_limit)
+        if limit:  # a monotone search stays monotone
+            limit = max(limit, settings.least_limit)
         self._beam = decoder.beam._replace(size=settings.beam, distortion_limit=limit)
         self._spare_stacks: list[Stacks] = []
         self._all_pairs = lru_cache(maxsize=8)(self._look_up)
@@ -67,9 +76,9 @@ class Completer:
 
         # Each typed word, and each guess at the last, is a phrase that translates nothing.
         tokens = zip(typed.written + typed.guesses, typed.tokens + typed.guesses, strict=True)
-        loose = dict(tokens) if chances else {}
+        loose = dict(tokens) if chances else {}  # as written -> as the model knows it
         written = _with_loose_words(phrases, [*loose.values()], target)
-        alone = np.zeros(len(written.rows))
+        alone = np.zeros(len(written.rows))  # `ngrams` adds each phrase's score out of context
         ngrams = candidates.model.ngrams(written, candidates.sentence, alone)
         steps = candidates.model.steps(written, candidates.sentence)
         beam = widened_for(candidates, self._beam)
@@ -78,18 +87,20 @@ class Completer:
         origins = candidates.carried_marks
         if not len(origins):
             origins = np.full(len(phrases.words), NO_ORIGIN, np.int32)
-        moves = Moves(matcher, options, *_as_written(phrases, origins, sentence, target), alone)
+        renumbered, words = _as_written(phrases, origins, sentence, target)
+        moves = Moves(matcher, options, renumbered, words, alone)
         if chances:
             # The first n-gram model, if there is any, is that of words.
             firsts = ngrams.offsets[:1, len(phrases.rows) : -1]
             unigrams = ngrams.remainders[firsts].sum(axis=0)
-            moves.add_leeway([*loose], unigrams, sentence, chances, self._decoder)
+            moves.add_loose_words([*loose], unigrams, sentence, chances, self._decoder)
         if not (best := self._search(moves, options, ngrams, steps, beam)):
             return None
         path, score = best
         return Completion(_decoded(path, phrases, origins, [*loose], target), score)
 
     def _look_up(self, tokens: Sequence[str]) -> tuple[Matches, Ragged, list[str]]:
+        """All of the table's pairs, their targets as places in a list of words, and that list."""
         parts = self._decoder.parts
         pairs = parts.table.match(parts.source.encode(tokens))
         distinct, places = np.unique(pairs.words, return_inverse=True)
@@ -99,7 +110,7 @@ class Completer:
         """All of the table's pairs that fit the prefix, though the table limit would drop them."""
         marks = self._decoder.marks
         pairs, targets, words = self._all_pairs(tuple(source.tokens))
-        fits = matcher.fits(targets, words, True)
+        fits = matcher.fits(targets, words, within=True)
         pairs = take(pairs, np.unique(fits[:, 0]))
         if source.guards and marks:
             pairs = where(pairs, trace_marks(pairs, source.guards.usual_marks, marks.known)[0])
@@ -110,19 +121,12 @@ class Completer:
     ) -> tuple[list[int], float] | None:
         """The phrases of the best translation, and its score."""
         ordered, offsets = moves.by_stack()
-        narrow, records = (
-            beam._replace(size=min(self._settings.prefix_beam, beam.size)),
-            options.records,
-        )
-        room, prefix = (
-            len(offsets) * narrow.size + 2,
-            Prefix(ordered, offsets, moves.drops, len(records)),
-        )
-        options = options._replace(records=np.empty(len(records) + room, OPTION))
-        options.records[: len(records)], options.records[-1] = records, records[-1]
-        stacks = make_room(
-            borrow(self._spare_stacks), options, ngrams, steps, beam, room + beam.size
-        )
+        prefix = Prefix(ordered, offsets, moves.drops, spare=len(options.records))
+        narrow = beam._replace(size=min(self._settings.prefix_beam, beam.size))
+        room = len(offsets) * narrow.size + 2  # for the hypotheses within the prefix
+        options = _with_spare_records(options, room)
+        spare_stacks = borrow(self._spare_stacks)
+        stacks = make_room(spare_stacks, options, ngrams, steps, beam, more=room + beam.size)
         by_position = stacks._replace(group_offsets=np.empty(len(offsets) + 1, np.int64))
         try:
             starts = explain_prefix(prefix, options, ngrams, steps, narrow, by_position)
@@ -132,13 +136,27 @@ class Completer:
                 best = search_rest(starts, options, ngrams, steps, beam, stacks)
             if best == NONE:
                 return None
-            path, score = [], float(stacks.hypotheses["score"][best])
-            while best:
-                path.append(int(options.records["phrase"][stacks.hypotheses["option"][best]]))
-                best = stacks.hypotheses["previous"][best]
-            return path[::-1], score
+            return _phrases_of(best, stacks, options), float(stacks.hypotheses["score"][best])
         finally:
             self._spare_stacks.append(stacks)
+
+
+def _with_spare_records(options: Options, count: int) -> Options:
+    """With room for more option records. The empty phrase remains the last."""
+    records = np.empty(len(options.records) + count, OPTION)
+    records[: len(options.records)] = options.records
+    records[-1] = options.records[-1]
+    return options._replace(records=records)
+
+
+def _phrases_of(hypothesis: int, stacks: Stacks, options: Options) -> list[int]:
+    """The rows of the phrases that lead to a hypothesis, in target order."""
+    rows = []
+    while hypothesis != 0:
+        option = stacks.hypotheses["option"][hypothesis]
+        rows.append(int(options.records["phrase"][option]))
+        hypothesis = stacks.hypotheses["previous"][hypothesis]
+    return rows[::-1]
 
 
 class _RarePairs:
@@ -157,6 +175,7 @@ class _RarePairs:
 
 
 def _with_loose_words(phrases: Matches, words: list[str], target: TargetWords) -> Matches:
+    """The pairs, and after them one for each word, with no source span and no link."""
     loose = given_pairs([Forced(0, 0, [word]) for word in words], FORCED, phrases, target)
     unlinked = loose._replace(links=loose.links[:0], link_offsets=np.zeros_like(loose.link_offsets))
     return concatenate(phrases, unlinked)
@@ -166,6 +185,7 @@ def _as_written(
     phrases: Matches, origins: Array, source: SourceSentence, target: TargetWords
 ) -> tuple[Matches, list[str]]:
     """The pairs with their targets as places in a list of words, in which a code is its text."""
+    # A code gets a negative key, from its source position, and so sorts before all words.
     keys = np.where(np.isin(origins, [*source.codes]), -1 - origins, phrases.words)
     distinct, places = np.unique(keys, return_inverse=True)
     codes = [source.codes[-1 - key].literal for key in distinct[distinct < 0].tolist()]
@@ -175,15 +195,18 @@ def _as_written(
 def _decoded(
     path: list[int], phrases: Matches, origins: Array, loose: list[str], target: TargetWords
 ) -> Decoded:
-    decoded = Decoded([], [], links := list[Link](), links)
+    """The words and links of a path. Rows beyond the pairs are loose words."""
+    links: list[Link] = []
+    decoded = Decoded([], [], links, links)
     for row in path:
         if row >= len(phrases.rows):
             decoded.words.append(loose[row - len(phrases.rows)])
             decoded.origins.append(NO_ORIGIN)
             continue
-        span, start = slice(*phrases.word_offsets[row : row + 2]), int(phrases.start[row])
-        own = phrases.links[slice(*phrases.link_offsets[row : row + 2])].tolist()
-        links += [(start + i, len(decoded.words) + j) for i, j in own]
+        span = slice(*phrases.word_offsets[row : row + 2])
+        start = int(phrases.start[row])
+        pair_links = phrases.links[slice(*phrases.link_offsets[row : row + 2])].tolist()
+        links += [(start + i, len(decoded.words) + j) for i, j in pair_links]
         decoded.words.extend(target.decode(phrases.words[span].tolist()))
         decoded.origins.extend(origins[span].tolist())
     return decoded

@@ -9,66 +9,113 @@ from smt.core.arrays import Array, Ragged
 from smt.core.kernels import kernel
 from smt.text.typed import TypedText
 
+_MOST_PIECES = 3  # tokens into which an unfinished word may have been cut
+_NO_FIT = -1
+
 
 class Matcher:
-    """A final space is one more position, which any word that takes a space goes past."""
+    """Finds the spans of the typed text that a word or a phrase would write.
+
+    A final space is one more position, which any word that takes a space goes past.
+    """
 
     def __init__(self, typed: TypedText) -> None:
-        self._typed, self._spellings = typed, typed.spellings
-        spelt = [self._spellings[token] for token in typed.written]
-        self.text, self.end = "".join(spelt), sum(map(len, spelt)) + typed.spaced
-        self._starts = [*accumulate(map(len, spelt), initial=0)]
-        # A word that is unfinished may have been cut into as many as three tokens.
-        self._tails = () if typed.spaced else tuple(self.text[at:] for at in self._starts[-4:-1])
-        last = "".join(typed.written[1:][-1:])
-        self._initial = last[:1] if last.isalpha() and not (last[1:] and last.isupper()) else ""
+        self._typed = typed
+        self._spellings = typed.spellings
+        spellings = [self._spellings[token] for token in typed.written]
+        self.text = "".join(spellings)
+        self.end = len(self.text) + 1 if typed.spaced else len(self.text)
+
+        # The ends of the text that may be the beginning of an unfinished word, the longest first.
+        self._tails: tuple[str, ...] = ()
+        if not typed.spaced:
+            token_starts = [*accumulate(map(len, spellings), initial=0)][:-1]
+            self._tails = tuple(self.text[start:] for start in token_starts[-_MOST_PIECES:])
+        self._initial = _required_initial(typed.written)
 
     def _spans(self, word: str) -> Iterator[tuple[int, int]]:
-        spelt, text = self._spellings[word], self.text
-        at = text.find(spelt) if spelt else -1
-        while at >= 0:
-            yield at, at + len(spelt)
-            at = text.find(spelt, at + 1)
+        """Where the word stands in the text, and then where it would finish the text."""
+        spelling = self._spellings[word]
+        start = self.text.find(spelling) if spelling else -1
+        while start >= 0:
+            yield start, start + len(spelling)
+            start = self.text.find(spelling, start + 1)
         for tail in self._tails:
             same_case = tail is not self._tails[-1] or word.startswith(self._initial)
-            if len(spelt) > len(tail) and spelt.startswith(tail) and same_case:
-                yield len(text) - len(tail), self.end
+            if len(spelling) > len(tail) and spelling.startswith(tail) and same_case:
+                yield len(self.text) - len(tail), self.end
+
+    def _word_spans(self, words: Sequence[str]) -> Array:
+        """Rows of (place in `words`, start, end), sorted by word."""
+        text = self.text
+        tails = self._tails
+        rows = []
+        for number, spelling in enumerate(map(self._spellings.__getitem__, words)):
+            if spelling in text or spelling.startswith(tails):
+                for start, end in self._spans(words[number]):
+                    rows.append((number, start, end))
+        spans = np.array(rows, np.int64).reshape(-1, 3)
+        if self._typed.spaced:
+            spaced_words = np.flatnonzero(self._typed.take_spaces(words))
+            over_space = np.empty((len(spaced_words), 3), np.int64)
+            over_space[:, 0] = spaced_words
+            over_space[:, 1] = len(text)
+            over_space[:, 2] = self.end
+            spans = np.vstack([spans, over_space])
+        return spans[np.argsort(spans[:, 0], kind="stable")]
 
     def fits(self, phrases: Ragged, words: Sequence[str], within: bool = False) -> Array:
-        """Rows of (phrase, start, end). Phrases hold places in `words`, and may pass the end.
+        """Where each phrase fits, as rows of (phrase, start, end). A phrase may pass the end.
 
-        With `within`, one that starts after the last letter is left out.
+        Phrases hold places in `words`. With `within`, one that starts after the last letter is
+        left out.
         """
-        text, tails, spelt = self.text, self._tails, map(self._spellings.__getitem__, words)
-        near = [n for n, own in enumerate(spelt) if own in text or own.startswith(tails)]
-        found = [(n, *span) for n in near for span in self._spans(words[n])]
-        spans = np.array(found, np.int64).reshape(-1, 3)
-        if self._typed.spaced:
-            spaced = np.flatnonzero(self._typed.take_spaces(words))[:, None]
-            spans = np.vstack([spans, spaced * [1, 0, 0] + [0, len(text), self.end]])
-        spans = spans[np.argsort(spans[:, 0], kind="stable")]
-        firsts = np.searchsorted(spans[:, 0], np.arange(len(words) + 1))
-        return _follow(
-            (phrases.values, phrases.offsets), (spans, firsts), len(text) - within, self.end
-        )
+        spans = self._word_spans(words)
+        span_offsets = np.searchsorted(spans[:, 0], np.arange(len(words) + 1))
+        last_start = len(self.text) - 1 if within else len(self.text)
+        word_lists = (phrases.values, phrases.offsets)
+        return _follow(word_lists, (spans, span_offsets), last_start, self.end)
+
+
+def _required_initial(written: Sequence[str]) -> str:
+    """The letter, in its case, with which a word must begin to finish the last token, or "".
+
+    The case says nothing in the first token, or in one that is all capitals.
+    """
+    if len(written) < 2:
+        return ""
+    last = written[-1]
+    if not last.isalpha() or (len(last) > 1 and last.isupper()):
+        return ""
+    return last[0]
 
 
 @kernel
-def _follow(phrases: tuple[Array, Array], spans: tuple[Array, Array], last: int, end: int) -> Array:
-    (words, offsets), (places, firsts), found = phrases, spans, []
-    for phrase in range(len(offsets) - 1):
-        own = words[offsets[phrase] : offsets[phrase + 1]]
-        for first in range(firsts[own[0]], firsts[own[0] + 1]) if len(own) else range(0):
-            start, reached = places[first, 1], places[first, 2]
-            for word in own[1:]:
+def _follow(
+    phrases: tuple[Array, Array], word_spans: tuple[Array, Array], last_start: int, end: int
+) -> Array:
+    """Chain the spans of each phrase's words. Both tuples are values and their offsets."""
+    words, word_offsets = phrases
+    spans, span_offsets = word_spans
+    fits = []
+    for phrase in range(len(word_offsets) - 1):
+        target = words[word_offsets[phrase] : word_offsets[phrase + 1]]
+        if len(target) == 0:
+            continue
+        for first_span in range(span_offsets[target[0]], span_offsets[target[0] + 1]):
+            start = spans[first_span, 1]
+            reached = spans[first_span, 2]
+            for word in target[1:]:
                 if reached == end or reached < 0:
                     break
-                before, reached = reached, -1
-                for span in range(firsts[word], firsts[word + 1]):
-                    reached = places[span, 2] if places[span, 1] == before else reached
-            if reached >= 0 and start <= last:
-                found.append((phrase, start, reached))
-    rows = np.empty((len(found), 3), np.int64)
-    for row, fit in enumerate(found):
+                position = reached
+                reached = _NO_FIT
+                for span in range(span_offsets[word], span_offsets[word + 1]):
+                    if spans[span, 1] == position:
+                        reached = spans[span, 2]
+            if reached != _NO_FIT and start <= last_start:
+                fits.append((phrase, start, reached))
+    rows = np.empty((len(fits), 3), np.int64)
+    for row, fit in enumerate(fits):
         rows[row] = fit
     return rows

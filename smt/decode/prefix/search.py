@@ -35,6 +35,8 @@ MOVE = np.dtype(
 
 
 class Prefix(NamedTuple):
+    """The typed text as a graph: its positions are stacks, and moves lead between them."""
+
     moves: Array  # MOVE, by the stack that they reach
     offsets: Array  # (stacks + 1,) into `moves`
     drops: Array  # the score of leaving out each source word
@@ -51,33 +53,48 @@ def _extend(
     options: Options,
     beam: Beam,
 ) -> bool:
-    """Fill in a hypothesis, if the move is allowed. With `drops`, it gives up earlier words."""
+    """Fill in `new` as hypothesis `number` after a move. Returns whether the move is allowed.
+
+    If `drops` is not empty, the move gives up the open words before its span, and needs some.
+    """
     old = stacks.hypotheses[number]
-    gap, window, score = as_int(old["gap"]), old["window"], old["score"]
-    new["end"], new["skipped"], new["future"] = old["end"], 0, old["future"]
-    if move["option"] != NONE:
-        option, last = options.records[move["option"]], options.records[old["option"]]
-        start, end, limit = as_int(option["start"]), as_int(option["end"]), beam.distortion_limit
-        if start < gap + (len(drops) > 0) or abs(start - old["end"]) > limit:
+    gap = as_int(old["gap"])
+    window = old["window"]
+    score = old["score"]
+    is_dropping = len(drops) > 0
+    if move["option"] == NONE:  # an inserted word covers nothing
+        if is_dropping:
+            return False
+        new["end"] = old["end"]
+        new["skipped"] = 0
+        new["future"] = old["future"]
+    else:
+        option = options.records[move["option"]]
+        start = as_int(option["start"])
+        end = as_int(option["end"])
+        first_start = gap + 1 if is_dropping else gap
+        if start < first_start or abs(start - old["end"]) > beam.distortion_limit:
             return False
         if not is_open(gap, window, start, end):
             return False
-        while len(drops) and gap < start:
+        while is_dropping and gap < start:
             score += drops[gap]
             gap, window = cover(gap, window, gap, gap + 1)
-        if start > gap and end - gap > limit:
+        if start > gap and end - gap > beam.distortion_limit:
             return False
         gap, window = cover(gap, window, start, end)
-        score += transition_score(
-            last, option, block_orientation(old, start, end), beam.distortion_weight
-        )
+        last = options.records[old["option"]]
+        block = block_orientation(old, start, end)
+        score += transition_score(last, option, block, beam.distortion_weight)
         score -= weighted_order_cost(options, gap, window, start, end)
-        new["end"], new["skipped"] = end, skipped_words(old, start)
         rest = future_cost(options, gap, window, end, beam.distortion_weight)
+        new["end"] = end
+        new["skipped"] = skipped_words(old, start)
         new["future"] = rest - options.tail_costs[0]
-    elif len(drops):
-        return False
-    new["gap"], new["window"], new["score"], new["previous"] = gap, window, score, number
+    new["gap"] = gap
+    new["window"] = window
+    new["score"] = score
+    new["previous"] = number
     return True
 
 
@@ -86,29 +103,30 @@ def _best_arrivals(
     moves: Array, prefix: Prefix, first: int, stacks: Stacks, options: Options, beam: Beam
 ) -> int:
     """Build the best hypotheses that the moves lead to, from `first`. Returns one past the last."""
-    hypotheses, heap, count, floor = stacks.hypotheses, stacks.heap, as_int(0), -np.inf
-    new = hypotheses[first + beam.size]
+    hypotheses = stacks.hypotheses
+    heap = stacks.heap  # of those kept so far, with the worst on top
+    count = as_int(0)
+    floor = -np.inf  # the priority that a new one must beat
+    new = hypotheses[first + beam.size]  # scratch, beyond those that are kept
     for move in moves:
-        for group in range(
-            stacks.group_offsets[move["start"]], stacks.group_offsets[move["start"] + 1]
-        ):
-            number = as_int(stacks.groups[group])
-            for dropped in (0, len(prefix.drops)):
-                old = number
-                while old != NONE and _extend(
-                    new, old, move, prefix.drops[:dropped], stacks, options, beam
-                ):
+        stack = move["start"]
+        for group in range(stacks.group_offsets[stack], stacks.group_offsets[stack + 1]):
+            for droppable in (0, len(prefix.drops)):  # first without dropping words, then with
+                drops = prefix.drops[:droppable]
+                old = as_int(stacks.groups[group])
+                while old != NONE and _extend(new, old, move, drops, stacks, options, beam):
                     priority = new["score"] + new["future"] + move["estimate"]
                     if not priority > floor:
                         break  # its neighbours are worse
-                    # The heap has the worst on top.
                     if count < beam.size:
-                        slot, count = first + count, push(heap, count, -priority, first + count)
+                        slot = first + count
+                        count = push(heap, count, -priority, slot)
                     else:
                         slot = as_int(heap[0]["item"])
                         replace_top(heap, count, -priority, slot)
                     floor = max(floor, priority - beam.threshold)
-                    floor = max(floor, -heap[0]["priority"]) if count == beam.size else floor
+                    if count == beam.size:
+                        floor = max(floor, -heap[0]["priority"])
                     _keep(new, slot, move, prefix, stacks, options)
                     old = as_int(hypotheses[old]["neighbour"])
     return first + count
@@ -118,12 +136,17 @@ def _best_arrivals(
 def _keep(
     new: np.void, slot: int, move: np.void, prefix: Prefix, stacks: Stacks, options: Options
 ) -> None:
-    inserts = move["option"] == NONE  # then the next phrase is judged against the last real one
-    model = stacks.hypotheses[new["previous"]]["option"] if inserts else move["option"]
-    options.records[prefix.spare + slot] = options.records[model]
+    """Store a new hypothesis in `slot`, with an option record that has the move's words."""
+    option_to_copy = move["option"]
+    if move["option"] == NONE:  # the next phrase is judged against the last real one
+        option_to_copy = stacks.hypotheses[new["previous"]]["option"]
+    options.records[prefix.spare + slot] = options.records[option_to_copy]
     option = options.records[prefix.spare + slot]
-    option["phrase"], option["entry"] = move["phrase"], 0 if inserts else option["entry"]
-    new["option"], new["state"] = prefix.spare + slot, option["state"]
+    option["phrase"] = move["phrase"]
+    if move["option"] == NONE:
+        option["entry"] = 0
+    new["option"] = prefix.spare + slot
+    new["state"] = option["state"]
     new["score"] += move["score"]
     new["alternative"] = new["neighbour"] = NONE
     stacks.hypotheses[slot] = new
@@ -133,12 +156,18 @@ def _keep(
 def explain_prefix(
     prefix: Prefix, options: Options, ngrams: Ngrams, steps: Steps, beam: Beam, stacks: Stacks
 ) -> tuple[int, int]:
-    """Returns the range of the hypotheses that reach its end, which are not yet scored."""
+    """Fill one stack for each position of the prefix.
+
+    Returns the range of the hypotheses that reach its end, which are not yet scored.
+    """
     seed(stacks, options, ngrams)
-    first, last, final = as_int(1), as_int(1), len(prefix.offsets) - 2
+    first = as_int(1)
+    last = as_int(1)
+    final = len(prefix.offsets) - 2
     for stack in range(1, final + 1):
         moves = prefix.moves[prefix.offsets[stack] : prefix.offsets[stack + 1]]
-        first, last = last, _best_arrivals(moves, prefix, last, stacks, options, beam)
+        first = last
+        last = _best_arrivals(moves, prefix, first, stacks, options, beam)
         if stack < final:
             score_hypotheses(ngrams, options, stacks, first, last, False)
             score_steps(steps, options, stacks, first, last, False)
@@ -156,17 +185,21 @@ def search_rest(
     stacks: Stacks,
 ) -> int:
     """As `search`, from some hypotheses in place of the empty one."""
-    hypotheses, length, last, best = stacks.hypotheses, len(options.spans), starts[1], NONE
+    hypotheses = stacks.hypotheses
+    length = len(options.spans)
+    last = starts[1]
+    best = NONE
     stacks.group_offsets[0] = 0
     for covered in range(length + 1):
         first = last
         for number in range(starts[0], starts[1]):
             if hypotheses[number]["gap"] + count_ones(hypotheses[number]["window"]) == covered:
-                hypotheses[last], last = hypotheses[number], last + 1
-        room = Beam(beam.size - (last - first), beam[1], beam[2], beam[3])
-        last = expand_best(
-            stacks, best_corners(stacks, covered, options, beam), last, options, room
-        )
+                hypotheses[last] = hypotheses[number]
+                last += 1
+        room = beam.size - (last - first)
+        narrowed = Beam(room, beam.threshold, beam.distortion_limit, beam.distortion_weight)
+        cells = best_corners(stacks, covered, options, beam)
+        last = expand_best(stacks, cells, last, options, narrowed)
         score_hypotheses(ngrams, options, stacks, first, last, covered == length)
         score_steps(steps, options, stacks, first, last, covered == length)
         best = fill(stacks, covered, first, last, beam, covered == length)
