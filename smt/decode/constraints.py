@@ -57,12 +57,12 @@ def obeying(pairs: Matches, constraints: Sequence[Constraint], target: TargetWor
         # A lone translation keeps the scores that it has. Alternatives get none, so that the
         # language model chooses among them.
         is_lone = len(constraint.translations) == 1
-        own_row = _row_of(constraint.translations[0], pairs, target) if is_lone else None
-        if own_row is None:
+        offered_row = _row_of(constraint.translations[0], pairs, target) if is_lone else None
+        if offered_row is None:
             added += constraint.translations
         else:
-            allowed[own_row] = True
-            covered.pop(own_row, None)
+            allowed[offered_row] = True
+            covered.pop(offered_row, None)
     for row, demands in covered.items():
         allowed[row] = allowed[row] and all_met(demands, target_of(pairs, row, target))
     pairs = where(pairs, allowed)

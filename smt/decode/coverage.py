@@ -19,6 +19,7 @@ def _low_bits(count: int) -> int:
 
 @inline_kernel
 def is_open(gap: int, window: int, start: int, end: int) -> bool:
+    """Whether no word of a span is translated yet. It must not start before the gap."""
     return (window >> (start - gap)) & _low_bits(end - start) == 0
 
 
@@ -43,13 +44,16 @@ def open_before(gap: int, window: int, position: int) -> int:
 def future_cost(options: Options, gap: int, window: int, end: int, jump_weight: float) -> float:
     """The estimate for each run of open words, and the jumps still needed to reach them all."""
     length = len(options.tail_costs) - 1
-    cost, jumps = 0.0, abs(end - gap) if gap < length else 0
+    cost = 0.0
+    jumps = abs(end - gap) if gap < length else 0
     while window:
-        run = trailing_zeros(window)
-        closed = trailing_zeros(~(window >> run))
-        cost += options.span_costs[gap, run]
-        gap, window = gap + run + closed, window >> (run + closed)
-        jumps += closed if gap < length else 0
+        open_run = trailing_zeros(window)
+        covered_run = trailing_zeros(~(window >> open_run))
+        cost += options.span_costs[gap, open_run]
+        gap = gap + open_run + covered_run
+        window >>= open_run + covered_run
+        if gap < length:
+            jumps += covered_run
     return cost + options.tail_costs[gap] - max(jump_weight, 0.0) * jumps
 
 

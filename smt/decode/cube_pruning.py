@@ -1,5 +1,8 @@
 """Choosing which hypotheses to build for a stack, best first (Huang and Chiang 2007).
 
+A grid pairs the hypotheses that have one coverage and end (its rows) with the options of one span
+(its columns). Both are sorted, so the search starts in the best corner.
+
 Cells are ranked with each phrase's n-gram score out of context. The true scores then come in one
 batch, which lets their memory reads overlap.
 """
@@ -17,8 +20,10 @@ from smt.decode.tournament import ABSENT, entrant, play, replay, winner
 
 @inline_kernel
 def _appraise(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> None:
+    """Set a cell's priority: the estimated score of its hypothesis extended by its option."""
     hypothesis = stacks.hypotheses[cell["hypothesis"]]
-    last, option = options.records[hypothesis["option"]], options.records[cell["option"]]
+    last = options.records[hypothesis["option"]]
+    option = options.records[cell["option"]]
     transition = transition_score(last, option, cell["block_orientation"], beam.distortion_weight)
     cell["before"] = hypothesis["score"] - cell["order"] + transition
     cell["priority"] = cell["before"] + option["estimate"] + cell["future"]
@@ -27,16 +32,22 @@ def _appraise(cell: np.void, stacks: Stacks, options: Options, beam: Beam) -> No
 @lean_kernel
 def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> int:
     """List the best cell of each grid that leads to `covered` words. Returns their number."""
-    length, limit, cells = len(options.spans), beam.distortion_limit, as_int(0)
+    length = len(options.spans)
+    limit = beam.distortion_limit
+    cells = as_int(0)
     for size in range(1, min(covered + 1, options.spans.shape[1])):
         stack = covered - size
         for group in range(stacks.group_offsets[stack], stacks.group_offsets[stack + 1]):
             hypothesis = stacks.hypotheses[stacks.groups[group]]
-            gap, window = as_int(hypothesis["gap"]), hypothesis["window"]
+            gap = as_int(hypothesis["gap"])
+            window = hypothesis["window"]
             # A phrase beyond the gap must end where a jump back to the gap is still allowed.
-            for start in range(gap, min(max(gap, gap + limit - size), length - size) + 1):
-                end, span = start + size, options.spans[start, size]
-                if span[0] == span[1] or not is_open(gap, window, start, end):
+            last_start = min(max(gap, gap + limit - size), length - size)
+            for start in range(gap, last_start + 1):
+                end = start + size
+                first_option = options.spans[start, size, 0]
+                options_end = options.spans[start, size, 1]
+                if first_option == options_end or not is_open(gap, window, start, end):
                     continue
                 last_end = as_int(hypothesis["end"])
                 if abs(start - last_end) > limit:
@@ -45,8 +56,10 @@ def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> 
                     continue
                 next_gap, next_window = cover(gap, window, start, end)
                 cell = stacks.cells[cells]
-                cell["hypothesis"], cell["option"] = stacks.groups[group], span[0]
-                cell["first_option"], cell["last_option"] = span[0], span[1] - 1
+                cell["hypothesis"] = stacks.groups[group]
+                cell["option"] = first_option
+                cell["first_option"] = first_option
+                cell["last_option"] = options_end - 1
                 cell["block_orientation"] = block_orientation(hypothesis, start, end)
                 cell["order"] = weighted_order_cost(options, next_gap, next_window, start, end)
                 rest = future_cost(options, next_gap, next_window, end, beam.distortion_weight)
@@ -58,14 +71,18 @@ def best_corners(stacks: Stacks, covered: int, options: Options, beam: Beam) -> 
 
 @inline_kernel
 def _build(hypothesis: np.void, cell: np.void, stacks: Stacks, options: Options) -> None:
-    previous, option = stacks.hypotheses[cell["hypothesis"]], options.records[cell["option"]]
+    """Fill in the hypothesis that a cell stands for, all but its n-gram and step scores."""
+    previous = stacks.hypotheses[cell["hypothesis"]]
+    option = options.records[cell["option"]]
     hypothesis["score"] = cell["before"] + option["score"]
     hypothesis["future"] = cell["future"]
-    hypothesis["gap"], hypothesis["window"] = cover(
-        previous["gap"], previous["window"], option["start"], option["end"]
-    )
-    hypothesis["end"], hypothesis["state"] = option["end"], option["state"]
-    hypothesis["option"], hypothesis["previous"] = cell["option"], cell["hypothesis"]
+    gap, window = cover(previous["gap"], previous["window"], option["start"], option["end"])
+    hypothesis["gap"] = gap
+    hypothesis["window"] = window
+    hypothesis["end"] = option["end"]
+    hypothesis["state"] = option["state"]
+    hypothesis["option"] = cell["option"]
+    hypothesis["previous"] = cell["hypothesis"]
     hypothesis["alternative"] = hypothesis["neighbour"] = NONE
     hypothesis["skipped"] = skipped_words(previous, option["start"])
 
@@ -76,11 +93,13 @@ def expand_best(stacks: Stacks, cells: int, first: int, options: Options, beam: 
     room = cells + max(beam.size, 1)  # each hypothesis opens at most one row
     tree = stacks.tree[: 2 * room]
     for item in range(room):
-        tree[room + item] = (
-            entrant(stacks.cells[item]["priority"], item) if item < cells else ABSENT
-        )
+        if item < cells:
+            tree[room + item] = entrant(stacks.cells[item]["priority"], item)
+        else:
+            tree[room + item] = ABSENT
     play(tree)
-    number, floor = first, -np.inf
+    number = first
+    floor = -np.inf
     while number < first + beam.size and tree[1] != ABSENT:
         item = winner(tree)
         cell = stacks.cells[item]
@@ -99,6 +118,7 @@ def expand_best(stacks: Stacks, cells: int, first: int, options: Options, beam: 
             _appraise(below, stacks, options, beam)
             replay(tree, cells, entrant(below["priority"], cells))
             cells += 1
+        # The cell itself moves on along its row.
         if cell["option"] < cell["last_option"]:
             cell["option"] += 1
             _appraise(cell, stacks, options, beam)

@@ -16,6 +16,9 @@ from smt.decode.structures import Move, Options, Stacks, Steps
 from smt.decode.target_words import TargetWords
 from smt.phrases.matches import Matches
 
+# The rows of `offsets`, which say where each path begins in three arrays.
+_PHRASES, _WORDS, _LINKS = range(3)
+
 
 class PhraseUse(NamedTuple):
     """One phrase of a translation. Spans exclude their ends."""
@@ -75,7 +78,7 @@ def describe_paths(
     matches = candidates.phrases
     origins = candidates.carried_marks
     model = candidates.model
-    offsets = np.zeros((3, len(paths.scores) + 1), np.int64)  # of phrases, words and links
+    offsets = np.zeros((3, len(paths.scores) + 1), np.int64)
     phrases = np.empty(paths.hypotheses.size, np.int32)
     _list_phrases(paths, stacks, options, matches, phrases, offsets)
     values = np.zeros((len(paths.scores), len(model.names)))
@@ -89,22 +92,23 @@ def describe_paths(
         steps,
         values,
     )
-    words, links = np.empty(offsets[1, -1], np.int32), np.empty((offsets[2, -1], 2), np.int32)
+    words = np.empty(offsets[_WORDS, -1], np.int32)
+    links = np.empty((offsets[_LINKS, -1], 2), np.int32)
     _spell_out(matches, phrases, offsets, words, links)
     traced = np.empty(len(words) if len(origins) else 0, np.int32)
     if len(origins):
         _spell_out(matches._replace(words=origins), phrases, offsets, traced, links)
     return Derivations(
-        paths.scores,
-        values,
-        Ragged(words, offsets[1]),
-        Ragged(traced, offsets[1]),
-        Ragged(links, offsets[2]),
-        Ragged(phrases, offsets[0]),
-        matches,
-        candidates.sentence.origins,
-        model.names,
-        candidates.target,
+        scores=paths.scores,
+        features=values,
+        ids=Ragged(words, offsets[_WORDS]),
+        origins=Ragged(traced, offsets[_WORDS]),
+        links=Ragged(links, offsets[_LINKS]),
+        _phrases=Ragged(phrases, offsets[_PHRASES]),
+        matches=matches,
+        source_names=candidates.sentence.origins,
+        feature_names=model.names,
+        _target=candidates.target,
     )
 
 
@@ -112,12 +116,13 @@ def describe_paths(
 def _spell_out(
     matches: Matches, phrases: Array, offsets: Array, words: Array, links: Array
 ) -> None:
+    """Write each path's target words, and its links as positions in the sentence."""
     written = linked = 0
     for path in range(offsets.shape[1] - 1):
-        for phrase in phrases[offsets[0, path] : offsets[0, path + 1]]:
+        for phrase in phrases[offsets[_PHRASES, path] : offsets[_PHRASES, path + 1]]:
             for link in range(matches.link_offsets[phrase], matches.link_offsets[phrase + 1]):
                 links[linked, 0] = matches.links[link, 0] + matches.start[phrase]
-                links[linked, 1] = matches.links[link, 1] + written - offsets[1, path]
+                links[linked, 1] = matches.links[link, 1] + written - offsets[_WORDS, path]
                 linked += 1
             for word in range(matches.word_offsets[phrase], matches.word_offsets[phrase + 1]):
                 words[written] = matches.words[word]
@@ -128,14 +133,18 @@ def _spell_out(
 def _list_phrases(
     paths: Paths, stacks: Stacks, options: Options, matches: Matches, phrases: Array, offsets: Array
 ) -> None:
+    """Write each path's phrases in target order, and fill in `offsets`."""
     count = words = links = 0
     for path, length in enumerate(paths.lengths):
         for number in paths.hypotheses[path, :length][::-1]:
-            phrases[count] = phrase = options.records[stacks.hypotheses[number]["option"]]["phrase"]
+            phrase = options.records[stacks.hypotheses[number]["option"]]["phrase"]
+            phrases[count] = phrase
             count += 1
             words += matches.word_offsets[phrase + 1] - matches.word_offsets[phrase]
             links += matches.link_offsets[phrase + 1] - matches.link_offsets[phrase]
-        offsets[0, path + 1], offsets[1, path + 1], offsets[2, path + 1] = count, words, links
+        offsets[_PHRASES, path + 1] = count
+        offsets[_WORDS, path + 1] = words
+        offsets[_LINKS, path + 1] = links
 
 
 @lean_kernel
@@ -149,10 +158,12 @@ def _sum_features(
     steps: Steps,
     totals: Array,
 ) -> None:
+    """Add up each path's unweighted feature values, phrase by phrase."""
     for path, total in enumerate(totals):
         previous = 0
         for remaining in range(paths.lengths[path] - 1, -1, -1):
-            number, before = paths.hypotheses[path, remaining], stacks.hypotheses[previous]
+            number = paths.hypotheses[path, remaining]
+            before = stacks.hypotheses[previous]
             option = options.records[stacks.hypotheses[number]["option"]]
             for value, column in enumerate(local_columns):
                 total[column] += local[option["phrase"], value]

@@ -48,7 +48,8 @@ def trace_marks(matches: Matches, source: Array, target: Array) -> tuple[Array, 
 
     `source` has the mark of each word of the sentence, and `target` of each word of the vocabulary.
     """
-    faithful, origins = np.empty(len(matches.rows), bool), np.empty(len(matches.words), np.int32)
+    faithful = np.empty(len(matches.rows), bool)
+    origins = np.empty(len(matches.words), np.int32)
     _trace_pairs(matches, source, target, faithful, origins)
     return faithful, origins
 
@@ -59,44 +60,63 @@ def trace_trusting(
     """As `trace_marks`, but `trusted` pairs, a translator's, may have any brackets and stops."""
     faithful, origins = trace_marks(matches, source, target)
     words, numbers = np.unique(matches.words, return_inverse=True)
-    lax = (np.where(marks & (_BRACKET | STOP), 0, marks) for marks in (source, target[words]))
-    keeps_codes, of_codes = trace_marks(matches._replace(words=numbers.astype(np.int32)), *lax)
-    spared = trusted & keeps_codes & ~faithful
-    return faithful | spared, np.where(
-        spared.repeat(np.diff(matches.word_offsets)), of_codes, origins
-    )
+    lax_source = _without_brackets_and_stops(source)
+    lax_target = _without_brackets_and_stops(target[words])
+    renumbered = matches._replace(words=numbers.astype(np.int32))
+    keeps_codes, lax_origins = trace_marks(renumbered, lax_source, lax_target)
+    is_spared = trusted & keeps_codes & ~faithful
+    in_spared_pair = is_spared.repeat(np.diff(matches.word_offsets))
+    return faithful | is_spared, np.where(in_spared_pair, lax_origins, origins)
+
+
+def _without_brackets_and_stops(marks: Array) -> Array:
+    return np.where(marks & (_BRACKET | STOP), 0, marks)
 
 
 @lean_kernel
 def _trace_pairs(
     matches: Matches, source: Array, target: Array, faithful: Array, origins: Array
 ) -> None:
+    """Fill in what `trace_marks` returns. Unknown words and forced pairs always pass."""
     for row in range(len(faithful)):
-        first, last = matches.word_offsets[row], matches.word_offsets[row + 1]
-        start, own = as_int(matches.start[row]), origins[first:last]
+        first = matches.word_offsets[row]
+        last = matches.word_offsets[row + 1]
+        start = as_int(matches.start[row])
+        pair_origins = origins[first:last]
         if matches.offered_by[row] == UNKNOWN or matches.offered_by[row] == FORCED:
             faithful[row] = True
-            for word in range(len(own)):
-                own[word] = start if matches.offered_by[row] == UNKNOWN else GIVEN
+            for word in range(len(pair_origins)):
+                pair_origins[word] = start if matches.offered_by[row] == UNKNOWN else GIVEN
             continue
-        marks, words = source[start : matches.end[row]], matches.words[first:last]
+        marks = source[start : matches.end[row]]
+        words = matches.words[first:last]
         links = matches.links[matches.link_offsets[row] : matches.link_offsets[row + 1]]
-        faithful[row] = _trace_pair(marks, start, words, target, links, own)
+        faithful[row] = _trace_pair(marks, start, words, target, links, pair_origins)
 
 
 @inline_kernel
 def _trace_pair(
     marks: Array, start: int, words: Array, target: Array, links: Array, origins: Array
 ) -> bool:
-    waiting = required = flags = previous = 0  # `waiting` has a bit for each unmatched source mark
+    """Whether one pair keeps its marks. Writes the origin of each target word's mark.
+
+    `marks` are those of its source words, and `target` those of the vocabulary.
+    """
+    waiting = 0  # a bit for each source mark that has no partner yet
+    required = 0  # a bit for each that must find one
+    flags = 0  # of all source words together
     for word, mark in enumerate(marks):
         flags |= mark
         if mark >> FLAG_BITS:
             waiting |= 1 << word
-            required |= 0 if mark & OPTIONAL else 1 << word
+            if not mark & OPTIONAL:
+                required |= 1 << word
+
+    previous = 0  # the mark of the target word before
     last_argument = NO_ORIGIN
     for word in range(len(words)):
-        mark, origins[word] = target[words[word]], NO_ORIGIN
+        mark = target[words[word]]
+        origins[word] = NO_ORIGIN
         if mark & STOP and not flags & PAUSE and not previous & NUMBER:  # 3. is an ordinal
             return False
         previous = mark
@@ -111,7 +131,8 @@ def _trace_pair(
             if partner < last_argument:
                 return False
             last_argument = partner
-        origins[word], waiting = start + partner, waiting & ~(1 << partner)
+        origins[word] = start + partner
+        waiting &= ~(1 << partner)
     if waiting & required:
         return False
     return not flags & _BRACKET or _stays_inside(marks, start, origins, links)
@@ -120,41 +141,51 @@ def _trace_pair(
 @inline_kernel
 def _partner(marks: Array, waiting: int, mark: int, word: int, links: Array) -> int:
     """The source mark for a target word's: the next bracket, a linked mark, or the first."""
-    found = NO_ORIGIN
-    for candidate, own in enumerate(marks):
-        if not waiting >> candidate & 1:
+    first_alike = NO_ORIGIN
+    for candidate, source_mark in enumerate(marks):
+        if not (waiting >> candidate) & 1:
             continue
-        alike = own >> FLAG_BITS == mark >> FLAG_BITS and not own & CODE & ~mark
-        if mark & _BRACKET and own & _BRACKET:
-            if alike and own & mark & _BRACKET:
+        same_sign = source_mark >> FLAG_BITS == mark >> FLAG_BITS
+        alike = same_sign and not source_mark & CODE & ~mark  # only a code stands for a code
+        if mark & _BRACKET and source_mark & _BRACKET:
+            if alike and source_mark & mark & _BRACKET:
                 return candidate
-            if not own & OPTIONAL:
+            if not source_mark & OPTIONAL:
                 break
         elif alike:
-            found = candidate if found == NO_ORIGIN else found
+            if first_alike == NO_ORIGIN:
+                first_alike = candidate
             for link in range(len(links)):
                 if links[link, 0] == candidate and links[link, 1] == word:
                     return candidate
-    return found
+    return first_alike
 
 
 @inline_kernel
 def _depth_change(mark: int) -> int:
-    return 0 if mark & OPTIONAL else (mark & OPENS) - (mark & CLOSES) // CLOSES
+    """How many more brackets are open after a mark than before it."""
+    if mark & OPTIONAL:
+        return 0
+    opened = 1 if mark & OPENS else 0
+    closed = 1 if mark & CLOSES else 0
+    return opened - closed
 
 
 @inline_kernel
 def _stays_inside(marks: Array, start: int, origins: Array, links: Array) -> bool:
     """Whether each word is within as many brackets as the word that it is linked to."""
     for link in range(len(links)):
-        word, translation, depth = links[link, 0], links[link, 1], 0
+        word = links[link, 0]
+        translation = links[link, 1]
+        depth = 0
         origin = origins[translation]
         if marks[word] & (_BRACKET | PAUSE) or (origin >= 0 and marks[origin - start] & _BRACKET):
             continue
         for mark in marks[:word]:
             depth += _depth_change(mark)
         for origin in origins[:translation]:
-            depth -= _depth_change(marks[origin - start]) if origin >= 0 else 0
+            if origin >= 0:
+                depth -= _depth_change(marks[origin - start])
         if depth:
             return False
     return True
@@ -162,7 +193,9 @@ def _stays_inside(marks: Array, start: int, origins: Array, links: Array) -> boo
 
 @inline_kernel
 def _is_unfinished(rules: Array, word: int, gap: int, window: int) -> bool:
-    first, last = as_int(rules[word, ZONE_START]), as_int(rules[word, ZONE_END])
+    """Whether a word's zone still has untranslated words."""
+    first = as_int(rules[word, ZONE_START])
+    last = as_int(rules[word, ZONE_END])
     return open_before(gap, window, last) > open_before(gap, window, first)
 
 
@@ -175,16 +208,21 @@ def may_follow(
         is_open = _is_unfinished(rules, last_end - 1, gap, window)
         # Once a zone is finished, those around it may not be.
         for word in range(last_end - 1, last_end) if is_open else range(len(rules)):
-            first, last = rules[word, ZONE_START], rules[word, ZONE_END]
+            first = rules[word, ZONE_START]
+            last = rules[word, ZONE_END]
             is_left = first < last_end <= last and not first <= start < last
             if is_left and _is_unfinished(rules, word, gap, window):
                 return False
-    for word in range(start, end if start > gap else start):  # at the gap, nothing is awaited
-        first, last = as_int(rules[word, WAITS_FROM]), min(as_int(rules[word, WAITS_TO]), start)
+    if start <= gap:  # at the gap, nothing is awaited
+        return True
+    for word in range(start, end):
+        first = as_int(rules[word, WAITS_FROM])
+        last = min(as_int(rules[word, WAITS_TO]), start)
         if last > gap and open_before(gap, window, last) > open_before(gap, window, first):
             return False
         # A zone must be finished before the gap is, so it must end within reach of it.
-        first, last = as_int(rules[word, ZONE_START]), as_int(rules[word, ZONE_END])
+        first = as_int(rules[word, ZONE_START])
+        last = as_int(rules[word, ZONE_END])
         if first > gap and last - gap > limit:
             return False
         if 0 < last < end and open_before(gap, window, start) > open_before(gap, window, first):

@@ -11,24 +11,32 @@ ENTRY = np.dtype([("priority", np.float32), ("item", np.int32)])
 @lean_kernel
 def push(heap: Array, size: int, priority: float, item: int) -> int:
     """Add an entry, and return the new size."""
-    place, key = size, np.float32(priority)
+    place = size
+    key = np.float32(priority)
     while place > 0 and heap[(place - 1) >> 1]["priority"] < key:
         heap[place] = heap[(place - 1) >> 1]
         place = (place - 1) >> 1
-    heap[place]["priority"], heap[place]["item"] = key, item
+    heap[place]["priority"] = key
+    heap[place]["item"] = item
     return size + 1
 
 
 @lean_kernel
 def replace_top(heap: Array, size: int, priority: float, item: int) -> None:
-    place, child, key = 0, 1, np.float32(priority)
+    """Put a new entry in place of the best one, and let it sink to where it belongs."""
+    place = 0
+    child = 1
+    key = np.float32(priority)
     while child < size:
+        # Take the better child. Adding the comparison spares the processor a branch.
         child += (child + 1 < size) & (heap[child + 1]["priority"] > heap[child]["priority"])
         if heap[child]["priority"] <= key:
             break
         heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place]["priority"], heap[place]["item"] = key, item
+        place = child
+        child = 2 * child + 1
+    heap[place]["priority"] = key
+    heap[place]["item"] = item
 
 
 @lean_kernel

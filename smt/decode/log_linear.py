@@ -103,11 +103,16 @@ class LogLinearModel:
         return values, np.einsum("pf,f->p", values, self.weights[self.local_columns])
 
     def ngrams(self, phrases: Matches, sentence: Sentence, estimates: Array) -> Ngrams:
-        """Also adds each phrase's weighted n-gram scores, out of context, to its estimate."""
+        """The pairs as each n-gram feature reads them.
+
+        Also adds each phrase's weighted n-gram scores, out of context, to its estimate.
+        """
         streams = [feature.tokens(phrases, sentence) for feature in self._ngrams]
-        offsets, start = np.empty((len(streams), len(estimates) + 1), np.int64), 0
+        offsets = np.empty((len(streams), len(estimates) + 1), np.int64)
+        start = 0
         for row, stream in zip(offsets, streams, strict=True):
-            row[:], start = stream.offsets + start, start + len(stream.values)
+            row[:] = stream.offsets + start
+            start += len(stream.values)
         padding = np.zeros(2, np.int32)  # even an empty last phrase has two tokens to prefetch
         tokens = np.concatenate([*(stream.values for stream in streams), padding])
         ngrams = Ngrams(

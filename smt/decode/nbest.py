@@ -16,20 +16,23 @@ from smt.decode.structures import NONE, SLOT, Options, Stacks, mix
 from smt.phrases.matches import Matches
 
 # When translations must be distinct, we give up after this many paths.
-_PATHS_PER_ENTRY, _FEWEST_PATHS = 20, 2000
+_PATHS_PER_ENTRY = 20
+_FEWEST_PATHS = 2000
 
 _PATH = np.dtype(
     [
         ("loss", np.float64),  # how far its score is below the best
         ("parent", np.int32),  # the path that it differs from in one more swap
-        ("replaced", np.int32),
-        ("replacement", np.int32),
+        ("replaced", np.int32),  # the hypothesis that this swap takes out
+        ("replacement", np.int32),  # and the alternative that it puts in
     ],
     align=True,
 )
 
 
 class _Frontier(NamedTuple):
+    """The paths that have been made, and a queue of those that wait to be listed."""
+
     paths: Array
     heap: Array
     swaps: Array  # of the path being traced
@@ -37,6 +40,8 @@ class _Frontier(NamedTuple):
 
 
 class Paths(NamedTuple):
+    """Paths through the search graph, the best first."""
+
     hypotheses: Array  # (paths, source length): each path's hypotheses, the last first
     lengths: Array
     scores: Array
@@ -45,16 +50,25 @@ class Paths(NamedTuple):
 def best_paths(
     stacks: Stacks, options: Options, phrases: Matches, best: int, count: int, distinct: bool
 ) -> Paths:
+    """Up to `count` paths to the end of a search. With `distinct`, no two have the same words."""
     length = len(options.spans)
-    tries = max(count * _PATHS_PER_ENTRY, _FEWEST_PATHS) if distinct and count > 1 else count
+    tries = count
+    if distinct and count > 1:
+        tries = max(count * _PATHS_PER_ENTRY, _FEWEST_PATHS)
     room = 2 + tries * (length + 1)
-    seen = np.zeros(1 << (2 * count).bit_length(), SLOT)
     frontier = _Frontier(
-        np.empty(room, _PATH), np.empty(room, ENTRY), np.empty(length + 1, np.int64), seen
+        paths=np.empty(room, _PATH),
+        heap=np.empty(room, ENTRY),
+        swaps=np.empty(length + 1, np.int64),
+        seen=np.zeros(1 << (2 * count).bit_length(), SLOT),
     )
-    paths = Paths(np.empty((count, length), np.int32), np.empty(count, np.int32), np.empty(count))
-    found = _list_paths(stacks, options, phrases, best, tries, distinct, frontier, paths)
-    return Paths(*(column[:found] for column in paths))
+    paths = Paths(
+        hypotheses=np.empty((count, length), np.int32),
+        lengths=np.empty(count, np.int32),
+        scores=np.empty(count),
+    )
+    listed = _list_paths(stacks, options, phrases, best, tries, distinct, frontier, paths)
+    return Paths(*(column[:listed] for column in paths))
 
 
 @inline_kernel
@@ -62,19 +76,23 @@ def _trace(hypotheses: Array, frontier: _Frontier, path: int, best: int, trail: 
     """Write a path's hypotheses, from the last back. Returns how many there are."""
     swaps = length = 0
     while path != NONE:
-        frontier.swaps[swaps], swaps, path = path, swaps + 1, frontier.paths[path]["parent"]
+        frontier.swaps[swaps] = path
+        swaps += 1
+        path = frontier.paths[path]["parent"]
     hypothesis = best
     while hypothesis != 0:
         while swaps and frontier.paths[frontier.swaps[swaps - 1]]["replaced"] == hypothesis:
             swaps -= 1
             hypothesis = frontier.paths[frontier.swaps[swaps]]["replacement"]
-        trail[length], length = hypothesis, length + 1
+        trail[length] = hypothesis
+        length += 1
         hypothesis = hypotheses[hypothesis]["previous"]
     return length
 
 
 @inline_kernel
 def _words_key(hypotheses: Array, options: Options, phrases: Matches, trail: Array) -> np.uint64:
+    """A hash of a path's target words, however they are cut into phrases."""
     key = np.uint64(0)
     for hypothesis in trail:
         phrase = options.records[hypotheses[hypothesis]["option"]]["phrase"]
@@ -85,8 +103,10 @@ def _words_key(hypotheses: Array, options: Options, phrases: Matches, trail: Arr
 
 @inline_kernel
 def _set_path(path: np.void, loss: float, parent: int, replaced: int, replacement: int) -> None:
-    path["loss"], path["parent"] = loss, parent
-    path["replaced"], path["replacement"] = replaced, replacement
+    path["loss"] = loss
+    path["parent"] = parent
+    path["replaced"] = replaced
+    path["replacement"] = replacement
 
 
 @lean_kernel
@@ -100,22 +120,32 @@ def _list_paths(
     frontier: _Frontier,
     paths: Paths,
 ) -> int:
-    hypotheses, found, made = stacks.hypotheses, as_int(0), as_int(1)
+    """Fill `paths`, looking at no more than `tries`. Returns how many were listed."""
+    hypotheses = stacks.hypotheses
+    listed = as_int(0)
+    made = as_int(1)
     _set_path(frontier.paths[0], 0.0, as_int(NONE), best, best)
-    queued = push(frontier.heap, found, 0.0, found)
+    queued = push(frontier.heap, as_int(0), 0.0, as_int(0))
     for _ in range(tries):
-        if not queued or found == len(paths.scores):
+        if not queued or listed == len(paths.scores):
             break
         number = as_int(frontier.heap[0]["item"])
         queued = pop(frontier.heap, queued)
-        path, trail = frontier.paths[number], paths.hypotheses[found]
-        paths.lengths[found] = length = _trace(hypotheses, frontier, number, best, trail)
-        paths.scores[found] = hypotheses[best]["score"] - path["loss"]
+        path = frontier.paths[number]
+        trail = paths.hypotheses[listed]
+        length = _trace(hypotheses, frontier, number, best, trail)
+        paths.lengths[listed] = length
+        paths.scores[listed] = hypotheses[best]["score"] - path["loss"]
         key = _words_key(hypotheses, options, phrases, trail[:length])
-        if not distinct or exchange_item(frontier.seen, len(frontier.seen) - 1, key, found) == NONE:
-            found += 1
+        if (
+            not distinct
+            or exchange_item(frontier.seen, len(frontier.seen) - 1, key, listed) == NONE
+        ):
+            listed += 1
         # Take the next alternative at this path's own swap, or a first one earlier in the sentence.
-        current, parent, replaced = path["replacement"], path["parent"], path["replaced"]
+        current = path["replacement"]
+        parent = path["parent"]
+        replaced = path["replaced"]
         while current != 0:
             alternative = hypotheses[current]["alternative"]
             if alternative != NONE:
@@ -123,7 +153,9 @@ def _list_paths(
                     path["loss"] + hypotheses[current]["score"] - hypotheses[alternative]["score"]
                 )
                 _set_path(frontier.paths[made], loss, parent, replaced, alternative)
-                queued, made = push(frontier.heap, queued, -loss, made), made + 1
+                queued = push(frontier.heap, queued, -loss, made)
+                made += 1
             current = hypotheses[current]["previous"]
-            parent, replaced = number, current
-    return found
+            parent = number
+            replaced = current
+    return listed

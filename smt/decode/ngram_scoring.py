@@ -20,26 +20,30 @@ LONGEST_JUMP = 3  # jumps over more open words share its token
 JUMP_KINDS = 2 * LONGEST_JUMP + 1
 # A row holds a state of `lm.lookup`, and then its hash. In the memo, it also holds the step that
 # led to it: its score, in a cell that no state needs, and a hash of the state before and the token.
-_SCORE, _STATE_KEY = STATE_WIDTH - 1, STATE_WIDTH
+_SCORE = STATE_WIDTH - 1
+_STATE_KEY = STATE_WIDTH
 _STEP_KEY = _STATE_KEY + 2
 ROW_WIDTH = _STEP_KEY + 2
-MEMO_BITS = 10
+MEMO_BITS = 10  # of an index into the memo, a cache of the latest steps
 _IMPOSSIBLE = 1000.0  # minus the log10 score that stands in for a probability of 0
 _LOOKAHEAD = 8  # hypotheses between asking for a bucket and reading it
 
 
 @inline_kernel
 def jump_kind(skipped: int) -> int:
+    """Number a jump over open words, from 0 for the longest leftward one."""
     return min(max(skipped, -LONGEST_JUMP), LONGEST_JUMP) + LONGEST_JUMP
 
 
 @inline_kernel
 def first_linked(links: Array, after: int) -> tuple[int, int]:
     """The first link, in target order, of a target word beyond `after`; NONE if there is none."""
-    source, target = NONE, NONE
+    source = NONE
+    target = NONE
     for link in range(len(links)):
         if links[link, 1] > after and (target == NONE or links[link, 1] < target):
-            source, target = links[link, 0], links[link, 1]
+            source = links[link, 0]
+            target = links[link, 1]
     return source, target
 
 
@@ -58,12 +62,14 @@ def _copy_state(source: Array, target: Array) -> None:
 
 @inline_kernel
 def _key_at(row: Array, field: int) -> np.uint64:
+    """The 64-bit hash that two cells of a row hold."""
     return load_uint64(as_int(row.ctypes.data) + 4 * field)
 
 
 @inline_kernel
 def _put_key(row: Array, field: int, key: np.uint64) -> None:
-    row[field], row[field + 1] = np.int32(key), np.int32(key >> np.uint64(32))
+    row[field] = np.int32(key)
+    row[field + 1] = np.int32(key >> np.uint64(32))
 
 
 @inline_kernel
@@ -82,13 +88,14 @@ def start_sentence(model: np.void, state: Array) -> None:
 
 @inline_kernel
 def _score(model: np.void, state: Array, token: int, following: Array) -> float:
+    """A token's log10 score, which is always finite. The next state goes to `following`."""
     score = score_word(model, state, as_int(token), following)
     return score if abs(score) < _IMPOSSIBLE else -_IMPOSSIBLE
 
 
 @lean_kernel
 def _remember(model: np.void, state: Array, token: int, spare: Array, row: Array) -> None:
-    """`row` may be `state` itself."""
+    """Write a token's score and the state after it to a row of the memo, which may be `state`."""
     spare[_SCORE] = np.float32(_score(model, state, token, spare)).view(np.int32)
     _hash_state(spare)
     _copy_state(spare, row)
@@ -111,7 +118,10 @@ def _step(model: np.void, memo: Array, state: Array, token: int, spare: Array) -
 
 @inline_kernel
 def _prefetch_within(model: np.void, tokens: Array, token: int) -> None:
-    """It is quicker to ask in vain than to find out where phrases begin."""
+    """Start fetching the n-grams that end at a token.
+
+    Some cross from one phrase into the next: asking in vain is quicker than finding that out.
+    """
     if token < len(tokens):
         key = np.uint64(tokens[token])
         for context in range(1, min(model["order"], 3)):
@@ -124,9 +134,11 @@ def score_phrases(ngrams: Ngrams, estimates: Array) -> None:
     """Score each phrase without context, once, so that search need only redo its first words."""
     for feature, model in enumerate(ngrams.models):
         for phrase in range(len(estimates)):
-            first, last = ngrams.offsets[feature, phrase], ngrams.offsets[feature, phrase + 1]
+            first = ngrams.offsets[feature, phrase]
+            last = ngrams.offsets[feature, phrase + 1]
             # The two take turns, so that the last state is written in its place.
-            state, following = ngrams.final_states[feature, phrase], ngrams.spare
+            state = ngrams.final_states[feature, phrase]
+            following = ngrams.spare
             if (last - first) & 1:
                 state, following = following, state
             state[0] = 0
@@ -144,6 +156,7 @@ def score_phrases(ngrams: Ngrams, estimates: Array) -> None:
 
 @inline_kernel
 def _jump_to(ngrams: Ngrams, feature: int, hypothesis: np.void, option: np.void) -> int:
+    """The token for the jump to a hypothesis' last phrase, or NONE."""
     return ngrams.jump_tokens[feature, jump_kind(hypothesis["skipped"] + option["entry"])]
 
 
@@ -151,13 +164,16 @@ def _jump_to(ngrams: Ngrams, feature: int, hypothesis: np.void, option: np.void)
 def _prefetch_for(
     ngrams: Ngrams, feature: int, hypothesis: np.void, options: Options, stacks: Stacks
 ) -> None:
+    """Start fetching the n-grams of the first two tokens of a hypothesis' last phrase."""
     option = options.records[hypothesis["option"]]
     state = stacks.states[feature, hypothesis["previous"]]
     opening = ngrams.offsets[feature, option["phrase"]]
     jump = _jump_to(ngrams, feature, hypothesis, option)
-    word, next_word = ngrams.tokens[opening], ngrams.tokens[opening + 1]
+    word = ngrams.tokens[opening]
+    next_word = ngrams.tokens[opening + 1]
     if jump != NONE:
-        word, next_word = jump, word
+        next_word = word
+        word = jump
     prefetch_words(ngrams.models[feature], state, word, next_word)
 
 
@@ -167,32 +183,38 @@ def score_hypotheses(
 ) -> None:
     """Add each n-gram feature to a batch of new hypotheses, and its state to theirs."""
     for feature, model in enumerate(ngrams.models):
-        states, memo, spare = stacks.states[feature], stacks.memos[feature], ngrams.spare
+        states = stacks.states[feature]
+        memo = stacks.memos[feature]
+        spare = ngrams.spare
         for number in range(first, last):
             coming = stacks.hypotheses[min(number + _LOOKAHEAD, last - 1)]
             _prefetch_for(ngrams, feature, coming, options, stacks)
 
             hypothesis = stacks.hypotheses[number]
-            option, state = options.records[hypothesis["option"]], states[hypothesis["previous"]]
-            score, phrase = 0.0, option["phrase"]
+            option = options.records[hypothesis["option"]]
+            state = states[hypothesis["previous"]]
+            score = 0.0
+            phrase = option["phrase"]
             jump = _jump_to(ngrams, feature, hypothesis, option)
             if jump != NONE:
-                row, own = _step(model, memo, state, jump, spare)
-                state, score = memo[row], score + own
+                row, token_score = _step(model, memo, state, jump, spare)
+                state = memo[row]
+                score += token_score
             opening = ngrams.offsets[feature, phrase]
             for token in range(opening, ngrams.offsets[feature, phrase + 1]):
                 if state[0] <= token - opening:  # the context no longer reaches out of the phrase
                     state = ngrams.final_states[feature, phrase]
                     score += ngrams.remainders[token]
                     break
-                row, own = _step(model, memo, state, ngrams.tokens[token], spare)
-                state, score = memo[row], score + own
+                row, token_score = _step(model, memo, state, ngrams.tokens[token], spare)
+                state = memo[row]
+                score += token_score
             if complete:
-                row, own = _step(model, memo, state, model["end"], spare)
-                state, score = memo[row], score + own
+                row, token_score = _step(model, memo, state, model["end"], spare)
+                state = memo[row]
+                score += token_score
             _copy_state(state, states[number])
             stacks.ngram_scores[feature, number] = score
             hypothesis["score"] += ngrams.weights[feature] * score
-            hypothesis["state"] = mix(
-                mix(hypothesis["state"], NONE), as_int(_key_at(state, _STATE_KEY))
-            )
+            state_key = as_int(_key_at(state, _STATE_KEY))
+            hypothesis["state"] = mix(mix(hypothesis["state"], NONE), state_key)

@@ -68,14 +68,22 @@ def _write_options(
     records: Array,
     spans: Array,
 ) -> None:
+    """Write a record for each pair in `order`, and each span's range of records."""
     for number, phrase in enumerate(order):
-        option, start, end = records[number], phrases.start[phrase], phrases.end[phrase]
-        option["phrase"], option["start"], option["end"] = phrase, start, end
-        option["score"], option["estimate"] = scores[phrase], estimates[phrase]
+        option = records[number]
+        start = phrases.start[phrase]
+        end = phrases.end[phrase]
+        option["phrase"] = phrase
+        option["start"] = start
+        option["end"] = end
+        option["score"] = scores[phrase]
+        option["estimate"] = estimates[phrase]
         links = phrases.links[phrases.link_offsets[phrase] : phrases.link_offsets[phrase + 1]]
         option["entry"] = entry_offset(links)
         weigh_orientations(
             option, phrases.reordering[phrase], reordering_models, reordering_weights
         )
         span = spans[start, end - start]
-        span[0], span[1] = span[0] if span[1] else number, number + 1
+        if span[1] == 0:  # this is the span's first option
+            span[0] = number
+        span[1] = number + 1

@@ -9,21 +9,29 @@ from smt.decode.structures import Move, Options
 
 @inline_kernel
 def order_cost(sums: Array, gap: int, window: int, start: int, end: int) -> float:
-    """Of translating a span before all that is still open. `gap` and `window` include the span."""
-    cost, last = 0.0, len(sums) - 1
+    """The cost of translating a span before all words that are still open.
+
+    `sums` is the table of an `OrderFeature`. `gap` and `window` include the span.
+    """
+    cost = 0.0
+    last = len(sums) - 1
     while True:
+        # The next run of open words goes from `gap` to `stop`.
         stop = gap + trailing_zeros(window) if window else last
         cost += sums[end, stop] - sums[start, stop] - sums[end, gap] + sums[start, gap]
         if not window:
             return cost
         window >>= stop - gap
         closed = trailing_zeros(~window)
-        gap, window = stop + closed, window >> closed
+        gap = stop + closed
+        window = window >> closed
 
 
 @lean_kernel
 def order_step(table: Array, move: Move, state: int, values: Array) -> int:
-    start, end = move.option["start"], move.option["end"]
+    """The step kernel of every `OrderFeature`."""
+    start = move.option["start"]
+    end = move.option["end"]
     gap, window = cover(move.before["gap"], move.before["window"], start, end)
     values[0] -= order_cost(table, gap, window, start, end)
     return state
@@ -31,7 +39,7 @@ def order_step(table: Array, move: Move, state: int, values: Array) -> int:
 
 @inline_kernel
 def weighted_order_cost(options: Options, gap: int, window: int, start: int, end: int) -> float:
-    """The same, summed over all features of word order."""
+    """The weighted sum of `order_cost` over all features of word order."""
     cost = 0.0
     for feature, weight in enumerate(options.order_weights):
         cost += weight * order_cost(options.order_tables[feature], gap, window, start, end)

@@ -15,10 +15,13 @@ def search(options: Options, ngrams: Ngrams, steps: Steps, beam: Beam, stacks: S
     Returns the best complete hypothesis. All other complete ones are its alternatives.
     """
     seed(stacks, options, ngrams)
-    length, last, best = len(options.spans), as_int(1), NONE
+    length = len(options.spans)
+    last = as_int(1)
+    best = NONE
     for covered in range(1, length + 1):
         cells = best_corners(stacks, covered, options, beam)
-        first, last = last, expand_best(stacks, cells, last, options, beam)
+        first = last
+        last = expand_best(stacks, cells, first, options, beam)
         score_hypotheses(ngrams, options, stacks, first, last, covered == length)
         score_steps(steps, options, stacks, first, last, covered == length)
         best = fill(stacks, covered, first, last, beam, covered == length)

@@ -3,11 +3,15 @@
 from dataclasses import dataclass, replace
 
 LARGEST_BEAM = 1_000_000
-NARROW_BEAM, NARROW_TABLE_LIMIT = 60, 12  # the least that serves a large model well
+# the least that serves a large model well
+NARROW_BEAM = 60
+NARROW_TABLE_LIMIT = 12
 
 
 @dataclass(frozen=True)
 class SearchSettings:
+    """The limits that trade the quality of the search for its speed."""
+
     beam: int = 400  # hypotheses that enter a stack
     threshold: float = 8.0  # how far below a stack's best score a hypothesis may be
     distortion_limit: int = 6  # negative for the widest that the decoder allows
@@ -15,5 +19,7 @@ class SearchSettings:
 
     def widened(self) -> "SearchSettings":
         """For another system than the one that a narrow search was tried on."""
-        limit = self.table_limit and max(self.table_limit, SearchSettings.table_limit)
+        limit = self.table_limit
+        if limit:  # 0 is the widest already
+            limit = max(limit, SearchSettings.table_limit)
         return replace(self, beam=max(self.beam, SearchSettings.beam), table_limit=limit)

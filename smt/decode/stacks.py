@@ -22,6 +22,7 @@ from smt.decode.structures import (
 
 
 def borrow(spares: list[Stacks]) -> Stacks | None:
+    """Take the stacks of an earlier search, if there are any. Threads may share the list."""
     try:
         return spares.pop()
     except IndexError:
@@ -41,7 +42,9 @@ def make_room(
         if fits and len(stacks.group_offsets) >= length + 2:
             return stacks
     models = len(ngrams.models)
-    hypotheses, cells = 2 * hypotheses, 2 * cells  # pages never touched cost nothing
+    # pages never touched cost nothing
+    hypotheses = 2 * hypotheses
+    cells = 2 * cells
     return Stacks(
         hypotheses=np.empty(hypotheses, HYPOTHESIS),
         states=np.empty((models, hypotheses, ROW_WIDTH), np.int32),
@@ -61,13 +64,16 @@ def make_room(
 def seed(stacks: Stacks, options: Options, ngrams: Ngrams) -> None:
     """Stack 0 holds the empty hypothesis."""
     empty = stacks.hypotheses[0]
-    empty["score"], empty["future"] = 0.0, 0.0
+    empty["score"] = 0.0
+    empty["future"] = 0.0
     empty["gap"] = empty["window"] = empty["end"] = 0
     empty["option"] = len(options.records) - 1
     empty["previous"] = empty["alternative"] = empty["neighbour"] = NONE
     for feature, model in enumerate(ngrams.models):
         start_sentence(model, stacks.states[feature, 0])
-    stacks.groups[0], stacks.group_offsets[0], stacks.group_offsets[1] = 0, 0, 1
+    stacks.groups[0] = 0
+    stacks.group_offsets[0] = 0
+    stacks.group_offsets[1] = 1
 
 
 @inline_kernel
@@ -76,18 +82,20 @@ def exchange_item(slots: Array, mask: int, key: np.uint64, item: int) -> int:
     key = max(key, np.uint64(FREE + 1))
     slot = slots[probe(slots["key"][: mask + 1], key, as_int(key >> np.uint64(32)) & mask)]
     before = NONE if slot["key"] == FREE else slot["last"]
-    slot["key"], slot["last"] = key, item
+    slot["key"] = key
+    slot["last"] = item
     return before
 
 
 @inline_kernel
 def _priority(hypothesis: np.void) -> float:
-    """Rounded as in `ENTRY`."""
+    """The score with the future cost, rounded as in `ENTRY`."""
     return float(np.float32(hypothesis["score"] + hypothesis["future"]))
 
 
 @inline_kernel
 def _bucket(share: float, buckets: int) -> int:
+    """The bucket of a hypothesis that lies this share of the way from the best to the floor."""
     return as_int(share * buckets) if share < 1 else buckets - 1
 
 
@@ -97,60 +105,91 @@ def _rank(hypotheses: Array, first: int, last: int, threshold: float, ranked: Ar
 
     A bucket sort, which is several times as quick as a heap. The end of `ranked` is scratch.
     """
-    size, best, worst, kept = last - first, -np.inf, np.inf, 0
+    best = -np.inf
+    worst = np.inf
     for hypothesis in hypotheses[first:last]:
-        best, worst = max(best, _priority(hypothesis)), min(worst, _priority(hypothesis))
-    floor, buckets = max(best - threshold, worst), ranked[size : 2 * size]
+        best = max(best, _priority(hypothesis))
+        worst = min(worst, _priority(hypothesis))
+    floor = max(best - threshold, worst)
+
+    # Count the hypotheses of each bucket, and turn the counts into the places where they start.
+    size = last - first
+    buckets = ranked[size : 2 * size]
     for bucket in buckets:
         bucket["item"] = 0
     for hypothesis in hypotheses[first:last]:
-        if _priority(hypothesis) >= floor:
-            buckets[_bucket((best - _priority(hypothesis)) / (best - floor), size)]["item"] += 1
+        priority = _priority(hypothesis)
+        if priority >= floor:
+            buckets[_bucket((best - priority) / (best - floor), size)]["item"] += 1
+    kept = 0
     for bucket in buckets:
-        bucket["item"], kept = kept, kept + bucket["item"]
+        count = bucket["item"]
+        bucket["item"] = kept
+        kept += count
+
     for number in range(first, last):
         priority = _priority(hypotheses[number])
         if priority >= floor:
             bucket = buckets[_bucket((best - priority) / (best - floor), size)]
-            ranked[bucket["item"]]["priority"], ranked[bucket["item"]]["item"] = priority, number
+            entry = ranked[bucket["item"]]
+            entry["priority"] = priority
+            entry["item"] = number
             bucket["item"] += 1
-    for place in range(1, kept):
-        priority, item = ranked[place]["priority"], ranked[place]["item"]
-        while place and ranked[place - 1]["priority"] < priority:
-            ranked[place] = ranked[place - 1]
-            place -= 1
-        ranked[place]["priority"], ranked[place]["item"] = priority, item
+    _insertion_sort(ranked, as_int(kept))  # only the order within each bucket is left to settle
     return kept
+
+
+@inline_kernel
+def _insertion_sort(entries: Array, count: int) -> None:
+    """Sort the first `count` entries, the best first. Equal ones keep their order."""
+    for place in range(1, count):
+        priority = entries[place]["priority"]
+        item = entries[place]["item"]
+        while place and entries[place - 1]["priority"] < priority:
+            entries[place] = entries[place - 1]
+            place -= 1
+        entries[place]["priority"] = priority
+        entries[place]["item"] = item
 
 
 @lean_kernel
 def fill(stacks: Stacks, covered: int, first: int, last: int, beam: Beam, complete: bool) -> int:
-    """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE."""
-    hypotheses, groups, mask = stacks.hypotheses, stacks.group_offsets[covered], 1
+    """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE.
+
+    One with the state of a better one is recombined with it, as its `alternative`. One that shares
+    only the coverage and the end joins its group, as its `neighbour`.
+    """
+    hypotheses = stacks.hypotheses
+    first_group = stacks.group_offsets[covered]
+    next_group = first_group
     kept = _rank(hypotheses, first, last, beam.threshold, stacks.heap)
+
+    # Clear just enough of the two hash tables to leave them at most half full.
+    by_state = stacks.slots[0]
+    by_group = stacks.slots[1]
+    mask = 1
     while mask < 2 * kept:
         mask = 2 * mask + 1
     for slot in range(mask + 1):
-        stacks.slots[0, slot]["key"] = stacks.slots[1, slot]["key"] = FREE
+        by_state[slot]["key"] = FREE
+        by_group[slot]["key"] = FREE
 
     for entry in stacks.heap[:kept]:
         number = as_int(entry["item"])
         hypothesis = hypotheses[number]
-        place = mix(
-            mix(mix(np.uint64(0), hypothesis["window"]), hypothesis["gap"]), hypothesis["end"]
-        )
-        state = np.uint64(0) if complete else mix(hypothesis["state"], as_int(place))
+        coverage_key = mix(mix(np.uint64(0), hypothesis["window"]), hypothesis["gap"])
+        group_key = mix(coverage_key, hypothesis["end"])
+        state_key = np.uint64(0) if complete else mix(hypothesis["state"], as_int(group_key))
         # Hypotheses come best first, so each is chained to the last one that had its key.
-        better = exchange_item(stacks.slots[0], mask, state, number)
+        better = exchange_item(by_state, mask, state_key, number)
         if better != NONE:
             hypotheses[better]["alternative"] = number
             continue
-        better = exchange_item(stacks.slots[1], mask, place, number)
+        better = exchange_item(by_group, mask, group_key, number)
         if better != NONE:
             hypotheses[better]["neighbour"] = number
         else:
-            stacks.groups[groups] = number
-            groups += 1
-    stacks.group_offsets[covered + 1] = groups
-    best = stacks.group_offsets[covered]
-    return stacks.groups[best] if groups > best else NONE
+            stacks.groups[next_group] = number
+            next_group += 1
+    stacks.group_offsets[covered + 1] = next_group
+    return stacks.groups[first_group] if next_group > first_group else NONE

@@ -14,9 +14,11 @@ from smt.decode.structures import HYPOTHESIS, OPTION, Move, Options, Stacks, Ste
 
 @cache
 def step_address(step: Callable[..., int]) -> int:
+    """The address of a step feature's kernel, compiled for the types that the search passes."""
     option = from_dtype(OPTION)
     move = types.NamedTuple([from_dtype(HYPOTHESIS), option, option, types.boolean], Move)
-    table, values = types.float32[:, ::1], types.float64[::1]
+    table = types.float32[:, ::1]
+    values = types.float64[::1]
     return address_of(step, types.int64(table, move, types.int64, values))
 
 
@@ -42,11 +44,10 @@ def score_steps(
         for number in range(first, last):
             hypothesis = stacks.hypotheses[number]
             before = stacks.hypotheses[hypothesis["previous"]]
-            phrases = options.records[before["option"]], options.records[hypothesis["option"]]
-            move = Move(before, phrases[0], phrases[1], complete)
-            states[number] = take_step(
-                steps, feature, move, states[hypothesis["previous"]], steps.values
-            )
+            last_option = options.records[before["option"]]
+            move = Move(before, last_option, options.records[hypothesis["option"]], complete)
+            state = states[hypothesis["previous"]]
+            states[number] = take_step(steps, feature, move, state, steps.values)
             for column in range(feature["first"], feature["stop"]):
                 hypothesis["score"] += steps.weights[column] * steps.values[column]
                 steps.values[column] = 0.0

@@ -8,8 +8,15 @@ from smt.core.arrays import Array
 from smt.core.kernels import inline_kernel
 
 NONE = -1
-WORD_BASED, HIERARCHICAL = 0, 1  # the two reordering models
-MONOTONE, SWAP, DISCONTINUOUS = 0, 1, 2
+
+# The two reordering models.
+WORD_BASED = 0
+HIERARCHICAL = 1
+
+# The orientations of a phrase to the one before it.
+MONOTONE = 0
+SWAP = 1
+DISCONTINUOUS = 2
 
 # One way to translate one source span.
 OPTION = np.dtype(
@@ -117,9 +124,11 @@ class Move(NamedTuple):
 
 
 class Beam(NamedTuple):
-    size: int
-    threshold: float
-    distortion_limit: int
+    """How widely to search."""
+
+    size: int  # the most hypotheses that are built for a stack
+    threshold: float  # how far below the best of its stack a hypothesis may score
+    distortion_limit: int  # the longest jump, in source words
     distortion_weight: float
 
 

@@ -9,15 +9,17 @@ import numpy as np
 from smt.core.arrays import Array
 from smt.core.kernels import as_int, inline_kernel
 
-ABSENT = -(2**63)
-_LOW = 2**31 - 1
+ABSENT = -(2**63)  # loses to every entrant
+_LOW = 2**31 - 1  # all bits of an int32 but its sign
 
 
 @inline_kernel
 def entrant(priority: float, item: int) -> int:
     """A number that sorts as the priority does in float32, and among equals the first item wins."""
     bits = as_int(np.float32(priority).view(np.int32))
-    return (bits ^ (bits >> 31 & _LOW)) << 32 | (_LOW - item)
+    # The bits of negative floats sort the wrong way round, so those are flipped.
+    sortable = bits ^ ((bits >> 31) & _LOW)
+    return (sortable << 32) | (_LOW - item)
 
 
 @inline_kernel
@@ -30,7 +32,8 @@ def play(tree: Array) -> None:
 @inline_kernel
 def replay(tree: Array, item: int, value: int) -> None:
     """Change one item's entrant, which may be ABSENT."""
-    node, one = np.uint64(len(tree) // 2 + item), np.uint64(1)
+    node = np.uint64(len(tree) // 2 + item)
+    one = np.uint64(1)
     tree[node] = value
     while node > one:
         value = max(value, tree[node ^ one])
@@ -40,5 +43,5 @@ def replay(tree: Array, item: int, value: int) -> None:
 
 @inline_kernel
 def winner(tree: Array) -> int:
-    """Only if `tree[1]` is not ABSENT."""
+    """The item with the highest priority. There is none if `tree[1]` is ABSENT."""
     return _LOW - (as_int(tree[1]) & _LOW)
