@@ -1,1 +1,1 @@
-"""A feed-forward joint model of target history and source window (Devlin et al. 2014)."""
+"""Neural models that rescore n-best lists, and the layers and optimizers they are made of."""

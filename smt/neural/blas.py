@@ -15,7 +15,10 @@ _holders = 0
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so only the last thread to leave lifts it."""
+    """Limit BLAS to one thread within the block.
+
+    The limit holds for the whole process, so only the last thread to leave lifts it.
+    """
     global _holders
     with _lock:
         if _holders == 0:

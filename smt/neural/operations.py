@@ -15,9 +15,10 @@ _LEAST_LOGIT = -40.0  # below the best; smaller probabilities would make slow de
 
 
 def differentiable(layer: Callable[..., tuple[Array, Backward]]) -> Callable[..., Any]:
-    """Make a function of a layer that returns its output, and a way back from that.
+    """Turn a layer with a hand-written gradient into a function that `autograd` can trace.
 
-    The way back turns the output's gradient into those of the leading arguments.
+    The layer returns its output and a function `backward`. That takes the gradient of the output,
+    called `above`, and returns the gradients of the layer's leading arguments.
     """
 
     @primitive
@@ -27,6 +28,7 @@ def differentiable(layer: Callable[..., tuple[Array, Backward]]) -> Callable[...
 
     def gradient_of(number: int) -> Callable[..., Any]:
         def gradient(tape: dict[str, Any], above: Array) -> Array:
+            # `autograd` asks once for each argument, and `backward` answers for all at once.
             if "gradients" not in tape:
                 tape["gradients"] = tape["backward"](above)
             return tape["gradients"][number]
@@ -39,7 +41,7 @@ def differentiable(layer: Callable[..., tuple[Array, Backward]]) -> Callable[...
 
 @differentiable
 def linear(inputs: Array, weights: Array) -> tuple[Array, Backward]:
-    """Over the last axis. The last row of the weights is the bias."""
+    """An affine map of the last axis. The last row of the weights is the bias."""
     rows = inputs.reshape(-1, inputs.shape[-1])
     outputs = rows @ weights[:-1]
     outputs += weights[-1]
@@ -65,6 +67,8 @@ def tanh(inputs: Array) -> tuple[Array, Backward]:
 
 @differentiable
 def take_rows(table: Array, rows: Array) -> tuple[Array, Backward]:
+    """Look up rows of a table, such as the embeddings of words."""
+
     def backward(above: Array) -> tuple[Array]:
         sums = np.zeros_like(table)
         add_rows(sums, rows.ravel(), np.ascontiguousarray(above).reshape(rows.size, -1))
@@ -75,10 +79,12 @@ def take_rows(table: Array, rows: Array) -> tuple[Array, Backward]:
 
 @lean_kernel
 def add_rows(sums: Array, rows: Array, values: Array) -> None:
+    """`sums[rows] += values`, where a row may be named more than once."""
     for number in range(len(rows)):
-        total, own = sums[rows[number]], values[number]
-        for column in range(len(own)):
-            total[column] += own[column]
+        total = sums[rows[number]]
+        addend = values[number]
+        for column in range(len(addend)):
+            total[column] += addend[column]
 
 
 @differentiable
@@ -92,34 +98,43 @@ def group_maxima(values: Array, groups: Array, count: int) -> tuple[Array, Backw
 @lean_kernel
 def _raise_rows(maxima: Array, rows: Array, values: Array) -> None:
     for number in range(len(rows)):
-        best, own = maxima[rows[number]], values[number]
-        for column in range(len(own)):
-            best[column] = best[column] if best[column] > own[column] else own[column]
+        best = maxima[rows[number]]
+        row = values[number]
+        for column in range(len(row)):
+            best[column] = best[column] if best[column] > row[column] else row[column]
 
 
 def _normalized(logits: Array) -> Array:
-    shares = logits - logits.max(axis=-1, keepdims=True)
-    np.exp(np.maximum(shares, _LEAST_LOGIT, out=shares), out=shares)
-    shares /= shares.sum(axis=-1, keepdims=True)
-    return shares
+    """The softmax over the last axis."""
+    probabilities = logits - logits.max(axis=-1, keepdims=True)
+    np.maximum(probabilities, _LEAST_LOGIT, out=probabilities)
+    np.exp(probabilities, out=probabilities)
+    probabilities /= probabilities.sum(axis=-1, keepdims=True)
+    return probabilities
 
 
 @differentiable
 def softmax(logits: Array) -> tuple[Array, Backward]:
-    shares = _normalized(logits)
-    return shares, lambda above: (shares * (above - (above * shares).sum(-1, keepdims=True)),)
+    probabilities = _normalized(logits)
+
+    def backward(above: Array) -> tuple[Array]:
+        expected = (above * probabilities).sum(-1, keepdims=True)
+        return (probabilities * (above - expected),)
+
+    return probabilities, backward
 
 
 @differentiable
 def log_chance(logits: Array, chosen: Array) -> tuple[Array, Backward]:
     """The logarithm of each row's softmax, at its chosen column."""
-    shares, places = _normalized(logits), (np.arange(len(chosen)), chosen)
+    probabilities = _normalized(logits)
+    places = (np.arange(len(chosen)), chosen)
 
     def backward(above: Array) -> tuple[Array]:
-        shares[places] -= 1
-        return (np.multiply(shares, -above[:, None], out=shares),)
+        probabilities[places] -= 1
+        return (np.multiply(probabilities, -above[:, None], out=probabilities),)
 
-    return np.log(shares[places]), backward
+    return np.log(probabilities[places]), backward
 
 
 class Forest(NamedTuple):
@@ -134,8 +149,10 @@ class Forest(NamedTuple):
     def of(cls, parents: Array, depths: Array) -> Self:
         order = np.argsort(depths, kind="stable")
         places = np.argsort(order)
-        levels = [slice(*ends) for ends in pairwise(offsets_of(np.bincount(depths)).tolist())]
-        return cls(order, places, np.append(places, -1)[parents[order]], levels)
+        level_starts = offsets_of(np.bincount(depths)).tolist()
+        levels = [slice(start, stop) for start, stop in pairwise(level_starts)]
+        parent_places = np.append(places, -1)[parents[order]]
+        return cls(order, places, parent_places, levels)
 
 
 @differentiable
@@ -145,22 +162,30 @@ def lstm(inputs: Array, weights: Array, forest: Forest) -> tuple[Array, Backward
     A row of `inputs` is what the node adds to the input, forget and output gates and the new
     content. A gate is (1 + tanh) / 2, so that one call of tanh serves all four.
     """
-    gates, parents, width = inputs[forest.order], forest.parents, len(weights)
-    # The extra row, of zeros, is every root's parent.
+    gates = inputs[forest.order]
+    parents = forest.parents
+    width = len(weights)
+    # `squashed` is the tanh of the cells. The extra row, of zeros, is every root's parent.
     states, cells, squashed = np.zeros((3, len(gates) + 1, width), gates.dtype)
     for level in forest.levels:
-        own = gates[level]
-        own += states[parents[level]] @ weights
-        np.tanh(own, out=own)
-        _remember(own, parents[level], cells, cells[level])
+        level_gates = gates[level]
+        level_gates += states[parents[level]] @ weights
+        np.tanh(level_gates, out=level_gates)
+        _update_cells(level_gates, parents[level], cells, cells[level])
         np.tanh(cells[level], out=squashed[level])
-        np.multiply(squashed[level], own[:, 2 * width : 3 * width], out=states[level])
+        output_gates = level_gates[:, 2 * width : 3 * width]
+        np.multiply(squashed[level], output_gates, out=states[level])
 
     def backward(above: Array) -> tuple[Array, Array]:
+        # `by_x` is the gradient of the loss with respect to x.
         by_state, by_cell = np.zeros((2, *states.shape), states.dtype)
-        by_state[:-1], by_gate, transposed = above[forest.order], gates.copy(), weights.T.copy()
+        by_state[:-1] = above[forest.order]
+        by_gate = gates.copy()
+        transposed = weights.T.copy()
         for level in reversed(forest.levels):
-            _undo(by_gate, level.start, level.stop, parents, cells, squashed, by_state, by_cell)
+            _gate_gradients(
+                by_gate, level.start, level.stop, parents, cells, squashed, by_state, by_cell
+            )
             add_rows(by_state, parents[level], by_gate[level] @ transposed)
         return by_gate[forest.places], states[parents].T @ by_gate
 
@@ -168,19 +193,25 @@ def lstm(inputs: Array, weights: Array, forest: Forest) -> tuple[Array, Backward
 
 
 @lean_kernel
-def _remember(gates: Array, parents: Array, all_cells: Array, cells: Array) -> None:
-    width, half = cells.shape[1], np.float32(0.5)
+def _update_cells(gates: Array, parents: Array, all_cells: Array, cells: Array) -> None:
+    """Move the three gates from (-1, 1) to (0, 1), and fill the nodes' `cells`."""
+    width = cells.shape[1]
+    half = np.float32(0.5)
     for node in range(len(gates)):
-        own, before, cell = gates[node], all_cells[parents[node]], cells[node]
+        row = gates[node]
+        parent_cell = all_cells[parents[node]]
+        cell = cells[node]
         for unit in range(3 * width):
-            own[unit] = half + half * own[unit]
-        enter, keep, content = own[:width], own[width:], own[3 * width :]
+            row[unit] = half + half * row[unit]
+        input_gate = row[:width]
+        forget_gate = row[width:]
+        content = row[3 * width :]
         for unit in range(width):
-            cell[unit] = keep[unit] * before[unit] + enter[unit] * content[unit]
+            cell[unit] = forget_gate[unit] * parent_cell[unit] + input_gate[unit] * content[unit]
 
 
 @lean_kernel
-def _undo(
+def _gate_gradients(
     gates: Array,
     start: int,
     stop: int,
@@ -190,20 +221,34 @@ def _undo(
     by_state: Array,
     by_cell: Array,
 ) -> None:
-    """Replace some nodes' gates by their gradients, and pass the cells' on to the parents."""
-    width, one, two = cells.shape[1], np.float32(1), np.float32(2)
+    """Replace some nodes' gates by their gradients, and pass the cells' on to the parents.
+
+    The slope of a gate g = (1 + tanh) / 2 is 2 g (1 - g).
+    """
+    width = cells.shape[1]
+    one = np.float32(1)
+    two = np.float32(2)
     for node in range(start, stop):
-        own, state, cell, shown = gates[node], by_state[node], by_cell[node], squashed[node]
-        enter, keep, show, content = own[:width], own[width:], own[2 * width :], own[3 * width :]
-        before, by_before = cells[parents[node]], by_cell[parents[node]]
+        row = gates[node]
+        input_gate = row[:width]
+        forget_gate = row[width:]
+        output_gate = row[2 * width :]
+        content = row[3 * width :]
+        tanh_cell = squashed[node]
+        parent_cell = cells[parents[node]]
+        state_gradient = by_state[node]
+        cell_gradient = by_cell[node]
+        parent_gradient = by_cell[parents[node]]
         for i in range(width):
-            cell[i] += state[i] * show[i] * (one - shown[i] * shown[i])
+            slope = one - tanh_cell[i] * tanh_cell[i]
+            cell_gradient[i] += state_gradient[i] * output_gate[i] * slope
         for i in range(width):
-            show[i] *= two * (one - show[i]) * state[i] * shown[i]
+            output_gate[i] *= two * (one - output_gate[i]) * state_gradient[i] * tanh_cell[i]
         for i in range(width):
-            by_before[i] += cell[i] * keep[i]
-            keep[i] *= two * (one - keep[i]) * cell[i] * before[i]
+            parent_gradient[i] += cell_gradient[i] * forget_gate[i]
+            forget_gate[i] *= two * (one - forget_gate[i]) * cell_gradient[i] * parent_cell[i]
         for i in range(width):
-            through, new = cell[i] * enter[i], content[i]
-            enter[i] = two * (one - enter[i]) * through * new
-            content[i] = through * (one - new * new)
+            content_gradient = cell_gradient[i] * input_gate[i]
+            new_content = content[i]
+            input_gate[i] = two * (one - input_gate[i]) * content_gradient * new_content
+            content[i] = content_gradient * (one - new_content * new_content)

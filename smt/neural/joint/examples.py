@@ -14,12 +14,17 @@ from smt.neural.affiliations import affiliations
 HISTORY = 4  # target words before the predicted one
 REACH = 5  # source words on each side of the affiliated one
 
-# Reserved rows. As a history word BOUNDARY starts the sentence; as an output it ends it.
-BOUNDARY, RARE_TARGET = 0, 1
-BEFORE_SOURCE, AFTER_SOURCE, RARE_SOURCE = -3, -2, -1  # counted from the table's end
+# Reserved rows. Those of the source are counted from the table's end.
+BOUNDARY = 0  # as a history word it starts the sentence; as an output it ends it
+RARE_TARGET = 1
+BEFORE_SOURCE = -3  # fills a window that reaches past the sentence's start
+AFTER_SOURCE = -2  # and past its end
+RARE_SOURCE = -1
 
 
 class Examples(NamedTuple):
+    """The words that the network is to predict, each with its context."""
+
     words: Array  # (examples,): each sentence's words, then its end
     histories: Array  # (examples, HISTORY), nearest first
     sentences: Array  # (examples,)
@@ -27,6 +32,7 @@ class Examples(NamedTuple):
 
 
 def make_examples(target: Ragged, links: Ragged, source_lengths: Array) -> Examples:
+    """An example for each word of the target sentences, and one for each end."""
     sentences = owners_of(target.lengths() + 1)
     starts = target.offsets + np.arange(len(target) + 1)
     words = np.insert(target.values, target.offsets[1:], BOUNDARY)

@@ -18,7 +18,8 @@ from smt.neural.joint.examples import (
 from smt.neural.joint.network import Network, Vocabularies, log_probabilities
 from smt.neural.optimizer import load_weights
 
-MOST_WORDS, RESERVED_TARGETS = 24_000, RARE_TARGET + 1
+MOST_WORDS = 24_000  # target words with an output of their own; a row must fit 16 bits
+RESERVED_TARGETS = RARE_TARGET + 1
 UNSEEN_WORDS = 1000  # how many words outside the vocabulary divide one rare word's probability
 BATCH = 1024  # examples scored at once; bounds the memory
 
@@ -57,7 +58,7 @@ class JointModel:
         distinct, copies = _distinct(examples)
         scores = []
         with one_blas_thread():
-            for batch in np.array_split(distinct, -(-len(distinct) // BATCH)):
+            for batch in np.array_split(distinct, math.ceil(len(distinct) / BATCH)):
                 windows = source_windows(source, np.zeros_like(batch), examples.affiliations[batch])
                 contexts = np.hstack([examples.histories[batch], windows])
                 words = examples.words[batch]

@@ -26,12 +26,15 @@ AFFILIATED = slice(COLUMNS[HISTORY + REACH], COLUMNS[HISTORY + REACH + 1])
 
 
 class Vocabularies(NamedTuple):
+    """Where the words of both languages stand in the network."""
+
     source_rows: Array  # int32: the embedding row of each source id
     target_rows: Array  # int32: the embedding row, and output, of each target id
     class_starts: Array  # int32: class `c` holds the outputs from `class_starts[c]` to the next
 
     @property
     def rows(self) -> int:
+        """How many embeddings there are: target words, source words and the reserved rows."""
         sources = np.count_nonzero(self.source_rows != RARE_SOURCE)
         return int(self.class_starts[-1]) + int(sources) - BEFORE_SOURCE
 
@@ -50,7 +53,8 @@ class Network(NamedTuple):
 
     @staticmethod
     def shapes(vocabularies: Vocabularies) -> dict[str, tuple[int, ...]]:
-        classes, outputs = len(vocabularies.class_starts) - 1, int(vocabularies.class_starts[-1])
+        classes = len(vocabularies.class_starts) - 1
+        outputs = int(vocabularies.class_starts[-1])
         return {
             "embeddings": (vocabularies.rows, STATE),
             "hidden_weights": (int(COLUMNS[-1]), HIDDEN),
@@ -66,20 +70,22 @@ class Network(NamedTuple):
 def log_probabilities(
     network: Network, vocabularies: Vocabularies, contexts: Array, words: Array
 ) -> Array:
-    """A row of `contexts` is a history, then a window."""
+    """log p(word | context) for each example. A row of `contexts` is a history, then a window."""
     slots = zip(contexts.T, np.diff(COLUMNS), strict=True)
     inputs = np.hstack([network.embeddings[rows, :width] for rows, width in slots])
     hidden = np.maximum(inputs @ network.hidden_weights + network.hidden_biases, 0)
-    states, starts = (
-        hidden @ network.state_weights + inputs[:, AFFILIATED],
-        vocabularies.class_starts,
-    )
+    states = hidden @ network.state_weights + inputs[:, AFFILIATED]
+
+    starts = vocabularies.class_starts
     classes = np.searchsorted(starts, words, side="right") - 1
-    scores = log_chance(states @ network.class_weights + network.class_biases, classes).astype(
-        float
-    )
-    for own in np.unique(classes[np.diff(starts)[classes] > 1]):
-        members, examples = slice(starts[own], starts[own + 1]), classes == own
+    class_logits = states @ network.class_weights + network.class_biases
+    scores = log_chance(class_logits, classes).astype(float)
+
+    # A word that is alone in its class has probability 1 there.
+    shares_class = np.diff(starts)[classes] > 1
+    for word_class in np.unique(classes[shares_class]):
+        members = slice(starts[word_class], starts[word_class + 1])
+        examples = classes == word_class
         logits = states[examples] @ network.word_weights[members].T + network.word_biases[members]
         scores[examples] += log_chance(logits, words[examples] - members.start)
     return scores

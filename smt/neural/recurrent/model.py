@@ -1,6 +1,6 @@
 """Scoring the translations of a sentence with a stored recurrent model."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -21,9 +21,12 @@ _MOST_CELLS = 100_000  # steps times source words that are scored at once; bound
 
 @dataclass
 class RecurrentModel:
-    """Each array is stored in a file of its name. Any number of threads may score at once."""
+    """Scores the words of translations, and their order, given the source and the word links.
 
-    source_parts: Array
+    Each array is stored in a file of its name. Any number of threads may score at once.
+    """
+
+    source_parts: Array  # each word's rows of the table
     target_parts: Array
     translations: Array  # of each source word
     common: Array  # target words
@@ -32,39 +35,42 @@ class RecurrentModel:
     weights: Weights
 
     def save(self, folder: Path) -> None:
-        for field in fields(self)[:4]:
-            np.save(folder / f"{field.name}.npy", getattr(self, field.name))
-        tables = {"source_table": self.source_table, "target_table": self.target_table}
-        for name, weights in (self.weights | tables).items():
-            np.save(folder / f"{name}.npy", weights)
+        arrays = {
+            "source_parts": self.source_parts,
+            "target_parts": self.target_parts,
+            "translations": self.translations,
+            "common": self.common,
+            **self.weights,
+            "source_table": self.source_table,
+            "target_table": self.target_table,
+        }
+        for name, array in arrays.items():
+            np.save(folder / f"{name}.npy", array)
 
     @classmethod
     def load(cls, folder: Path, source_size: int, target_size: int) -> Self:
-        tables = [load_weights(folder / f"{side}_table.npy") for side in ("source", "target")]
-        width, sources, targets = (
-            tables[0].shape[1],
-            *(FIRST_WORD + n for n in (source_size, target_size)),
-        )
+        """Read a model, and check that it fits vocabularies of the given sizes."""
+        source_table = load_weights(folder / "source_table.npy")
+        target_rows = len(load_weights(folder / "target_table.npy"))
+        width = source_table.shape[1]
+        source_words = FIRST_WORD + source_size
+        target_words = FIRST_WORD + target_size
 
-        def numbers(name: str, shape: tuple[int, ...], limit: int) -> Array:
+        def load_indices(name: str, shape: tuple[int, ...], limit: int) -> Array:
+            """Numbers below `limit`. An empty `shape` allows a vector of any length."""
             values = load_array(folder / f"{name}.npy", np.int32, max(len(shape), 1))
             if values.shape[: len(shape)] != shape or ((values < 0) | (values >= limit)).any():
                 raise damaged(folder / f"{name}.npy", "it does not fit the vocabulary")
             return values
 
         return cls(
-            numbers("source_parts", (sources, PARTS), len(tables[0])),
-            numbers("target_parts", (targets, PARTS), len(tables[1])),
-            numbers("translations", (sources, TRANSLATIONS), targets),
-            numbers("common", (), targets),
-            tables[0],
-            load_weights(folder / "target_table.npy", (len(tables[1]), width)),
-            {
-                name: load_weights(
-                    folder / f"{name}.npy", (inputs + (name not in network.LSTMS), outputs)
-                )
-                for name, (inputs, outputs) in network.shapes(width).items()
-            },
+            source_parts=load_indices("source_parts", (source_words, PARTS), len(source_table)),
+            target_parts=load_indices("target_parts", (target_words, PARTS), target_rows),
+            translations=load_indices("translations", (source_words, TRANSLATIONS), target_words),
+            common=load_indices("common", (), target_words),
+            source_table=source_table,
+            target_table=load_weights(folder / "target_table.npy", (target_rows, width)),
+            weights=_load_layers(folder, width),
         )
 
     def score(self, pairs: LinkedPairs) -> Array:
@@ -72,45 +78,72 @@ class RecurrentModel:
 
         The softmax spans the likely translations of the sources, and the word itself.
         """
-        sides = zip(pairs[:2], (self.source_parts, self.target_parts), strict=True)
-        source, target = (
-            Ragged(renumbered(side.values, len(parts) - FIRST_WORD), side.offsets)
-            for side, parts in sides
-        )
-        likely = np.union1d(self.common, self.translations[np.unique(source.values)])
-        runs = cut((source.lengths() + 1) * (target.lengths() + 1), _MOST_CELLS)
+        source = _renumbered_side(pairs.source, self.source_parts)
+        target = _renumbered_side(pairs.target, self.target_parts)
+        pairs = LinkedPairs(source, target, pairs.links)
+        shortlist = np.union1d(self.common, self.translations[np.unique(source.values)])
+        batches = cut((source.lengths() + 1) * (target.lengths() + 1), _MOST_CELLS)
+        scores = [np.zeros((0, 2))]
         with one_blas_thread():
-            batches = (
-                LinkedPairs(source, target, pairs.links).take(np.array(rows)) for rows in runs
-            )
-            return np.concatenate(
-                [np.zeros((0, 2)), *(self._score(own, likely) for own in batches)]
-            )
+            for rows in batches:
+                scores.append(self._score_batch(pairs.take(np.array(rows)), shortlist))
+        return np.concatenate(scores)
 
-    def _score(self, pairs: LinkedPairs, likely: Array) -> Array:
-        steps, (source, real) = steps_of(pairs), padded(pairs.source)
-        words, positions = steps.words[steps.real], steps.positions[steps.real]
-        nodes = np.flatnonzero(steps.real)
-        if (source == source[0]).all():
-            (steps, nodes), source, real = merged(steps, pairs.links), source[:1], real[:1]
+    def _score_batch(self, pairs: LinkedPairs, shortlist: Array) -> Array:
+        steps = steps_of(pairs)
+        source, real = padded(pairs.source)
+        words = steps.words[steps.real]
+        positions = steps.positions[steps.real]
+        nodes = np.flatnonzero(steps.real)  # for each word, the step that predicts it
+        if (source == source[0]).all():  # an n-best list: compute what it shares only once
+            steps, nodes = merged(steps, pairs.links)
+            source = source[:1]
+            real = real[:1]
+        encoded = self._encode(source, real)
+
+        vocabulary = np.union1d(shortlist, words)
+        embeddings = embed(self.target_table, self.target_parts[vocabulary])
+
+        def embeddings_of(targets: Array) -> Array:
+            return embeddings[np.searchsorted(vocabulary, targets)]
+
+        last_words = embeddings_of(steps.last_words.ravel())
+        pointers, outputs = network.predict(
+            self.weights, encoded, real, steps, last_words, _no_dropout
+        )
+
+        # The logarithm of a softmax's denominator is any logit less its log probability.
+        logits = outputs @ embeddings_of(shortlist).T
+        log_totals = (logits.max(axis=1) - log_chance(logits, logits.argmax(axis=1)))[nodes]
+        word_logits = np.einsum("ij,ij->i", outputs[nodes], embeddings_of(words))
+        is_listed = np.isin(words, shortlist)
+        log_totals = np.where(is_listed, log_totals, np.logaddexp(log_totals, word_logits))
+
+        sentences = owners_of(pairs.target.lengths() + 1)
+        word_scores = np.bincount(sentences, word_logits - log_totals)
+        order_scores = np.bincount(sentences, log_chance(pointers[nodes], positions))
+        return np.column_stack([word_scores, order_scores])
+
+    def _encode(self, source: Array, real: Array) -> Array:
+        """The encoder's vector for each position of the padded source sentences."""
         distinct, places = np.unique(source, return_inverse=True)
-        embeddings = embed(self.source_table, self.source_parts[distinct])[
-            places.reshape(source.shape)
-        ]
-        encoded = network.encode(self.weights, embeddings, real, _keep)
-
-        known = np.union1d(likely, words)
-        embeddings = embed(self.target_table, self.target_parts[known])
-        last_words = embeddings[np.searchsorted(known, steps.last_words.ravel())]
-        pointers, outputs = network.predict(self.weights, encoded, real, steps, last_words, _keep)
-        logits = outputs @ embeddings[np.searchsorted(known, likely)].T
-        totals = (logits.max(axis=1) - log_chance(logits, logits.argmax(axis=1)))[nodes]
-        own = np.einsum("ij,ij->i", outputs[nodes], embeddings[np.searchsorted(known, words)])
-        totals = np.where(np.isin(words, likely), totals, np.logaddexp(totals, own))
-        owners = owners_of(pairs.target.lengths() + 1)
-        parts = own - totals, log_chance(pointers[nodes], positions)
-        return np.column_stack([np.bincount(owners, part) for part in parts])
+        embeddings = embed(self.source_table, self.source_parts[distinct])
+        in_order = embeddings[places.reshape(source.shape)]
+        encoded: Array = network.encode(self.weights, in_order, real, _no_dropout)
+        return encoded
 
 
-def _keep(values: Array) -> Array:
+def _load_layers(folder: Path, width: int) -> Weights:
+    weights = {}
+    for name, (inputs, outputs) in network.shapes(width).items():
+        rows = inputs if name in network.LSTMS else inputs + 1  # one more for the bias
+        weights[name] = load_weights(folder / f"{name}.npy", (rows, outputs))
+    return weights
+
+
+def _renumbered_side(sentences: Ragged, parts: Array) -> Ragged:
+    return Ragged(renumbered(sentences.values, len(parts) - FIRST_WORD), sentences.offsets)
+
+
+def _no_dropout(values: Array) -> Array:
     return values

@@ -45,15 +45,21 @@ def initial_weights(width: int, random: np.random.Generator) -> Weights:
     weights = {name: random_layer(*shape, random) for name, shape in shapes(width).items()}
     for name in LSTMS:
         weights[name] = 0.5 * weights[name][:-1]
-        np.split(weights[f"{name}_in"][-1], 4)[1][:] = 0.5  # the forget gate starts ajar
+        gate_biases = np.split(weights[f"{name}_in"][-1], 4)
+        gate_biases[1][:] = 0.5  # the forget gate starts more open than shut
     return weights
 
 
 def encode(weights: Weights, embeddings: Any, real: Array, drop: Dropout) -> Any:
-    """(sentences, positions, width), from embeddings of that shape."""
-    rows, states = drop(anp.reshape(embeddings, (real.size, -1))), []
+    """A vector for each source word in its context. `real` is false for padding.
+
+    Both the embeddings and the result are (sentences, positions, width).
+    """
+    rows = drop(anp.reshape(embeddings, (real.size, -1)))
+    states = []
     for name in ("rightward", "leftward"):
-        forest = Forest.of(*(own.ravel() for own in chains(real, name == "leftward")))
+        parents, depths = chains(real, backwards=name == "leftward")
+        forest = Forest.of(parents.ravel(), depths.ravel())
         states.append(lstm(linear(rows, weights[f"{name}_in"]), weights[name], forest))
     return anp.reshape(drop(anp.concatenate(states, axis=1)) + rows, embeddings.shape)
 
@@ -62,30 +68,51 @@ def predict(
     weights: Weights, source: Any, real: Array, steps: WordSteps, last_words: Any, drop: Dropout
 ) -> tuple[Any, Any]:
     """For each step, the logits of the source positions, and the vector that scores words."""
-    sentences, positions, width = source.shape
-    count, by_sentence = steps.words.size, (*steps.words.shape, -1)
-    rows = anp.reshape(source, (-1, width))
-    # Before the first word, the source's end stands for the last link.
-    last = steps.last_positions % real.sum(axis=1, keepdims=True)
-    last = (last + positions * np.arange(sentences)[:, None]).ravel()
-    inputs = drop(last_words) + take_rows(linear(rows, weights["feedback"]), last)
-    states = drop(lstm(linear(inputs, weights["decoder_in"]), weights["decoder"], steps.forest()))
+    _, positions, width = source.shape
+    count = steps.words.size
+    states = _decoder_states(weights, source, real, steps, last_words, drop)
+    logits = _pointer_logits(weights, source, real, steps, states)
 
-    queries = anp.reshape(linear(states, weights["query"]) * width**-0.5, by_sentence)
-    logits = anp.matmul(queries, anp.swapaxes(source, 1, 2))
-    moves = anp.reshape(linear(states, weights["moves"]), (-1, 1))
-    firsts = (JUMPS + SITUATIONS) * np.arange(count).reshape(by_sentence)
-    jumps, situation = situations(steps)
-    for columns in (jumps, JUMPS + situation):
-        logits = logits + anp.reshape(take_rows(moves, firsts + columns), logits.shape)
-    logits = logits + np.where(real, 0, -1e4).astype(np.float32)[:, None]
+    def weighted_source(shares: Any) -> Any:
+        return anp.reshape(anp.matmul(shares, source), (count, width))
 
     still_open = (real[:, None] & ~steps.covered).astype(np.float32)
     still_open /= np.sqrt(still_open.sum(axis=2, keepdims=True))
-    pointed, ahead = (
-        anp.reshape(anp.matmul(shares, source), (count, width))
-        for shares in (softmax(logits), 0.5 * still_open)
-    )
+    pointed = weighted_source(softmax(logits))
+    ahead = weighted_source(0.5 * still_open)
     hidden = tanh(linear(anp.concatenate([states, pointed, ahead], axis=1), weights["hidden"]))
     outputs = drop(hidden + linear(pointed, weights["lexical"]))
     return anp.reshape(logits, (count, positions)), outputs
+
+
+def _decoder_states(
+    weights: Weights, source: Any, real: Array, steps: WordSteps, last_words: Any, drop: Dropout
+) -> Any:
+    """(all steps, width): the LSTM's state after the last word and the source at its link."""
+    sentences, positions, width = source.shape
+    source_rows = anp.reshape(source, (-1, width))
+    # Before the first word, the source's end stands for the last link.
+    last_positions = steps.last_positions % real.sum(axis=1, keepdims=True)
+    last_rows = (last_positions + positions * np.arange(sentences)[:, None]).ravel()
+    inputs = drop(last_words) + take_rows(linear(source_rows, weights["feedback"]), last_rows)
+    return drop(lstm(linear(inputs, weights["decoder_in"]), weights["decoder"], steps.forest()))
+
+
+def _pointer_logits(
+    weights: Weights, source: Any, real: Array, steps: WordSteps, states: Any
+) -> Any:
+    """(sentences, steps, positions): how well each source word suits being translated next."""
+    width = source.shape[2]
+    by_sentence = (*steps.words.shape, -1)
+    queries = anp.reshape(linear(states, weights["query"]) * width**-0.5, by_sentence)
+    logits = anp.matmul(queries, anp.swapaxes(source, 1, 2))
+
+    # Each step scores every jump and every situation. A position adds the two that apply to it.
+    move_scores = anp.reshape(linear(states, weights["moves"]), (-1, 1))
+    step_starts = (JUMPS + SITUATIONS) * np.arange(steps.words.size).reshape(by_sentence)
+    jumps, situation = situations(steps)
+    for moves in (jumps, JUMPS + situation):
+        logits = logits + anp.reshape(take_rows(move_scores, step_starts + moves), logits.shape)
+
+    padding_penalty = np.where(real, 0, -1e4).astype(np.float32)
+    return logits + padding_penalty[:, None]

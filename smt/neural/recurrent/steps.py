@@ -11,7 +11,8 @@ from smt.neural.recurrent.views import LinkedPairs
 
 END = 0  # the word after a sentence's last, and before its first
 REACH = 10  # longer jumps count as this long
-JUMPS, SITUATIONS = 2 * REACH + 1, 12
+JUMPS = 2 * REACH + 1
+SITUATIONS = 12  # the 2 * 2 * 3 cases that `situations` tells apart
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
@@ -43,24 +44,42 @@ def padded(sentences: Ragged) -> tuple[Array, Array]:
 def chains(real: Array, backwards: bool = False) -> tuple[Array, Array]:
     """The parents and depths of padded sequences. Padding follows nothing."""
     places = np.arange(real.shape[1])
-    depths = (real.sum(axis=1, keepdims=True) - 1 - places if backwards else places) * real
+    if backwards:
+        depths = real.sum(axis=1, keepdims=True) - 1 - places
+        to_parent = 1
+    else:
+        depths = places
+        to_parent = -1
+    depths = np.where(real, depths, 0)
     numbers = np.arange(real.size).reshape(real.shape)
-    return np.where(depths > 0, numbers + (1 if backwards else -1), -1), depths
+    return np.where(depths > 0, numbers + to_parent, -1), depths
 
 
 def steps_of(pairs: LinkedPairs) -> WordSteps:
-    source_lengths, target, links = pairs.source.lengths(), pairs.target, pairs.links
-    words, real = padded(target)
+    """A step for each target word and sentence end, with what is known before it is written."""
+    source_lengths = pairs.source.lengths()
+    links = pairs.links
+    words, real = padded(pairs.target)
+    starts = pairs.target.offsets + np.arange(len(words) + 1)
     positions = np.zeros_like(words)
-    positions[real] = affiliations(
-        links, target.offsets + np.arange(len(words) + 1), source_lengths
-    )
-    linked = np.zeros((*words.shape, source_lengths.max() + 1), bool)
-    linked[owners_of(links.lengths()), links.values[:, 1] + 1, links.values[:, 0]] = True
-    last_words, last_positions = np.roll(words, 1, axis=1), np.roll(positions, 1, axis=1)
+    positions[real] = affiliations(links, starts, source_lengths)
+    last_positions = np.roll(positions, 1, axis=1)
     last_positions[:, 0] = -1
-    covered = np.logical_or.accumulate(linked, axis=1)
-    return WordSteps(words, positions, last_words, last_positions, covered, *chains(real), real)
+
+    # A link covers its source word from the step after its target word on.
+    newly_covered = np.zeros((*words.shape, source_lengths.max() + 1), bool)
+    newly_covered[owners_of(links.lengths()), links.values[:, 1] + 1, links.values[:, 0]] = True
+    parents, depths = chains(real)
+    return WordSteps(
+        words=words,
+        positions=positions,
+        last_words=np.roll(words, 1, axis=1),
+        last_positions=last_positions,
+        covered=np.logical_or.accumulate(newly_covered, axis=1),
+        parents=parents,
+        depths=depths,
+        real=real,
+    )
 
 
 def merged(steps: WordSteps, links: Ragged) -> tuple[WordSteps, Array]:
@@ -68,19 +87,28 @@ def merged(steps: WordSteps, links: Ragged) -> tuple[WordSteps, Array]:
 
     Also returns the place there of each real step.
     """
-    news = _mixed(steps.last_words, steps.last_positions, steps.depths)
+    # Hash what each step learns: the last word, its position and its links. The running sum of
+    # those hashes then identifies a history.
+    hashes = _hash(steps.last_words, steps.last_positions, steps.depths)
     sources, targets = links.values.astype(np.int64).T
-    np.add.at(news, (owners_of(links.lengths()), targets + 1), _mixed(-1 - sources, 0, targets))
+    link_hashes = _hash(-1 - sources, 0, targets)  # negative, so as to differ from any word's
+    np.add.at(hashes, (owners_of(links.lengths()), targets + 1), link_hashes)
     real = np.flatnonzero(steps.real)
-    histories = np.cumsum(news, axis=1).ravel()[real]
+    histories = np.cumsum(hashes, axis=1).ravel()[real]
     _, firsts, nodes = np.unique(histories, return_index=True, return_inverse=True)
-    node_of = np.full(steps.real.size + 1, -1)
+
+    def distinct_steps(field: Array) -> Array:
+        all_steps = field.reshape(-1, *field.shape[2:])
+        return all_steps[None, real[firsts]]
+
+    kept = WordSteps(*map(distinct_steps, steps))
+    node_of = np.full(steps.real.size + 1, -1)  # the extra entry keeps a root's parent at -1
     node_of[real] = nodes
-    kept = WordSteps(*(own.reshape(-1, *own.shape[2:])[None, real[firsts]] for own in steps))
     return kept._replace(parents=node_of[kept.parents]), nodes
 
 
-def _mixed(first: Array, second: Array | int, third: Array) -> Array:
+def _hash(first: Array, second: Array | int, third: Array) -> Array:
+    """A 64-bit hash of each triple of numbers."""
     keys = ((first * 2**16 + second + 1) * 2**16 + third + 1).astype(np.uint64)
     for mixer in _MIXERS:
         keys *= mixer
@@ -95,5 +123,6 @@ def situations(steps: WordSteps) -> tuple[Array, Array]:
     covered = steps.covered
     follows_covered = np.ones_like(covered)
     follows_covered[..., 1:] = covered[..., :-1]
-    gaps = np.cumsum(~covered, axis=2) - ~covered  # open words before it
-    return jumps, covered + 2 * follows_covered + 4 * ((gaps > 0).astype(np.int64) + (gaps > 2))
+    open_before = np.cumsum(~covered, axis=2) - ~covered
+    skipped = (open_before > 0).astype(np.int64) + (open_before > 2)  # none, one or two, more
+    return jumps, covered + 2 * follows_covered + 4 * skipped  # three digits of one number

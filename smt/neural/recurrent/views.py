@@ -9,14 +9,17 @@ from smt.core.arrays import Array, Ragged, owners_of
 
 
 class LinkedPairs(NamedTuple):
+    """Sentence pairs as word ids, with their (source, target) word links."""
+
     source: Ragged
     target: Ragged
     links: Ragged
 
     def take(self, rows: Array) -> "LinkedPairs":
-        return LinkedPairs(*(each.take(rows) for each in self))
+        return LinkedPairs(self.source.take(rows), self.target.take(rows), self.links.take(rows))
 
     def swapped(self) -> "LinkedPairs":
+        """With the target as the source, and the source as the target."""
         return LinkedPairs(
             self.target, self.source, Ragged(self.links.values[:, ::-1], self.links.offsets)
         )
