@@ -31,6 +31,8 @@ LENGTH_REACH = 0.25  # how far the last line search may move a weight, as a shar
 
 @dataclass(frozen=True)
 class TuneOptions:
+    """Which optimizer tunes the weights, and for how long."""
+
     method: str = "mira"
     iterations: int = 10  # at most; each optimizes, then decodes
     seed: int = 1
@@ -57,10 +59,10 @@ def tune(
     `ratio_of` quickly tells how long the output of some weights is, against its references.
     """
     weights = rounds.start
-    due = [*rounds.sentences]
+    to_decode = [*rounds.sentences]
     scores = rounds.scores
     for iteration in range(options.iterations + 1):
-        has_grown = rounds.add(weights, decode(weights.copy(), due), due)
+        has_grown = rounds.add(weights, decode(weights.copy(), to_decode), to_decode)
         if iteration == options.iterations or not has_grown or _stalled(scores):
             break
         is_rising = bool(ratio_of) and scores[-1] > max(scores[:-1], default=0) + RISE
@@ -70,14 +72,18 @@ def tune(
             weights = with_right_length(weights, options.length_feature, ratio_of)
         if any(np.allclose(weights, earlier) for earlier in rounds.tried):
             break
-        if options.lazy and iteration:
-            due = changed_sentences(pool, rounds.tried[-1][rounds.free], weights[rounds.free])
+        if options.lazy and iteration > 0:
+            to_decode = changed_sentences(pool, rounds.tried[-1][rounds.free], weights[rounds.free])
     return rounds.choose(int(np.argmax(scores)))
 
 
 def _stalled(scores: list[float]) -> bool:
-    """The start is left out: early iterations often fall below it while the pool fills."""
-    earlier, latest = scores[1:-PATIENCE], scores[-PATIENCE:]
+    """Whether the last few iterations have gained nothing on those before them.
+
+    The start is left out: early iterations often fall below it while the pool fills.
+    """
+    earlier = scores[1:-PATIENCE]
+    latest = scores[-PATIENCE:]
     return bool(earlier) and max(latest) < max(earlier) + LEAST_GAIN
 
 
@@ -103,19 +109,20 @@ def _next_weights(
         return OPTIMIZERS[options.method](pool, start, spreads, random)
 
     runs = list(workers.local().map(run, range(options.runs), "optimizing"))
-    found = np.mean(runs, axis=0)
+    proposal = np.mean(runs, axis=0)
     if len(tried) == 1:
         # The first lists hold no example of what wild weights do, so go only half the way.
-        found += start
-    found = rescaled(found, norm)
+        proposal += start  # rescaling turns the sum into a mean
+    proposal = rescaled(proposal, norm)
     if options.length_feature is not None:
+        # One exact line search along the word penalty sets the length of the output.
         direction = np.eye(len(fixed))[options.length_feature][free] * norm * LENGTH_REACH
-        step, _ = line_search(pool, model_scores(pool, found), slopes_along(pool, direction))
-        found = rescaled(found + step * direction, norm)
+        step, _ = line_search(pool, model_scores(pool, proposal), slopes_along(pool, direction))
+        proposal = rescaled(proposal + step * direction, norm)
 
     is_late = len(tried) > FEWEST_ITERATIONS and not is_rising
-    if is_late and pool_score(pool, found) < max(promised) + LEAST_GAIN:
+    if is_late and pool_score(pool, proposal) < max(promised) + LEAST_GAIN:
         return tried[-1]
     weights = tried[0].copy()
-    weights[free] = found
+    weights[free] = proposal
     return weights

@@ -9,13 +9,15 @@ from smt.core.kernels import lean_kernel
 from smt.tune.objective import BLEU_STATISTICS, lengths, objective
 from smt.tune.pool import Pool, add_scores, best_totals, rescaled
 
-EPOCHS = 30
+EPOCHS = 30  # passes over the pool
 LARGEST_STEP = 0.01  # the paper's C
 DECAY = 0.999  # of the background, which so stands for the last 1,000 sentences
 CHARACTERS_PER_WORD = 5  # puts chrF's gains on the scale of BLEU's
 
 
 class MiraState(NamedTuple):
+    """What the learner carries from one sentence to the next."""
+
     weights: Array
     weight_sums: Array  # over all steps, for the average
     rates: Array  # by feature: 1 / spread², as if all features had the same spread
@@ -26,7 +28,7 @@ class MiraState(NamedTuple):
 
 
 def mira(pool: Pool, weights: Array, spreads: Array, random: np.random.Generator) -> Array:
-    """The average of the weights over all steps, on the scale of the given ones."""
+    """Learn weights sentence by sentence. Returns their average, on the scale of the given ones."""
     sentences = len(pool.offsets) - 1
     background = best_totals(pool, weights) / sentences / (1 - DECAY)
     _, words = lengths(background)
@@ -51,6 +53,7 @@ def mira(pool: Pool, weights: Array, spreads: Array, random: np.random.Generator
 
 @lean_kernel
 def _epoch(pool: Pool, learner: MiraState, sentences: Array) -> None:
+    """Visit the sentences in the given order, and update the weights on each."""
     for sentence in sentences:
         best, hope, fear, loss = _hope_and_fear(pool, learner, sentence)
         if loss > 0:
@@ -65,7 +68,10 @@ def _epoch(pool: Pool, learner: MiraState, sentences: Array) -> None:
 
 @lean_kernel
 def _hope_and_fear(pool: Pool, learner: MiraState, sentence: int) -> tuple[int, int, int, float]:
-    """The best by score, by score + gain and by score - gain, and the hinge loss."""
+    """A sentence's best, hope and fear candidates, and the hinge loss between the last two.
+
+    They are highest in model score, in score + gain in the metric, and in score - gain.
+    """
     start = pool.offsets[sentence]
     scores = learner.scores[: pool.offsets[sentence + 1] - start]
     for number in range(len(scores)):
@@ -83,9 +89,11 @@ def _hope_and_fear(pool: Pool, learner: MiraState, sentence: int) -> tuple[int, 
         if scores[number] > scores[best]:
             best = number
         if number == 0 or scores[number] + gain > scores[hope] + hope_gain:
-            hope, hope_gain = number, gain
+            hope = number
+            hope_gain = gain
         if number == 0 or scores[number] - gain > scores[fear] - fear_gain:
-            fear, fear_gain = number, gain
+            fear = number
+            fear_gain = gain
     loss = (hope_gain - fear_gain) - (scores[hope] - scores[fear])
     return start + best, start + hope, start + fear, loss
 

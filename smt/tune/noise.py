@@ -11,6 +11,8 @@ _STANDARD_ERRORS = 2  # a gain in a single sentence already amounts to one
 
 
 class Gain(NamedTuple):
+    """How many points of the metric one set of translations scores above another."""
+
     points: float
     noise: float  # its standard error: how much it would differ on another sample of sentences
 

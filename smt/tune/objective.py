@@ -10,8 +10,8 @@ from smt.core.kernels import inline_kernel
 BLEU_ORDER = 4  # statistics: output length, reference length, matches by order, totals by order
 CHRF_ORDER = 6  # statistics, for each order: n-grams in the output, in the reference, in both
 BLEU_STATISTICS = 2 + 2 * BLEU_ORDER
-CHRF_BETA_SQUARED = 4.0
-LENGTH_SLACK = 1.05
+CHRF_BETA_SQUARED = 4.0  # beta = 2: recall counts twice as much as precision
+LENGTH_SLACK = 1.05  # how many times as long as the reference the output may be at no cost
 
 
 @inline_kernel
@@ -25,7 +25,8 @@ def objective(totals: Array) -> float:
     """What tuning raises. chrF favours recall, so here it pays for output that is too long."""
     longest = LENGTH_SLACK * totals[1]
     is_long = len(totals) != BLEU_STATISTICS and totals[0] > longest
-    return metric_score(totals) * (longest / totals[0] if is_long else 1.0)
+    penalty = longest / totals[0] if is_long else 1.0
+    return metric_score(totals) * penalty
 
 
 def objective_slopes(totals: Array) -> Array:
@@ -43,6 +44,8 @@ def lengths(totals: Array) -> tuple[float, float]:
 def _bleu(totals: Array) -> float:
     if totals[2] == 0 or totals[BLEU_STATISTICS - 1] == 0:
         return 0.0
+    # The products of the precisions' numerators and denominators. An order without a match
+    # counts as half a match, and the next such order as a quarter.
     matches = guesses = smoothed = 1.0
     for n in range(BLEU_ORDER):
         if totals[2 + n] > 0:
@@ -59,13 +62,16 @@ def _bleu(totals: Array) -> float:
 def _chrf(totals: Array) -> float:
     precision = recall = orders = 0.0
     for n in range(CHRF_ORDER):
-        found, wanted, matches = totals[3 * n], totals[3 * n + 1], totals[3 * n + 2]
-        if found > 0 and wanted > 0:
-            precision += matches / found
-            recall += matches / wanted
+        in_output = totals[3 * n]
+        in_reference = totals[3 * n + 1]
+        matches = totals[3 * n + 2]
+        if in_output > 0 and in_reference > 0:
+            precision += matches / in_output
+            recall += matches / in_reference
             orders += 1
     if precision == 0:
         return 0.0
-    precision, recall = precision / orders, recall / orders
+    precision /= orders
+    recall /= orders
     harmonic = (1 + CHRF_BETA_SQUARED) * precision * recall
     return 100 * (harmonic / (CHRF_BETA_SQUARED * precision + recall))

@@ -11,7 +11,10 @@ from smt.tune.objective import objective
 
 
 class Pool(NamedTuple):
-    """Sentence `s` owns the candidates from `offsets[s]` to `offsets[s + 1]`."""
+    """The candidate translations of all sentences, each as its features and statistics.
+
+    Sentence `s` owns the candidates from `offsets[s]` to `offsets[s + 1]`.
+    """
 
     features: Array  # float32: (free features, candidates); a row per feature suits SIMD
     fixed_scores: Array  # float64: (candidates,), what the fixed features add to the model score
@@ -24,12 +27,13 @@ class MergedLists:
 
     def __init__(self, sentences: int, weights: Array, fixed: Array) -> None:
         self.size = 0
-        self._free, self._fixed_weights = ~fixed, np.where(fixed, weights, 0.0)
+        self._free = ~fixed
+        self._fixed_weights = np.where(fixed, weights, 0.0)
         self._lists: list[tuple[Array, Array]] = []
         self._origins = np.empty((sentences, len(weights)))
 
     def add(self, sentence: int, features: Array, statistics: Array) -> None:
-        """Sentences come in order."""
+        """Merge one n-best list into its sentence's. The first lists must come in order."""
         if sentence == len(self._lists):
             self._origins[sentence] = features[0]
             self._lists.append((np.empty((0, self._free.sum() + 1), np.float32), statistics[:0]))
@@ -82,7 +86,8 @@ def model_scores(pool: Pool, weights: Array) -> Array:
 
 def winners(pool: Pool, weights: Array) -> Array:
     """Each sentence's best candidate under the weights."""
-    scores, starts = model_scores(pool, weights), pool.offsets[:-1]
+    scores = model_scores(pool, weights)
+    starts = pool.offsets[:-1]
     highest = np.repeat(np.maximum.reduceat(scores, starts), np.diff(pool.offsets))
     best = np.flatnonzero(scores == highest)
     return best[np.searchsorted(best, starts)]
@@ -94,10 +99,12 @@ def changed_sentences(pool: Pool, before: Array, after: Array) -> list[int]:
 
 
 def best_totals(pool: Pool, weights: Array) -> Array:
+    """The summed statistics of each sentence's best candidate."""
     return pool.statistics[winners(pool, weights)].sum(axis=0, dtype=np.float64)
 
 
 def pool_score(pool: Pool, weights: Array) -> float:
+    """The objective that the weights reach by choosing from the pool."""
     return objective(best_totals(pool, weights))
 
 

@@ -47,9 +47,9 @@ def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneO
     """
     free = rounds.free
     weights = rounds.start
-    due = [*rounds.sentences]
+    to_decode = [*rounds.sentences]
     for iteration in range(options.iterations + 1):
-        rounds.add(weights, decode(weights.copy(), due), due)
+        rounds.add(weights, decode(weights.copy(), to_decode), to_decode)
         if iteration == options.iterations:
             break
         pool = rounds.pool()
@@ -57,11 +57,11 @@ def tune_near_prior(decode: Decode, rounds: Rounds, prior: Prior, options: TuneO
         before = pool.statistics[winners(pool, weights[free])]
         after = pool.statistics[winners(pool, proposed)]
         promised = paired_gain(before, after)
-        is_worth_a_round = promised.is_clear if iteration else promised.points > 0
+        is_worth_a_round = promised.points > 0 if iteration == 0 else promised.is_clear
         if not is_worth_a_round:
             break
-        if options.lazy and iteration:
-            due = changed_sentences(pool, weights[free], proposed)
+        if options.lazy and iteration > 0:
+            to_decode = changed_sentences(pool, weights[free], proposed)
         weights = weights.copy()
         weights[free] = proposed
     return rounds.choose(-1 if rounds.scores[-1] >= rounds.scores[0] else 0)

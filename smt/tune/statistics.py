@@ -28,6 +28,7 @@ class NgramTrie(NamedTuple):
 
 
 def make_statistics(metric: str, references: list[list[str]], language: str | None) -> Statistics:
+    """Make the function that compares one sentence's candidates with its references."""
     sentences = [*map(without_blanks, zip(*references, strict=True))]
     if metric == "chrf":
         characters = [_encode(_characters, lines) for lines in sentences]
@@ -40,7 +41,8 @@ def make_statistics(metric: str, references: list[list[str]], language: str | No
 
 def _word_ids(name: str) -> Callable[[str], bytes]:
     """A function from text to packed word ids, by the named tokenizer."""
-    tokenize, vocabulary = tokenizer(name), Vocabulary()
+    tokenize = tokenizer(name)
+    vocabulary = Vocabulary()
 
     def pack(text: str) -> bytes:
         ids = [vocabulary.add(word) for word in tokenize(text.rstrip()).split()]
@@ -49,8 +51,14 @@ def _word_ids(name: str) -> Callable[[str], bytes]:
     if name != "13a":
         return pack
     # None of 13a's rules looks across a space, so each run of non-blanks is tokenized only once.
-    known = cache(pack)
-    return lambda text: pack(text) if "\n" in text else b"".join(map(known, text.split()))
+    pack_run = cache(pack)
+
+    def pack_by_runs(text: str) -> bytes:
+        if "\n" in text:
+            return pack(text)
+        return b"".join(map(pack_run, text.split()))
+
+    return pack_by_runs
 
 
 def _characters(text: str) -> bytes:
@@ -59,27 +67,30 @@ def _characters(text: str) -> bytes:
 
 def _encode(ids: Callable[[str], bytes], texts: Sequence[str]) -> Ragged:
     rows = list(map(ids, texts))
-    offsets = offsets_of([*map(len, rows)]) // 4
+    offsets = offsets_of([*map(len, rows)]) // 4  # bytes in an id
     return Ragged(np.frombuffer(bytearray().join(rows), np.int32), offsets)
 
 
 def _bleu(candidates: Ragged, references: Ragged) -> Array:
+    """An n-gram may match as often as it occurs in the reference that has it most."""
     tables = count_each(references, BLEU_ORDER)
     allowed = tables[0]._replace(counts=np.max([table.counts for table in tables], axis=0))
-    lengths, choices = candidates.lengths(), np.sort(references.lengths())
-    closest = choices[np.abs(lengths[:, None] - choices).argmin(axis=1)]  # the shorter of two
-    matches, totals = clipped_matches(allowed, candidates), ngram_totals(lengths, BLEU_ORDER)
+    lengths = candidates.lengths()
+    reference_lengths = np.sort(references.lengths())  # so that a tie goes to the shorter
+    closest = reference_lengths[np.abs(lengths[:, None] - reference_lengths).argmin(axis=1)]
+    matches = clipped_matches(allowed, candidates)
+    totals = ngram_totals(lengths, BLEU_ORDER)
     return np.column_stack([lengths, closest, matches, totals]).astype(np.int32)
 
 
 def _chrf(candidates: Ragged, references: Ragged) -> Array:
     """Each candidate counts against the reference that it scores best with."""
-    found = ngram_totals(candidates.lengths(), CHRF_ORDER)
-    wanted = ngram_totals(references.lengths(), CHRF_ORDER)
+    in_output = ngram_totals(candidates.lengths(), CHRF_ORDER)
+    in_reference = ngram_totals(references.lengths(), CHRF_ORDER)
     rows = np.empty((len(candidates), len(references), 3 * CHRF_ORDER))
     for number, table in enumerate(count_each(references, CHRF_ORDER)):
-        rows[:, number, 0::3] = found * (wanted[number] > 0)
-        rows[:, number, 1::3] = wanted[number]
+        rows[:, number, 0::3] = np.where(in_reference[number] > 0, in_output, 0)
+        rows[:, number, 1::3] = in_reference[number]
         rows[:, number, 2::3] = clipped_matches(table, candidates)
     if len(references) == 1:
         return rows[:, 0].astype(np.int32)
@@ -97,6 +108,7 @@ def count_each(sentences: Ragged, order: int) -> list[NgramTrie]:
 
 
 def expected_counts(sentences: Ragged, shares: Array, order: int) -> NgramTrie:
+    """The n-grams of all sentences in one table, each counted by its sentence's share."""
     keys = np.zeros(len(sentences.values) * order + 1, np.uint64)
     table = NgramTrie(keys, np.zeros(len(keys)), order)
     for words, share in zip(sentences, shares.tolist(), strict=True):
@@ -107,7 +119,8 @@ def expected_counts(sentences: Ragged, shares: Array, order: int) -> NgramTrie:
 def clipped_matches(ngrams: NgramTrie, sentences: Ragged) -> Array:
     """(sentences, order): n-grams found in the table, each at most as often as it is there."""
     matches = np.zeros((len(sentences), ngrams.order))
-    left, owners = np.empty(len(ngrams.keys)), np.full(len(ngrams.keys), -1, np.int64)
+    left = np.empty(len(ngrams.keys))
+    owners = np.full(len(ngrams.keys), -1, np.int64)
     _match(ngrams, sentences.values, sentences.offsets, left, owners, matches)
     return matches
 
@@ -138,7 +151,10 @@ def _add(ngrams: NgramTrie, words: Array, count: float) -> None:
 def _match(
     ngrams: NgramTrie, words: Array, offsets: Array, left: Array, owners: Array, matches: Array
 ) -> None:
-    """`left[slot]` is what the sentence `owners[slot]` has not yet used of an n-gram's count."""
+    """Add up each sentence's clipped `matches`.
+
+    `left[slot]` is what the sentence `owners[slot]` has not yet used of an n-gram's count.
+    """
     for sentence in range(len(offsets) - 1):
         end = offsets[sentence + 1]
         for start in range(offsets[sentence], end):
@@ -150,4 +166,5 @@ def _match(
                 count = left[slot] if owners[slot] == sentence else ngrams.counts[slot]
                 credit = min(count, 1.0)
                 matches[sentence, position - start] += credit
-                left[slot], owners[slot] = count - credit, sentence
+                left[slot] = count - credit
+                owners[slot] = sentence
