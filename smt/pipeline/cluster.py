@@ -12,7 +12,8 @@ from typing import Any
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Job, Result, Workers, in_order
 
-_CONNECT_SECONDS, _WORKER_SECONDS = 5, 600
+_CONNECT_SECONDS = 5  # for the scheduler to answer
+_WORKER_SECONDS = 600  # for a first worker to join it
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +46,7 @@ class ClusterWorkers(Workers):
 
 @contextmanager
 def connect(address: str, local: Workers) -> Iterator[Workers]:
+    """Yield the workers of the Dask scheduler at `address`, once it has any."""
     try:
         from distributed import Client
     except ImportError:

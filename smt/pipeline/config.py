@@ -35,6 +35,7 @@ class Typed(str):
 
 
 def _resolve(value: Any, info: ValidationInfo) -> Any:
+    """A path in a config is relative to its file, and one from `--set` to the current folder."""
     if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
         raise ValueError("Give a path")
     home = Path.cwd() if isinstance(value, Typed) else (info.context or {})["folder"]
@@ -42,6 +43,7 @@ def _resolve(value: Any, info: ValidationInfo) -> Any:
 
 
 def _name_or_folder(value: str, info: ValidationInfo) -> str:
+    """The full path of a folder of this name if there is one, or else the name as it is."""
     folder = _resolve(value, info)
     return str(folder) if folder.is_dir() else value
 
@@ -80,27 +82,42 @@ def _language(code: str) -> str:
     return code
 
 
-def _limit(value: Any) -> Any:
-    if value != "auto" and str(value) not in map(str, range(-1, 63)):
-        raise ValueError("Give auto, 0 to 62, or -1 for the widest")
-    return value if value == "auto" else int(value)
+def _auto_or(is_number: Callable[[Any], bool], remedy: str, any_case: bool) -> WrapValidator:
+    """Let a whole number be `auto` too. What is neither is refused with the `remedy`."""
+
+    def check(value: Any, validate: Callable[[Any], Any]) -> Any:
+        word = str(value).lower() if any_case else value
+        if word == "auto":
+            return "auto"
+        if not is_number(value):
+            raise ValueError(remedy)
+        return validate(value)
+
+    return WrapValidator(check)
 
 
-def _or_auto(value: Any, validate: Callable[[Any], Any]) -> Any:
-    if isinstance(value, str) and not any(map(str.isdigit, value)):
-        if value.lower() != "auto":
-            raise ValueError("Give auto or a whole number")
-        return "auto"
-    return validate(value)
+def _may_be_number(value: Any) -> bool:
+    """Only words are ruled out. For anything else, the schema has a more exact message."""
+    return not isinstance(value, str) or any(map(str.isdigit, value))
+
+
+def _is_distortion_limit(value: Any) -> bool:
+    return str(value) in map(str, range(-1, 63))
 
 
 FilePath = Annotated[Path, BeforeValidator(_resolve)]
 LanguageCode = Annotated[str, AfterValidator(_language)]
 Listed = BeforeValidator(_listed)
-AsGiven = PlainSerializer(lambda value: value)
+AsGiven = PlainSerializer(lambda value: value)  # or pydantic would warn that `auto` is no int
+OrAuto = _auto_or(_may_be_number, "Give auto or a whole number", any_case=True)
+LimitOrAuto = _auto_or(
+    _is_distortion_limit, "Give auto, 0 to 62, or -1 for the widest", any_case=False
+)
 
 
 class Section(BaseModel):
+    """A group of keys. An unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
@@ -117,13 +134,14 @@ class File(Section):
     def _from_string(cls, value: Any) -> Any:
         if isinstance(value, dict):
             return value
-        return {"url" if str(value).startswith(("http://", "https://")) else "path": value}
+        if str(value).startswith(("http://", "https://")):
+            return {"url": value}
+        return {"path": value}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.path is None) == (self.url is None) or (
-            self.path and (self.sha256 or self.member)
-        ):
+        has_one_place = (self.path is None) != (self.url is None)
+        if not has_one_place or (self.path and (self.sha256 or self.member)):
             raise ValueError("Give a path, or a url with an optional sha256 and member")
         return self
 
@@ -164,6 +182,8 @@ def _or_none(value: Any, validate: Callable[[Any], Any]) -> Any:
 
 
 class DataKeys(Section):
+    """The corpora, and how their text is prepared."""
+
     train: Annotated[list[CorpusKeys], Listed, Field(min_length=1)]
     dev: Annotated[CorpusKeys | None, WrapValidator(_or_none)] = None
     test: Annotated[CorpusKeys | None, WrapValidator(_or_none)] = None
@@ -183,6 +203,8 @@ class DataKeys(Section):
 
 
 class AlignKeys(Section):
+    """How words are aligned."""
+
     model: Annotated[str, _one_of(*MODELS)] = "hmm"
     symmetrize: Annotated[str, _one_of(*METHODS), BeforeValidator(our_name)] | None = None
     iterations: PositiveInt | None = None
@@ -198,6 +220,8 @@ class AlignKeys(Section):
 
 
 class PhrasesKeys(Section):
+    """How phrase pairs are extracted, scored and pruned."""
+
     max_length: Annotated[int, Field(ge=1, le=LONGEST_PHRASE)] = 7
     smoothing: Annotated[str, _one_of(*SMOOTHINGS)] = "none"
     reordering: Annotated[list[Annotated[str, _one_of(*REORDERINGS, "none")]], Listed] = ["word"]
@@ -208,6 +232,8 @@ class PhrasesKeys(Section):
 
 
 class LmKeys(Section):
+    """How the language model is estimated, or where a ready one is."""
+
     order: int = 5
     smoothing: Annotated[str, _one_of("kneser-ney", "interpolated")] = "kneser-ney"
     prune: Annotated[list[NonNegativeInt], Listed] = []
@@ -223,19 +249,17 @@ class LmKeys(Section):
 
 
 class DecoderKeys(Section):
-    beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM), WrapValidator(_or_auto), AsGiven] = (
-        SearchSettings.beam
-    )
+    """How widely the decoder searches."""
+
+    beam: Annotated[int, Field(ge=1, le=LARGEST_BEAM), OrAuto, AsGiven] = SearchSettings.beam
     threshold: Annotated[float, Field(ge=0, le=1e20)] = SearchSettings.threshold
-    distortion_limit: Annotated[int | str, BeforeValidator(_limit)] = (
-        SearchSettings.distortion_limit
-    )
-    table_limit: Annotated[int, Field(ge=0, le=10**9), WrapValidator(_or_auto), AsGiven] = (
-        SearchSettings.table_limit
-    )
+    distortion_limit: Annotated[int, LimitOrAuto, AsGiven] = SearchSettings.distortion_limit
+    table_limit: Annotated[int, Field(ge=0, le=10**9), OrAuto, AsGiven] = SearchSettings.table_limit
 
 
 class TuneKeys(Section):
+    """How the weights of the features are tuned."""
+
     method: Annotated[str, _one_of("risk", "mira", "mert", "none")] = "mira"
     prior: bool = False
     metric: Annotated[str, _one_of("bleu", "chrf", "auto")] = "bleu"
@@ -257,13 +281,14 @@ _EXTRAS = [
     "compact",
 ]
 _SLOW_EXTRAS = ["pooled_alignments", "neural"]
-_FLAGS: Any = dict.fromkeys(
-    _EXTRAS + _SLOW_EXTRAS + [key for _, key in REGISTRY.values() if key], (bool, False)
-)
+_FEATURE_EXTRAS = [key for _, key in REGISTRY.values() if key]
+_FLAGS: Any = dict.fromkeys(_EXTRAS + _SLOW_EXTRAS + _FEATURE_EXTRAS, (bool, False))
 Extras: Any = create_model("Extras", __base__=Section, **_FLAGS)
 
 
 class Config(Section):
+    """Everything that a training run is told."""
+
     source: LanguageCode
     target: LanguageCode
     out: FilePath
@@ -297,10 +322,13 @@ _DEFAULT: dict[str, dict[str, Any]] = {
     },
     "extras": dict.fromkeys([*_EXTRAS, "class_lm", "operations", "precedence", "context"], True),
 }
+_BEST = _DEFAULT | {
+    "decoder": {"distortion_limit": "auto"},
+    "extras": _DEFAULT["extras"] | {"neural": True},
+}
 # Laid under the user's own keys. The defaults of the classes above are `baseline`.
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "baseline": {},
     "default": _DEFAULT,
-    "best": _DEFAULT
-    | {"decoder": {"distortion_limit": "auto"}, "extras": _DEFAULT["extras"] | {"neural": True}},
+    "best": _BEST,
 }

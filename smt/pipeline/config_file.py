@@ -20,22 +20,28 @@ _MOST_VALUES = 100_000  # aliases could otherwise expand without bound
 def load_config(
     source: str | PathLike[str] | Mapping[str, Any], settings: Iterable[str] = ()
 ) -> Config:
-    """`settings` are `key.path=value`. Paths in a mapping are relative to the current folder."""
-    places: dict[Key, str] = {}
+    """Read a config, apply the `settings` and its preset, and check it.
+
+    `settings` are `key.path=value`. Paths in a mapping are relative to the current folder.
+    """
+    places: dict[Key, str] = {}  # where each key was written, for errors to name
     if isinstance(source, Mapping):
-        content, folder, name, places[()] = _copy(source), Path.cwd(), "run", "the config"
+        folder = Path.cwd()
+        name = "run"
+        places[()] = "the config"
+        content = _copy(source)
     else:
         path = Path(source)
-        folder, name, places[()] = path.absolute().parent, path.stem, str(path)
+        folder = path.absolute().parent
+        name = path.stem
+        places[()] = str(path)
         content = _YamlReader(str(path), places).read(read_text(path), ())
         if not isinstance(content, dict):
             raise UsageError(f"{path} holds no keys. Start from configs/all-keys.yaml.")
     for setting in settings:
         _apply(setting, content, places)
     content.setdefault("out", f"runs/{name}")
-    for section, defaults in PRESETS.get(str(content.get("preset", "default")).lower(), {}).items():
-        if isinstance(own := content.get(section, {}), dict):
-            content[section] = defaults | own
+    _fill_from_preset(content)
     try:
         return Config.model_validate(content, context={"folder": folder})
     except ValidationError as error:
@@ -44,17 +50,33 @@ def load_config(
         raise UsageError(_describe(first, content, places)) from None
 
 
+def _fill_from_preset(content: dict[str, Any]) -> None:
+    """Add the preset's keys where the user has set none. The schema reports what is malformed."""
+    preset = str(content.get("preset", "default")).lower()
+    for section, defaults in PRESETS.get(preset, {}).items():
+        given = content.get(section, {})
+        if isinstance(given, dict):
+            content[section] = defaults | given
+
+
 def _copy(value: Any) -> Any:
+    """A deep copy in plain dicts and lists, without the keys that are None."""
     if isinstance(value, Mapping):
         return {key: _copy(inner) for key, inner in value.items() if inner is not None}
     return [*map(_copy, value)] if isinstance(value, list | tuple) else value
 
 
 class _YamlReader:
-    """Leaves every scalar a string for the schema to convert, so that `no` can be Norwegian."""
+    """Reads YAML into dicts and lists, and notes in `places` where each key stands.
+
+    It leaves every scalar a string for the schema to convert, so that `no` can be Norwegian.
+    """
 
     def __init__(self, name: str, places: dict[Key, str], typed: bool = False) -> None:
-        self._name, self._places, self._typed, self._values = name, places, typed, 0
+        self._name = name
+        self._places = places
+        self._typed = typed  # whether the text comes from the command line
+        self._values = 0
 
     def _place(self, mark: Any) -> str:
         return self._name if self._typed or not mark else f"{self._name}, line {mark.line + 1}"
@@ -85,6 +107,9 @@ class _YamlReader:
             for number, item in enumerate(node.value):
                 self._places[*key, str(number)] = self._place(item.start_mark)
             return [self._convert(item, (*key, str(n))) for n, item in enumerate(node.value)]
+        return self._convert_mapping(node, key)
+
+    def _convert_mapping(self, node: yaml.Node, key: Key) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         for name, value in node.value:
             inner = (*key, str(name.value))
@@ -94,11 +119,13 @@ class _YamlReader:
                     f"{self._places[inner]}: '{'.'.join(inner)}' is set twice. Keep one."
                 )
             mapping[inner[-1]] = self._convert(value, inner)
+        # YAML's key `<<` merges in another mapping.
         merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
         return {name: value for name, value in (merged | mapping).items() if value is not None}
 
 
 def _apply(setting: str, content: Any, places: dict[Key, str]) -> None:
+    """Carry out one `--set key.path=value`. An empty or null value removes the key."""
     name, equals, text = setting.partition("=")
     if not equals:
         raise UsageError(f"--set {setting} has no value. Write --set key.path=value.")
@@ -115,29 +142,40 @@ def _apply(setting: str, content: Any, places: dict[Key, str]) -> None:
         raise UsageError(f"--set {name}: '{'.'.join(key[:-1])}' has no keys. Set it as a whole.")
     places[key] = f"--set {name}"
     structured = text.startswith(("[", "{", "'", '"')) or text in ("", "null", "~")
-    value = _YamlReader(places[key], places, True).read(text, key) if structured else Typed(text)
+    if structured:
+        value = _YamlReader(places[key], places, typed=True).read(text, key)
+    else:
+        value = Typed(text)
     content[key[-1]] = value
     if value is None:
         del content[key[-1]]
 
 
 def _describe(fault: Any, content: Any, places: dict[Key, str]) -> str:
+    """One of pydantic's errors in our words: the place, the cause and the remedy."""
     key = _as_written(fault["loc"], content)
-    place = next(places[key[:depth]] for depth in range(len(key), -1, -1) if key[:depth] in places)
+    nearest = key
+    while nearest not in places:
+        nearest = nearest[:-1]
+    place = places[nearest]
     name = ".".join(key)
     if fault["type"] == "extra_forbidden":
         return f"{place}: unknown key '{name}'. {suggest(key[-1], _keys_at(fault['loc'][:-1]))}"
     if fault["type"] == "missing":
-        return f"{place}: the key '{'.'.join((*key, str(fault['loc'][-1])))}' is missing. Add it."
-    value = (
-        f" cannot be '{str(fault['input'])[:60]}'" if isinstance(fault["input"], str | int) else ""
-    )
-    remedy = fault["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+        missing = ".".join((*key, str(fault["loc"][-1])))
+        return f"{place}: the key '{missing}' is missing. Add it."
+
+    if isinstance(fault["input"], str | int):
+        cause = f"cannot be '{str(fault['input'])[:60]}'"
+    else:
+        cause = "is not usable"
     if fault["type"] == "model_type":
         remedy = f"It takes the keys {', '.join(_keys_at(fault['loc']))}"
-    return (
-        f"{place}: '{name}'{value or ' is not usable'}. {remedy}{'' if remedy[-1] in '.?' else '.'}"
-    )
+    else:
+        remedy = fault["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    if not remedy.endswith((".", "?")):
+        remedy += "."
+    return f"{place}: '{name}' {cause}. {remedy}"
 
 
 def _as_written(location: Iterable[str | int], content: Any) -> Key:
@@ -153,6 +191,7 @@ def _as_written(location: Iterable[str | int], content: Any) -> Key:
 
 
 def _keys_at(location: Iterable[str | int]) -> list[str]:
+    """The keys that the section at this location takes."""
     section: Any = Config
     for part in location:
         if isinstance(part, str) and part in section.model_fields:
@@ -161,6 +200,10 @@ def _keys_at(location: Iterable[str | int]) -> list[str]:
 
 
 def _section_in(annotation: Any) -> Any:
+    """The class of keys within a type such as `list[File] | None`, if it has one."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
+    for argument in get_args(annotation):
+        if section := _section_in(argument):
+            return section
+    return None

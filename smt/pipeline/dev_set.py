@@ -7,6 +7,8 @@ _LARGE_CHARACTERS = 150_000  # of the references
 
 
 class DevSet(NamedTuple):
+    """Source lines and their reference translations, as raw text."""
+
     sources: list[str]
     references: list[list[str]]  # a list of lines for each reference
 

@@ -30,6 +30,8 @@ _OVERRUN = 0.25  # a stage that is late is taken to need this share of its time 
 
 
 class Status(NamedTuple):
+    """Where a run is, and how long it may still take."""
+
     stage: str
     elapsed: float  # seconds
     left: float | None  # unknown until the text has been read
@@ -97,4 +99,4 @@ def expected_seconds(
         seconds["tune"] = _DECODES[config.tune.method] * _SECONDS_PER_DECODE * dev_characters
         seconds |= _SECONDS_PER_TRIAL
     seconds["test"] = _TEST_DECODES * _SECONDS_PER_DECODE * test_characters
-    return {stage: own for stage, own in seconds.items() if wanted.get(stage, True)}
+    return {stage: cost for stage, cost in seconds.items() if wanted.get(stage, True)}

@@ -30,8 +30,11 @@ class TextFile:
 
 
 class Inputs:
+    """The files that a config names, located and checked before training begins."""
+
     def __init__(self, config: Config, workers: Workers) -> None:
-        self._config, self._workers = config, workers
+        self._config = config
+        self._workers = workers
         self._paths: dict[File, Path] = {}
         data = config.data
         # One reader for each reference, and none for a set that is to be held out.

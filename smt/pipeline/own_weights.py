@@ -18,19 +18,24 @@ log = logging.getLogger(__name__)
 
 
 def keep_own_weights(run: Path, successor: Path, given: dict[str, float]) -> None:
-    """Move them into the run's next model if it is the same model, or else into a backup."""
+    """Keep weights that the user has edited or tuned from being lost to a rerun.
+
+    They move into the run's next model if it is the same model, or else into a backup.
+    """
     old = surviving_folder(run / "model")
     shutil.copyfile(successor / WEIGHTS, successor / TRAINED_WEIGHTS)
     if not (old / WEIGHTS).is_file():
         return
-    weights, trained = _read(old / WEIGHTS), read_json(successor / WEIGHTS)
+    weights = _read(old / WEIGHTS)
+    trained = read_json(successor / WEIGHTS)
     if weights and weights in (trained, *_from_training(run, old, given)):
         return
     if weights.keys() == trained.keys() and _same_content(old, successor):
         save_weights(successor, weights)
         log.info("Keeping your own weights. Those of training are in %s.", TRAINED_WEIGHTS)
         return
-    backup = next(p for n in count(1) if not (p := run / f"weights-backup-{n}.json").exists())
+    backups = (run / f"weights-backup-{number}.json" for number in count(1))
+    backup = next(path for path in backups if not path.exists())
     with atomic_file(backup) as partial:
         shutil.copyfile(old / WEIGHTS, partial)
     log.warning(

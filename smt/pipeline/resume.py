@@ -38,7 +38,10 @@ class Stage:
 
 
 class Stages:
-    """Each stage has a folder, and beside it a receipt that is written last."""
+    """Runs the stages of a training run, and skips those that are already done.
+
+    Each stage has a folder, and beside it a receipt that is written last.
+    """
 
     def __init__(
         self, folder: Path, level: int = logging.INFO, forecast: Forecast | None = None
@@ -77,7 +80,8 @@ class Stages:
                 shutil.rmtree(folder, ignore_errors=True)
             filling = replacing_model(folder) if model else atomic_folder(folder, MANIFEST)
             with metered() as costs, filling as partial:
-                figures, files = work(partial), _sizes(partial)
+                figures = work(partial)
+                files = _sizes(partial)
                 remove_folders()  # the stage's scratch files are no longer mapped
             receipt = {"key": key, "files": files, "costs": costs, "figures": figures}
             write_json(receipt_path, receipt)
@@ -89,7 +93,7 @@ class Stages:
 
 
 def key_of(inputs: object) -> str:
-    """Among the inputs, a stage stands for its key, and a path for the content of its file."""
+    """A hash of the inputs. A stage stands for its key, and a path for the content of its file."""
     described = json.dumps(inputs, sort_keys=True, default=_describe)
     return hashlib.sha256(described.encode()).hexdigest()
 
@@ -104,6 +108,7 @@ def _describe(value: Any) -> Any:
 
 
 def _read_receipt(path: Path) -> dict[str, Any]:
+    """The receipt, or an empty one if it is missing or damaged."""
     try:
         receipt = read_json(path)
     except SmtError:
@@ -113,7 +118,10 @@ def _read_receipt(path: Path) -> dict[str, Any]:
 
 
 def _sizes(folder: Path) -> dict[str, int]:
-    """Notices a lost or truncated file. `smt tune` may change the weights."""
+    """The size of each file, by which a lost or truncated one is noticed.
+
+    The weights count as empty, since `smt tune` may change them.
+    """
     return {
         path.relative_to(folder).as_posix(): 0 if path.name == WEIGHTS else path.stat().st_size
         for path in sorted(folder.rglob("[!.]*"))
@@ -134,14 +142,16 @@ def anonymous_mb() -> float:
 def metered() -> Iterator[dict[str, float]]:
     """Yields a dict that holds the block's costs once it ends."""
     costs: dict[str, float] = {}
-    peak, ended = anonymous_mb(), threading.Event()
+    peak = anonymous_mb()
+    ended = threading.Event()
 
     def sample() -> None:
         nonlocal peak
         while not ended.wait(_SAMPLE_SECONDS):
             peak = max(peak, anonymous_mb())
 
-    wall, cpu = time.monotonic(), time.process_time()
+    wall = time.monotonic()
+    cpu = time.process_time()
     threading.Thread(target=sample, daemon=True).start()
     try:
         yield costs

@@ -36,15 +36,22 @@ def _outputs(out: Path) -> list[Path]:
 
 
 def check_inputs_survive(config: Config, inputs: Inputs) -> None:
-    """A run may read its own test set or ARPA file, since it leaves those as they are."""
-    out, test = config.out, [reader.files for reader in inputs.held_out["test"]]
+    """Refuse a run that would overwrite one of its inputs.
+
+    A run may read its own test set or ARPA file, since it leaves those as they are.
+    """
+    out = config.out
     harmless = [out / ARPA_FILE] if inputs.language_model else []
-    for number, files in enumerate(test, 1):
-        own = out / "test.src", out / f"test.ref{number if number > 1 else ''}"
-        given = files.path.resolve(), files.target_path and files.target_path.resolve()
-        harmless += [
-            a for a, b in zip(own, given, strict=True) if a.resolve() == b and not files.limit
-        ]
+    for number, reader in enumerate(inputs.held_out["test"], 1):
+        files = reader.files
+        if files.limit:  # the run would write back only a part of the set
+            continue
+        source = out / "test.src"
+        reference = out / ("test.ref" if number == 1 else f"test.ref{number}")
+        if source.resolve() == files.path.resolve():
+            harmless.append(source)
+        if files.target_path and reference.resolve() == files.target_path.resolve():
+            harmless.append(reference)
     for output in [*_outputs(out), out / STAGES]:
         if output not in harmless:
             check_outputs([output], inputs.paths)

@@ -37,6 +37,8 @@ _WITHOUT_PRIOR = 2.5  # times as far
 
 
 class Tuning(NamedTuple):
+    """The weights that tuning chose, and the record of its rounds."""
+
     weights: Weights
     metric: str
     history: list[dict[str, Any]]

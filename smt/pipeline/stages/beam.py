@@ -39,16 +39,16 @@ def choose_beam(
         return dict(zip(sources, texts_of(rehearsal.best(weights, search, sources)), strict=True))
 
     def work(_folder: Path) -> Trial:
-        wanted = translate(lines, widest.beam, widest.table_limit)
-        agreement = DevScorer("chrf", [[*wanted.values()]], None)
-        found: dict[str, str] = {}
+        wide = translate(lines, widest.beam, widest.table_limit)
+        agreement = DevScorer("chrf", [[*wide.values()]], None)
+        narrow: dict[str, str] = {}
         chosen = widest.beam
         scores = {}
         for beam, table_limit in table_limits.items():
             # What a narrower beam has got right, a wider one would too.
-            due = [line for line in wanted if found.get(line) != wanted[line]]
-            found |= translate(due, beam, table_limit)
-            scores[str(beam)] = agreement([*found.values()])
+            differing = [line for line in wide if narrow.get(line) != wide[line]]
+            narrow |= translate(differing, beam, table_limit)
+            scores[str(beam)] = agreement([*narrow.values()])
             if scores[str(beam)] >= _SAME_ENOUGH:
                 chosen = beam
                 break
@@ -57,6 +57,5 @@ def choose_beam(
     trial = training.stages.run("beam", [assembly.identity, lines, table_limits], work).figures
     report_trial("decoder.beam", trial)
     beam = trial["chosen"]
-    return assembly.searching(
-        beam=beam, table_limit=table_limits.get(beam, widest.table_limit)
-    ), trial
+    table_limit = table_limits.get(beam, widest.table_limit)
+    return assembly.searching(beam=beam, table_limit=table_limit), trial

@@ -20,9 +20,8 @@ def calibrate_confidence(
     def work(folder: Path) -> None:
         pipeline = rehearsal.pipeline(weights)
         trusted = assembly.manifest.trusted_similarity
-        judged = [
-            judge(pipeline, own) for own in rehearsal.translations_with_memory(weights, trusted)
-        ]
+        translations = rehearsal.translations_with_memory(weights, trusted)
+        judged = [judge(pipeline, translation) for translation in translations]
         references = rehearsal.memory_sample.references[0]
         calibrate(judged, references, Calibration.shipped()).save(folder / CONFIDENCE)
 
