@@ -15,17 +15,27 @@ from smt.decode.features import REGISTRY
 from smt.decode.settings import LARGEST_BEAM, SearchSettings
 from smt.memory.names import JOURNAL, KEPT_TEXT, TRAINED
 
-MANIFEST, WEIGHTS, TRAINED_WEIGHTS = "manifest.json", "weights.json", "weights.trained.json"
+# The files and folders of a model.
+MANIFEST = "manifest.json"
+WEIGHTS = "weights.json"
+TRAINED_WEIGHTS = "weights.trained.json"  # as training left them, before any change by the user
 CONFIDENCE = "confidence.json"
-SOURCE_WORDS, TARGET_WORDS = "source-words.json", "target-words.json"
-TEXT, TABLE, NEURAL = "text", "table", "neural"
+SOURCE_WORDS = "source-words.json"
+TARGET_WORDS = "target-words.json"
+TEXT = "text"
+TABLE = "table"
+NEURAL = "neural"
 VIEWS = (NEURAL, "neural_mirrored", "neural_reverse")  # folders in NEURAL
 
 
 @dataclass(frozen=True)
 class Manifest(Stored):
-    """Format 2 may read codes as classes, and format 3 may have packed and rounded features."""
+    """What a model folder holds: its languages, its features and its search settings.
 
+    Format 2 may read codes as classes, and format 3 may have packed and rounded features.
+    """
+
+    # Format 1 called its features `ngrams`. From format 2 to 3, the manifest is only copied.
     MIGRATIONS = (lambda content: content | {"features": content["ngrams"]}, dict)
 
     source: str
@@ -71,7 +81,8 @@ def own_files(folder: Path) -> list[Path]:
         f"{TABLE}/table.json",
     ]
     patterns += [f"{TEXT}/{side}.json" for side in ("source", "target")]
-    patterns += [f"{part}/{files}" for part in parts for files in ("*.npy", "model.kenlm")]
+    for part in parts:
+        patterns += [f"{part}/*.npy", f"{part}/model.kenlm"]
     return [path for pattern in patterns for path in folder.glob(pattern)]
 
 
@@ -82,16 +93,15 @@ _VARYING = {"model.kenlm", "unigrams.npy", "buckets.npy", "levels.npy", "weights
 @contextmanager
 def replacing_model(path: Path) -> Iterator[Path]:
     """Yield a folder that becomes the model at `path`, and keeps the user's files there."""
-    old, stale = surviving_folder(path), list[str]()
+    old = surviving_folder(path)
+    stale: list[str] = []  # `atomic_folder` reads it only once the new model is written
     with atomic_folder(path, MANIFEST, stale) as folder:
         yield folder
-        dropped = (file.relative_to(old) for file in own_files(old))
         stale += [_DERIVED, CONFIDENCE]
-        stale += [
-            str(file)
-            for file in dropped
-            if file.name in _VARYING or not (folder / file.parent).exists()
-        ]
+        for old_file in own_files(old):
+            file = old_file.relative_to(old)
+            if file.name in _VARYING or not (folder / file.parent).exists():
+                stale.append(str(file))
 
 
 _DERIVED = ".derived"  # marks a model made from others, and holds the weights that it began with
@@ -100,17 +110,20 @@ _DERIVED = ".derived"  # marks a model made from others, and holds the weights t
 @contextmanager
 def derived_model(path: Path) -> Iterator[Path]:
     """A folder for an import or a triangulation, which never replaces what was trained or tuned."""
-    if (path / MANIFEST).exists():
-        marker, weights = path / _DERIVED, path / WEIGHTS
-        if not marker.is_file() or (
-            weights.exists() and marker.read_bytes() != weights.read_bytes()
-        ):
-            raise SmtError(
-                f"{path} holds a trained or tuned model. Name a new folder, or delete it."
-            )
+    if (path / MANIFEST).exists() and not _is_as_derived(path):
+        raise SmtError(f"{path} holds a trained or tuned model. Name a new folder, or delete it.")
     with replacing_model(path) as folder:
         yield folder
         shutil.copyfile(folder / WEIGHTS, folder / _DERIVED)
+
+
+def _is_as_derived(folder: Path) -> bool:
+    """Whether a model was made from others, and has not been tuned since."""
+    marker = folder / _DERIVED
+    weights = folder / WEIGHTS
+    if not marker.is_file():
+        return False
+    return not weights.exists() or marker.read_bytes() == weights.read_bytes()
 
 
 def find_model(path: Path) -> Path:

@@ -23,8 +23,14 @@ class PriorWeights(Stored):
 
     def means(self, without: Collection[str] = ()) -> dict[str, float]:
         """Each feature's mean weight, over the pairs that have none of some languages."""
-        kept = [own for name, own in self.pairs.items() if not set(name.split()) & set(without)]
-        return {feature: round(fmean(own[feature] for own in kept), 3) for feature in kept[0]}
+        kept = []
+        for name, weights in self.pairs.items():
+            if set(name.split()).isdisjoint(without):
+                kept.append(weights)
+        means = {}
+        for feature in kept[0]:
+            means[feature] = round(fmean(weights[feature] for weights in kept), 3)
+        return means
 
 
 def from_prior(initial: Mapping[str, float], prior: Mapping[str, float]) -> dict[str, float]:

@@ -24,22 +24,31 @@ def _check_same(what: str, first: str, second: str) -> None:
         )
 
 
+def _language_models(models: list[Model]) -> dict[str, Path]:
+    """The folders of the models' word n-grams, by their new names: lm, lm_2, lm_3 and so on."""
+    folders: dict[str, Path] = {}
+    for model in models:
+        for name, kind in model.manifest.features.items():
+            if kind == "words":
+                new_name = f"lm_{len(folders) + 1}" if folders else "lm"
+                folders[new_name] = model.folder / name
+    return folders
+
+
 def triangulate_models(
     first: Model, second: Model, direct: Model | None, output: Path, keep: int, workers: Workers
 ) -> None:
-    """The result has Moses' untuned weights, and the language models of its target language."""
-    source, target = first.manifest.source, second.manifest.target
+    """Join two models through their pivot language, and store the result in `output`.
+
+    It has Moses' untuned weights, and the language models of its target language.
+    """
+    source = first.manifest.source
+    target = second.manifest.target
     _check_same("the pivot languages", first.manifest.target, second.manifest.source)
     if direct:
         _check_same("the source languages", source, direct.manifest.source)
         _check_same("the target languages", target, direct.manifest.target)
-    models = [
-        model.folder / name
-        for model in ([second, direct] if direct else [second])
-        for name, kind in model.manifest.features.items()
-        if kind == "words"
-    ]
-    ngrams = {f"lm_{n}" if n > 1 else "lm": path for n, path in enumerate(models, 1)}
+    ngrams = _language_models([second, direct] if direct else [second])
     with names.derived_model(output) as folder:
         for name in (names.TABLE, names.TEXT):
             (folder / name).mkdir()
@@ -56,8 +65,12 @@ def triangulate_models(
         TextModel(first.text.source, second.text.target).save(folder / names.TEXT)
         for name, path in ngrams.items():
             shutil.copytree(path, folder / name)
-        kinds, like = dict.fromkeys(ngrams, "words"), first.manifest
-        Manifest(source, target, kinds, like.search.widened(), like.rewrites_unknown).save(
-            folder / names.MANIFEST
+        manifest = Manifest(
+            source=source,
+            target=target,
+            features=dict.fromkeys(ngrams, "words"),
+            search=first.manifest.search.widened(),
+            rewrites_unknown=first.manifest.rewrites_unknown,
         )
+        manifest.save(folder / names.MANIFEST)
         save_weights(folder, Model(folder).initial_weights())
