@@ -28,6 +28,8 @@ Decode = Callable[[Array, Sequence[int]], Iterable[NbestList]]  # weights, numbe
 
 
 class Tuned(NamedTuple):
+    """The weights that tuning ends with, and how it came to them."""
+
     weights: Array
     history: list[dict[str, Any]]  # one entry per decode; iteration 0 has the starting weights
 
