@@ -13,7 +13,7 @@ from smt.phrases.pairs import PhraseList
 from smt.text.escapes import from_entities
 
 SENTENCE, SOURCE_START, SOURCE_END, TARGET_START, TARGET_END = range(5)  # the columns of a span
-NOWHERE = 2**62
+NOWHERE = 2**62  # beyond every position, so that `min` passes over it
 
 
 class LinkedSide(NamedTuple):
@@ -27,30 +27,41 @@ class LinkedSide(NamedTuple):
 
 
 class LinkIndex(NamedTuple):
+    """The word alignment of some sentence pairs, indexed from either language."""
+
     source: LinkedSide
     target: LinkedSide
 
 
 def index_links(source: Ragged, target: Ragged, alignment: Ragged) -> LinkIndex:
+    """Check the sentences' links, drop repeated ones, and index the rest."""
     sentence = owners_of(alignment.lengths())
     links = alignment.values.reshape(-1, 2)
-    sources, targets = links[:, 0], links[:, 1]
+    sources = links[:, 0]
+    targets = links[:, 1]
     outside = (sources >= source.lengths()[sentence]) | (targets >= target.lengths()[sentence])
     if outside.any() or (links < 0).any():
         raise SmtError("a link lies outside its sentence pair. Align the same tokens again.")
-    keys = np.sort((sources + source.offsets[sentence]) << 32 | targets + target.offsets[sentence])
+
+    # Count positions through all sentences, and sort the links as one number each.
+    sources = sources + source.offsets[sentence]
+    targets = targets + target.offsets[sentence]
+    keys = np.sort((sources << 32) | targets)
     keys = keys[np.diff(keys, prepend=-1) > 0]
-    sources, targets = keys >> 32, keys & 0xFFFFFFFF
-    return LinkIndex(_side(source, sources, targets), _side(target, targets, sources))
+    sources = keys >> 32
+    targets = keys & 0xFFFFFFFF
+    return LinkIndex(_index_side(source, sources, targets), _index_side(target, targets, sources))
 
 
-def _side(text: Ragged, own: Array, other: Array) -> LinkedSide:
+def _index_side(text: Ragged, linked: Array, linked_to: Array) -> LinkedSide:
+    """Link `i` joins position `linked[i]` of the text to `linked_to[i]` of its translation."""
     size = len(text.values)
-    lowest, highest = np.full(size, NOWHERE), np.full(size, -1)
-    np.minimum.at(lowest, own, other)
-    np.maximum.at(highest, own, other)
-    before = offsets_of(np.bincount(own, minlength=size))
-    return LinkedSide(text.offsets, own, lowest, highest, before)
+    lowest = np.full(size, NOWHERE)
+    np.minimum.at(lowest, linked, linked_to)
+    highest = np.full(size, -1)
+    np.maximum.at(highest, linked, linked_to)
+    links_before = offsets_of(np.bincount(linked, minlength=size))
+    return LinkedSide(text.offsets, linked, lowest, highest, links_before)
 
 
 @inline_kernel
@@ -70,14 +81,20 @@ def widen(side: LinkedSide, sentence: int, low: int, high: int) -> tuple[int, in
 
 @lean_kernel
 def _find_spans(source: LinkedSide, target: LinkedSide, limit: int, spans: Array) -> int:
-    """Count the consistent spans, and write as many as there is room for."""
+    """Count the consistent spans, and write as many as there is room for.
+
+    The target span from `start` to `end` is linked to the source words from `low` to `high`. If
+    those have no other links, they are its translation, with or without unlinked neighbours.
+    """
     count = 0
     for sentence in range(len(target.offsets) - 1):
         stop = target.offsets[sentence + 1]
         for start in range(target.offsets[sentence], stop):
-            low, high = NOWHERE, -1
+            low = NOWHERE
+            high = -1
             for end in range(start + 1, min(start + limit, stop) + 1):
-                low, high = min(low, target.lowest[end - 1]), max(high, target.highest[end - 1])
+                low = min(low, target.lowest[end - 1])
+                high = max(high, target.highest[end - 1])
                 if high < 0 or high - low >= limit:
                     continue
                 if links_within(source, low, high + 1) != links_within(target, start, end):
@@ -87,8 +104,10 @@ def _find_spans(source: LinkedSide, target: LinkedSide, limit: int, spans: Array
                     for right in range(high + 1, min(last + 1, left + limit) + 1):
                         if count < len(spans):
                             spans[count, SENTENCE] = sentence
-                            spans[count, SOURCE_START], spans[count, SOURCE_END] = left, right
-                            spans[count, TARGET_START], spans[count, TARGET_END] = start, end
+                            spans[count, SOURCE_START] = left
+                            spans[count, SOURCE_END] = right
+                            spans[count, TARGET_START] = start
+                            spans[count, TARGET_END] = end
                         count += 1
     return count
 
@@ -107,8 +126,10 @@ def consistent_spans(aligned: LinkIndex, max_length: int) -> Array:
 @lean_kernel
 def _check_spans(source: LinkedSide, target: LinkedSide, spans: Array, consistent: Array) -> None:
     for row in range(len(spans)):
-        left, right = spans[row, SOURCE_START], spans[row, SOURCE_END]
-        start, end = spans[row, TARGET_START], spans[row, TARGET_END]
+        left = spans[row, SOURCE_START]
+        right = spans[row, SOURCE_END]
+        start = spans[row, TARGET_START]
+        end = spans[row, TARGET_END]
         links = links_within(target, start, end)
         inside = links > 0 and links == links_within(source, left, right)
         for position in range(start, end):
@@ -117,23 +138,29 @@ def _check_spans(source: LinkedSide, target: LinkedSide, spans: Array, consisten
 
 
 def are_consistent(aligned: LinkIndex, spans: Array) -> Array:
+    """Whether each pair of spans holds a link, and has none that leads outside it."""
     consistent = np.empty(len(spans), np.bool_)
     _check_spans(aligned.source, aligned.target, spans, consistent)
     return consistent
 
 
 def span_phrases(source: Ragged, target: Ragged, spans: Array) -> tuple[PhraseList, PhraseList]:
-    left, start = spans[:, SOURCE_START], spans[:, TARGET_START]
+    """The source and the target phrase of each pair of spans."""
+    source_lengths = spans[:, SOURCE_END] - spans[:, SOURCE_START]
+    target_lengths = spans[:, TARGET_END] - spans[:, TARGET_START]
     return (
-        PhraseList.of(source.values, left, spans[:, SOURCE_END] - left),
-        PhraseList.of(target.values, start, spans[:, TARGET_END] - start),
+        PhraseList.of(source.values, spans[:, SOURCE_START], source_lengths),
+        PhraseList.of(target.values, spans[:, TARGET_START], target_lengths),
     )
 
 
 def punctuation_marks(words: Iterable[str]) -> Array:
     """Which words consist of punctuation alone, whether or not Moses' tokenizer escaped them."""
-    categories = (map(unicodedata.category, from_entities(word)) for word in words)
-    return np.array([all(kind[0] == "P" for kind in kinds) for kinds in categories], np.bool_)
+    return np.array([_is_punctuation(from_entities(word)) for word in words], np.bool_)
+
+
+def _is_punctuation(word: str) -> bool:
+    return all(unicodedata.category(character)[0] == "P" for character in word)
 
 
 def respects_punctuation(

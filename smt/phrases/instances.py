@@ -35,6 +35,8 @@ SOURCE_LENGTH, TARGET_LENGTH, ORIENTATION, ALIGNMENTS = range(4 * BYTES, 4 * BYT
 
 @dataclass(frozen=True)
 class AlignedCorpus:
+    """A parallel text as word ids, with one or more word alignments of it."""
+
     source: Ragged
     target: Ragged
     alignments: list[Ragged]
@@ -42,6 +44,7 @@ class AlignedCorpus:
     marks: tuple[Array, Array] | None  # which words are punctuation, if phrases must respect it
 
     def origins(self, sentences: Array) -> Array:
+        """Which of the joined corpora each sentence comes from."""
         return np.searchsorted(self.ends, sentences, "right")
 
 
@@ -60,15 +63,20 @@ class InstanceBatch(NamedTuple):
 def _blocks(
     corpus: AlignedCorpus, shard: range
 ) -> Iterator[tuple[range, Ragged, Ragged, list[LinkIndex]]]:
+    """Each block's rows, source and target sentences, and links under every alignment."""
     for block in shards(len(shard), BLOCK):
         rows = shard[block.start : block.stop]
-        source, target = corpus.source.slice(rows), corpus.target.slice(rows)
-        links = [index_links(source, target, each.slice(rows)) for each in corpus.alignments]
-        yield rows, source, target, links
+        source = corpus.source.slice(rows)
+        target = corpus.target.slice(rows)
+        alignments = [index_links(source, target, links.slice(rows)) for links in corpus.alignments]
+        yield rows, source, target, alignments
 
 
 def _extract(corpus: AlignedCorpus, max_length: int, shard: range) -> Iterator[InstanceBatch]:
-    """An instance that several alignments yield counts once, with the links of the first."""
+    """Extract a shard's instances, by block and by alignment.
+
+    An instance that several alignments yield counts once, with the links of the first.
+    """
     for rows, source, target, alignments in _blocks(corpus, shard):
         for number, aligned in enumerate(alignments):
             spans = consistent_spans(aligned, max_length)
@@ -85,12 +93,11 @@ def _extract(corpus: AlignedCorpus, max_length: int, shard: range) -> Iterator[I
 
 
 def count_word_pairs(corpus: AlignedCorpus, shard: range) -> tuple[Array, Array]:
-    keys = [
-        part
-        for _, source, target, alignments in _blocks(corpus, shard)
-        for aligned in alignments
-        for part in word_pairs(source, target, aligned)
-    ]
+    """The distinct keys of a shard's `word_pairs`, and how often each occurs."""
+    keys: list[Array] = []
+    for _, source, target, alignments in _blocks(corpus, shard):
+        for aligned in alignments:
+            keys.extend(word_pairs(source, target, aligned))
     return np.unique(np.concatenate(keys), return_counts=True)
 
 
@@ -98,13 +105,15 @@ def by_target(batch: InstanceBatch) -> tuple[Array, Array]:
     """Rows of target hash, source hash and sentence, and their buckets."""
     rows = np.empty((len(batch.spans), 5), np.uint32)
     hashes = rows[:, :4].view(np.uint64)
-    hashes[:, 0], hashes[:, 1] = hash_phrases(batch.target), hash_phrases(batch.source)
+    hashes[:, 0] = hash_phrases(batch.target)
+    hashes[:, 1] = hash_phrases(batch.source)
     rows[:, 4] = batch.spans[:, SENTENCE] + batch.rows.start
     return rows, bucket_of(hashes[:, 0])
 
 
 @lean_kernel
 def _set_links(aligned: LinkIndex, source: PhraseList, target: PhraseList, rows: Array) -> None:
+    """Write each instance's link matrix, as in `PhrasePairs.links`, from column LINKS on."""
     links_before = aligned.source.links_before
     for row in range(len(rows)):
         left = source.start[row]
@@ -119,16 +128,18 @@ def by_source(
 ) -> tuple[Array, Array]:
     """Rows with all that scoring needs, and their buckets."""
     rows = np.zeros((len(batch.spans), LINKS + link_width(options.max_length**2)), np.uint32)
-    small, real = rows.view(np.uint8), rows.view(np.float32)
+    row_bytes = rows.view(np.uint8)
+    row_floats = rows.view(np.float32)
     rows[:, SOURCE_AT] = batch.source.start + corpus.source.offsets[batch.rows.start]
     rows[:, TARGET_AT] = batch.target.start + corpus.target.offsets[batch.rows.start]
-    small[:, SOURCE_LENGTH], small[:, TARGET_LENGTH] = batch.source.length, batch.target.length
-    small[:, ALIGNMENTS] = batch.alignments
+    row_bytes[:, SOURCE_LENGTH] = batch.source.length
+    row_bytes[:, TARGET_LENGTH] = batch.target.length
+    row_bytes[:, ALIGNMENTS] = batch.alignments
     for number, model in enumerate(options.reordering):
-        small[:, ORIENTATION] |= orientations(batch.aligned, batch.spans, model) << 4 * number
+        row_bytes[:, ORIENTATION] |= orientations(batch.aligned, batch.spans, model) << 4 * number
     source_weights, target_weights = lexicon.word_weights(*batch.texts, batch.aligned)
-    real[:, LEX_SOURCE] = lexical_weights(source_weights, batch.source)
-    real[:, LEX_TARGET] = lexical_weights(target_weights, batch.target)
+    row_floats[:, LEX_SOURCE] = lexical_weights(source_weights, batch.source)
+    row_floats[:, LEX_TARGET] = lexical_weights(target_weights, batch.target)
     _set_links(batch.aligned, batch.source, batch.target, rows)
     return rows, bucket_of(hash_phrases(batch.source))
 
@@ -145,6 +156,7 @@ def spill_instances(
     run_bytes: int,
     shard: range,
 ) -> list[SpilledRun]:
+    """Write a row for each instance of a shard to `folder`, in runs of about `run_bytes`."""
     runs: list[SpilledRun] = []
     held: list[tuple[Array, Array]] = []
 

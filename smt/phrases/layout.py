@@ -20,12 +20,14 @@ from smt.core.stored import Stored
 from smt.phrases.options import LONGEST_PHRASE, REORDERINGS
 from smt.phrases.pairs import ORIENTATIONS
 
-HEADER, ENTRIES, DIRECTORY = "table.json", "entries.npy", "directory.npy"
+HEADER = "table.json"
+ENTRIES = "entries.npy"
+DIRECTORY = "directory.npy"
 
 # Indicators, and the relative frequencies and orientation probabilities of rare pairs.
 _COMMON = [1, 1 / 5, 3 / 5, np.e, 1 / 2, 1 / 3, 1 / 4, 2 / 3, 1 / 6, 1 / 7, 3 / 7, 5 / 7, 1 / 9]
 COMMON_VALUES = np.array([*_COMMON, 5 / 9, 7 / 9], np.float32)
-RARE = 15
+RARE = 15  # the last four-bit code; each of the others picks one of COMMON_VALUES
 # From 1 down to -49. They are squares, so that the likeliest values are the most exact.
 ROUNDED_ZERO = 32
 _ROOTS = 1 - np.arange(256) / ROUNDED_ZERO
@@ -51,6 +53,8 @@ class TableLayout:
 
 @dataclass(frozen=True, kw_only=True)
 class TableHeader(TableLayout, Stored):
+    """What a stored table says of itself: its columns, its size and its longest phrases."""
+
     MIGRATIONS = (dict,)  # format 2 may be rounded
 
     pairs: int

@@ -17,6 +17,7 @@ _DECIMALS = 7  # of Moses' word tables, whose lexical weights we reproduce digit
 
 
 def _keys(source_words: Array | int, target_words: Array | int) -> Array:
+    """Each word pair as one number: source id above target id, both plus 1 to allow for NULL."""
     return (np.asarray(source_words, np.int64) + 1) << 32 | np.asarray(target_words, np.int64) + 1
 
 
@@ -30,6 +31,8 @@ def word_pairs(source: Ragged, target: Ragged, aligned: LinkIndex) -> list[Array
 
 
 class Lexicon(NamedTuple):
+    """The word translation probabilities in both directions, in mapped files."""
+
     keys: Mapped  # the word pairs, sorted
     probabilities: Mapped  # (pairs, 2): w(source | target), w(target | source)
 
@@ -66,7 +69,8 @@ class Lexicon(NamedTuple):
 
     def best_translations(self) -> tuple[Array, Array, Array]:
         """Each linked source word, its most linked target word, and their two probabilities."""
-        source, target = (self.keys.array >> 32) - 1, (self.keys.array & 0xFFFFFFFF) - 1
+        source = (self.keys.array >> 32) - 1
+        target = (self.keys.array & 0xFFFFFFFF) - 1
         shares = self.probabilities.array
         rows = np.lexsort((-shares[:, 0], -shares[:, 1], source))
         rows = rows[(source[rows] != NULL) & (target[rows] != NULL)]
@@ -99,6 +103,7 @@ def _multiply(word_weights: Array, phrases: PhraseList, weights: Array) -> None:
 
 
 def lexical_weights(word_weights: Array, phrases: PhraseList) -> Array:
+    """For each phrase, the product of its words' weights."""
     weights = np.empty(len(phrases.start), np.float32)
     _multiply(word_weights, phrases, weights)
     return weights

@@ -1,4 +1,8 @@
-"""Kernels that read a table's entries (see `layout`). They trust none of its bytes."""
+"""Kernels that find and decode a table's entries (see `layout` for their bytes).
+
+`data` is the bytes of all entries, and `at` a position in it. The file is not trusted: a kernel
+returns DAMAGED where the bytes make no sense.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -16,13 +20,16 @@ from smt.phrases.options import LONGEST_PHRASE
 # The columns that describe an entry. START and END are its span, in a sentence or a list of words.
 POSITION, FIRST_ROW, PAIRS, START, END = range(5)
 DAMAGED = -1  # also the result of running out of room
-_TOO_LARGE = 2**60
-_LOWEST_LOG = -100.0
+_TOO_LARGE = 2**60  # stands for a broken number, and fails every check of size
+_LOWEST_LOG = -100.0  # stands for the logarithm of 0
+_CACHE_LINE = 64  # bytes
 _COMMON_LOGS = np.log(COMMON_VALUES.astype(np.float64)).astype(np.float32)
-_COMMON_LOGS[np.float32(np.e) == COMMON_VALUES] = 1
+_COMMON_LOGS[np.float32(np.e) == COMMON_VALUES] = 1  # an indicator is exactly 1
 
 
 class Bounds(NamedTuple):
+    """The limits that a table's entries must respect. The sizes are the vocabularies'."""
+
     source_size: int
     target_size: int
     pairs: int
@@ -31,9 +38,13 @@ class Bounds(NamedTuple):
 
 
 @inline_kernel
-def _number(data: Array, at: int) -> tuple[int, int]:
-    """A whole number and the position after it. A broken one fails every check of size."""
-    number = shift = 0
+def _read_number(data: Array, at: int) -> tuple[int, int]:
+    """A whole number and the position after it.
+
+    Each byte holds seven bits, lowest first. Its eighth bit is set if another byte follows.
+    """
+    number = 0
+    shift = 0
     while 0 <= at < len(data) and shift < 56:
         number |= (data[at] & 127) << shift
         at += 1
@@ -44,45 +55,55 @@ def _number(data: Array, at: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def _header(data: Array, at: int) -> tuple[Any, int, int, int]:
+def _read_header(data: Array, at: int) -> tuple[Any, int, int, int]:
     """An entry's hash, number of pairs, and where the pairs start and end (DAMAGED if broken)."""
-    state = EMPTY_HASH
-    length, at = _number(data, at)
+    source_hash = EMPTY_HASH
+    length, at = _read_number(data, at)
     for _ in range(min(length, LONGEST_PHRASE)):
-        word, at = _number(data, at)
-        state = extend_hash(state, word)
-    pairs, at = _number(data, at)
-    size, at = _number(data, at)
-    whole = 0 < length <= LONGEST_PHRASE and 0 < pairs <= size <= len(data) - at
-    return state, pairs, at, at + size if whole else DAMAGED
+        word, at = _read_number(data, at)
+        source_hash = extend_hash(source_hash, word)
+    pairs, at = _read_number(data, at)
+    size, at = _read_number(data, at)
+    is_sound = 0 < length <= LONGEST_PHRASE and 0 < pairs <= size <= len(data) - at
+    end = at + size if is_sound else DAMAGED
+    return source_hash, pairs, at, end
 
 
 @lean_kernel
 def fill_directory(data: Array, directory: Array) -> None:
+    """Write, for each slot, the position and first row of the first entry in it or after it.
+
+    The directory's last row is no slot: it marks the end of the table.
+    """
+    slots = len(directory) - 1
     at: Any = np.int64(0)
-    row = filled = 0
+    row = 0
+    filled = 0
     while filled < len(directory):
-        key, pairs, _, end = _header(data, at)
-        slot = len(directory) - 1 if end == DAMAGED else slot_of(key, len(directory) - 1)
+        source_hash, pairs, _, end = _read_header(data, at)
+        slot = slots if end == DAMAGED else slot_of(source_hash, slots)  # no entry follows the last
         while filled <= slot:
-            directory[filled, 0], directory[filled, 1] = at, row
+            directory[filled, 0] = at
+            directory[filled, 1] = row
             filled += 1
-        at, row = end, row + pairs
+        at = end
+        row += pairs
 
 
 @inline_kernel
 def _spells(data: Array, at: int, sentence: Array, start: int, end: int) -> bool:
-    length, at = _number(data, at)
+    """Whether the phrase stored at `at` is `sentence[start:end]`."""
+    length, at = _read_number(data, at)
     same = length == end - start
     for position in range(start, end):
-        word, at = _number(data, at)
+        word, at = _read_number(data, at)
         same &= word == sentence[position]
     return same
 
 
 @inline_kernel
 def _prefetch_entries(data: Array, directory: Array, limit: int, sentence: Array) -> None:
-    """First the directory's rows for all spans, and then the bytes that those point to."""
+    """Ask the cache for every span's directory row, and then for the bytes that it points to."""
     for lines in (0, 4):
         for start in range(len(sentence)):
             wanted = EMPTY_HASH
@@ -91,12 +112,15 @@ def _prefetch_entries(data: Array, directory: Array, limit: int, sentence: Array
                 slot = slot_of(wanted, len(directory) - 1)
                 prefetch_row(directory, slot)
                 for line in range(lines):
-                    prefetch_row(data, directory[slot, 0] + 64 * line)
+                    prefetch_row(data, directory[slot, 0] + _CACHE_LINE * line)
 
 
 @lean_kernel
-def find_entries(data: Array, directory: Array, limit: int, sentence: Array, found: Array) -> int:
-    """Describe the entry of each span that has one, and return their number."""
+def find_entries(data: Array, directory: Array, limit: int, sentence: Array, entries: Array) -> int:
+    """Fill a row of `entries` for each span that is a source phrase, and return their number.
+
+    Spans have up to `limit` words, and none holds an unknown (negative) word.
+    """
     _prefetch_entries(data, directory, limit, sentence)
     count = 0
     for start in range(len(sentence)):
@@ -106,45 +130,58 @@ def find_entries(data: Array, directory: Array, limit: int, sentence: Array, fou
                 break
             wanted = extend_hash(wanted, np.int64(sentence[end - 1]))
             slot = slot_of(wanted, len(directory) - 1)
-            at, row = directory[slot, 0], directory[slot, 1]
+            at = directory[slot, 0]
+            row = directory[slot, 1]
             while at < directory[slot + 1, 0]:
-                key, pairs, _, after = _header(data, at)
+                source_hash, pairs, _, after = _read_header(data, at)
                 if after == DAMAGED:
                     return DAMAGED
-                if key == wanted and _spells(data, at, sentence, start, end):
-                    found[count, POSITION], found[count, FIRST_ROW] = at, row
-                    found[count, PAIRS], found[count, START], found[count, END] = pairs, start, end
+                if source_hash == wanted and _spells(data, at, sentence, start, end):
+                    entries[count, POSITION] = at
+                    entries[count, FIRST_ROW] = row
+                    entries[count, PAIRS] = pairs
+                    entries[count, START] = start
+                    entries[count, END] = end
                     count += 1
-                if key >= wanted:
+                if source_hash >= wanted:  # entries are sorted by hash
                     break
-                at, row = after, row + pairs
+                at = after
+                row += pairs
     return count
 
 
 @lean_kernel
-def list_entries(data: Array, at: int, stop: int, row: int, found: Array) -> int:
-    """Describe the entries between two positions, and return their number."""
+def list_entries(data: Array, at: int, stop: int, row: int, entries: Array) -> int:
+    """Fill a row of `entries` for each entry from `at` to `stop`, and return their number."""
     count = 0
     while at < stop:
-        _, pairs, _, after = _header(data, at)
-        if after == DAMAGED or count == len(found):
+        _, pairs, _, after = _read_header(data, at)
+        if after == DAMAGED or count == len(entries):
             return DAMAGED
-        found[count, POSITION], found[count, FIRST_ROW], found[count, PAIRS] = at, row, pairs
-        at, row, count = after, row + pairs, count + 1
+        entries[count, POSITION] = at
+        entries[count, FIRST_ROW] = row
+        entries[count, PAIRS] = pairs
+        count += 1
+        at = after
+        row += pairs
     return count
 
 
 @lean_kernel
-def read_sources(data: Array, bounds: Bounds, found: Array, words: Array) -> int:
-    """List the entries' source phrases in `words`, and make those their spans."""
+def read_sources(data: Array, bounds: Bounds, entries: Array, words: Array) -> int:
+    """List the entries' source phrases in `words`, and return the number of words.
+
+    Each entry's START and END are overwritten with its span in `words`.
+    """
     used = 0
-    for entry in range(len(found)):
-        length, at = _number(data, found[entry, POSITION])
+    for entry in range(len(entries)):
+        length, at = _read_number(data, entries[entry, POSITION])
         if length > bounds.longest_source:
             return DAMAGED
-        found[entry, START], found[entry, END] = used, used + length
+        entries[entry, START] = used
+        entries[entry, END] = used + length
         for _ in range(length):
-            word, at = _number(data, at)
+            word, at = _read_number(data, at)
             if word >= bounds.source_size:
                 return DAMAGED
             words[used] = word
@@ -154,11 +191,16 @@ def read_sources(data: Array, bounds: Bounds, found: Array, words: Array) -> int
 
 @inline_kernel
 def _read_links(data: Array, at: int, cells: int, targets: int, out: Matches, row: int) -> int:
+    """Decode a pair's link matrix into `out.links`, and return the position after it.
+
+    The matrix has `cells` bits, in a row of `targets` bits for each source word.
+    """
     used = out.link_offsets[row]
     end = at + (cells + 7) // 8
     if end > len(data):
         return DAMAGED
-    source = row_start = 0
+    source = 0
+    row_start = 0  # the first cell of that source word
     for byte in range(at, end):
         bits = np.int64(data[byte])
         while bits:
@@ -166,22 +208,27 @@ def _read_links(data: Array, at: int, cells: int, targets: int, out: Matches, ro
             if cell >= cells or used == len(out.links):
                 return DAMAGED
             while cell >= row_start + targets:
-                source, row_start = source + 1, row_start + targets
-            out.links[used, 0], out.links[used, 1] = source, cell - row_start
-            bits, used = bits & (bits - 1), used + 1
+                source += 1
+                row_start += targets
+            out.links[used, 0] = source
+            out.links[used, 1] = cell - row_start
+            used += 1
+            bits = bits & (bits - 1)  # clears the lowest bit that is set
     out.link_offsets[row + 1] = used
     return end
 
 
 @inline_kernel
 def _read_values(data: Array, at: int, rare_bytes: int, logs: bool, out: Matches, row: int) -> int:
+    """Decode a pair's scores and reordering probabilities, and return the position after them."""
     scores = out.scores.shape[1]
     width = scores + out.reordering.shape[1]
-    codes, at = at, at + (width + 1) // 2
+    codes = at
+    at = codes + (width + 1) // 2  # two codes to a byte, and then the rare values
     if codes == DAMAGED or at > len(data):
         return DAMAGED
     for column in range(width):
-        code = data[codes + (column >> 1)] >> 4 * (column & 1) & 15
+        code = (data[codes + (column >> 1)] >> (4 * (column & 1))) & 15
         if code != RARE:
             value = _COMMON_LOGS[code] if logs else COMMON_VALUES[code]
         elif at + rare_bytes > len(data):
@@ -207,63 +254,89 @@ def _read_values(data: Array, at: int, rare_bytes: int, logs: bool, out: Matches
 def _skip_pair(
     data: Array, at: int, source_length: int, width: int, rare_bytes: int, numbers: int
 ) -> int:
-    length, at = _number(data, at)
+    """The position after the pair that starts at `at`."""
+    length, at = _read_number(data, at)
     for _ in range(min(length, LONGEST_PHRASE)):
-        at = _number(data, at)[1]
+        at = _read_number(data, at)[1]
     codes = at + (source_length * min(length, LONGEST_PHRASE) + 7) // 8
     at = codes + (width + 1) // 2
     for byte in range(codes, min(at, len(data))):
-        at += rare_bytes * ((data[byte] & 15 == RARE) + (data[byte] >> 4 == RARE))
+        rare_codes = ((data[byte] & 15) == RARE) + ((data[byte] >> 4) == RARE)
+        at += rare_bytes * rare_codes
     for _ in range(numbers):
-        at = _number(data, at)[1]
+        at = _read_number(data, at)[1]
     return at
 
 
 @inline_kernel
 def _is_set(bits: Array, number: int) -> bool:
-    return len(bits) > 0 and bits[number >> 3] >> (number & 7) & 1 == 1
+    """Whether a bit is set. An empty array stands for no bit set."""
+    return len(bits) > 0 and ((bits[number >> 3] >> (number & 7)) & 1) == 1
+
+
+@inline_kernel
+def _read_target(data: Array, at: int, target_size: int, out: Matches, row: int) -> int:
+    """Decode a pair's target phrase into `out.words`, and return the position after it."""
+    used = out.word_offsets[row]
+    length, at = _read_number(data, at)
+    if length > min(LONGEST_PHRASE, len(out.words) - used):
+        return DAMAGED
+    for _ in range(length):
+        word, at = _read_number(data, at)
+        if word >= target_size:
+            return DAMAGED
+        out.words[used] = word
+        used += 1
+    out.word_offsets[row + 1] = used
+    return at
 
 
 @lean_kernel
 def read_pairs(
-    data: Array, bounds: Bounds, found: Array, skip: Array, logs: bool, out: Matches, numbers: Array
+    data: Array,
+    bounds: Bounds,
+    entries: Array,
+    skip: Array,
+    logs: bool,
+    out: Matches,
+    numbers: Array,
 ) -> int:
-    """Decode the pairs of the entries found, but those whose bit is set. Returns their number."""
+    """Decode the entries' pairs into `out` and `numbers`, and return how many there are.
+
+    A pair is left out if the bit of its row of the table is set in `skip`.
+    """
     width = out.scores.shape[1] + out.reordering.shape[1]
-    row = used = out.word_offsets[0] = out.link_offsets[0] = 0
-    for entry in range(len(found)):
-        _, _, at, end = _header(data, found[entry, POSITION])
-        first = found[entry, FIRST_ROW]
-        if not 0 <= first <= bounds.pairs - found[entry, PAIRS]:
+    out.word_offsets[0] = 0
+    out.link_offsets[0] = 0
+    row = 0
+    for entry in range(len(entries)):
+        _, _, at, end = _read_header(data, entries[entry, POSITION])
+        source_length = entries[entry, END] - entries[entry, START]
+        first = entries[entry, FIRST_ROW]
+        if not 0 <= first <= bounds.pairs - entries[entry, PAIRS]:
             return DAMAGED
-        stop = first + found[entry, PAIRS]
-        while stop > first and _is_set(skip, stop - 1):
+        stop = first + entries[entry, PAIRS]
+        while stop > first and _is_set(skip, stop - 1):  # no need to step over the last ones
             stop -= 1
-        for number in range(first, stop):
-            if _is_set(skip, number):
-                span = found[entry, END] - found[entry, START]
-                at = _skip_pair(data, at, span, width, bounds.rare_bytes, numbers.shape[1])
+        for table_row in range(first, stop):
+            if _is_set(skip, table_row):
+                at = _skip_pair(data, at, source_length, width, bounds.rare_bytes, numbers.shape[1])
                 continue
-            out.start[row], out.end[row] = found[entry, START], found[entry, END]
-            out.rows[row] = number
-            length, at = _number(data, at)
-            if length > min(LONGEST_PHRASE, len(out.words) - used):
+            out.start[row] = entries[entry, START]
+            out.end[row] = entries[entry, END]
+            out.rows[row] = table_row
+            at = _read_target(data, at, bounds.target_size, out, row)
+            if at == DAMAGED:
                 return DAMAGED
-            for _ in range(length):
-                word, at = _number(data, at)
-                if word >= bounds.target_size:
-                    return DAMAGED
-                out.words[used] = word
-                used += 1
-            out.word_offsets[row + 1] = used
-            cells = (found[entry, END] - found[entry, START]) * length
-            at = _read_links(data, at, cells, length, out, row)
-            at = _read_values(data, at, bounds.rare_bytes, logs, out, row)
+            target_length = out.word_offsets[row + 1] - out.word_offsets[row]
+            at = _read_links(data, at, source_length * target_length, target_length, out, row)
+            at = _read_values(data, at, bounds.rare_bytes, logs, out, row)  # passes DAMAGED on
             if at == DAMAGED:
                 return DAMAGED
             for column in range(numbers.shape[1]):
-                numbers[row, column], at = _number(data, at)
+                numbers[row, column], at = _read_number(data, at)
             row += 1
-        if at != end and stop == first + found[entry, PAIRS]:
+        read_all = stop == first + entries[entry, PAIRS]
+        if read_all and at != end:
             return DAMAGED
     return row

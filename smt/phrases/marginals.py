@@ -44,7 +44,8 @@ def count_targets(
     """
     rows = partition.read()
     target, source = rows[:, :4].view(np.uint64).T
-    targets, pairs = group(target), group(combine(source, target))
+    targets = group(target)
+    pairs = group(combine(source, target))
     counts = count_phrases(targets, pairs, rows[:, 4], corpus, by_sentence)
     shared = np.flatnonzero(counts[:, PARTNERS] > 1)
     table = np.hstack([rows[targets.first[shared], :_KEY], counts[shared]])
@@ -58,6 +59,7 @@ def _columns(table: Array) -> tuple[Array, Array]:
 
 @lean_kernel
 def _insert(keys: Array, known: Array, hashes: Array, counts: Array) -> None:
+    """Enter hashes and their counts in the hash table whose columns are `keys` and `known`."""
     for row in range(len(hashes)):
         slot = probe(keys, hashes[row], slot_of(hashes[row], len(keys)))
         keys[slot] = hashes[row]
@@ -67,6 +69,7 @@ def _insert(keys: Array, known: Array, hashes: Array, counts: Array) -> None:
 
 @lean_kernel
 def _overwrite_known(keys: Array, known: Array, hashes: Array, counts: Array) -> None:
+    """Replace the counts of each hash that the table holds by the table's."""
     for row in range(len(hashes)):
         prefetch_row(keys, slot_of(hashes[min(row + AHEAD, len(hashes) - 1)], len(keys)))
         slot = probe(keys, hashes[row], slot_of(hashes[row], len(keys)))
@@ -76,6 +79,8 @@ def _overwrite_known(keys: Array, known: Array, hashes: Array, counts: Array) ->
 
 
 class Marginals(NamedTuple):
+    """The counts over the whole corpus that scoring a part of it needs."""
+
     targets: Mapped  # an open-addressing hash table
     counts_of_counts: Array
     instances: int
@@ -84,8 +89,11 @@ class Marginals(NamedTuple):
     def merge(
         cls, counted: Iterable[tuple[Array, Array]], instances: int, folder: Path
     ) -> "Marginals":
-        listed, hashed = folder / "listed.npy", folder / "targets.npy"
-        counts_of_counts, width = np.zeros(6, np.int64), _KEY + BY_CORPUS
+        """Join the results of `count_targets` into one hash table, stored in `folder`."""
+        listed = folder / "listed.npy"
+        hashed = folder / "targets.npy"
+        counts_of_counts = np.zeros(6, np.int64)
+        width = _KEY + BY_CORPUS
         with ArrayWriter(listed, np.uint32) as writer:
             for rows, frequencies in counted:
                 writer.append(rows.reshape(-1))
@@ -103,6 +111,7 @@ class Marginals(NamedTuple):
         return cls(Mapped(hashed, np.uint32, 2), counts_of_counts, instances)
 
     def target_counts(self, hashes: Array, pair_counts: Array) -> Array:
+        """The counts of pairs' target phrases. One that is not in the table has its pair's."""
         counts = pair_counts.copy()
         _overwrite_known(*_columns(self.targets.array), hashes, counts)
         return counts

@@ -13,6 +13,8 @@ NAMED_THRESHOLDS = ("a+e", "a-e")
 
 @dataclass(frozen=True)
 class PhraseOptions:
+    """How phrase pairs are extracted, scored, pruned and stored."""
+
     max_length: int = 7
     smoothing: str = "none"
     reordering: tuple[str, ...] = ("word",)

@@ -42,6 +42,8 @@ class PhraseList(NamedTuple):
 
 
 class PhrasePairs(NamedTuple):
+    """Phrase pairs with their links and scores. Row `i` of every field belongs to pair `i`."""
+
     source: PhraseList
     target: PhraseList
     links: Array  # uint32 (n, any): bit `source position * target length + target position`
@@ -54,6 +56,7 @@ class PhrasePairs(NamedTuple):
 
 
 def link_width(bits: int) -> int:
+    """How many uint32 columns hold a link matrix of so many bits."""
     return (bits + 31) // 32
 
 

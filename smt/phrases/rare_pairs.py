@@ -11,7 +11,7 @@ from smt.core.counts import FALLBACK_DISCOUNTS, Discounts, kneser_ney_discounts
 from smt.core.kernels import inline_kernel, lean_kernel
 from smt.phrases.marginals import INSTANCES, PARTNERS
 
-_EPSILON = 1e-3
+_EPSILON = 1e-3  # the e of the thresholds a+e and a-e
 
 
 def estimate_discounts(counts_of_counts: Array) -> Discounts | None:
@@ -47,13 +47,16 @@ def _log_choose(total: int, chosen: int) -> float:
 
 @lean_kernel
 def _fisher(both: Array, source: Array, target: Array, total: int, results: Array) -> None:
+    """-ln of the chance that phrases in `s` and `t` of `total` sentences share `both` or more."""
     for row in range(len(results)):
-        s, t = source[row], target[row]
+        s = source[row]
+        t = target[row]
         least = max(both[row], s + t - total)
         log_first = _log_choose(s, least) + _log_choose(total - s, t - least)
         log_first -= _log_choose(total, t)
         # The hypergeometric tail, in multiples of its first term.
-        term = tail = 1.0
+        term = 1.0
+        tail = 1.0
         for k in range(least, min(s, t)):
             term *= (s - k) / (k + 1) * (t - k) / (total - s - t + k + 1)
             tail += term

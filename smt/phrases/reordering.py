@@ -25,9 +25,15 @@ from smt.phrases.extract import (
 )
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
-_TOP_LEFT, _TOP_RIGHT, _BOTTOM_LEFT, _BOTTOM_RIGHT = 1, 2, 4, 8
-_ALL_CORNERS = 15
-_ADDED_COUNT = 0.5
+
+# The bits of a cell: which corners of a link or block lie in it.
+_TOP_LEFT = 1
+_TOP_RIGHT = 2
+_BOTTOM_LEFT = 4
+_BOTTOM_RIGHT = 8
+_ALL_CORNERS = _TOP_LEFT | _TOP_RIGHT | _BOTTOM_LEFT | _BOTTOM_RIGHT
+
+_ADDED_COUNT = 0.5  # to each orientation, so that an unseen one stays possible
 
 
 class CornerGrids(NamedTuple):
@@ -49,6 +55,7 @@ def _empty_grids(source: LinkedSide, target: LinkedSide) -> CornerGrids:
 
 
 def _mark_links(source: LinkedSide, target: LinkedSide, grids: CornerGrids) -> None:
+    """The word model: a link is a block of one cell, which holds all four corners."""
     sentence = np.searchsorted(source.offsets, source.linked, "right") - 1
     rows = grids.origin[sentence] + target.linked * grids.stride[sentence]
     grids.cells[rows + source.linked] = _ALL_CORNERS
@@ -56,13 +63,16 @@ def _mark_links(source: LinkedSide, target: LinkedSide, grids: CornerGrids) -> N
 
 @lean_kernel
 def _mark_blocks(source: LinkedSide, target: LinkedSide, grids: CornerGrids) -> None:
+    """The hierarchical model: mark the corners of every consistent block, however long."""
     for sentence in range(len(grids.origin)):
         stop = target.offsets[sentence + 1]
         for start in range(target.offsets[sentence], stop):
-            low, high = NOWHERE, -1
+            low = NOWHERE
+            high = -1
             top = grids.origin[sentence] + start * grids.stride[sentence]
             for end in range(start + 1, stop + 1):
-                low, high = min(low, target.lowest[end - 1]), max(high, target.highest[end - 1])
+                low = min(low, target.lowest[end - 1])
+                high = max(high, target.highest[end - 1])
                 if high < 0:
                     continue
                 if links_within(source, low, high + 1) != links_within(target, start, end):
@@ -79,6 +89,7 @@ def _mark_blocks(source: LinkedSide, target: LinkedSide, grids: CornerGrids) -> 
 
 @inline_kernel
 def _orientation(in_order: int, swapped: int) -> int:
+    """Monotone or swap if just one of the two corners has a neighbour; else discontinuous."""
     if (in_order > 0) == (swapped > 0):
         return DISCONTINUOUS
     return MONOTONE if in_order else SWAP
@@ -88,10 +99,13 @@ def _orientation(in_order: int, swapped: int) -> int:
 def _read_corners(grids: CornerGrids, spans: Array, codes: Array) -> None:
     cells = grids.cells
     for row in range(len(spans)):
-        origin, stride = grids.origin[spans[row, SENTENCE]], grids.stride[spans[row, SENTENCE]]
+        origin = grids.origin[spans[row, SENTENCE]]
+        stride = grids.stride[spans[row, SENTENCE]]
+        # The rows and columns just outside the pair.
         above = origin + (spans[row, TARGET_START] - 1) * stride
         below = origin + spans[row, TARGET_END] * stride
-        left, right = spans[row, SOURCE_START] - 1, spans[row, SOURCE_END]
+        left = spans[row, SOURCE_START] - 1
+        right = spans[row, SOURCE_END]
         before = _orientation(
             cells[above + left] & _BOTTOM_RIGHT, cells[above + right] & _BOTTOM_LEFT
         )
@@ -110,6 +124,7 @@ def orientations(aligned: LinkIndex, spans: Array, model: str) -> Array:
 
 
 def orientation_probabilities(tallies: Array, counts: Array) -> Array:
+    """Smoothed p(orientation | pair), from (pairs, 3) tallies and each pair's count."""
     shares = (tallies + _ADDED_COUNT) / (counts[:, None] + 3 * _ADDED_COUNT)
     # Round to the six digits that Moses prints, as float32 could tip the last one. The few
     # values that rare pairs have print correctly as they are.

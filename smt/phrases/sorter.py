@@ -10,14 +10,18 @@ from smt.core.spill import Partitions, bucket_of, write_run
 from smt.core.workers import Workers
 from smt.phrases.pairs import PhraseList, PhrasePairs, hash_phrases
 
-_PLACES, _TAG, _VALUES = 8, 8, 9  # a row: four int64 that place the words, tag, values, links
+# The uint32 columns of a spilled pair. Its words lie in a file of their own.
+_PLACES = 8  # the first eight are four int64: start and length of the source, and of the target
+_TAG = _PLACES
+_VALUES = _TAG + 1  # the values start here, and the links follow them
 
 
 def by_source_phrase(
     tagged: Iterable[tuple[PhrasePairs, int]], scratch: Path, workers: Workers
 ) -> Iterator[tuple[PhrasePairs, Array]]:
     """Take all pairs now, and yield partitions of them with their tags, in the order of hashes."""
-    runs, width = [], 0
+    runs = []
+    width = 0
     with ArrayWriter(scratch / "words.npy", np.int32) as pool:
         for pairs, tag in tagged:
             places = []
@@ -26,7 +30,7 @@ def by_source_phrase(
                 pool.append(phrases.words)
             tags = np.full((len(pairs.values), 1), tag, np.uint32)
             columns = [np.column_stack(places), tags, pairs.values, pairs.links]
-            rows = np.hstack([np.ascontiguousarray(each).view(np.uint32) for each in columns])
+            rows = np.hstack([np.ascontiguousarray(part).view(np.uint32) for part in columns])
             runs.append(write_run(scratch, rows, bucket_of(hash_phrases(pairs.source))))
             width = pairs.values.shape[1]
     words = load_array(scratch / "words.npy", np.int32)

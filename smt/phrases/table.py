@@ -28,8 +28,9 @@ class Listing(NamedTuple):
     numbers: Array
 
     def phrases(self) -> tuple[PhraseList, PhraseList]:
-        start, end = self.matches.start, self.matches.end
-        source = PhraseList.of(self.source_words, start, end - start)
+        """The source and the target phrase of each pair."""
+        lengths = self.matches.end - self.matches.start
+        source = PhraseList.of(self.source_words, self.matches.start, lengths)
         return source, PhraseList.between(self.matches.words, self.matches.word_offsets)
 
     def renumbered(self, source_ids: Array, target_ids: Array) -> "Listing":
@@ -45,18 +46,25 @@ class Listing(NamedTuple):
 
 
 class PhraseTable:
+    """Finds the translations of source phrases in a stored table, or lists all its pairs.
+
+    An entry is one source phrase with its pairs. A row is a pair's number in the whole table.
+    """
+
     def __init__(self, folder: Path, source_size: int, target_size: int) -> None:
         """The sizes are those of the vocabularies: no word id beyond them is ever returned."""
         self.folder = folder
-        self.layout = header = TableHeader.load(folder / HEADER)
-        self.score_names, self.reordering = header.score_names, tuple(header.reordering)
+        header = TableHeader.load(folder / HEADER)
+        self.layout = header
+        self.score_names = header.score_names
+        self.reordering = tuple(header.reordering)
         self.max_length: int = max(header.longest_source, header.longest_target)
         self._bounds = Bounds(
-            source_size,
-            target_size,
-            header.pairs,
-            header.longest_source,
-            1 if header.rounded else 4,
+            source_size=source_size,
+            target_size=target_size,
+            pairs=header.pairs,
+            longest_source=header.longest_source,
+            rare_bytes=1 if header.rounded else 4,
         )
         self._data = load_array(folder / ENTRIES, np.uint8, readonly=True)
         self._directory = load_array(folder / DIRECTORY, np.int64, 2, readonly=True)
@@ -77,26 +85,29 @@ class PhraseTable:
 
         `skip` has a bit for each row of the table, set if the pair is to be left out.
         """
-        return self._read(self._find_spans(sentence), True, skip)[0]
+        matches, _ = self._read(self._find_spans(sentence), logs=True, skip=skip)
+        return matches
 
     def has_entry(self, word: Array) -> bool:
         return len(self._find_spans(word)) > 0
 
     def _find_spans(self, sentence: Array) -> Array:
+        """The entry of each span of the sentence that has one, in the columns of `lookup`."""
         sentence = np.array(sentence, np.int32)
         limit = self._bounds.longest_source
-        found = np.empty((len(sentence) * limit, 5), np.int64)
-        count = lookup.find_entries(self._data, self._directory, limit, sentence, found)
-        return found[: self._checked(count)]
+        entries = np.empty((len(sentence) * limit, 5), np.int64)
+        count = lookup.find_entries(self._data, self._directory, limit, sentence, entries)
+        return entries[: self._checked(count)]
 
     def find(self, phrases: PhraseList) -> tuple[Array, Array]:
         """Which of some source phrases have an entry, and those entries."""
         words, start, length = phrases.packed()
-        found = self._find_spans(np.insert(words, start, UNKNOWN))
+        # Search them as one sentence, with an unknown word before each that no span can cross.
+        entries = self._find_spans(np.insert(words, start, UNKNOWN))
         start = start + np.arange(1, len(start) + 1)
-        phrase = np.searchsorted(start, found[:, START], "right") - 1
-        whole = found[:, END] - found[:, START] == length[phrase]
-        return phrase[whole], found[whole]
+        phrase = np.searchsorted(start, entries[:, START], "right") - 1
+        whole = entries[:, END] - entries[:, START] == length[phrase]
+        return phrase[whole], entries[whole]
 
     def examples(self, row: int) -> list[int]:
         """The first and last training sentence (from 0) that a pair came from, if stored."""
@@ -106,7 +117,11 @@ class PhraseTable:
         listing = self.read(self.entries(range(slot, slot + 1)))
         at = self.layout.number_names.index(EXAMPLES[0])
         numbers = listing.numbers[listing.matches.rows == row, at : at + 2].tolist()
-        return sorted({first - 1 + d for first, gap in numbers if first for d in (0, gap)})
+        sentences: set[int] = set()
+        for first, to_last in numbers:
+            if first:  # stored from 1, with 0 for none
+                sentences.update((first - 1, first - 1 + to_last))
+        return sorted(sentences)
 
     def pieces(self) -> list[range]:
         """Ranges of the directory that cover the table, each a fair sample of source phrases."""
@@ -114,31 +129,35 @@ class PhraseTable:
 
     def entries(self, slots: range) -> Array:
         """Where the entries of a piece lie, in the columns of `lookup`."""
-        (at, row), (stop, end_row) = self._directory[[slots.start, slots.stop]].tolist()
+        at, row = self._directory[slots.start].tolist()
+        stop, end_row = self._directory[slots.stop].tolist()
         if not 0 <= row <= end_row <= len(self):
             self._checked(DAMAGED)
-        found = np.zeros((end_row - row, 5), np.int64)
-        return found[: self._checked(lookup.list_entries(self._data, at, stop, row, found))]
+        entries = np.zeros((end_row - row, 5), np.int64)
+        return entries[: self._checked(lookup.list_entries(self._data, at, stop, row, entries))]
 
     def sources(self, entries: Array) -> PhraseList:
+        """The entries' source phrases. Overwrites each entry's START and END with their spans."""
         words = np.empty(len(entries) * self._bounds.longest_source, np.int32)
         used = self._checked(lookup.read_sources(self._data, self._bounds, entries, words))
         return PhraseList.of(words[:used], entries[:, START], entries[:, END] - entries[:, START])
 
     def read(self, entries: Array) -> Listing:
+        """All pairs of some entries."""
         return Listing(self.sources(entries).words, *self._read(entries, logs=False))
 
     def __iter__(self) -> Iterator[Listing]:
         return (self.read(self.entries(piece)) for piece in self.pieces())
 
-    def _read(self, found: Array, logs: bool, skip: Array = _SKIP_NONE) -> tuple[Matches, Array]:
-        if found[:, PAIRS].max(initial=0) > len(self):
+    def _read(self, entries: Array, logs: bool, skip: Array = _SKIP_NONE) -> tuple[Matches, Array]:
+        """Decode the entries' pairs and whole numbers, again with more room if links need it."""
+        if entries[:, PAIRS].max(initial=0) > len(self):
             self._checked(DAMAGED)
-        count = int(found[:, PAIRS].sum())
+        count = int(entries[:, PAIRS].sum())
         numbers = np.empty((count, len(self.layout.number_names)), np.int64)
         for links_per_pair in (self.max_length, self.max_length**2):  # the first nearly always
             out = self._room(count, links_per_pair)
-            result = lookup.read_pairs(self._data, self._bounds, found, skip, logs, out, numbers)
+            result = lookup.read_pairs(self._data, self._bounds, entries, skip, logs, out, numbers)
             if result != DAMAGED:
                 break
         return out.head(self._checked(result)), numbers[:result]
@@ -159,6 +178,7 @@ class PhraseTable:
         )
 
     def _checked(self, result: int) -> int:
+        """A kernel's result, or an error if it is DAMAGED."""
         if result == DAMAGED:
             raise damaged(self.folder / ENTRIES, "an entry cannot be read")
         return result

@@ -31,9 +31,10 @@ __all__ = ["TableWithWords", "triangulate"]
 
 DIRECT_WEIGHT = 0.7  # of a direct table, where both know a source phrase
 _LAYOUT = TableLayout(list(STANDARD_SCORES), ["word"])
-_SCORES, _P_TARGET = len(STANDARD_SCORES), STANDARD_SCORES.index("p_target")
-_PIVOTED, _DIRECT = range(2)
-_PATHS_AT_ONCE = 500_000
+_SCORES = len(STANDARD_SCORES)
+_P_TARGET = STANDARD_SCORES.index("p_target")
+_PIVOTED, _DIRECT = range(2)  # the tags that say where a pair came from
+_PATHS_AT_ONCE = 500_000  # bounds the memory of a job
 
 
 class _PivotPaths(NamedTuple):
@@ -54,16 +55,18 @@ def triangulate(
     """Store the table in `folder`, and return its source and target vocabulary."""
     if keep < 1:
         raise UsageError(f"cannot keep {keep} translations of a phrase. Give 1 or more.")
-    if any(len(each.table.score_names) < _SCORES for each in (first, second, direct) if each):
-        raise SmtError("a table lacks Moses' four phrase scores. Use models that have them.")
+    for given in (first, second, direct):
+        if given and len(given.table.score_names) < _SCORES:
+            raise SmtError("a table lacks Moses' four phrase scores. Use models that have them.")
     workers = (workers or Workers()).local()
     source = Vocabulary(first.source.words + (direct.source.words if direct else []))
     target = Vocabulary(second.target.words + (direct.target.words if direct else []))
-    bridge = partial(_bridge, first.table, second.table, second.source.encode(first.target.words))
+    pivot_ids = second.source.encode(first.target.words)
+    bridge = partial(_bridge, first.table, second.table, pivot_ids, keep)
 
     def tagged() -> Iterator[tuple[PhrasePairs, int]]:
         bridged = 0
-        for parts in workers.map(partial(bridge, keep), first.table.pieces(), "triangulating"):
+        for parts in workers.map(bridge, first.table.pieces(), "triangulating"):
             bridged += len(parts)
             yield from ((pairs, _PIVOTED) for pairs in parts)
         if not bridged:
@@ -72,9 +75,10 @@ def triangulate(
                 "The first model must translate into the language that the second translates from."
             )
         if direct:
-            ids = source.encode(direct.source.words), target.encode(direct.target.words)
+            source_ids = source.encode(direct.source.words)
+            target_ids = target.encode(direct.target.words)
             for listing in direct.table:
-                pairs = listing.renumbered(*ids).pairs()
+                pairs = listing.renumbered(source_ids, target_ids).pairs()
                 yield pairs._replace(values=_standard_values(direct.table, listing)), _DIRECT
 
     with workers.scratch() as scratch:
@@ -96,26 +100,43 @@ def _standard_values(table: PhraseTable, listing: Listing) -> Array:
 def _bridge(
     first: PhraseTable, second: PhraseTable, pivot_ids: Array, keep: int, piece: range
 ) -> list[PhrasePairs]:
+    """The source-target pairs that a piece of the first table leads to, in batches.
+
+    `pivot_ids` takes the first table's target words to the second's source words.
+    """
     left = first.read(first.entries(piece))
     sources, pivots = left.phrases()
-    same = group(hash_phrases(pivots))
-    known, entries = second.find(pivots.take(same.first)._replace(words=pivot_ids[pivots.words]))
-    right = second.read(entries)
-    onward = np.zeros(len(same.first), np.int64)
-    onward[known] = entries[:, PAIRS]
-    starts, sizes = offsets_of(onward)[same.of], onward[same.of]
 
-    # Work through whole source phrases, about _PATHS_AT_ONCE paths at a time.
-    openings = np.flatnonzero(np.diff(sources.start, prepend=-1))
-    batch = offsets_of(sizes)[openings] // _PATHS_AT_ONCE
-    cuts = [*openings[np.diff(batch, prepend=-1) > 0].tolist(), len(sizes)]
-    values = _standard_values(first, left), _standard_values(second, right)
+    # Look each distinct pivot phrase up once.
+    by_pivot = group(hash_phrases(pivots))
+    distinct_pivots = pivots.take(by_pivot.first)._replace(words=pivot_ids[pivots.words])
+    known, entries = second.find(distinct_pivots)
+    right = second.read(entries)
+    translations = np.zeros(len(by_pivot.first), np.int64)
+    translations[known] = entries[:, PAIRS]
+
+    # Pair `i` of `left` goes on by `sizes[i]` pairs of `right`, from `starts[i]`.
+    starts = offsets_of(translations)[by_pivot.of]
+    sizes = translations[by_pivot.of]
+    left_values = _standard_values(first, left)
+    right_values = _standard_values(second, right)
     parts = []
-    for begin, end in pairwise(cuts):
-        owner, member = owners_of(sizes[begin:end]), ranges(starts[begin:end], sizes[begin:end])
-        if len(owner):
-            parts.append(_sum_paths(left, right, values, _PivotPaths(owner + begin, member), keep))
+    for begin, end in pairwise(_batch_cuts(sources, sizes)):
+        paths = _PivotPaths(
+            first=begin + owners_of(sizes[begin:end]),
+            second=ranges(starts[begin:end], sizes[begin:end]),
+        )
+        if len(paths.first):
+            parts.append(_sum_paths(left, right, left_values, right_values, paths, keep))
     return parts
+
+
+def _batch_cuts(sources: PhraseList, path_counts: Array) -> list[int]:
+    """Where to cut pairs into batches of whole source phrases and about _PATHS_AT_ONCE paths."""
+    entry_starts = np.flatnonzero(np.diff(sources.start, prepend=-1))
+    batch = offsets_of(path_counts)[entry_starts] // _PATHS_AT_ONCE
+    batch_starts = entry_starts[np.diff(batch, prepend=-1) > 0]
+    return [*batch_starts.tolist(), len(path_counts)]
 
 
 def _sum_columns(groups: Groups, matrix: Array) -> Array:
@@ -123,28 +144,48 @@ def _sum_columns(groups: Groups, matrix: Array) -> Array:
 
 
 def _heaviest(groups: Groups, weights: Array) -> Array:
+    """The member of each group that weighs most; the first of them in a tie."""
     order = np.lexsort((-weights, groups.of))
     return order[np.diff(groups.of[order], prepend=-1) > 0]
 
 
 def _sum_paths(
-    left: Listing, right: Listing, values: tuple[Array, Array], paths: _PivotPaths, keep: int
+    left: Listing,
+    right: Listing,
+    left_values: Array,
+    right_values: Array,
+    paths: _PivotPaths,
+    keep: int,
 ) -> PhrasePairs:
-    """Scores multiply along a path and add up over paths; orientations are a weighted mean."""
-    sources, targets = left.phrases()[0], right.phrases()[1]
-    same = group(combine(hash_phrases(targets)[paths.second], sources.start[paths.first]))
-    before, after = values[0][paths.first], values[1][paths.second]
-    products = before[:, :_SCORES].astype(np.float64) * after[:, :_SCORES]
-    weights = products[:, _P_TARGET] + np.finfo(np.float32).tiny
-    orientations = (before[:, _SCORES:] + after[:, _SCORES:]) / 2 * weights[:, None]
-    scores = np.minimum(_sum_columns(same, products), 1)
-    summed = np.hstack([scores, _sum_columns(same, orientations) / same.sums(weights)[:, None]])
-    best = _heaviest(same, weights)
-    nothing = np.empty((len(best), 0), np.int64)
-    phrases = sources.take(paths.first[best]), targets.take(paths.second[best])
-    pairs = PhrasePairs(*phrases, nothing, summed.astype(np.float32), nothing)
+    """Merge the paths that join the same source and target phrase into one pair.
+
+    Scores multiply along a path and add up over paths. Orientations are a mean, weighted by each
+    path's p(target | source). The links are those of the likeliest path.
+    """
+    sources, _ = left.phrases()
+    _, targets = right.phrases()
+    by_pair = group(combine(hash_phrases(targets)[paths.second], sources.start[paths.first]))
+    to_pivot = left_values[paths.first]
+    from_pivot = right_values[paths.second]
+
+    products = to_pivot[:, :_SCORES].astype(np.float64) * from_pivot[:, :_SCORES]
+    scores = np.minimum(_sum_columns(by_pair, products), 1)
+    weights = products[:, _P_TARGET] + np.finfo(np.float32).tiny  # never 0, as their sum divides
+    weighted = (to_pivot[:, _SCORES:] + from_pivot[:, _SCORES:]) / 2 * weights[:, None]
+    orientations = _sum_columns(by_pair, weighted) / by_pair.sums(weights)[:, None]
+
+    best = _heaviest(by_pair, weights)
+    no_columns = np.empty((len(best), 0), np.int64)
+    pairs = PhrasePairs(
+        source=sources.take(paths.first[best]),
+        target=targets.take(paths.second[best]),
+        links=no_columns,  # composed below, only for the pairs that are kept
+        values=np.hstack([scores, orientations]).astype(np.float32),
+        numbers=no_columns,
+    )
     kept = best_first(pairs, keep).rows
-    pairs, best = pairs.take(kept), best[kept]
+    pairs = pairs.take(kept)
+    best = best[kept]
     chosen = _PivotPaths(paths.first[best], paths.second[best])
     return pairs._replace(links=_compose(left, right, chosen, pairs.source, pairs.target))
 
@@ -164,12 +205,15 @@ def _compose(
 
 
 def _interpolate(keep: int, partition: tuple[PhrasePairs, Array]) -> Encoded:
+    """Mix pivoted and direct pairs. A table that alone knows a source phrase has all the weight."""
     pairs, tags = partition
-    hashes = hash_phrases(pairs.source)
-    sources, same = group(hashes), group(combine(hashes, hash_phrases(pairs.target)))
-    shares = np.array([1 - DIRECT_WEIGHT, DIRECT_WEIGHT])
-    weights = shares[tags] / np.where(sources.tally(tags, 2), shares, 0).sum(axis=1)[sources.of]
-    values = _sum_columns(same, pairs.values * weights[:, None])
-    values[:, _SCORES:] /= same.sums(weights)[:, None]
-    pairs = pairs.take(_heaviest(same, weights))._replace(values=values.astype(np.float32))
+    source_hashes = hash_phrases(pairs.source)
+    by_source = group(source_hashes)
+    by_pair = group(combine(source_hashes, hash_phrases(pairs.target)))
+    shares = np.array([1 - DIRECT_WEIGHT, DIRECT_WEIGHT])  # by tag
+    shares_present = np.where(by_source.tally(tags, 2), shares, 0).sum(axis=1)
+    weights = shares[tags] / shares_present[by_source.of]
+    values = _sum_columns(by_pair, pairs.values * weights[:, None])
+    values[:, _SCORES:] /= by_pair.sums(weights)[:, None]  # orientations must still sum to 1
+    pairs = pairs.take(_heaviest(by_pair, weights))._replace(values=values.astype(np.float32))
     return encode(pairs, best_first(pairs, keep))

@@ -9,37 +9,48 @@ from smt.phrases.instances import LINKS, SOURCE_LENGTH, TARGET_LENGTH
 
 
 @inline_kernel
-def _has_link(small: Array, row: int, bit: int | np.int64) -> bool:
-    return small[row, 4 * LINKS + (bit >> 3)] >> (bit & 7) & 1 == 1
+def _has_link(row_bytes: Array, row: int, bit: int | np.int64) -> bool:
+    return ((row_bytes[row, 4 * LINKS + (bit >> 3)] >> (bit & 7)) & 1) == 1
 
 
 @inline_kernel
-def _wins_tie(small: Array, row: int, rival: int, by_target: bool) -> bool:
-    """Moses' rule: list each word's linked positions, and prefer the list that sorts later."""
-    sources, targets = np.int64(small[row, SOURCE_LENGTH]), np.int64(small[row, TARGET_LENGTH])
+def _wins_tie(row_bytes: Array, row: int, rival: int, by_target: bool) -> bool:
+    """Whether an instance's links beat a rival's that are as frequent.
+
+    Moses' rule: list each word's linked positions, and prefer the list that sorts later.
+    """
+    sources = np.int64(row_bytes[row, SOURCE_LENGTH])
+    targets = np.int64(row_bytes[row, TARGET_LENGTH])
     for word in range(targets if by_target else sources):
-        differ = wins = False
+        differ = False
+        row_has_extra = False  # whether the first link that only one of them has is the row's
         for other in range(sources if by_target else targets):
             bit = other * targets + word if by_target else word * targets + other
-            own, theirs = _has_link(small, row, bit), _has_link(small, rival, bit)
+            in_row = _has_link(row_bytes, row, bit)
+            in_rival = _has_link(row_bytes, rival, bit)
+            # The list that skipped a position sorts later if it goes on, and earlier if it ends.
             if not differ:
-                differ, wins = own != theirs, own
-            elif theirs if wins else own:
-                return not wins  # the list that skipped a position goes on with a higher one
+                differ = in_row != in_rival
+                row_has_extra = in_row
+            elif row_has_extra and in_rival:
+                return False
+            elif not row_has_extra and in_row:
+                return True
         if differ:
-            return wins
+            return row_has_extra
     return False
 
 
 @lean_kernel
 def _choose(
-    small: Array, pair_of: Array, variants: Groups, sizes: Array, by_target: bool, best: Array
+    row_bytes: Array, pair_of: Array, variants: Groups, sizes: Array, by_target: bool, best: Array
 ) -> None:
+    """Set each pair's `best` to an instance of its most frequent variant of links."""
     for variant in range(len(sizes)):
         row = variants.first[variant]
         rival = best[pair_of[row]]
         lead = sizes[variant] - sizes[variants.of[rival]]
-        if lead > 0 or (lead == 0 and row != rival and _wins_tie(small, row, rival, by_target)):
+        if lead > 0 or (lead == 0 and row != rival and _wins_tie(row_bytes, row, rival, by_target)):
             best[pair_of[row]] = row
 
 
@@ -47,7 +58,8 @@ def typical_instances(rows: Array, pairs: Groups) -> tuple[Array, Array]:
     """For each pair, the instance that gives lex(source | target), and that for the reverse."""
     variants = group(combine(pairs.of << 32, *rows[:, LINKS:].T))
     sizes = variants.sizes()
-    for_source, for_target = pairs.first.copy(), pairs.first.copy()
+    for_source = pairs.first.copy()
+    for_target = pairs.first.copy()
     _choose(rows.view(np.uint8), pairs.of, variants, sizes, False, for_source)
     _choose(rows.view(np.uint8), pairs.of, variants, sizes, True, for_target)
     return for_source, for_target

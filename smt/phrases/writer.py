@@ -47,6 +47,8 @@ class EntryOrder(NamedTuple):
 
 
 class Encoded(NamedTuple):
+    """Some entries as bytes, with what the table's header and statistics need of them."""
+
     entries: Array
     source_phrases: int
     by_source_length: Array
@@ -65,20 +67,25 @@ def best_first(pairs: PhrasePairs, keep: int | None = None) -> EntryOrder:
     if pairs.values.shape[1] >= len(STANDARD_SCORES):
         rivals = np.flatnonzero(np.repeat(sizes > 1, sizes))
         # The bits of a float that is not negative sort as it does.
-        merit = np.take(pairs.values, rows[rivals], axis=0)[:, 2:4].view(np.uint32).astype(np.int64)
-        keys = (-(merit[:, 0] << 32 | merit[:, 1]), rank[sources.of[rows[rivals]]])
-        rows[rivals] = rows[rivals[np.lexsort(keys)]]
+        values = np.take(pairs.values, rows[rivals], axis=0)
+        p_target, lex_target = values[:, 2:4].view(np.uint32).astype(np.int64).T
+        merit = (p_target << 32) | lex_target
+        source_rank = rank[sources.of[rows[rivals]]]
+        rows[rivals] = rows[rivals[np.lexsort((-merit, source_rank))]]
     if keep is not None:
-        rows = rows[np.arange(len(rows)) - np.repeat(offsets_of(sizes)[:-1], sizes) < keep]
+        place_in_entry = np.arange(len(rows)) - np.repeat(offsets_of(sizes)[:-1], sizes)
+        rows = rows[place_in_entry < keep]
         sizes = np.minimum(sizes, keep)
     return EntryOrder(rows, offsets_of(sizes))
 
 
 @inline_kernel
 def _put_number(out: Array, at: int, number: int) -> int:
+    """Write a whole number, seven bits a byte. Each `_put_` kernel returns the next position."""
     while number > 127:
         out[at] = number & 127 | 128
-        number, at = number >> 7, at + 1
+        number = number >> 7
+        at += 1
     out[at] = number
     return at + 1
 
@@ -94,15 +101,21 @@ def _put_phrase(out: Array, at: int, phrases: PhraseList, row: int) -> int:
 
 @inline_kernel
 def _put_values(out: Array, at: int, bits: Array, row: int, rounded: bool) -> int:
-    codes, at = at, at + (bits.shape[1] + 1) // 2
+    """Write a code for each of a pair's values, given as float32 bits, and then the rare ones."""
+    codes = at
+    at = codes + (bits.shape[1] + 1) // 2
     for column in range(bits.shape[1]):
         value = bits[row, column]
         code = _CODES[value % np.uint32(_MODULUS)]
         code = code if _COMMON_BITS[code] == value else RARE
-        out[codes + column // 2] = out[codes + column // 2] | code << 4 if column & 1 else code
+        if column & 1:
+            out[codes + column // 2] |= code << 4
+        else:
+            out[codes + column // 2] = code
         if code == RARE and rounded:
             log = np.log(np.uint32(value).view(np.float32))
-            out[at] = min(max(ROUNDED_ZERO * (1 - np.sign(log) * abs(log) ** 0.5) + 0.5, 0), 255)
+            root = np.sign(log) * abs(log) ** 0.5  # ROUNDED_LOGS are squares
+            out[at] = min(max(ROUNDED_ZERO * (1 - root) + 0.5, 0), 255)
             at += 1
         elif code == RARE:
             for byte in range(4):
@@ -113,7 +126,11 @@ def _put_values(out: Array, at: int, bits: Array, row: int, rounded: bool) -> in
 
 @lean_kernel
 def _put_entries(pairs: PhrasePairs, offsets: Array, rounded: bool, body: Array, out: Array) -> int:
-    """Here `pairs.links` is viewed as bytes and `pairs.values` as bits."""
+    """Write the entries to `out`, and return their size.
+
+    An entry's pairs go to `body` first, since their size must precede them. Here `pairs.links` is
+    viewed as bytes and `pairs.values` as bits.
+    """
     at: Any = np.int64(0)
     for entry in range(len(offsets) - 1):
         size: Any = np.int64(0)
@@ -135,17 +152,21 @@ def _put_entries(pairs: PhrasePairs, offsets: Array, rounded: bool, body: Array,
 
 
 def encode(pairs: PhrasePairs, order: EntryOrder, rounded: bool = False) -> Encoded:
+    """The bytes of the entries that `order` makes of the pairs."""
     pairs = pairs.take(order.rows)
-    links, bits = pairs.links.view(np.uint8), pairs.values.view(np.uint32)
+    links = pairs.links.view(np.uint8)
+    bits = pairs.values.view(np.uint32)
+    # At most 5 bytes for a word id or a value, 10 for a number, and 20 for lengths and sizes.
     most_per_pair = 20 + links.shape[1] + 5 * bits.shape[1] + 10 * pairs.numbers.shape[1]
     room = most_per_pair * len(bits) + 5 * (pairs.source.length + pairs.target.length).sum()
-    body, out = np.empty(room, np.uint8), np.empty(room, np.uint8)
+    body = np.empty(room, np.uint8)
+    out = np.empty(room, np.uint8)
     size = _put_entries(pairs._replace(links=links, values=bits), order.offsets, rounded, body, out)
     return Encoded(
-        out[:size].copy(),
-        len(order.offsets) - 1,
-        np.bincount(pairs.source.length, minlength=LONGEST_PHRASE + 1),
-        int(pairs.target.length.max(initial=0)),
+        entries=out[:size].copy(),
+        source_phrases=len(order.offsets) - 1,
+        by_source_length=np.bincount(pairs.source.length, minlength=LONGEST_PHRASE + 1),
+        longest_target=int(pairs.target.length.max(initial=0)),
     )
 
 
@@ -154,7 +175,8 @@ def write_table(folder: Path, layout: TableLayout, parts: Iterable[Encoded]) -> 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / HEADER).unlink(missing_ok=True)  # written last, it marks the table as whole
     by_length = np.zeros(LONGEST_PHRASE + 1, np.int64)
-    source_phrases = longest_target = 0
+    source_phrases = 0
+    longest_target = 0
     with ArrayWriter(folder / ENTRIES, np.uint8) as writer:
         for part in parts:
             writer.append(part.entries)
