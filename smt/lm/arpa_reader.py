@@ -24,7 +24,7 @@ _COUNT = re.compile(rb"ngram\s+(\d{1,3})\s*=\s*(\d{1,18})", re.IGNORECASE)
 _REMEDY = "Mend the file, or estimate the model again."
 _TAB, _NEWLINE, _RETURN, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE = b"\t\n\r +-.09"
 _E, _I, _N, _F = b"einf"
-_LOWER_CASE = 0x20
+_LOWER_CASE = 0x20  # the bit that makes an ASCII letter lower case
 
 
 class NotPlainUtf8(Exception):
@@ -48,26 +48,30 @@ def bad_line(path: Path, line: int, cause: str) -> SmtError:
 def read_arpa(path: Path, recode: bool, encoding: str | None) -> Iterator[NgramBlock]:
     """Unigrams first, then each order in turn, all checked against the counts in the header."""
     counts: list[int] = []
-    length, found = -1, 0  # the section being read: -1 before \data\, 0 in it
-    for line, text, is_heading in _pieces(_recoded(path, encoding) if recode else _plain(path)):
+    length = -1  # of the n-grams of the section being read: -1 before \data\, 0 in it
+    seen = 0  # n-grams of that section so far
+    blocks = _recoded(path, encoding) if recode else _plain(path)
+    for line, text, is_heading in _pieces(blocks):
         if length < 0:
-            length = 0 if is_heading and text.lower() == b"\\data\\" else -1
+            if is_heading and text.lower() == b"\\data\\":
+                length = 0
         elif is_heading:
-            if length and found != counts[length - 1]:
-                cause = f"the header lists {counts[length - 1]:,} {length}-grams, not {found:,}"
+            if length and seen != counts[length - 1]:
+                cause = f"the header lists {counts[length - 1]:,} {length}-grams, not {seen:,}"
                 raise bad_line(path, line, cause)
             expected = "\\end\\" if 0 < length == len(counts) else f"\\{length + 1}-grams:"
             if not counts or text.lower() != expected.encode():
                 raise bad_line(path, line, f"expected {expected if counts else 'ngram 1=COUNT'}")
             if length == len(counts):
                 return
-            length, found = length + 1, 0
+            length += 1
+            seen = 0
             yield read_ngrams(path, line, b"", length)  # an empty order is an order too
         elif length == 0:
             _read_counts(path, line, text, counts)
         else:
             block = read_ngrams(path, line, text, length)
-            found += len(block.lines)
+            seen += len(block.lines)
             yield block
     if length >= 0:
         raise SmtError(f"{path} is truncated: it has no \\end\\ line. Copy it again.")
@@ -77,6 +81,7 @@ def read_arpa(path: Path, recode: bool, encoding: str | None) -> Iterator[NgramB
 
 
 def _read_counts(path: Path, first_line: int, text: bytes, counts: list[int]) -> None:
+    """Append the count of each line `ngram N=COUNT` to `counts`."""
     for line, content in enumerate(text.split(b"\n"), first_line):
         if content.strip():
             match = _COUNT.fullmatch(content.strip())
@@ -88,22 +93,23 @@ def _read_counts(path: Path, first_line: int, text: bytes, counts: list[int]) ->
 
 
 def read_ngrams(path: Path, first_line: int, text: bytes, length: int) -> NgramBlock:
-    """Each line that is not blank has a log10 probability, `length` words, perhaps a backoff."""
+    """Parse lines that hold a log10 probability, `length` words and perhaps a backoff."""
     most = text.count(b"\n")
-    lines, hashes = np.empty(most, np.int64), np.empty((most, length), np.uint64)
+    lines = np.empty(most, np.int64)
+    hashes = np.empty((most, length), np.uint64)
     numbers = np.zeros((most, 2), np.float32)
-    found, failed = _parse_lines(np.frombuffer(text, np.uint8), lines, hashes, numbers)
+    parsed, failed = _parse_lines(np.frombuffer(text, np.uint8), lines, hashes, numbers)
     if failed:
         due = "a word" if length == 1 else f"{length} words"
         cause = f"expected a log10 probability, {due} and perhaps a backoff"
-        raise bad_line(path, first_line + lines[found], cause)
+        raise bad_line(path, first_line + lines[parsed], cause)
     words = []
     if length == 1:
         try:
             words = re.findall(r"(?m)^[ \t\r]*[^ \t\r\n]+[ \t\r]+([^ \t\r\n]+)", text.decode())
         except UnicodeDecodeError:
             raise NotPlainUtf8 from None
-    return NgramBlock(first_line + lines[:found], hashes[:found], numbers[:found], words)
+    return NgramBlock(first_line + lines[:parsed], hashes[:parsed], numbers[:parsed], words)
 
 
 def _pieces(blocks: Iterator[bytes]) -> Iterator[tuple[int, bytes, bool]]:
@@ -116,7 +122,9 @@ def _pieces(blocks: Iterator[bytes]) -> Iterator[tuple[int, bytes, bool]]:
                 yield line, part.strip(), True
                 line += 1
             elif part:
-                text = part[1:] + b"\n" * (index + 1 < len(parts))
+                text = part[1:]
+                if index + 1 < len(parts):
+                    text += b"\n"  # the split took it with the next heading
                 yield line, text, False
                 line += text.count(b"\n")
 
@@ -150,10 +158,11 @@ def _separates(byte: int) -> bool:
 def _parse_lines(text: Array, lines: Array, hashes: Array, numbers: Array) -> tuple[int, bool]:
     """How many n-grams were read, and whether a bad line ended that. The text ends in a newline."""
     length = hashes.shape[1]
-    found = 0
+    parsed = 0
     position: Any = np.int64(0)
     for line in range(len(lines)):
-        lines[found], field = line, 0
+        lines[parsed] = line
+        field = 0  # the probability, then `length` words, then the backoff
         while text[position] != _NEWLINE:
             if _separates(text[position]):
                 position += 1
@@ -162,41 +171,58 @@ def _parse_lines(text: Array, lines: Array, hashes: Array, numbers: Array) -> tu
             while text[position] != _NEWLINE and not _separates(text[position]):
                 position += 1
             if 1 <= field <= length:
-                hashes[found, field - 1] = hash_word(text, start, position)
+                hashes[parsed, field - 1] = hash_word(text, start, position)
             else:
                 number = _parse_number(text, start, position)
                 if field > length + 1 or not number < 1e30:
-                    return found, True
-                numbers[found, min(field, 1)] = number
+                    return parsed, True
+                numbers[parsed, min(field, 1)] = number
             field += 1
         if 0 < field <= length:
-            return found, True
-        found += field > 0
+            return parsed, True
+        if field > 0:  # the line is not blank
+            parsed += 1
         position += 1
-    return found, False
+    return parsed, False
+
+
+@inline_kernel
+def _is_sign(byte: int) -> bool:
+    return (byte == _MINUS) | (byte == _PLUS)
 
 
 @lean_kernel
 def _parse_number(text: Array, start: int, stop: int) -> float:
     """A decimal number or -inf; NaN for anything else."""
     sign = -1.0 if text[start] == _MINUS else 1.0
-    start += text[start] == _MINUS or text[start] == _PLUS
-    if stop - start == 3 and text[start] | _LOWER_CASE == _I:
-        infinite = text[start + 1] | _LOWER_CASE == _N and text[start + 2] | _LOWER_CASE == _F
+    if _is_sign(text[start]):
+        start += 1
+    if stop - start == 3 and (text[start] | _LOWER_CASE) == _I:
+        infinite = (text[start + 1] | _LOWER_CASE) == _N and (text[start + 2] | _LOWER_CASE) == _F
         return sign * np.inf if infinite else np.nan
-    digits, divisor, after_point, any_digit = 0.0, 1.0, False, False
-    while start < stop and text[start] | _LOWER_CASE != _E:
+
+    # The number is `digits / divisor`: 1.25 is 125 / 100.
+    digits = 0.0
+    divisor = 1.0
+    after_point = False
+    any_digit = False
+    while start < stop and (text[start] | _LOWER_CASE) != _E:
         if _ZERO <= text[start] <= _NINE:
-            digits, any_digit = 10 * digits + (text[start] - _ZERO), True
-            divisor *= 10 if after_point else 1
+            digits = 10 * digits + (text[start] - _ZERO)
+            any_digit = True
+            if after_point:
+                divisor *= 10
         elif text[start] == _POINT and not after_point:
             after_point = True
         else:
             return np.nan
         start += 1
-    if start < stop:
-        base = 10.0 if text[start + 1] == _MINUS else 0.1
-        start += 1 + (text[start + 1] == _MINUS or text[start + 1] == _PLUS)
+
+    if start < stop:  # an exponent follows
+        start += 1
+        base = 10.0 if text[start] == _MINUS else 0.1
+        if _is_sign(text[start]):
+            start += 1
         exponent = 0.0 if start < stop else np.nan
         for position in range(start, stop):
             is_digit = _ZERO <= text[position] <= _NINE

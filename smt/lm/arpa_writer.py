@@ -31,7 +31,7 @@ def is_arpa_name(path: Path) -> bool:
 def write_arpa(
     path: Path, model: ProbingFile, words: Spellings, lists: list[Path], workers: Workers
 ) -> None:
-    """`lists` hold the model's bigrams, trigrams... as rows of word ids."""
+    """Write the model to `path`. `lists` hold its bigrams, trigrams... as rows of word ids."""
     ngrams = [load_array(listed, np.int32, 2) for listed in lists]
     unigrams = np.arange(len(words), dtype=np.int32)[:, None]
     sections = [unigrams, *(ngrams or [np.empty((0, 2), np.int32)])]
@@ -62,7 +62,9 @@ def _open_bytes(path: Path) -> Iterator[IO[bytes]]:
 
 
 def _format_block(model: ProbingFile, words: Spellings, ngrams: Array) -> Array:
-    index, rows = ngrams.shape[1] - 1, model.rows(ngrams)
+    """The bytes of the lines of some n-grams of one order."""
+    index = ngrams.shape[1] - 1
+    rows = model.rows(ngrams)
     probabilities = -np.abs(model.probabilities[index][rows])
     backoffs = model.backoffs[index][rows] if index < len(model.backoffs) else probabilities[:0]
     size = (words.starts[ngrams + 1] - words.starts[ngrams]).sum() + 2 * _NUMBER_BYTES * len(rows)
@@ -99,7 +101,8 @@ def _format_number(number: float, text: Array, end: int) -> int:
     if scaled:
         text[end] = _MINUS
         end += 1
-    whole, fraction = scaled // _SCALE, scaled % _SCALE
+    whole = scaled // _SCALE
+    fraction = scaled % _SCALE
     if whole >= 10:
         text[end] = _ZERO + whole // 10
         end += 1

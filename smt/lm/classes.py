@@ -23,7 +23,7 @@ _SAMPLE_WORDS = 2**24  # a longer text is sampled, which bounds time and memory
 _CHUNK_WORDS = 2**20
 _MOST_PASSES = 15
 _SETTLED = 0.002  # stop after a pass that moves a smaller share of the text
-_TABULATED = 2**16
+_TABULATED = 2**16  # f(n) is looked up below this, and computed from here on
 
 
 class _Bigrams(NamedTuple):
@@ -37,6 +37,8 @@ class _Bigrams(NamedTuple):
 
 
 class _Clustering(NamedTuple):
+    """Each word's class, and the counts that the likelihood depends on."""
+
     class_of: Array
     pairs: Array  # [side, a neighbour's class, a word's class]: class bigrams, and their transpose
     totals: Array
@@ -70,25 +72,27 @@ def cluster_words(text: Ragged, vocabulary_size: int, classes: int, workers: Wor
 def _count_bigrams(text: Ragged, boundary: int) -> tuple[Array, Array, Array]:
     """Distinct (first word, second word, count). The last id stands between sentences."""
     sample = np.arange(0, len(text), 1 + len(text.values) // _SAMPLE_WORDS)
-    keys, counts = np.empty(0, np.int64), np.empty(0, np.int64)
+    keys = np.empty(0, np.int64)  # the first word above the second
+    counts = np.empty(0, np.int64)
     for rows in np.array_split(sample, 1 + min(len(text.values), _SAMPLE_WORDS) // _CHUNK_WORDS):
         chunk = text.take(rows)
         words = np.insert(chunk.values, chunk.offsets, boundary).astype(np.int64)
-        found = np.unique(words[:-1] << 32 | words[1:], return_counts=True)
-        keys, counts = merge_counts([(keys, counts), found])
+        chunk_bigrams = np.unique(words[:-1] << 32 | words[1:], return_counts=True)
+        keys, counts = merge_counts([(keys, counts), chunk_bigrams])
     return (keys >> 32).astype(np.int32), keys.astype(np.int32), counts
 
 
 def _index_bigrams(first: Array, second: Array, counts: Array, boundary: int) -> _Bigrams:
-    other = first != second
-    rows = np.concatenate([2 * second[other], 2 * first[other] + 1])
+    """List each bigram of two different words under both of them."""
+    differ = first != second
+    rows = np.concatenate([2 * second[differ], 2 * first[differ] + 1])
     by_row = np.argsort(rows, kind="stable")
     return _Bigrams(
-        offsets_of(np.bincount(rows, minlength=2 * boundary + 2)),
-        np.concatenate([first[other], second[other]])[by_row],
-        np.tile(counts[other], 2)[by_row],
-        np.bincount(first[~other], counts[~other], boundary + 1).astype(np.int64),
-        np.bincount(first, counts, boundary + 1).astype(np.int64),
+        starts=offsets_of(np.bincount(rows, minlength=2 * boundary + 2)),
+        neighbours=np.concatenate([first[differ], second[differ]])[by_row],
+        counts=np.tile(counts[differ], 2)[by_row],
+        repeats=np.bincount(first[~differ], counts[~differ], boundary + 1).astype(np.int64),
+        frequencies=np.bincount(first, counts, boundary + 1).astype(np.int64),
     )
 
 
@@ -98,7 +102,8 @@ def _first_clustering(
     """The most frequent words alone, all others together, and the boundary in an extra class."""
     class_of = np.full(boundary + 1, classes - 1, np.int32)
     class_of[words[:classes]] = np.arange(len(words[:classes]))
-    class_of[boundary], width = classes, classes + 1
+    class_of[boundary] = classes
+    width = classes + 1
     pairs = np.bincount(class_of[first] * width + class_of[second], counts, width * width)
     pairs = pairs.astype(np.int64).reshape(width, width)
     f = np.array([n * math.log(n or 1) for n in range(_TABULATED)])
@@ -112,7 +117,8 @@ def _exchange(words: Array, bigrams: _Bigrams, clustering: _Clustering, gains: A
     moved = 0
     for word in words:
         _count_neighbours(word, bigrams, clustering.class_of, clustering.beside)
-        repeats, frequency = bigrams.repeats[word], bigrams.frequencies[word]
+        repeats = bigrams.repeats[word]
+        frequency = bigrams.frequencies[word]
         old: Any = np.int64(clustering.class_of[word])
         best = old
         _add_to_class(old, np.int64(-1), repeats, frequency, clustering)
@@ -122,7 +128,8 @@ def _exchange(words: Array, bigrams: _Bigrams, clustering: _Clustering, gains: A
                 best = candidate
         _add_to_class(best, np.int64(1), repeats, frequency, clustering)
         clustering.class_of[word] = best
-        moved += frequency * (best != old)
+        if best != old:
+            moved += frequency
     return moved
 
 
@@ -140,6 +147,7 @@ def _count_neighbours(word: int, bigrams: _Bigrams, class_of: Array, beside: Arr
 def _add_to_class(
     joined: int, sign: np.int64, repeats: int, frequency: int, clustering: _Clustering
 ) -> None:
+    """Add the counts of the word being moved to a class, or with a `sign` of -1 take them out."""
     beside = clustering.beside
     for side in range(2):
         for neighbour in range(beside.shape[1]):
@@ -152,16 +160,24 @@ def _add_to_class(
 
 @lean_kernel
 def _gains_of_joining(repeats: int, frequency: int, clustering: _Clustering, gains: Array) -> None:
-    pairs, f, beside = clustering.pairs, clustering.f, clustering.beside
+    """Write, for each class, how much the likelihood grows if the word being moved joins it."""
+    pairs = clustering.pairs
+    f = clustering.f
+    beside = clustering.beside
     for joined in range(len(gains)):
         gains[joined] = -2 * _growth(f, clustering.totals[joined], frequency)
         # The class's bigram with itself grows from both sides at once, not from each in turn.
-        own, before, after = pairs[0, joined, joined], beside[0, joined], beside[1, joined]
+        within = pairs[0, joined, joined]
+        before = beside[0, joined]
+        after = beside[1, joined]
         if repeats or (before and after):
-            gains[joined] += _growth(f, own + before, after + repeats) - _growth(f, own, after)
+            gains[joined] += _growth(f, within + before, after + repeats) - _growth(
+                f, within, after
+            )
     for side in range(2):
         for neighbour in range(beside.shape[1]):
-            count, row = beside[side, neighbour], pairs[side, neighbour]
+            count = beside[side, neighbour]
+            row = pairs[side, neighbour]
             if count:
                 for joined in range(len(gains)):
                     gains[joined] += _growth(f, row[joined], count)

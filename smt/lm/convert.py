@@ -1,4 +1,8 @@
-"""From an ARPA file to a KenLM probing file."""
+"""From an ARPA file to a KenLM probing file.
+
+Lookup reaches an n-gram through its suffix and its context, but pruning may have taken those. They
+are put back as blanks, KenLM's word for entries that score just as backing off would.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -22,7 +26,12 @@ _UNKNOWN_SPELLINGS = ["<unk>", "<UNK>"]
 
 
 class _TableFull(Exception):
-    """Blanks have outgrown a table. Its arguments are the order and the entries so far."""
+    """Blanks have outgrown the table of the n-grams of some length."""
+
+    def __init__(self, length: int, entries: int) -> None:
+        super().__init__(length, entries)
+        self.length = length
+        self.entries = entries
 
 
 @dataclass
@@ -42,12 +51,12 @@ class _ParsedArpa:
 def convert_arpa(
     source: Path, destination: Path, workers: Workers, encoding: str | None = None
 ) -> None:
-    """`encoding` serves only if the file is not UTF-8."""
+    """Write an ARPA file's model as a probing file. `encoding` serves only if it is not UTF-8."""
     with workers.scratch() as scratch:
         try:
-            spilled = _spill(source, False, None, scratch)
+            spilled = _spill(source, recode=False, encoding=None, scratch=scratch)
         except NotPlainUtf8:
-            spilled = _spill(source, True, encoding, scratch)
+            spilled = _spill(source, recode=True, encoding=encoding, scratch=scratch)
         words = Spellings.of(list(spilled.words))
         order = len(spilled.counts)
         room = [spilled.counts[length] for length in range(2, order + 1)]
@@ -57,11 +66,13 @@ def convert_arpa(
                     _Filler(source, model, order).fill(spilled.blocks())
                 return
             except _TableFull as full:
-                room[full.args[0] - 2] = full.args[1] + full.args[1] // 4
+                room[full.length - 2] = full.entries + full.entries // 4  # and start again
 
 
 def _spill(path: Path, recode: bool, encoding: str | None, scratch: Path) -> _ParsedArpa:
-    spilled, positive = _ParsedArpa(), 0
+    """Parse the file into blocks in `scratch`, collecting its words and counting its n-grams."""
+    spilled = _ParsedArpa()
+    positive = 0  # log probabilities above 0
     for block in read_arpa(path, recode, encoding):
         for line, word in zip(block.lines[: len(block.words)], block.words, strict=True):
             if word not in _UNKNOWN_SPELLINGS:
@@ -89,7 +100,9 @@ class _Filler:
     """Enters n-grams, shortest first, with the flags and the blanks that lookup relies on."""
 
     def __init__(self, path: Path, model: ProbingFile, order: int) -> None:
-        self._path, self._model, self._order = path, model, order
+        self._path = path
+        self._model = model
+        self._order = order
         self._entries = [0] * (order + 1)
         self._unknown = Spellings.of(_UNKNOWN_SPELLINGS).hashes()
         model.probabilities[0][0] = MISSING_UNKNOWN
@@ -98,10 +111,10 @@ class _Filler:
         for block in blocks:
             ngrams = self._model.word_ids(block.hashes.reshape(-1)).reshape(block.hashes.shape)
             lines, columns = np.nonzero(ngrams == 0)
-            strangers = lines[~np.isin(block.hashes[lines, columns], self._unknown)]
-            if len(strangers):
+            unlisted = lines[~np.isin(block.hashes[lines, columns], self._unknown)]
+            if len(unlisted):
                 cause = "it holds a word that is not among the 1-grams"
-                raise bad_line(self._path, block.lines[strangers[0]], cause)
+                raise bad_line(self._path, block.lines[unlisted[0]], cause)
             numbers = np.where(block.numbers < -1e30, np.float32(LOG_ZERO), block.numbers)
             self._require_parts(ngrams)
             self._enter(ngrams, numbers[:, 0], numbers[:, 1])
@@ -111,17 +124,19 @@ class _Filler:
         length = ngrams.shape[1] - 1
         if not length:
             return ngrams[:0, 0], ngrams[:0, 0]
-        suffixes, contexts = self._require(ngrams[:, 1:]), self._require(ngrams[:, :-1])
+        suffixes = self._require(ngrams[:, 1:])
+        contexts = self._require(ngrams[:, :-1])
         self._model.mark_extends_left(length, suffixes)
         self._model.mark_extends_right(length, contexts)
         return suffixes, contexts
 
     def _require(self, ngrams: Array) -> Array:
-        """Their rows. One that pruning took enters with the probability that backing off gives."""
+        """The n-grams' rows, after entering a blank for each that is absent."""
         rows = self._model.rows(ngrams)
         if (rows != ABSENT).all():
             return rows
-        blanks, below = np.unique(ngrams[rows == ABSENT], axis=0), ngrams.shape[1] - 2
+        blanks = np.unique(ngrams[rows == ABSENT], axis=0)
+        below = ngrams.shape[1] - 2  # the index of the next lower order
         suffixes, contexts = self._require_parts(blanks)
         lower = -np.abs(self._model.probabilities[below][suffixes])
         self._enter(blanks, lower + self._model.backoffs[below][contexts], np.zeros(len(blanks)))

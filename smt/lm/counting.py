@@ -26,16 +26,28 @@ class Level:
 
 
 def count_ngrams(windows: Array) -> list[Level]:
-    """Bigrams first. A context is a shorter context and a word; an n-gram, a context and a word."""
+    """Count the windows' n-grams: a level for each order, bigrams first.
+
+    Everything is numbered as a pair. A context is a shorter context and the word before it, and an
+    n-gram is a context and the word after it.
+    """
     order = windows.shape[1]
     columns = np.ascontiguousarray(windows.T)
     levels: list[Level] = []
-    context, shorter = np.zeros(len(windows), np.int32), columns[-1]
+    context = np.zeros(len(windows), np.int32)  # each window's, empty at first
+    shorter = columns[-1]  # each window's n-gram in the level below
     for length in range(2, order + 1):
         first_word = columns[order - length]
         context, _, _ = _number(context, first_word)
         of_window, window, counts = _number(columns[-1], context)
-        level = Level(of_window, window, counts, counts, context[window], shorter[window])
+        level = Level(
+            of_window=of_window,
+            window=window,
+            counts=counts,
+            adjusted_counts=counts,  # replaced when the next level is counted
+            context=context[window],
+            suffix=shorter[window],
+        )
         if levels:
             below = levels[-1]
             preceding = np.bincount(level.suffix, minlength=len(below.counts))
@@ -49,7 +61,9 @@ def count_ngrams(windows: Array) -> list[Level]:
 
 def _number(left: Array, right: Array) -> tuple[Array, Array, Array]:
     """Number the distinct pairs: each row's number, and each number's first row and count."""
-    numbers, firsts, counts = (np.empty(len(left), np.int32) for _ in range(3))
+    numbers = np.empty(len(left), np.int32)
+    firsts = np.empty(len(left), np.int32)
+    counts = np.empty(len(left), np.int32)
     distinct = _number_pairs(
         left, right, np.zeros(2 * len(left) + 1, _SLOT), numbers, firsts, counts
     )
@@ -76,7 +90,10 @@ def _number_pairs(
         key = _key(left[row], right[row])
         slot = table[probe(table["key"], key, slot_of(key, len(table)))]
         if slot["key"] == FREE:
-            slot["key"], slot["number"], firsts[distinct], counts[distinct] = key, distinct, row, 0
+            slot["key"] = key
+            slot["number"] = distinct
+            firsts[distinct] = row
+            counts[distinct] = 0
             distinct += 1
         numbers[row] = slot["number"]
         counts[slot["number"]] += 1

@@ -120,8 +120,8 @@ def _take_census(
     totals = np.zeros((options.order, 7), np.int64)
     preceding = np.zeros_like(unigrams.counts)
     survey = partial(_survey_partition, options)
-    for found, bigram_ends in workers.map(survey, partitions, "counting n-grams"):
-        totals[1:] += found
+    for figures, bigram_ends in workers.map(survey, partitions, "counting n-grams"):
+        totals[1:] += figures
         np.add.at(preceding, bigram_ends, 1)
     counts = preceding if partitions and options.smoothing == "kneser-ney" else unigrams.counts
     totals[0] = [len(unigrams.spellings), *counts_of_counts(counts)]
@@ -129,17 +129,18 @@ def _take_census(
 
 
 def _survey_partition(options: LmOptions, partition: Partition) -> tuple[Array, Array]:
+    """For each order, its kept n-grams and counts of counts; and the last word of each bigram."""
     levels = count_ngrams(partition.read(np.int32))
-    found = [
+    figures = [
         [(level.counts > options.threshold(length)).sum(), *counts_of_counts(level.adjusted_counts)]
         for length, level in enumerate(levels, 2)
     ]
-    return np.array(found), levels[0].suffix
+    return np.array(figures), levels[0].suffix
 
 
 def _kneser_ney(census: _Census, options: LmOptions) -> list[Smoother]:
     discounts = [kneser_ney_discounts(having) for having in census.having]
-    failed = [str(order) for order, found in enumerate(discounts, 1) if found is None]
+    failed = [str(order) for order, estimated in enumerate(discounts, 1) if estimated is None]
     if failed and options.note_fallback:
         log.info(
             "The text is too small or too regular to estimate Kneser-Ney discounts of order %s. "
@@ -147,7 +148,7 @@ def _kneser_ney(census: _Census, options: LmOptions) -> list[Smoother]:
             ", ".join(failed),
             *FALLBACK_DISCOUNTS,
         )
-    return [Smoother(found or FALLBACK_DISCOUNTS) for found in discounts]
+    return [Smoother(estimated or FALLBACK_DISCOUNTS) for estimated in discounts]
 
 
 def _fit(
@@ -167,7 +168,9 @@ def _fit(
     order = partitions[0].width if partitions else 1
     held = _spill(held_out, unigrams, max(order, 2), scratch / "held-out", workers)
     words = np.concatenate([partition.read(np.int32)[:, -1] for partition in held])
-    counts = unigrams.counts - within_text * np.bincount(words, minlength=len(unigrams.counts))
+    counts = unigrams.counts
+    if within_text:
+        counts = counts - np.bincount(words, minlength=len(counts))
     with np.errstate(invalid="ignore"):
         frequencies = [counts[words] / counts.sum()]
     if partitions:
@@ -182,8 +185,11 @@ def _log10(probabilities: Array) -> Array:
 def _fill_unigrams(
     model: ProbingFile, unigrams: Unigrams, census: _Census, smoother: Smoother
 ) -> Array:
-    counts, size = census.unigram_counts, len(unigrams.spellings)
-    context, kept = np.zeros(len(counts), np.int64), np.arange(len(counts)) < size
+    """Enter the unigrams in the model, and return the probabilities of all, pruned or not."""
+    counts = census.unigram_counts
+    size = len(unigrams.spellings)
+    context = np.zeros(len(counts), np.int64)  # all share the empty context
+    kept = np.arange(len(counts)) < size
     probabilities, _ = smoother.interpolate(counts, context, kept, unigrams.uniform)
     probabilities[BEGIN] = 0
     model.probabilities[0][:size] = -np.abs(_log10(probabilities[:size]))

@@ -36,6 +36,8 @@ def order_limit(order: int) -> str:
 
 @dataclass(frozen=True)
 class Header:
+    """The start of a KenLM binary file, which says what kind it is and how large its tables are."""
+
     counts: tuple[int, ...]  # n-grams of each order
     multiplier: float = 1.5
     kind: int = PROBING

@@ -41,7 +41,10 @@ def _import_kenlm(path: Path) -> ModuleType:
 
 
 class LibraryModel:
-    """The library takes strings, so words get ids here, as they are asked for."""
+    """A model that the library scores, which kernels reach through a callback.
+
+    The library takes strings, so words get ids here, as they are asked for.
+    """
 
     def __init__(self, path: Path, header: Header) -> None:
         kenlm = _import_kenlm(path)
@@ -49,7 +52,8 @@ class LibraryModel:
         if sum(header.counts) <= _CHECKED_NGRAMS:
             check_library_file(path, header)
         config = kenlm.Config()
-        config.show_progress, config.load_method = False, kenlm.LoadMethod.LAZY
+        config.show_progress = False
+        config.load_method = kenlm.LoadMethod.LAZY
         try:
             self._model = kenlm.Model(str(path), config)
         except (OSError, ValueError) as error:
@@ -64,7 +68,9 @@ class LibraryModel:
 
     def layout(self) -> Array:
         layout = np.zeros(1, LAYOUT)
-        layout["order"], layout["begin"], layout["end"] = self._order, BEGIN, END
+        layout["order"] = self._order
+        layout["begin"] = BEGIN
+        layout["end"] = END
         layout["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
         return layout
 
@@ -86,11 +92,11 @@ class LibraryModel:
         return score
 
     def _library_score(self, context: tuple[int, ...], word: int) -> tuple[float, tuple[int, ...]]:
-        """A context has its latest word first."""
-        found = self._model.BaseFullScore(
+        """The word's log10 probability and the next context. Contexts put the latest word first."""
+        scored = self._model.BaseFullScore(
             self._state(context), self._words[word], self._new_state()
         )
-        return found.log_prob, (word, *context)[: min(found.ngram_length, self._order - 1)]
+        return scored.log_prob, (word, *context)[: min(scored.ngram_length, self._order - 1)]
 
     def _library_state(self, context: tuple[int, ...]) -> Any:
         state = self._new_state()

@@ -24,8 +24,8 @@ from smt.core.kernels import as_int, inline_kernel, lean_kernel
 
 ABSENT = -1
 MAX_ORDER = 6
-STATE_WORDS = 1
-STATE_BACKOFFS = MAX_ORDER
+STATE_WORDS = 1  # where a state's words start
+STATE_BACKOFFS = MAX_ORDER  # and its backoffs
 STATE_WIDTH = 2 * MAX_ORDER
 
 # Where a model lies in memory. Kernels take an array of these, so that one compiled
@@ -46,9 +46,12 @@ LAYOUT = np.dtype(
     ]
 )
 
-SLOTS, LEVELS = 16, 256  # in a packed bucket, and values of a packed probability or backoff
+SLOTS = 16  # n-grams in a packed bucket, which fill one cache line
+LEVELS = 256  # the values that a packed probability or backoff can have, as it takes a byte
 BUCKET_BYTES = 4 * SLOTS
-SIGN = 0x80000000  # clear on a probability: extends left; a backoff of -0.0: not right
+# A float32's sign bit, used as a flag. It is clear on a probability if a longer n-gram ends in this
+# one. A backoff that is this bit alone (-0.0) says that no longer n-gram starts with this one.
+SIGN = 0x80000000
 
 
 @inline_kernel
@@ -73,10 +76,10 @@ def find_bucket(table: int, size: int, buckets: int, key: np.uint64) -> tuple[in
     """
     bucket: Any = np.int64(key % np.uint64(buckets))
     for _ in range(buckets):
-        found = load_uint64(table + size * bucket)
-        if found == key:
+        stored_key = load_uint64(table + size * bucket)
+        if stored_key == key:
             return bucket, True
-        if found == 0:
+        if stored_key == 0:
             return bucket, False
         bucket = bucket + 1 if bucket + 1 < buckets else 0
     return ABSENT, False
@@ -90,12 +93,13 @@ def fingerprint(key: np.uint64) -> int:
 
 @inline_kernel
 def _find_packed(model: np.void, context: int, key: np.uint64) -> tuple[int, int]:
+    """`_find` in a packed model, where the addresses are of the values that the codes stand for."""
     buckets = as_int(model["buckets"][1])
     for bucket in range(slot_of(key, buckets - 1), buckets):
         address = model["tables"][1] + BUCKET_BYTES * bucket
-        found = equal_among_16(address, fingerprint(key))
-        if found:
-            codes = as_int(load_uint16(address + 2 * (SLOTS + trailing_zeros(found))))
+        matching_slots = equal_among_16(address, fingerprint(key))
+        if matching_slots:
+            codes = as_int(load_uint16(address + 2 * (SLOTS + trailing_zeros(matching_slots))))
             levels = model["levels"] + 8 * LEVELS * (context - 1)
             return levels + 4 * (codes % LEVELS), levels + 4 * (LEVELS + codes // LEVELS)
         if not load_uint16(address + 2 * (SLOTS - 1)):  # only a full bucket overflows
@@ -105,12 +109,16 @@ def _find_packed(model: np.void, context: int, key: np.uint64) -> tuple[int, int
 
 @inline_kernel
 def _find(model: np.void, context: int, key: np.uint64) -> tuple[int, int]:
-    """The addresses of an n-gram's probability and backoff. The first is 0 if it is absent."""
+    """The addresses of the probability and backoff of an n-gram with `context` + 1 words.
+
+    The first is 0 if the n-gram is absent.
+    """
     if model["levels"]:
         return _find_packed(model, context, key)
-    table, size = model["tables"][context], _entry_size(model, context)
-    bucket, found = find_bucket(table, size, as_int(model["buckets"][context]), key)
-    entry = table + size * bucket + 8 if found else 0
+    table = model["tables"][context]
+    size = _entry_size(model, context)
+    bucket, present = find_bucket(table, size, as_int(model["buckets"][context]), key)
+    entry = table + size * bucket + 8 if present else 0  # past the key's 8 bytes
     return entry, entry + 4
 
 
@@ -141,7 +149,12 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
     if model["callback"]:
         return call_address(model["callback"], state.ctypes.data, word, following.ctypes.data)
     entry = model["tables"][0] + 8 * word
-    backoff_at, key, context, length = entry + 4, np.uint64(word), 0, 0
+    backoff_at = entry + 4
+    key = np.uint64(word)
+    context = 0  # words of the state that the n-gram at `entry` holds
+    length = 0  # of the following state
+
+    # Find the longest n-gram that ends in the word, adding one word of context at a time.
     while True:
         if context + 1 < model["order"]:
             backoff = load_uint32(backoff_at)
@@ -154,11 +167,16 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
         longer, backoff_at = _find(model, context + 1, key)
         if not longer:
             break
-        entry, context = longer, context + 1
+        entry = longer
+        context += 1
+
+    # Add the backoff of each longer context.
     score = -abs(load_float32(entry))
     for unmatched in range(context, state[0]):
         score += np.int32(state[STATE_BACKOFFS + unmatched]).view(np.float32)
-    following[0], following[STATE_WORDS] = length, word
+
+    following[0] = length
+    following[STATE_WORDS] = word
     for position in range(1, length):
         following[STATE_WORDS + position] = state[STATE_WORDS + position - 1]
     return np.float64(score)
@@ -167,6 +185,7 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
 @lean_kernel
 def begin_state(model: np.void, state: Array) -> None:
     """The state after <s>."""
-    state[0], state[STATE_WORDS] = min(1, model["order"] - 1), model["begin"]
+    state[0] = min(1, model["order"] - 1)
+    state[STATE_WORDS] = model["begin"]
     if not model["callback"]:
         state[STATE_BACKOFFS] = np.int32(load_uint32(model["tables"][0] + 8 * model["begin"] + 4))

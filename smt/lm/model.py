@@ -34,7 +34,8 @@ class LanguageModel:
         if not is_binary(path):
             path = self._convert(path, encoding)
         header = Header.read(path)
-        self.words, self.order = header.counts[0], header.order
+        self.words = header.counts[0]
+        self.order = header.order
         self._file: ProbingFile | LibraryModel
         if header.kind == PROBING:
             self._file = ProbingFile.open(path, header)
@@ -106,9 +107,11 @@ def _score_sentences(
 ) -> None:
     model = layout[0]
     for sentence in range(len(offsets) - 1):
-        start, stop = offsets[sentence], offsets[sentence + 1]
+        start = offsets[sentence]
+        stop = offsets[sentence + 1]
         begin_state(model, states[start % 2])
         for position in range(start, stop + 1):
             word = ids[position] if position < stop else model["end"]
-            state, following = states[position % 2], states[1 - position % 2]
+            state = states[position % 2]  # the two rows take turns
+            following = states[1 - position % 2]
             scores[position + sentence] = score_word(model, state, word, following)

@@ -12,6 +12,8 @@ SMOOTHINGS = ("kneser-ney", "interpolated")
 
 @dataclass(frozen=True)
 class LmOptions:
+    """How an n-gram model is estimated: its order, smoothing and pruning."""
+
     order: int = 5
     smoothing: str = "kneser-ney"
     # Drop n-grams seen this often or less: unigrams first; the last count serves higher orders.

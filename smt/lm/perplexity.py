@@ -19,8 +19,10 @@ def measure_perplexity(
     model: LanguageModel, lines: Iterable[str], workers: Workers
 ) -> dict[str, Any]:
     """As KenLM's `query` counts: the tokens are the words and each sentence's </s>."""
-    found = workers.local().map(partial(_totals, model), batches(lines, _BATCH_LINES), "scoring")
-    sentences, tokens, unknown, score, known_score = sum(found, np.zeros(5)).tolist()
+    batch_totals = workers.local().map(
+        partial(_totals, model), batches(lines, _BATCH_LINES), "scoring"
+    )
+    sentences, tokens, unknown, score, known_score = sum(batch_totals, np.zeros(5)).tolist()
     if not sentences:
         raise SmtError("the text is empty. Give one sentence on each line.")
     with np.errstate(over="ignore"):
@@ -36,6 +38,7 @@ def measure_perplexity(
 
 
 def _totals(model: LanguageModel, lines: list[str]) -> Array:
+    """The lines' sentences, tokens, unknown words, score, and score of the known tokens."""
     sentences = [split_tokens(line) for line in lines]
     offsets = offsets_of([*map(len, sentences)])
     ids = model.ids([word for sentence in sentences for word in sentence])

@@ -41,6 +41,7 @@ def _shapes(header: Header) -> list[tuple[int, int]]:
 
 
 def tables_end(header: Header) -> int:
+    """The position in the file where the tables end and the words' spellings start."""
     return len(header.pack()) + 4 * sum(rows * cells for rows, cells in _shapes(header))
 
 
@@ -49,7 +50,8 @@ class ProbingFile:
 
     def __init__(self, header: Header, data: Array) -> None:
         self.header = header
-        parts, start = [], len(header.pack())
+        parts = []
+        start = len(header.pack())
         for rows, cells in _shapes(header):
             parts.append(data[start : start + 4 * rows * cells].view(np.uint32).reshape(rows, -1))
             start += parts[-1].nbytes
@@ -60,6 +62,7 @@ class ProbingFile:
 
     @classmethod
     def open(cls, path: Path, header: Header) -> Self:
+        """Map a file, and check what can be checked without reading its tables."""
         end = tables_end(header)
         if path.stat().st_size < end:
             raise damaged(path, "it is shorter than its header says")
@@ -94,7 +97,8 @@ class ProbingFile:
             path.write_bytes(data.data)
 
     def _add_words(self, words: Spellings) -> None:
-        hashes, ids = words.hashes()[1:], np.arange(1, len(words))
+        hashes = words.hashes()[1:]  # <unk> has no entry
+        ids = np.arange(1, len(words))
         self.vocabulary[_rows(self.vocabulary, hashes, add=True), 2] = ids
         self._sizes[0, 1] = len(words)
         self.backoffs[0][: len(words)] = -0.0
@@ -102,7 +106,10 @@ class ProbingFile:
             raise SmtError("a word of the language model is empty or listed twice. Remove it.")
 
     def word_ids(self, hashes: Array) -> Array:
-        """0, the id of <unk>, for a word that is absent or whose stored id is impossible."""
+        """The id of each word, given its hash.
+
+        It is 0, the id of <unk>, for a word that is absent or whose stored id is impossible.
+        """
         rows = _rows(self.vocabulary, hashes, add=False)
         ids = self.vocabulary[rows, 2]
         return np.where((rows != ABSENT) & (ids < self._sizes[0, 1]), ids, 0).astype(np.int32)
@@ -122,7 +129,9 @@ class ProbingFile:
         self.backoffs[length - 1][rows] += np.float32(0)  # -0.0 + 0.0 is 0.0
 
     def layout(self) -> Array:
-        layout, order = np.zeros(1, LAYOUT), len(self.tables)
+        """Where the tables lie in memory, for the kernels of `lookup`."""
+        order = len(self.tables)
+        layout = np.zeros(1, LAYOUT)
         layout["order"] = order
         layout["begin"], layout["end"] = self.word_ids(Spellings.of(["<s>", "</s>"]).hashes())
         layout["tables"][0, :order] = [table.ctypes.data for table in self.tables]
@@ -131,9 +140,11 @@ class ProbingFile:
 
     def is_sound(self) -> bool:
         """Reads every table: whether all numbers are numbers, and every search ends early."""
-        columns, hashed = self.probabilities + self.backoffs, [self.vocabulary, *self.tables[1:]]
-        has_nan = any(np.isnan(column[part]).any() for column in columns for part in pieces(column))
-        return not has_nan and not any(table[:, 0].all() for table in hashed)
+        for column in self.probabilities + self.backoffs:
+            if any(np.isnan(column[part]).any() for part in pieces(column)):
+                return False
+        hash_tables = [self.vocabulary, *self.tables[1:]]
+        return not any(table[:, 0].all() for table in hash_tables)  # a key of 0 is a free bucket
 
 
 def _rows(table: Array, keys: Array, add: bool) -> Array:
@@ -153,15 +164,18 @@ def _hash_ngrams(ngrams: Array, keys: Array) -> None:
 
 @lean_kernel
 def _locate(table: Array, keys: Array, add: bool, rows: Array) -> None:
-    address, size = as_int(table.ctypes.data), table.strides[0]
+    """Write each key's row, or ABSENT. With `add`, a new key takes a free row."""
+    address = as_int(table.ctypes.data)
+    size = table.strides[0]
     for number in range(len(keys)):
         upcoming = as_int(keys[min(number + AHEAD, len(keys) - 1)] % np.uint64(len(table)))
         prefetch(address + size * upcoming)
         prefetch(address + size * upcoming + _CACHE_LINE)
         key = keys[number]
-        row, found = find_bucket(address, size, len(table), key)
-        if add and not found and row != ABSENT:
-            table[row, 0], table[row, 1] = np.uint32(key), np.uint32(key >> np.uint64(32))
+        row, present = find_bucket(address, size, len(table), key)
+        if add and not present and row != ABSENT:
+            table[row, 0] = np.uint32(key)
+            table[row, 1] = np.uint32(key >> np.uint64(32))
             if table.shape[1] == 4:
                 table[row, 3] = SIGN  # a backoff of -0.0
-        rows[number] = row if found or add else ABSENT
+        rows[number] = row if present or add else ABSENT

@@ -53,7 +53,9 @@ def fractions_of(weights: Sequence[float]) -> list[float]:
 
 
 def weights_of(fractions: Sequence[float]) -> list[float]:
-    weights, left = [], 1.0
+    """The reverse of `fractions_of`: the highest order's weight first, the uniform one last."""
+    weights = []
+    left = 1.0
     for fraction in reversed(fractions):
         weights.append(left * fraction)
         left *= 1 - fraction
@@ -68,21 +70,22 @@ def held_out_frequencies(
     Held-out sentences that are `within_text` are taken out of its counts.
     """
     jobs = [pair for pair in zip(text, held_out, strict=True) if len(pair[1])]
-    found = workers.map(partial(_frequencies, within_text), jobs, "fitting weights")
-    return np.concatenate(list(found), axis=1)
+    by_partition = workers.map(partial(_frequencies, within_text), jobs, "fitting weights")
+    return np.concatenate(list(by_partition), axis=1)
 
 
 def _frequencies(within_text: bool, job: tuple[Partition, Partition]) -> Array:
     text, held_out = job
     levels = count_ngrams(np.concatenate([held_out.read(np.int32), text.read(np.int32)]))
     frequencies = np.full((len(levels), len(held_out)), np.nan)
-    for level, found in zip(levels, frequencies, strict=True):
+    copies = 2 if within_text else 1  # how often each held-out window has just been counted
+    for level, of_level in zip(levels, frequencies, strict=True):
         long_enough = np.flatnonzero(level.of_window[: len(held_out)] != PADDING)
         ngrams = level.of_window[long_enough]
-        counts = level.counts - (1 + within_text) * np.bincount(ngrams, minlength=len(level.counts))
+        counts = level.counts - copies * np.bincount(ngrams, minlength=len(level.counts))
         with np.errstate(invalid="ignore"):
             totals = np.bincount(level.context, counts)
-            found[long_enough] = counts[ngrams] / totals[level.context[ngrams]]
+            of_level[long_enough] = counts[ngrams] / totals[level.context[ngrams]]
     return frequencies
 
 
@@ -92,11 +95,14 @@ def fit_fractions(frequencies: Array, uniform: float) -> list[float]:
     frequencies = np.nan_to_num(frequencies)
     fractions = np.full(len(frequencies), 0.5)
     for _ in range(_MOST_ITERATIONS):
+        # Expectation: how likely each term is to have produced each word.
         keeps = seen * fractions[:, None]
         # The weight that reaches each term, from the uniform one up to the highest order.
         reaches = np.cumprod(np.vstack([1 - keeps, np.ones(seen.shape[1])])[::-1], axis=0)[::-1]
         posterior = reaches * np.vstack([np.full(seen.shape[1], uniform), keeps * frequencies])
         posterior /= posterior.sum(axis=0)
+
+        # Maximization: of the words that reach an order, the fraction that it produces.
         stopped = posterior[1:].sum(axis=1)
         reached = (np.cumsum(posterior, axis=0)[1:] * seen).sum(axis=1)
         previous = fractions

@@ -43,6 +43,7 @@ class _FileParts:
 
 
 def check_library_file(path: Path, header: Header) -> None:
+    """Raise an error if the library could crash or hang on this file."""
     check = _check_rest_probing if header.kind == REST_PROBING else _check_trie
     try:
         check(_FileParts(path, header), header)
@@ -64,9 +65,10 @@ def _check_rest_probing(parts: _FileParts, header: Header) -> None:
 
 def _check_trie(parts: _FileParts, header: Header) -> None:
     """Each n-gram points to where its extensions start in the next order (Heafield 2011, 2.2)."""
-    words, order = header.counts[0], len(header.counts)
+    words = header.counts[0]
+    order = len(header.counts)
     _require(parts.take(8 + 8 * words)[:8].view(np.uint64)[0] < words)
-    value_bits = 63
+    value_bits = 63  # a probability without its sign, and a backoff
     if header.kind in (QUANTIZED_TRIE, QUANTIZED_ARRAY_TRIE):
         probability_bits, backoff_bits = parts.take(8)[1:3].tolist()
         parts.take(4 * ((order - 1) * 2**probability_bits + (order - 2) * 2**backoff_bits))
@@ -76,11 +78,14 @@ def _check_trie(parts: _FileParts, header: Header) -> None:
 
     most_shared = None
     for count, next_count in pairwise(header.counts[1:]):
-        pointer_bits, starts = next_count.bit_length(), np.zeros(1, np.uint64)
+        pointer_bits = next_count.bit_length()
+        starts = np.zeros(1, np.uint64)
         if header.kind >= ARRAY_TRIE:
             # The pointers' high bits are stored once: the n-gram at which each value starts.
-            padding, settings = -parts.position % 8, parts.take(2)
-            most_shared = int(settings[1]) if most_shared is None else most_shared
+            padding = -parts.position % 8
+            settings = parts.take(2)
+            if most_shared is None:
+                most_shared = int(settings[1])
             pointer_bits -= _shared_bits(count + 1, next_count, most_shared)
             parts.take(6 + padding)
             starts = parts.take(8 * ((next_count >> pointer_bits) + 1)).view(np.uint64)
@@ -105,12 +110,13 @@ def _unpack(
     for block in shards(entries, _BLOCK):
         entry = np.arange(block.start, block.stop, dtype=np.uint64)
         bit = (entry + 1) * entry_bits - pointer_bits
-        low = at_any_byte[bit // 8] >> bit % 8 & (1 << pointer_bits) - 1
+        low = (at_any_byte[bit // 8] >> (bit % 8)) & ((1 << pointer_bits) - 1)
         high = np.searchsorted(starts, entry, side="right").astype(np.uint64) - 1
         yield high << pointer_bits | low
 
 
 def _check_pointers(blocks: Iterator[Array], limit: int) -> None:
+    """Require that the pointers never fall, and never pass `limit`."""
     last = 0
     for pointers in blocks:
         _require(last <= pointers[0] and (pointers[:-1] <= pointers[1:]).all())

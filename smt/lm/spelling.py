@@ -41,9 +41,9 @@ class Spellings:
 
     def escapable(self) -> list[int]:
         """The few words that may have another spelling."""
-        found = _ESCAPABLE[self.text]
-        found[self.starts[1:] - 1] = False
-        numbers = np.searchsorted(self.starts, np.flatnonzero(found), side="right") - 1
+        is_special = _ESCAPABLE[self.text]
+        is_special[self.starts[1:] - 1] = False
+        numbers = np.searchsorted(self.starts, np.flatnonzero(is_special), side="right") - 1
         return list(dict.fromkeys(numbers.tolist()))
 
 
@@ -66,7 +66,8 @@ RESPELLINGS = (escape, _unless_reserved, to_entities)
 @lean_kernel
 def hash_word(text: Array, start: int, stop: int) -> np.uint64:
     """MurmurHash64A of `text[start:stop]`, with seed 0."""
-    multiplier, shift = np.uint64(0xC6A4A7935BD1E995), np.uint64(47)
+    multiplier = np.uint64(0xC6A4A7935BD1E995)
+    shift = np.uint64(47)
     state = np.uint64(stop - start) * multiplier
     while start + 8 <= stop:
         block = load_uint64(np.int64(text.ctypes.data) + start) * multiplier

@@ -26,18 +26,23 @@ PARTITION_WORDS = 2**16  # so that a partition's tables stay in the processor's 
 
 @dataclass(frozen=True, eq=False)
 class Unigrams:
+    """The words of a text, numbered as the model will number them, with their counts."""
+
     ids: Array  # the model's id of each of the text's; <unk>'s if the word does not occur
     counts: Array  # by the model's id
     spellings: Spellings  # of the words that pruning leaves, which have the lowest ids
 
     @classmethod
     def count(cls, text: Ragged, words: list[str], threshold: int) -> Self:
-        found = totals(text.values, len(words)).astype(np.int64)
-        kept = np.flatnonzero(found > threshold)
-        present = np.concatenate([kept, np.flatnonzero((found > 0) & (found <= threshold))])
+        """Count the text's words. Those seen `threshold` times or less are pruned."""
+        frequencies = totals(text.values, len(words)).astype(np.int64)
+        kept = np.flatnonzero(frequencies > threshold)
+        present = np.concatenate(
+            [kept, np.flatnonzero((frequencies > 0) & (frequencies <= threshold))]
+        )
         ids = np.zeros(len(words) + 1, np.int32)  # never empty, so that -1 may index it
         ids[present] = len(MARKERS) + np.arange(len(present))
-        counts = np.concatenate([np.zeros(len(MARKERS), np.int64), found[present]])
+        counts = np.concatenate([np.zeros(len(MARKERS), np.int64), frequencies[present]])
         counts[END] = len(text)
         spellings = escape_all([words[number] for number in kept.tolist()])
         return cls(ids, counts, Spellings.of(MARKERS + spellings))
@@ -51,7 +56,8 @@ class Unigrams:
 def assign_partitions(counts: Array) -> Array:
     """The partition of each word: runs of words of about equal weight, from their counts."""
     counts = counts.copy()
-    counts[[BEGIN, END]] = counts[END], 0  # </s> is never a context, and <s> is as frequent
+    counts[BEGIN] = counts[END]
+    counts[END] = 0  # it is never a context
     marks = (np.cumsum(counts) - counts) // PARTITION_WORDS
     return np.cumsum(np.diff(marks, prepend=0) > 0).astype(np.int32)
 
@@ -59,7 +65,7 @@ def assign_partitions(counts: Array) -> Array:
 def spill_windows(
     text: Ragged, ids: Array, partition_of: Array, order: int, folder: Path, workers: Workers
 ) -> list[Partition]:
-    """`ids` takes the text's word ids to the model's."""
+    """Write every window of the text to `folder`. `ids` takes its word ids to the model's."""
     folder.mkdir()
     np.save(folder / "ids.npy", ids)
     np.save(folder / "partitions.npy", partition_of)
@@ -87,7 +93,8 @@ def _scatter_windows(
     """Write the window that ends at each word, and at each </s>, at its partition's cursor."""
     order = windows.shape[1]
     for sentence in range(len(offsets) - 1):
-        start, stop = offsets[sentence], offsets[sentence + 1]
+        start = offsets[sentence]
+        stop = offsets[sentence + 1]
         for last in range(start, stop + 1):
             partition = partition_of[words[last - 1] if last > start else BEGIN]
             for column in range(order):
