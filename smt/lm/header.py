@@ -23,6 +23,7 @@ _COUNTS_START = len(_SANITY) + _PARAMETERS.size
 
 
 def is_binary(path: Path) -> bool:
+    """Whether a file is a KenLM binary. Raises an error if the path is no file."""
     if not path.is_file():
         state = "is not a regular file" if path.exists() else "does not exist"
         raise SmtError(f"{path} {state}. Name an ARPA or KenLM file.")
@@ -39,12 +40,13 @@ class Header:
     """The start of a KenLM binary file, which says what kind it is and how large its tables are."""
 
     counts: tuple[int, ...]  # n-grams of each order
-    multiplier: float = 1.5
+    multiplier: float = 1.5  # buckets for each entry of a hash table
     kind: int = PROBING
     has_words: bool = True
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        """Read and check the header of a file."""
         with path.open("rb") as file:
             data = file.read(_COUNTS_START + 8 * 255)
         version = re.match(rb" format version (\d+)\n", data[len(_MAGIC) :])
@@ -78,5 +80,8 @@ class Header:
 
     @property
     def order(self) -> int:
-        """KenLM reads no unigram model, so one is stored with an empty level of bigrams."""
+        """The length of the model's longest n-grams.
+
+        KenLM reads no unigram model, so one is stored with an empty level of bigrams.
+        """
         return 1 if self.counts[1:] == (0,) else len(self.counts)

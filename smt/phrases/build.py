@@ -28,10 +28,10 @@ __all__ = ["PhraseOptions", "build_table"]
 log = logging.getLogger(__name__)
 
 MOST_WORDS = 2**32 - 1  # on each side: an instance holds its positions as uint32
-MOST_ALIGNMENTS = 8
-_SHARD = 40 * BLOCK
+MOST_ALIGNMENTS = 8  # an instance has one byte, with a bit for each
+_SHARD = 40 * BLOCK  # sentences of a job
 _BYTES_PER_TARGET = 250  # of memory that counting needs for each instance
-_LARGEST_RUN = 48 * 2**20
+_LARGEST_RUN = 48 * 2**20  # bytes of instances that a job holds before it writes them
 
 
 def build_table(
@@ -58,7 +58,11 @@ def build_table(
 def _build(
     corpus: AlignedCorpus, options: PhraseOptions, folder: Path, scratch: Path, workers: Workers
 ) -> dict[str, Any]:
-    """Its mappings end when it returns, and only then can Windows delete the scratch files."""
+    """Make the three passes.
+
+    This is a function of its own because its mappings end when it returns, and only then can
+    Windows delete the scratch files.
+    """
     layout = table_layout(corpus, options)
     parts = shards(len(corpus.source), _SHARD)
     run_bytes = min(_LARGEST_RUN, workers.memory // (6 * workers.threads))
@@ -68,10 +72,12 @@ def _build(
         runs = chain.from_iterable(workers.map(job, parts, label))
         return Partitions(runs, workers, bytes_per_row)
 
+    # First pass: the word translation probabilities, for the lexical weights.
     count_links = partial(instances.count_word_pairs, corpus)
     counted = workers.map(count_links, parts, "counting links")
     lexicon = Lexicon.estimate(counted, scratch)
 
+    # Second pass: the count of each target phrase, for p(source | target).
     by_target = spill(instances.by_target, _BYTES_PER_TARGET, "listing target phrases")
     count = partial(count_targets, corpus, options.significance is not None)
     counted = workers.map(count, by_target, "counting target phrases")
@@ -80,6 +86,7 @@ def _build(
     if options.smoothing == "kneser-ney" and not estimate_discounts(marginals.counts_of_counts):
         log.info("Too few phrase pairs to estimate discounts; using %s.", FALLBACK_DISCOUNTS)
 
+    # Third pass: bring together the instances of each source phrase, and score its pairs.
     describe = partial(instances.by_source, corpus, lexicon, options)
     row_bytes = 500 + 30 * layout.width + 20 * link_width(options.max_length**2)
     by_source = spill(describe, row_bytes, "extracting phrases")

@@ -22,6 +22,7 @@ def _positions(text: Ragged, words: Array) -> Array:
 
 
 def _with_words(phrases: PhraseList, positions: Array) -> PhraseList:
+    """The phrases, and after them a one-word phrase for each position of their text."""
     lengths = np.append(phrases.length, np.ones_like(positions))
     return PhraseList(phrases.words, np.append(phrases.start, positions), lengths)
 
@@ -35,35 +36,50 @@ class SpareWords(NamedTuple):
 
     @classmethod
     def collect(cls, corpus: AlignedCorpus, lexicon: Lexicon, folder: Path) -> "SpareWords":
+        """Store the lexicon's best translation of each source word in `folder`."""
         source, target, probabilities = lexicon.best_translations()
-        buckets = bucket_of(hash_phrases(PhraseList.between(source, np.arange(len(source) + 1))))
-        positions = _positions(corpus.source, source), _positions(corpus.target, target)
-        order = np.argsort(buckets, kind="stable")
-        columns = zip(
-            cls._fields, (buckets, np.column_stack(positions), probabilities), strict=True
+        one_word_phrases = PhraseList.between(source, np.arange(len(source) + 1))
+        buckets = bucket_of(hash_phrases(one_word_phrases))
+        positions = np.column_stack(
+            [_positions(corpus.source, source), _positions(corpus.target, target)]
         )
-        return cls(*(Mapped.save(folder / f"{name}.npy", rows[order]) for name, rows in columns))
+        order = np.argsort(buckets, kind="stable")
+        return cls(
+            buckets=Mapped.save(folder / "buckets.npy", buckets[order]),
+            positions=Mapped.save(folder / "positions.npy", positions[order]),
+            probabilities=Mapped.save(folder / "probabilities.npy", probabilities[order]),
+        )
 
     def complete(
         self, pairs: PhrasePairs, buckets: range, layout: TableLayout, instances: int
     ) -> PhrasePairs:
         """Add the words of these buckets that have no entry, scored as pairs seen once."""
         words = pairs.source.words
-        rows = np.arange(*np.searchsorted(self.buckets.array, [buckets.start, buckets.stop]))
+        first, stop = np.searchsorted(self.buckets.array, [buckets.start, buckets.stop])
+        rows = np.arange(first, stop)
         known = words[pairs.source.start[pairs.source.length == 1]]
         rows = rows[~np.isin(words[self.positions.array[rows, 0]], known)]
+        links = np.zeros((len(rows), pairs.links.shape[1]), np.uint32)
+        links[:, 0] = 1  # the two words are linked
+        return PhrasePairs(
+            source=_with_words(pairs.source, self.positions.array[rows, 0]),
+            target=_with_words(pairs.target, self.positions.array[rows, 1]),
+            links=np.vstack([pairs.links, links]),
+            values=np.vstack([pairs.values, self._values(rows, layout, instances)]),
+            numbers=np.pad(pairs.numbers, ((0, len(rows)), (0, 0))),
+        )
+
+    def _values(self, rows: Array, layout: TableLayout, instances: int) -> Array:
+        """Word probabilities stand in for phrase probabilities, and orientations are uniform."""
         values = np.full((len(rows), layout.width), 1 / 3, np.float32)
         for column, name in enumerate(layout.score_names):
             if name.startswith(("p_", "lex_")):
-                values[:, column] = self.probabilities.array[rows, int("target" in name)]
+                direction = 1 if "target" in name else 0
+                values[:, column] = self.probabilities.array[rows, direction]
+            elif name == "joint":
+                values[:, column] = 1 / max(instances, 1)
+            elif name == "count_1":
+                values[:, column] = np.e  # a value is the exponential of its feature
             else:
-                values[:, column] = {"joint": 1 / max(instances, 1), "count_1": np.e}.get(name, 1)
-        links = np.zeros((len(rows), pairs.links.shape[1]), np.uint32)
-        links[:, 0] = 1
-        return PhrasePairs(
-            _with_words(pairs.source, self.positions.array[rows, 0]),
-            _with_words(pairs.target, self.positions.array[rows, 1]),
-            np.vstack([pairs.links, links]),
-            np.vstack([pairs.values, values]),
-            np.pad(pairs.numbers, ((0, len(rows)), (0, 0))),
-        )
+                values[:, column] = 1
+        return values

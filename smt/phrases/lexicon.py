@@ -42,11 +42,18 @@ class Lexicon(NamedTuple):
         tables = [(np.empty(0, np.int64), np.empty(0, np.int64))]
         for table in counted:
             tables.append(table)
+            # Merge once the waiting tables outgrow the merged one, which bounds the memory.
             if sum(len(keys) for keys, _ in tables) > 2 * len(tables[0][0]):
                 tables = [merge_counts(tables)]
         keys, counts = merge_counts(tables)
-        givens = (keys & 0xFFFFFFFF, keys >> 32)
-        shares = np.column_stack([counts / np.bincount(given, counts)[given] for given in givens])
+        source = keys >> 32
+        target = keys & 0xFFFFFFFF
+        shares = np.column_stack(
+            [
+                counts / np.bincount(target, counts)[target],
+                counts / np.bincount(source, counts)[source],
+            ]
+        )
         shares = np.maximum(_round_decimals(shares), 10.0**-_DECIMALS)
         return cls(Mapped.save(folder / "keys.npy", keys), Mapped.save(folder / "w.npy", shares))
 
