@@ -38,25 +38,30 @@ def translate_document(
     _check_languages(source, document)
     translate = translate if repeats else each_once(translate)
     translations, remarks = translate_segments(document.sources, document.syntaxes, translate)
-    return document.fill(translations, remarks), {
+    content = document.fill(translations, remarks)
+    to_check = []
+    for segment, remark in zip(document.sources, remarks, strict=True):
+        if remark.warnings:
+            to_check.append((text_of(segment), remark.warnings))
+    return content, {
         "format": kind,
         "filled": len(translations),
         "kept": document.kept,
-        "exact": sum(each.match == EXACT for each in remarks),
-        "near": sum(0 < each.match < EXACT for each in remarks),
-        "to_check": [
-            (text_of(segment), each.warnings)
-            for segment, each in zip(document.sources, remarks, strict=True)
-            if each.warnings
-        ],
+        "exact": sum(remark.match == EXACT for remark in remarks),
+        "near": sum(0 < remark.match < EXACT for remark in remarks),
+        "to_check": to_check,
     }
 
 
 def _check_languages(source: Source, document: Document) -> None:
-    for found in sorted(document.languages, key=str):
-        if source.reading().is_reversed(*found) is not False:
+    """Warn if the file declares other languages than the model's, or the other direction."""
+    for declared_source, declared_target in sorted(document.languages, key=str):
+        if source.reading().is_reversed(declared_source, declared_target) is not False:
             log.warning(
                 "%s is marked as going from %s to %s, but the model translates %s to %s.",
-                *(source.name, found[0] or "its source", found[1] or "any language"),
-                *(source.source_language, source.target_language),
+                source.name,
+                declared_source or "its source",
+                declared_target or "any language",
+                source.source_language,
+                source.target_language,
             )

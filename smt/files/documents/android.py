@@ -28,11 +28,17 @@ def _slots(xml: XmlText, is_unicode: bool) -> Iterator[Slot]:
             is_reference = text.startswith(("@", "?")) and " " not in text
             if string.inherited("translatable") == "false" or is_reference or not is_prose(text):
                 continue
-            start, has = xml.tag_end(string.start), unit.attributes.get
+            start = xml.tag_end(string.start)
             is_cdata = not string.elements and "<![CDATA[" in xml.slice(start, string.close)
-            key = unit.name, has("name"), has("product"), string.attributes.get("quantity", number)
+            key = (
+                unit.name,
+                unit.attributes.get("name"),
+                unit.attributes.get("product"),
+                string.attributes.get("quantity", number),
+            )
+            segment = _unquoted(joined(list(_items(xml, string))))
             write = partial(_write, xml, is_cdata and is_unicode)
-            yield Slot(start, string.close, _unquoted(joined([*_items(xml, string)])), write, key)
+            yield Slot(start, string.close, segment, write, key)
 
 
 def _items(xml: XmlText, element: Element) -> Iterator[str | InlineCode]:
@@ -48,18 +54,29 @@ def _items(xml: XmlText, element: Element) -> Iterator[str | InlineCode]:
 
 
 def _unquoted(segment: Segment) -> Segment:
-    """Outside double quotes, white space is one space, and none at the ends."""
-    items, is_quoted = list[str | InlineCode](), False
+    """Read a string as Android does, without its quotes and escapes.
+
+    Outside double quotes, white space is one space, and none at the ends.
+    """
+    items: Segment = []
+    is_quoted = False
     for number, item in enumerate(segment):
         if isinstance(item, InlineCode):
             items.append(item)
             continue
-        text = item.lstrip(" \t\r\n") if number == 0 else item
+        text = item
+        if number == 0:
+            text = text.lstrip(" \t\r\n")
+        if number == len(segment) - 1:
+            text = text.rstrip(" \t\r\n")
         pieces = []
-        for piece in _PIECE.findall(text.rstrip(" \t\r\n") if number == len(segment) - 1 else text):
-            is_quoted ^= piece == '"'
-            is_space = piece[0] in " \t\r\n" and not is_quoted
-            pieces.append(" " if is_space else "" if piece == '"' else piece)
+        for piece in _PIECE.findall(text):
+            if piece == '"':
+                is_quoted = not is_quoted
+            elif piece[0] in " \t\r\n" and not is_quoted:
+                pieces.append(" ")
+            else:
+                pieces.append(piece)
         items.append(unescape("".join(pieces)))
     return items
 
@@ -73,6 +90,7 @@ def _write(xml: XmlText, is_cdata: bool, translation: Segment) -> str:
         text = _escape(NOT_XML.sub("", text_of(translation)))
     else:
         text = written(translation, lambda plain: xml.escape(_escape(plain)))
-    text = "\\" * text.startswith(("@", "?")) + text
+    if text.startswith(("@", "?")):  # it would be read as a reference to another resource
+        text = "\\" + text
     text = re.sub(r"\A | \Z", r"\\u0020", text)
     return f"<![CDATA[{text.replace(']]>', ']]]]><![CDATA[>')}]]>" if is_cdata else text

@@ -21,7 +21,8 @@ def read(source: Source) -> Spliced:
 
 
 def _slots(source: Source) -> Iterator[Slot]:
-    text, done = source.text, 0
+    text = source.text
+    done = 0
     while (gap := _GAP.match(text, done)) and gap.end() < len(text):
         if not (entry := _ENTRY.match(text, gap.end())):
             raise source.error(gap.end(), 'this is no comment, and no "key" = "value";')

@@ -13,6 +13,7 @@ from smt.files.documents.spliced import Slot, Spliced, written
 from smt.files.formats.detect import declared_encoding
 
 _SPACES = re.compile(r"[ \t\r\n\f]+")
+# Attributes whose values a reader sees or hears.
 _SHOWN = ("title", "alt", "placeholder", "aria-label", "label")
 _DESCRIPTIONS = re.compile(r"(?:og:|twitter:)?(?:description|title)", re.IGNORECASE)
 
@@ -29,29 +30,34 @@ def read(source: Source) -> Spliced:
 def slots(
     text: str, start: int, stop: int, only_ascii: bool = False, attributes: bool = True
 ) -> Iterator[Slot]:
+    """Yield a slot for each run of text and inline tags, and for each attribute that is shown."""
     run: list[Token] = []
     is_sentence = False  # it has words outside its links, and so is no menu
-    links, outer = 0, 0  # `outer` is the depth at which what is not wanted began
+    in_link = False
+    outer = 0  # the depth at which what is not wanted began
     for token in tokens(text, start, stop):
         if attributes and token.is_wanted:
             yield from _attribute_slots(token, only_ascii)
+        # Within an element that is not translated, even a block tag does not end the run.
         is_inside = run and not (run[-1].is_wanted or token.is_wanted) and token.depth > outer
         is_inline = not token.name or token.name in INLINE or is_inside
         if token.name == "a" and token.role != "alone":
-            links = int(token.role == "open")
-        if not is_inline or (token.name == "a" and links and not is_sentence):
+            in_link = token.role == "open"
+        if not is_inline or (token.name == "a" and in_link and not is_sentence):
             yield from _run_slot(text, run, only_ascii)
-            run, is_sentence = [], False
+            run = []
+            is_sentence = False
         if is_inline:
             if not is_inside:
                 outer = token.depth if token.role == "open" else len(text)
             run.append(token)
-            if token.role == "text" and not links:
+            if token.role == "text" and not in_link:
                 is_sentence |= any(map(str.isalpha, unescape(text[token.start : token.stop])))
     yield from _run_slot(text, run, only_ascii)
 
 
 def _run_slot(text: str, run: list[Token], only_ascii: bool) -> Iterator[Slot]:
+    """Yield the slot of a run of tokens, without the spaces around it."""
     if not run:
         return
     whole = text[run[0].start : run[-1].stop]
@@ -59,7 +65,7 @@ def _run_slot(text: str, run: list[Token], only_ascii: bool) -> Iterator[Slot]:
     stop = run[0].start + len(whole.rstrip(" \t\r\n\f"))
     items: Segment = []
     for first, last, role in _units(run):
-        span = max(first.start, start), min(last.stop, stop)
+        span = (max(first.start, start), min(last.stop, stop))
         if role == "text":
             items.append(_SPACES.sub(" ", unescape(text[slice(*span)])))
         elif first.name != "wbr":  # it marks a place in a word that the translation will not have
@@ -68,7 +74,10 @@ def _run_slot(text: str, run: list[Token], only_ascii: bool) -> Iterator[Slot]:
 
 
 def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
-    """Tokens with their roles. An element that is not to be translated is one code, if whole."""
+    """Yield the first token, the last token and the role of each text and code.
+
+    An element that is not to be translated is one code, which may move only if it is whole.
+    """
     number = 0
     while number < len(run):
         first = last = run[number]
@@ -79,18 +88,24 @@ def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
         while number < len(run) and not run[number].is_wanted:
             if first.role == "open" and last.role == "close" and last.depth <= first.depth:
                 break
-            last, number = run[number], number + 1
+            last = run[number]
+            number += 1
         is_whole = (first.role, last.role, first.name) == ("open", "close", last.name)
         yield first, last, "alone" if is_whole and first.depth == last.depth else "fixed"
 
 
 def _attribute_slots(token: Token, only_ascii: bool) -> Iterator[Slot]:
-    has, names = token.attributes.get, list(_SHOWN)
-    if token.name == "input" and value_of(has("type")).lower() in ("submit", "button", "reset"):
-        names.append("value")
-    if token.name == "meta" and _DESCRIPTIONS.fullmatch(value_of(has("name") or has("property"))):
-        names.append("content")
-    for attribute in filter(None, map(has, names)):
+    """Yield a slot for each of a tag's attributes that holds text for people."""
+    attributes = token.attributes
+    names = list(_SHOWN)
+    if token.name == "input":
+        if value_of(attributes.get("type")).lower() in ("submit", "button", "reset"):
+            names.append("value")
+    elif token.name == "meta":
+        subject = value_of(attributes.get("name") or attributes.get("property"))
+        if _DESCRIPTIONS.fullmatch(subject):
+            names.append("content")
+    for attribute in filter(None, map(attributes.get, names)):
         if value := value_of(attribute):
             quote = "'" if attribute[2][0] == "'" else '"'
             yield Slot(*attribute.span(2), [value], partial(_write_attribute, quote, only_ascii))

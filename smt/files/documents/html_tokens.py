@@ -40,6 +40,8 @@ _ENDED_BY = {  # elements whose end tag may be left out
 
 
 class Token(NamedTuple):
+    """A tag, a comment, or the text between two of them."""
+
     start: int
     stop: int
     role: str  # text, open, close or alone
@@ -55,12 +57,15 @@ def unescape(text: str) -> str:
 
 
 def value_of(attribute: re.Match[str] | None) -> str:
+    """The value of an attribute, without quotes and entities. It is empty if there is none."""
     written = (attribute and attribute[2]) or ""
     return unescape(written[1:-1] if written.startswith(('"', "'")) else written)
 
 
 def tokens(text: str, start: int, stop: int) -> Iterator[Token]:
-    opened, counts = [("", True)], Counter[str]()
+    """Yield the tokens of a stretch of HTML, and close the elements that a browser would."""
+    opened = [("", True)]  # each open element's name, and whether it is to be translated
+    counts: Counter[str] = Counter()  # of the names in `opened`
 
     def close() -> tuple[str, bool]:
         counts[opened[-1][0]] -= 1
@@ -69,7 +74,8 @@ def tokens(text: str, start: int, stop: int) -> Iterator[Token]:
     for match in _MARKUP.finditer(text, start, stop):
         if start < match.start():
             yield Token(start, match.start(), "text", "", opened[-1][1], len(opened), {})
-        name, start = (match["raw"] or match["name"] or "").lower(), match.end()
+        name = (match["raw"] or match["name"] or "").lower()
+        start = match.end()
         if match[0].startswith("</"):
             is_wanted = opened[-1][1]
             while counts[name]:
@@ -80,8 +86,10 @@ def tokens(text: str, start: int, stop: int) -> Iterator[Token]:
             continue
         while name in _ENDED_BY.get(opened[-1][0], ()):
             close()
-        found = _ATTRIBUTE.finditer(text, match.end("name"), start) if match["name"] else ()
-        attributes = {each[1].lower(): each for each in found}
+        attributes = {}
+        if match["name"]:
+            for attribute in _ATTRIBUTE.finditer(text, match.end("name"), match.end()):
+                attributes[attribute[1].lower()] = attribute
         is_wanted = _is_wanted(name, attributes, opened[-1][1])
         is_alone = not match["name"] or name in VOID or match[0].endswith("/>")
         role = "alone" if is_alone else "open"
@@ -94,6 +102,7 @@ def tokens(text: str, start: int, stop: int) -> Iterator[Token]:
 
 
 def _is_wanted(name: str, attributes: dict[str, re.Match[str]], inherited: bool) -> bool:
+    """Whether an element is to be translated. `inherited` says so of its parent."""
     if name == "html":  # there it only keeps browsers from offering their own translation
         return True
     if "translate" in attributes:

@@ -20,7 +20,9 @@ _NOTES = {"description", "placeholders", "id"}
 
 
 def read(source: Source) -> Spliced:
+    """Make a slot of each string value that is prose, and no note for the translator."""
     text = source.read()
+    # Comments and trailing commas become spaces, so that every place stays the same.
     plain = _STRING_OR_COMMENT.sub(lambda match: match[1] or " " * len(match[0]), text)
     strings = [*_strings(plain, source)]
     try:
@@ -28,32 +30,42 @@ def read(source: Source) -> Spliced:
     except json.JSONDecodeError as error:
         raise source.error(error.pos, f"this is not JSON ({error.msg.lower()})") from None
     escapes = not source.is_unicode or (text.isascii() and "\\u0" in text)
-    values = [
-        (match, json.loads(match[0], strict=False), tuple(map(_name, path)))
-        for match, path in strings
-    ]
-    messages = {key[:-1] for *_, key in values if _MESSAGES.intersection(key[-1:])}
-    slots = (
-        Slot(*match.span(), [value], partial(_write, escapes), key)
-        for match, value, key in values
-        if is_prose(value) and not _SURROGATE.search(value) and not _is_note(key, messages)
-    )
+    values = []
+    messages = set()  # the keys of the objects that hold a message
+    for match, path in strings:
+        value = json.loads(match[0], strict=False)
+        key = tuple(map(_name, path))
+        values.append((match, value, key))
+        if key and key[-1] in _MESSAGES:
+            messages.add(key[:-1])
+    slots = []
+    for match, value, key in values:
+        if is_prose(value) and not _SURROGATE.search(value) and not _is_note(key, messages):
+            slots.append(Slot(*match.span(), [value], partial(_write, escapes), key))
     return Spliced(text, slots, source.encode)
 
 
 def _strings(text: str, source: Source) -> Iterator[tuple[re.Match[str], tuple[str | int, ...]]]:
     """Each value that is a string, with the keys and indices that lead to it."""
-    path, is_key = list[str | int](), False
+    path: list[str | int] = []  # for each open object its latest key, and for a list its index
+    is_key = False  # the next string is one
     for match in _TOKEN.finditer(text):
-        if (token := match[0]) in "{[":
-            path.append('""' if (is_key := token == "{") else 0)
+        token = match[0]
+        if token in "{[":
+            is_key = token == "{"
+            path.append('""' if is_key else 0)
             if len(path) > MAX_DEPTH:
                 raise source.error(match.start(), f"it nests deeper than the limit of {MAX_DEPTH}")
-        elif token in "}]:":
-            path, is_key = path if token == ":" else path[:-1], False
+        elif token in "}]":
+            path = path[:-1]
+            is_key = False
+        elif token == ":":
+            is_key = False
         elif token == "," and path:
-            is_key = isinstance(last := path[-1], str)
-            path[-1] = last + 1 if isinstance(last, int) else last
+            last = path[-1]
+            is_key = isinstance(last, str)
+            if isinstance(last, int):
+                path[-1] = last + 1
         elif is_key:
             path[-1] = token
         else:
@@ -61,13 +73,14 @@ def _strings(text: str, source: Source) -> Iterator[tuple[re.Match[str], tuple[s
 
 
 def _name(step: str | int) -> str | int:
+    """A step of a path, with a key's quotes and escapes removed."""
     if isinstance(step, int):
         return step
     return json.loads(step, strict=False) if "\\" in step else step[1:-1]
 
 
 def _is_note(key: tuple[str | int, ...], messages: set[tuple[str | int, ...]]) -> bool:
-    """Also what stands under `$schema`, or under `@key` in Flutter's files."""
+    """Whether a value is a note beside a message, or stands under `$schema` or Flutter's `@key`."""
     return any(
         re.fullmatch(r"@@?\w+|\$(?:schema|ref|id|comment)", str(step))
         or (step in _NOTES and key[:depth] in messages and depth)

@@ -12,7 +12,9 @@ from smt.files.documents.markdown_inline import Inline, new_parser
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
 
-MAX_MARKDOWN, MAX_PARAGRAPH = 5_000_000, 50_000  # characters
+MAX_MARKDOWN = 5_000_000  # characters of a file
+MAX_PARAGRAPH = 50_000  # characters of a paragraph
+# Settings at the top of a page: YAML between lines of ---, or TOML between lines of +++.
 _FRONT_MATTER = re.compile(r"(---|\+\+\+)[ \t]*[\r\n]+(\s*(?:#|[\w\"'-]+\s*[:=]).*?[\r\n])\1", re.S)
 _SHOWN_KEYS = {"title", "subtitle", "description", "summary", "abstract"}
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -23,15 +25,24 @@ def read(source: Source) -> Spliced:
 
 
 def _slots(source: Source) -> Iterator[Slot]:
-    text, body = source.text, 0
+    """Yield the slots of the front matter, and then those of each block."""
+    text = source.text
+    body = 0  # where the Markdown begins
     if front := _FRONT_MATTER.match(text):
         body = front.end()
-        own = yaml.slots(source, *front.span(2)) if front[1] == "---" else ()
-        yield from (slot for slot in own if len(slot.key) == 1 and slot.key[0] in _SHOWN_KEYS)
+        if front[1] == "---":
+            for slot in yaml.slots(source, *front.span(2)):
+                if len(slot.key) == 1 and slot.key[0] in _SHOWN_KEYS:
+                    yield slot
+
+    # Where each line starts. A block's `map` holds its first line and the one after its last.
     lines = [body, *(end.end() for end in _LINE_END.finditer(text, body)), len(text)]
-    parser, environment, blocks = new_parser(), dict[str, Any](), list[Any]()
+    parser = new_parser()
+    environment: dict[str, Any] = {}
+    blocks: list[Any] = []
     parser.block.parse(_LINE_END.sub("\n", text[body:]), parser, environment, blocks)
-    inline, done = Inline(parser, environment), 0
+    inline = Inline(parser, environment)
+    done = 0
     for opening, block in zip([None, *blocks], blocks, strict=False):
         if block.level >= parser.options["maxNesting"] - 1:
             raise source.error(done, "it nests deeper than the limit of 100")
@@ -44,8 +55,8 @@ def _slots(source: Source) -> Iterator[Slot]:
                 raise source.error(start, cause, "Split it")
             is_cell = bool(opening and opening.tag in ("td", "th"))
             is_whole_line = not is_cell and not (opening and "#" in opening.markup)
-            own_lines = lines[block.map[0] : block.map[1] + 1]
-            places = _places(text, block.content, [start, *own_lines[1:]], is_whole_line, is_cell)
+            block_lines = lines[block.map[0] : block.map[1] + 1]
+            places = _places(text, block.content, [start, *block_lines[1:]], is_whole_line, is_cell)
             done = places[-1]
             segment = inline.segment(block.content, partial(_original, text, places))
             yield Slot(places[0], done, segment, partial(_write, inline, is_cell))
@@ -55,19 +66,23 @@ def _places(text: str, content: str, lines: list[int], at_end: bool, is_cell: bo
     """Where each character of a block's content stands in the file, and where the last ends."""
     places: list[int] = []
     for line, (start, stop) in zip(content.split("\n"), pairwise(lines), strict=False):
-        spelt = (line.replace("|", r"\|") if is_cell else line).lstrip(" \t")
-        found = text.rfind(spelt, start, stop) if at_end else text.find(spelt, start, stop)
-        places += [found] * (len(line) - len(line.lstrip(" \t")))
-        places += range(found, found + len(spelt) + 1)
+        spelling = (line.replace("|", r"\|") if is_cell else line).lstrip(" \t")
+        place = text.rfind(spelling, start, stop) if at_end else text.find(spelling, start, stop)
+        places += [place] * (len(line) - len(line.lstrip(" \t")))
+        places += range(place, place + len(spelling) + 1)
     return places
 
 
 def _original(text: str, places: list[int], start: int, stop: int) -> str:
+    """A stretch of a block's content, as the file spells it."""
     return text[places[start] : places[stop]]
 
 
 def _html_slots(text: str, start: int, stop: int) -> Iterator[Slot]:
-    """Not those that span lines of a quotation, whose marks would be taken for text."""
+    """The slots of a block of HTML.
+
+    Those that span lines of a quotation are left out, as its marks would be taken for text.
+    """
     slots = html.slots(text, start, stop)
     return (slot for slot in slots if not re.search(r"[\r\n]\s*>", text[slot.start : slot.stop]))
 

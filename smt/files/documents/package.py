@@ -15,16 +15,21 @@ MAX_PARTS = 10_000
 
 
 class Package:
+    """Reads the parts of an Office file, within limits on their size, and repacks it."""
+
     def __init__(self, path: Path | str, name: str, suffix: str) -> None:
-        self._path, self._name, self._suffix = Path(path), name, suffix
+        self._path = Path(path)
+        self._name = name
+        self._suffix = suffix
         with self._opened() as archive:
-            self.names, parts = archive.namelist(), archive.infolist()
+            self.names = archive.namelist()
+            parts = archive.infolist()
         if sum(part.file_size for part in parts) > MAX_UNPACKED or len(parts) > MAX_PARTS:
             raise SmtError(
                 f"{name} is over the limit of {MAX_UNPACKED // 10**6} MB unpacked, or of "
                 f"{MAX_PARTS:,} parts. Split it."
             )
-        self._unread = MAX_PART
+        self._bytes_left = MAX_PART
 
     @contextmanager
     def _opened(self) -> Iterator[zipfile.ZipFile]:
@@ -42,14 +47,15 @@ class Package:
 
     def read(self, part: str) -> bytes:
         with self._opened() as archive:
-            self._unread -= archive.getinfo(part).file_size
-            if self._unread < 0:
+            self._bytes_left -= archive.getinfo(part).file_size
+            if self._bytes_left < 0:
                 raise SmtError(
                     f"{self._name} is over the limit of {MAX_PART // 10**6} MB of XML. Split it."
                 )
             return archive.read(part)
 
     def with_parts(self, changed: dict[str, bytes]) -> bytes:
+        """A copy of the file in which the `changed` parts are replaced."""
         if not changed:
             return self._path.read_bytes()
         content = io.BytesIO()

@@ -13,6 +13,7 @@ from smt.files.formats.po import ESCAPES, CatalogueHeader, Entry, after_strings,
 log = logging.getLogger(__name__)
 
 _ESCAPED = str.maketrans({character: f"\\{letter}" for letter, character in ESCAPES.items()})
+# The syntax of an entry's placeholders, by its flag.
 _SYNTAXES: dict[str, Syntax] = {
     **{f"{name}-format": "c" for name in ("c", "objc", "php", "awk", "java-printf")},
     **{f"{name}-format": "python" for name in ("python", "javascript", "perl", "lua", "ruby")},
@@ -25,7 +26,21 @@ def read(source: Source) -> "PoDocument":
     return PoDocument(source.read(MAX_DOCUMENT), source.file)
 
 
+def _syntax(entry: Entry) -> Syntax:
+    for flag in sorted(entry.flags):
+        if flag in _SYNTAXES:
+            return _SYNTAXES[flag]
+    return ""
+
+
+def _first_field_line(entry: Entry) -> int:
+    """The number of the line after an entry's comments."""
+    return next(iter(entry.fields.values())).lines.start
+
+
 class PoDocument:
+    """A gettext catalogue, and those of its `msgstr` fields that are empty."""
+
     def __init__(self, text: str, file: DecodedFile) -> None:
         self._file = file
         self._lines = re.split(r"(?<=\n)" if "\n" in text else r"(?<=\r)", text)
@@ -40,63 +55,77 @@ class PoDocument:
                 header = CatalogueHeader(entry.text("msgstr"))
                 continue
             for form in [] if entry.obsolete else entry.forms:
-                is_singular = form == header.one != header.few
-                source = entry.text("msgid" if is_singular else "msgid_plural") or entry.text(
-                    "msgid"
-                )
+                is_singular = form == header.one and form != header.few
+                source = entry.text("msgid")
+                if not is_singular:
+                    source = entry.text("msgid_plural") or source
                 if entry.text(form) or not source:
                     self.kept += 1
                 else:
                     self._empty.append((entry, form))
                     self.sources.append([source])
-                    named = [*filter(None, map(_SYNTAXES.get, sorted(entry.flags)))]
-                    self.syntaxes.append(named[0] if named else "")
+                    self.syntaxes.append(_syntax(entry))
         self.languages = {(header.source, header.target)}
 
     @property
     def hints(self) -> list[str]:
         """What tells apart entries with one source: the context, and the plural form."""
-        parts = ((entry.text("msgctxt"), form * (form != "msgstr")) for entry, form in self._empty)
-        return [", ".join(filter(None, own)) for own in parts]
+        hints = []
+        for entry, form in self._empty:
+            parts = [entry.text("msgctxt")]
+            if form != "msgstr":
+                parts.append(form)
+            hints.append(", ".join(filter(None, parts)))
+        return hints
 
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
+        """The catalogue with its empty fields filled, and marked as fuzzy unless confirmed."""
+        # Lines are emptied or lengthened, but never removed, so that their numbers hold.
         lines = list(self._lines)
         for entry, _ in self._empty:  # what an earlier filling said no longer holds
-            for number in range(
-                entry.first_line or 0, next(iter(entry.fields.values())).lines.start
-            ):
-                lines[number] = "" if lines[number].startswith("# smt: ") else lines[number]
+            for number in range(entry.first_line or 0, _first_field_line(entry)):
+                if lines[number].startswith("# smt: "):
+                    lines[number] = ""
+
         for (entry, form), translation in zip(self._empty, translations, strict=True):
             place = entry.fields[form].lines
             ending = after_strings(lines[place[-1]])
             lines[place.start : place.stop] = [""] * len(place)
             lines[place.start] = self._field(form, "".join(map(str, translation))) + ending
+
         by_entry: dict[int, tuple[Entry, list[Remarks]]] = {}
-        for (entry, _), own in zip(self._empty, remarks, strict=True):
-            by_entry.setdefault(entry.first_line or 0, (entry, []))[1].append(own)
-        for first, (entry, forms) in by_entry.items():
-            if (whole := weakest(forms)).is_confirmed:
-                if entry.flags_line is not None:
-                    lines[entry.flags_line] = _FUZZY.sub("", lines[entry.flags_line])
-                continue
-            if entry.flags_line is None:
-                above = next(iter(entry.fields.values())).lines.start
-                above = above if entry.previous_line is None else entry.previous_line
-                lines[above] = f"#, fuzzy{self._newline}{lines[above]}"
-            elif "fuzzy" not in entry.flags:
-                lines[entry.flags_line] = lines[entry.flags_line].replace("#,", "#, fuzzy,", 1)
-            notes = (f"# smt: {note}{self._newline}" for note in (whole.origin, *whole.notes))
-            lines[first] = "".join(notes) + lines[first]  # a translator's comment leads its entry
+        for (entry, _), remark in zip(self._empty, remarks, strict=True):
+            _, of_forms = by_entry.setdefault(entry.first_line or 0, (entry, []))
+            of_forms.append(remark)
+        for entry, of_forms in by_entry.values():
+            self._annotate(lines, entry, weakest(of_forms))
         return self._encode("".join(lines))
 
+    def _annotate(self, lines: list[str], entry: Entry, remarks: Remarks) -> None:
+        """Clear the fuzzy flag of a confirmed entry. Set it on any other, and add the notes."""
+        if remarks.is_confirmed:
+            if entry.flags_line is not None:
+                lines[entry.flags_line] = _FUZZY.sub("", lines[entry.flags_line])
+            return
+        if entry.flags_line is None:
+            above = _first_field_line(entry) if entry.previous_line is None else entry.previous_line
+            lines[above] = f"#, fuzzy{self._newline}{lines[above]}"
+        elif "fuzzy" not in entry.flags:
+            lines[entry.flags_line] = lines[entry.flags_line].replace("#,", "#, fuzzy,", 1)
+        first = entry.first_line or 0
+        notes = (f"# smt: {note}{self._newline}" for note in (remarks.origin, *remarks.notes))
+        lines[first] = "".join(notes) + lines[first]  # a translator's comment leads its entry
+
     def _field(self, keyword: str, text: str) -> str:
-        """As gettext writes it: a string for each line of the text."""
+        """Spell a field as gettext does: a string for each line of the text."""
         parts = [part for part in re.split(r"(?<=\n)", text.replace("\0", "")) if part]
         quoted = [f'"{part.translate(_ESCAPED)}"' for part in parts]
         return f"{keyword} " + self._newline.join(quoted if len(quoted) == 1 else ['""', *quoted])
 
     def _encode(self, text: str) -> bytes:
-        file, original = self._file, "".join(self._lines)
+        """Encode the text as the file was, or as UTF-8 if that cannot hold the new letters."""
+        file = self._file
+        original = "".join(self._lines)
         declared = declared_encoding(original)
         if text == original or text.isascii():
             return file.mark + text.encode(file.encoding)
@@ -105,7 +134,7 @@ class PoDocument:
         encoding = declared if undecided and declared else file.encoding
         try:
             if declared and not encoding.lower().startswith("utf"):
-                "".join(set(text) - set(original)).encode(declared)
+                "".join(set(text) - set(original)).encode(declared)  # raises if they do not fit
             return file.mark + text.encode(encoding)
         except (UnicodeError, LookupError):
             log.info(

@@ -34,22 +34,34 @@ def _slots(source: Source) -> Iterator[Slot]:
             if isinstance(entry, javaproperties.KeyValue) and _is_text(value := entry.value):
                 before = _UP_TO_VALUE.match(entry.source)
                 assert before
-                # MessageFormat drops a lone apostrophe, and quotes braces with two.
-                has_arguments = bool(_ARGUMENT.search(value))
-                pieces = _QUOTED.split(value) if has_arguments else [value]
-                doubles = has_arguments and "'" not in "".join(pieces[::2]).replace("''", "")
-                segment: Segment = [
-                    InlineCode(_escape(False, is_unicode, piece), "alone", piece)
-                    if number % 2
-                    else piece.replace("''", "'" if doubles else "''")
-                    for number, piece in enumerate(pieces)
-                ]
+                segment, doubles = _segment(value, is_unicode)
                 write = partial(_write, doubles, is_unicode)
                 stop = start + len(entry.source.rstrip("\r\n"))
                 yield Slot(start + before.end(), stop, segment, write, (entry.key,))
             start += len(entry.source)
     except javaproperties.InvalidUEscapeError:
         raise source.error(start, r"a \u is not followed by four hexadecimal digits") from None
+
+
+def _segment(value: str, is_unicode: bool) -> tuple[Segment, bool]:
+    """A value's texts and codes, and whether it doubles its apostrophes.
+
+    In a value with arguments such as `{0}`, MessageFormat drops a lone apostrophe, and takes
+    braces between two apostrophes literally.
+    """
+    if not _ARGUMENT.search(value):
+        return [value], False
+    pieces = _QUOTED.split(value)  # texts and quoted braces take turns
+    doubles = "'" not in "".join(pieces[::2]).replace("''", "")
+    segment: Segment = []
+    for number, piece in enumerate(pieces):
+        if number % 2:
+            segment.append(InlineCode(_escape(False, is_unicode, piece), "alone", piece))
+        elif doubles:
+            segment.append(piece.replace("''", "'"))
+        else:
+            segment.append(piece)
+    return segment, doubles
 
 
 def _is_text(value: str) -> bool:

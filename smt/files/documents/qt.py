@@ -14,10 +14,13 @@ _UNFINISHED = {"type": "unfinished"}
 
 def read(source: Source) -> Spliced:
     xml = XmlText(source.read(MAX_DOCUMENT).encode(), source.name, source.is_unicode)
-    slots, kept, languages = [], 0, set()
+    slots = []
+    kept = 0
+    languages = set()
     for message in xml.units("message"):
         languages.add(qt.languages(message))
-        original, translation = message.find("source"), message.find("translation")
+        original = message.find("source")
+        translation = message.find("translation")
         if not (original and translation) or translation.attributes.get("type") in qt.OBSOLETE:
             continue
         forms = qt.forms(translation)
@@ -34,6 +37,7 @@ def read(source: Source) -> Spliced:
 
 
 def _write(xml: XmlText, translation: Element, start: int, form: Element, new: Segment) -> str:
+    """Spell the XML from `start` to the end of `form`, with `new` as the form's text."""
     text = xml.escape(text_of(new))
     if form is translation:
         is_plural = translation.inherited("numerus") == "yes"

@@ -22,6 +22,8 @@ _TIME = r"\d+:\d\d:\d\d[,.]\d+"
 
 
 class Format(NamedTuple):
+    """A kind of file that can be translated: how it is recognized, and which module reads it."""
+
     module: str
     suffixes: str
     opening: str = ""  # how only such a file begins
@@ -40,11 +42,11 @@ FORMATS = {
     "markdown": Format("markdown", ".md .markdown"),
     "srt": Format("subtitles", ".srt", rf"\s*\d+\s*[\r\n]{_TIME} *--> *{_TIME}"),
     "vtt": Format("subtitles", ".vtt", r"WEBVTT(?:[ \t][^\r\n]*)?[\r\n]"),
-    "json": Format("json", ".json .arb .jsonc", _JSON, True),
-    "yaml": Format("yaml", ".yaml .yml", "", True),
-    "properties": Format("properties", ".properties", "", True),
-    "android": Format("android", "", PROLOG + r"<resources[\s>]", True),
-    "strings": Format("apple", ".strings", "", True),
+    "json": Format("json", ".json .arb .jsonc", _JSON, has_keys=True),
+    "yaml": Format("yaml", ".yaml .yml", has_keys=True),
+    "properties": Format("properties", ".properties", has_keys=True),
+    "android": Format("android", "", PROLOG + r"<resources[\s>]", has_keys=True),
+    "strings": Format("apple", ".strings", has_keys=True),
     "qt": Format("qt", ""),
     "csv": Format("table", ".csv"),
     "tsv": Format("table", ".tsv .tab"),
@@ -70,7 +72,7 @@ _OTHERS = {
     "INI": ".ini .cfg .desktop",
     "TOML": ".toml",
     "Fluent": ".ftl",
-    "JSON with its own rules": ".jsonl .ndjson .json5 .ipynb .xcstrings",
+    "JSON with its format_ rules": ".jsonl .ndjson .json5 .ipynb .xcstrings",
     "program code": ".py .js .jsx .tsx .vue .php .java .css .cpp",
     "a compiled catalogue": ".mo .qm",
     "TMX": ".tmx",
@@ -84,8 +86,19 @@ _OTHER_OPENINGS = {
     "LaTeX": r"\s*\\documentclass",
     "program code": r"\s*(?:import\s.{0,500}?\sfrom\s+['\"]|export\s+(?:default|const)\s)",
 }
-_BY_SUFFIX = {suffix: name for name, own in FORMATS.items() for suffix in own.suffixes.split()}
-_OTHER_SUFFIXES = {suffix: name for name, own in _OTHERS.items() for suffix in own.split()}
+
+
+def _by_suffix(suffixes_of: dict[str, str]) -> dict[str, str]:
+    """Turn a table of formats and their suffixes round."""
+    formats = {}
+    for name, suffixes in suffixes_of.items():
+        for suffix in suffixes.split():
+            formats[suffix] = name
+    return formats
+
+
+_BY_SUFFIX = _by_suffix({name: format_.suffixes for name, format_ in FORMATS.items()})
+_OTHER_SUFFIXES = _by_suffix(_OTHERS)
 _PARTS = {"word/": "docx", "xl/": "xlsx"}
 
 
@@ -104,14 +117,15 @@ def format_of(path: Path | str, name: str | None = None) -> str:
 
 
 def recognize(head: str, name: str, suffix: str = "") -> str:
-    """By how a file begins, or else by its suffix."""
-    bilingual, named = format_of_text(head), _BY_SUFFIX.get(suffix)
+    """Tell a file's format by its suffix and its `head`. Raises if it cannot be translated."""
+    bilingual = format_of_text(head)
+    named = _BY_SUFFIX.get(suffix)
     if bilingual in ("po", "xliff", "qt"):
         return bilingual
     if named not in (None, "text"):
         return named
-    for kind, own in FORMATS.items():
-        if own.opening and re.match(own.opening, head, re.DOTALL):
+    for kind, format_ in FORMATS.items():
+        if format_.opening and re.match(format_.opening, head, re.DOTALL):
             return kind
     others = (kind for kind, start in _OTHER_OPENINGS.items() if re.match(start, head, re.DOTALL))
     other = (bilingual or "").upper() or _OTHER_SUFFIXES.get(suffix) or next(others, None)

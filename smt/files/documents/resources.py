@@ -13,6 +13,7 @@ from smt.files.language_names import is_language
 
 
 def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator[Pair]:
+    """Pair the texts that the two files have under the same key."""
     originals, translations = map(_values, sources, kinds)
     if not originals.keys() & translations.keys():
         raise SmtError(
@@ -30,7 +31,8 @@ def _values(source: Source, kind: str) -> dict[tuple[object, ...], str]:
     # Rails puts everything under the code of its language.
     roots = {slot.key[:1] for slot in document.slots}
     is_nested = all(len(slot.key) > 1 for slot in document.slots)
-    skipped = len(roots) == 1 and is_nested and is_language(str(*roots.pop()))
+    has_language_root = len(roots) == 1 and is_nested and is_language(str(*roots.pop()))
+    skipped = 1 if has_language_root else 0
     return {
         slot.key[skipped:]: normalize("NFC", "".join(map(_shown, slot.segment)).strip())
         for slot in document.slots
@@ -38,5 +40,7 @@ def _values(source: Source, kind: str) -> dict[tuple[object, ...], str]:
 
 
 def _shown(item: str | InlineCode) -> str:
-    """A code that holds a placeholder has it for its key."""
-    return item if isinstance(item, str) else item.key if isinstance(item.key, str) else ""
+    """The text of an item. A code has none, unless its key is a placeholder that it holds."""
+    if isinstance(item, str):
+        return item
+    return item.key if isinstance(item.key, str) else ""

@@ -19,6 +19,8 @@ MAX_MONOLINGUAL = 10_000_000  # for formats whose every piece becomes an object
 
 @dataclass
 class Source:
+    """A file to be translated, with what the user said of it. `read` sets its `text`."""
+
     path: Path | str
     name: str
     encoding: str | None = None
@@ -40,7 +42,7 @@ class Source:
         return self.text
 
     def error(self, offset: int, cause: str, remedy: str = "Mend the file there") -> SmtError:
-        """`offset` counts characters of the text."""
+        """An error that names the line of `offset`, which counts characters of the text."""
         line = self.text.count("\n" if "\n" in self.text else "\r", 0, offset) + 1
         return SmtError(f"{self.name}, line {line:,}: {cause}. {remedy}.")
 
@@ -56,6 +58,7 @@ class Source:
         return is_unicode and (declared.startswith("utf") or bool(self.file.mark))
 
     def encode(self, text: str, utf8_mark: bytes = b"") -> bytes:
+        """Encode text as the file was, or else as UTF-8 after `utf8_mark`."""
         try:
             return self.file.mark + text.encode(self.file.encoding)
         except UnicodeError:

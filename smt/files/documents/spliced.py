@@ -12,13 +12,19 @@ from smt.core.segments import InlineCode, Segment, Syntax, text_of
 from smt.files.formats.markup import Remarks
 
 _LETTER = re.compile(r"[^\W\d_]")
+# A placeholder: %s, %1$d, {name}.
 _DIRECTIVE = re.compile(r"%[-_0^\d$.]{0,6}[A-Za-z](?![a-z])|%?\{\w{1,40}\}")
+# A pattern for dates: yyyy-MM-dd HH:mm.
 _DATE = re.compile(r"(?:\W|\b(?:y+|Y+|M+|L+|d+|E+|H+|h+|m+|s+|S+|a|z+|Z+)\b)++")
+# camelCase, snake_case, a dotted name, a path, a colour, a language tag or a truth value.
 _IDENTIFIER = re.compile(
     r"[a-z]+(?:[A-Z][a-z0-9]+)+|[\w-]+(?:[_.]\w[\w-]*)*_[\w.-]*\w|\w{2,}(?:\.[\w-]{2,})+"
     r"|[#@?.]?/?\w*[/#]\w*[./]\S*\w|#[0-9a-fA-F]{3,8}|[a-z]{2,3}-[A-Z]\w{1,3}|[.~]*/\S+|true|false",
     re.ASCII,
 )
+
+
+_LONGEST_IDENTIFIER = 200  # characters; a longer value is taken for prose
 
 
 class Slot(NamedTuple):
@@ -39,35 +45,44 @@ class Slot(NamedTuple):
 
 
 def _has_words(text: str) -> bool:
-    """Besides placeholders, and the letters of a pattern for dates."""
+    """Whether a text has letters outside its placeholders, and is no pattern for dates."""
     is_date = _DATE.fullmatch(text) and re.search("yy|MM|HH|mm", text)
     return not is_date and bool(_LETTER.search(_DIRECTIVE.sub("", text)))
 
 
 def is_prose(value: str) -> bool:
     """Whether a resource's value is for people, and no key, file name, colour or language tag."""
-    return len(value) > 200 or not _IDENTIFIER.fullmatch(value)
+    return len(value) > _LONGEST_IDENTIFIER or not _IDENTIFIER.fullmatch(value)
 
 
 def written(segment: Segment, escape: Callable[[str], str]) -> str:
-    return "".join(i.markup if isinstance(i, InlineCode) else escape(i) for i in joined(segment))
+    """Spell a segment as its file does: codes by their markup, and text through `escape`."""
+    return "".join(
+        item.markup if isinstance(item, InlineCode) else escape(item) for item in joined(segment)
+    )
 
 
 def joined(segment: Segment) -> Segment:
-    """With no two texts side by side, and none empty."""
+    """The segment with neighbouring texts merged, and empty ones dropped."""
     items: Segment = []
     for is_text, run in groupby(filter(None, segment), lambda item: isinstance(item, str)):
-        own = list(run)
-        items += ["".join(map(str, own))] if is_text else own
+        if is_text:
+            items.append("".join(map(str, run)))
+        else:
+            items.extend(run)
     return items
 
 
 def _canonical(segment: Segment) -> Segment:
+    """The form in which segments are compared: joined, and with accents composed."""
     return [normalize("NFC", i) if isinstance(i, str) else i for i in joined(segment)]
 
 
 class Spliced:
-    """`content` is text, or the UTF-8 of XML. An unchanged text keeps its spelling."""
+    """A document that is translated by replacing its slots and copying all else.
+
+    `content` is text, or the UTF-8 of XML. An unchanged text keeps its spelling.
+    """
 
     def __init__(
         self,
@@ -76,8 +91,11 @@ class Spliced:
         encode: Callable[[str], bytes] = str.encode,
         kept: int = 0,
     ) -> None:
-        self._content, self._encode, self.kept = content, encode, kept
-        wanted = (s for s in slots if s.is_empty or _has_words(text_of(s.segment)))
+        self._content = content
+        self._encode = encode
+        self.kept = kept
+        wanted = (slot for slot in slots if slot.is_empty or _has_words(text_of(slot.segment)))
+        # A slot comes before those that lie within it.
         self.slots = sorted(wanted, key=lambda slot: (slot.start, -slot.stop))
         self.sources = [slot.segment for slot in self.slots]
         self.syntaxes: list[Syntax] = [""] * len(self.slots)
@@ -87,6 +105,7 @@ class Spliced:
         return self._encode(self.text_with(translations))
 
     def text_with(self, translations: list[Segment]) -> str:
+        """The whole content, with one translation in the place of each slot."""
         changed = [
             slot._replace(segment=translation)
             for slot, translation in zip(self.slots, translations, strict=True)
@@ -95,16 +114,19 @@ class Spliced:
         starts = [slot.start for slot in changed]
 
         def render(start: int, stop: int, first: int) -> str:
-            pieces, number = [], bisect_left(starts, start, first)
-            while number < len(changed) and (slot := changed[number]).stop <= stop:
-                items = [
-                    replace(item, markup=render(*item.span, number + 1))
-                    if isinstance(item, InlineCode) and item.span
-                    else item
-                    for item in slot.segment
-                ]
+            """A stretch of the content, with the changed slots from number `first` written in."""
+            pieces = []
+            number = bisect_left(starts, start, first)
+            while number < len(changed) and changed[number].stop <= stop:
+                slot = changed[number]
+                items: Segment = []
+                for item in slot.segment:
+                    if isinstance(item, InlineCode) and item.span:  # it may hold slots itself
+                        item = replace(item, markup=render(*item.span, number + 1))
+                    items.append(item)
                 pieces += [self._slice(start, slot.start), slot.write(items)]
-                start, number = slot.stop, bisect_left(starts, slot.stop, number + 1)
+                start = slot.stop
+                number = bisect_left(starts, slot.stop, number + 1)
             return "".join([*pieces, self._slice(start, stop)])
 
         return render(0, len(self._content), 0)
@@ -115,21 +137,28 @@ class Spliced:
 
 
 class InParts:
-    """Several documents, which `pack` makes one file of. It is given those that changed."""
+    """A file that consists of several documents, as an Office file does.
+
+    `pack` builds the file, and is given only the parts that changed.
+    """
 
     def __init__(
         self, parts: dict[str, Spliced], pack: Callable[[dict[str, bytes]], bytes]
     ) -> None:
-        self._parts, self._pack = parts, pack
+        self._parts = parts
+        self._pack = pack
         self.sources = [segment for part in parts.values() for segment in part.sources]
         self.syntaxes: list[Syntax] = [""] * len(self.sources)
         self.kept = sum(part.kept for part in parts.values())
         self.languages: set[tuple[str | None, str | None]] = set()
 
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
-        changed, done = {}, 0
+        changed = {}
+        start = 0
         for name, part in self._parts.items():
-            own, done = translations[done : done + len(part.slots)], done + len(part.slots)
-            if any(map(Slot.is_changed_by, part.slots, own)):
-                changed[name] = part.fill(own, [])
+            stop = start + len(part.slots)
+            part_translations = translations[start:stop]
+            if any(map(Slot.is_changed_by, part.slots, part_translations)):
+                changed[name] = part.fill(part_translations, [])
+            start = stop
         return self._pack(changed)

@@ -4,30 +4,40 @@ import html
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import accumulate
-from typing import Any, NamedTuple
+from itertools import accumulate, chain
+from typing import NamedTuple
 
 import regex
 
-from smt.core.segments import InlineCode, Segment, text_of
+from smt.core.segments import InlineCode, Role, Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, joined, written
 
 _TIME = r"((?:\d{1,4}:)?\d\d?:\d\d?[,.]\d{1,3})"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
+# <i>, </i>, a time such as <00:01.500>, or an override such as {\an8}.
 _TAG = re.compile(r"<(/?)([a-z]+|[\d:.]+)(?:[.\s][^<>]{0,200})?>|\{\\[^{}]{1,200}\}", re.I)
+# What stays at the start of a line: overrides, a voice's tag, dashes and musical notes.
 _LEAD = re.compile(r"(?:\s|\{\\[^{}]{1,200}\}|<v[.\s][^<>]{0,200}>(?!.*</v>)|[-–—♪♫])*")
+# A line that begins another speaker's turn, a song or a sound.
 _SPEAKS = re.compile(r"(?:<[^<>]{1,200}>|\{[^{}]{1,200}\}|\s)*+(?:[-–—♪♫\[(]|[A-Z ]{2,20}:)|.*<v\b")
 _NUMBER_OF_CUE = re.compile(r"\s*\d+\s*[\r\n][^\r\n]*-->")
+# The end of a sentence, but not the stop of a short title such as "Mr."
 _ENDS = regex.compile(r"(?<!\b\p{Lu}\p{Ll}{0,2}(?=\.))[\p{Sentence_Terminal}…♪♫\])][\"'”’»」』]?$")
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
+# Where a line may break: at a space, or between the letters of a script that has no spaces.
 _CUT = regex.compile(
     rf" (?![!?:;»])|(?<=[{_UNSPACED}、。，])(?<![เ-ไ])(?=[{_UNSPACED}])(?![\p{{M}}ะาำっゃゅょ])"
 )
-_LONGEST_PAUSE, _MOST_CUES, _MOST_LINES = 1.5, 3, 12  # for one sentence; the first in seconds
+_LONGEST_PAUSE = 1.5  # seconds between two cues of one sentence
+_MOST_CUES = 3  # that one sentence may span
+_MOST_LINES = 12  # that one sentence may span
+_PUNCTUATION_BONUS = 6  # characters by which a break may miss its place, to follow punctuation
 
 
 class _CueLine(NamedTuple):
+    """One line of a cue, which is the text that is on screen between two times."""
+
     start: int
     stop: int
     items: Segment
@@ -37,6 +47,7 @@ class _CueLine(NamedTuple):
 
 
 def read(source: Source) -> Spliced:
+    """Make one slot of each sentence, however many lines and cues it spans."""
     is_vtt = source.read().lstrip().startswith("WEBVTT")
     slots = (_slot(source.text, lines, is_vtt) for lines in _sentences(_lines(source, is_vtt)))
     return Spliced(source.text, slots, source.encode)
@@ -48,58 +59,89 @@ def _seconds(time: str) -> float:
 
 
 def _lines(source: Source, is_vtt: bool) -> Iterator[_CueLine]:
-    cue, in_cue, ended, pause = 0, False, 0.0, 0.0
+    """Yield the lines of text, passing over numbers, times and comments."""
+    cue = 0
+    in_cue = False
+    previous_end = 0.0
+    pause = 0.0
     for line in re.finditer(r"([^\r\n]*)(?:\r*\n|\r|\Z)", source.text):
-        if timing := _TIMING.match(text := line[1]):
-            cue, in_cue = cue + 1, True
-            pause, ended = _seconds(timing[1]) - ended, _seconds(timing[2])
+        text = line[1]
+        if timing := _TIMING.match(text):
+            cue += 1
+            in_cue = True
+            pause = _seconds(timing[1]) - previous_end
+            previous_end = _seconds(timing[2])
         elif "-->" in text and not in_cue and re.match(r"\s*\d", text):
             raise source.error(line.start(), "these are no times such as 00:01:02,500")
         elif not text:
             in_cue = in_cue and not is_vtt  # players of SRT go on to the next time
         elif in_cue and text.strip() and not _NUMBER_OF_CUE.match(source.text, line.start()):
             lead = _LEAD.match(text)
-            start, stop = lead.end() if lead else 0, len(text.rstrip(" \t♪♫"))
-            items, is_new = [*_items(text[start:stop], is_vtt)], bool(_SPEAKS.match(text))
-            yield _CueLine(line.start() + start, line.start() + stop, items, cue, pause, is_new)
+            start = lead.end() if lead else 0
+            stop = len(text.rstrip(" \t♪♫"))
+            yield _CueLine(
+                start=line.start() + start,
+                stop=line.start() + stop,
+                items=list(_items(text[start:stop], is_vtt)),
+                cue=cue,
+                pause=pause,
+                is_new=bool(_SPEAKS.match(text)),
+            )
     if not cue and source.text.strip() and not is_vtt:
         raise source.error(0, "no cue has times, so these are no subtitles", "Check its format")
 
 
 def _items(text: str, is_vtt: bool) -> Iterator[str | InlineCode]:
-    unescape, done = html.unescape if is_vtt else str, 0
+    """Cut a line into texts and tags. Only WebVTT has entities such as `&amp;`."""
+    unescape = html.unescape if is_vtt else str
+    done = 0
     for tag in _TAG.finditer(text):
-        is_time = (tag[2] or "")[:1].isdigit()
-        role: Any = "close" if tag[1] else "alone" if is_time or not tag[2] else "open"
-        yield from (unescape(text[done : tag.start()]), InlineCode(tag[0], role, tag[2]))
+        slash, name = tag.groups()
+        role: Role
+        if slash:
+            role = "close"
+        elif not name or name[0].isdigit():  # an override, or a time
+            role = "alone"
+        else:
+            role = "open"
+        yield unescape(text[done : tag.start()])
+        yield InlineCode(tag[0], role, name)
         done = tag.end()
     yield unescape(text[done:])
 
 
 def _sentences(lines: Iterator[_CueLine]) -> Iterator[list[_CueLine]]:
+    """Group the lines by the sentence that they belong to."""
     sentence: list[_CueLine] = []
     for line in lines:
         if sentence and not _goes_on(sentence, line):
             yield sentence
             sentence = []
         sentence.append(line)
-    yield from [sentence] * bool(sentence)
+    if sentence:
+        yield sentence
 
 
 def _goes_on(sentence: list[_CueLine], line: _CueLine) -> bool:
-    last, before, after = sentence[-1], text_of(sentence[-1].items), text_of(line.items)
+    """Whether `line` continues the sentence."""
+    last = sentence[-1]
+    before = text_of(last.items)
+    after = text_of(line.items)
     if line.is_new or _ENDS.search(before[-9:]) or len(sentence) == _MOST_LINES:
         return False
-    if line.cue == last.cue or not (before and after):
-        return bool(before and after)
+    if not before or not after:
+        return False
+    if line.cue == last.cue:
+        return True
     # No tag may reach into another cue. Without capitals, only a comma shows that more follows.
-    is_plain = all(len(each.items) == 1 for each in (*sentence, line))
+    is_plain = all(len(cue_line.items) == 1 for cue_line in (*sentence, line))
     follows = after[0].islower() or before[-1] in ",、，،"
     is_near = line.pause <= _LONGEST_PAUSE and line.cue - sentence[0].cue < _MOST_CUES
     return is_plain and follows and is_near
 
 
 def _slot(text: str, lines: list[_CueLine], is_vtt: bool) -> Slot:
+    """Join the lines of a sentence into one slot."""
     items = list(lines[0].items)
     for line in lines[1:]:
         is_unspaced = regex.match(rf"[{_UNSPACED}]", text_of(line.items))
@@ -108,11 +150,15 @@ def _slot(text: str, lines: list[_CueLine], is_vtt: bool) -> Slot:
 
 
 def _write(text: str, lines: list[_CueLine], is_vtt: bool, translation: Segment) -> str:
+    """Spread a translation over its source's lines, and copy the times between them."""
+
     def escape(plain: str) -> str:
         plain = re.sub(r"[\r\n]+", " ", plain)
         return html.escape(plain, quote=False) if is_vtt else plain.replace("-->", "->")
 
-    times = (i for line in lines for i in line.items if _is_time(i))  # which must keep rising
+    # Times within a cue must keep rising, so they are put back in the source's order.
+    source_items = chain.from_iterable(line.items for line in lines)
+    times = filter(_is_time, source_items)
     translation = [next(times) if _is_time(item) else item for item in translation]
     shares = _shared_out(joined(translation), [len(text_of(line.items)) for line in lines])
     pieces = [written(shares[0], escape)]
@@ -130,20 +176,51 @@ def _is_time(item: str | InlineCode) -> bool:
 
 
 def _shared_out(translation: Segment, lengths: list[int]) -> list[Segment]:
-    """Cut near where the source's lines end, and best after punctuation."""
-    units = [unit for item in translation for unit in (item if isinstance(item, str) else [item])]
-    places = [n for n, unit in enumerate(units) if isinstance(unit, str)]
-    text, cuts = text_of(translation), [0]
+    """Cut a translation into lines, in proportion to the `lengths` of the source's lines.
+
+    One with too few words gives fewer lines.
+    """
+    units: Segment = []  # single characters, and codes
+    for item in translation:
+        if isinstance(item, str):
+            units.extend(item)
+        else:
+            units.append(item)
+    character_places = [place for place, unit in enumerate(units) if isinstance(unit, str)]
+
+    lines = []
+    start = 0
+    for cut in _line_breaks(text_of(translation), lengths):
+        end = character_places[cut]
+        if units[end] != " ":
+            while _is_opening(units[end - 1]):  # a tag opens on the line of its words
+                end -= 1
+        lines.append(joined(units[start:end]))
+        start = end + 1 if units[end] == " " else end
+    lines.append(joined(units[start:]))
+    return lines
+
+
+def _is_opening(item: str | InlineCode) -> bool:
+    return isinstance(item, InlineCode) and item.role == "open"
+
+
+def _line_breaks(text: str, lengths: list[int]) -> list[int]:
+    """Where to break a text: near where the source's lines end, and best after punctuation."""
     possible = [cut.start() for cut in _CUT.finditer(text.rstrip()) if text[: cut.start()].strip()]
-    for number, share in enumerate(accumulate(lengths[:-1]), 1):
-        later = [cut for cut in possible if text[cuts[-1] : cut].strip()]
-        ideal, needed = len(text) * share / sum(lengths), len(lengths) - number - 1
-        costs = {cut: abs(cut - ideal) - 6 * (text[cut - 1] in ",;:.、。，") for cut in later}
-        if later:
-            cuts.append(min(later[: max(len(later) - needed, 1)], key=costs.__getitem__))
-    ends = [*(places[cut] for cut in cuts[1:]), len(units)]
-    for number, end in enumerate(ends[:-1]):  # a tag opens on the line of its words
-        while units[end] != " " and getattr(units[ends[number] - 1], "role", "") == "open":
-            ends[number] -= 1
-    starts = [0, *(end + (units[end] == " ") for end in ends[:-1])]
-    return [joined(units[start:end]) for start, end in zip(starts, ends, strict=True)]
+    breaks = []
+    line_start = 0
+    for number, source_end in enumerate(accumulate(lengths[:-1]), 1):
+        later = [cut for cut in possible if text[line_start:cut].strip()]
+        ideal = len(text) * source_end / sum(lengths)
+        if not later:
+            continue
+        still_needed = len(lengths) - number - 1  # breaks to leave for the lines that follow
+        costs = {}
+        for cut in later[: max(len(later) - still_needed, 1)]:
+            costs[cut] = abs(cut - ideal)
+            if text[cut - 1] in ",;:.、。，":
+                costs[cut] -= _PUNCTUATION_BONUS
+        line_start = min(costs, key=costs.__getitem__)
+        breaks.append(line_start)
+    return breaks

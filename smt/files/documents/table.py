@@ -11,6 +11,7 @@ from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
 from smt.files.formats import delimited, table
 
+# The start of a cell that a spreadsheet would run as a formula. A signed number is none.
 _FORMULA = re.compile(r"\s*[=+@＝＋＠－-](?![\d.,]*\Z)|[\t\r]")
 
 
@@ -22,36 +23,49 @@ class _Cell(NamedTuple):
 
 
 def read(source: Source) -> Spliced:
-    text, reading = source.read(), source.reading()
+    """Make a slot of each empty target cell whose row has a source."""
+    text = source.read()
+    reading = source.reading()
     separator = delimited.separator_of_table(reading)
     quotes = separator != "\t" or delimited.quotes_cells(reading)
-    rows = [*_rows(source, separator, quotes)]
-    texts = [[cell.text.strip() for cell in row] for row in rows]
-    first, original, target = table.columns_to_fill(reading, texts)
+    rows = list(_rows(source, separator, quotes))
+    texts = []
+    for row in rows:
+        texts.append([cell.text.strip() for cell in row])
+    first, source_column, target_column = table.columns_to_fill(reading, texts)
     width = max(map(len, rows[: max(first, 1)]), default=0)
-    slots, kept = [], 0
+    slots = []
+    kept = 0
     for row, cells in zip(rows[first:], texts[first:], strict=True):
         if first and any(cells[width:]) and separator != "\t":
             cause = f"this row has {len(cells)} cells and the header has {width}"
             raise source.error(row[0].start, cause, f"Quote a cell that holds '{separator}'")
-        if any(cells[target : target + 1]):
+        if any(cells[target_column : target_column + 1]):  # a slice, as the row may be short
             kept += 1
-        elif any(cells[original : original + 1]):
-            missing = separator * (target + 1 - len(row))
-            span = (row[-1].stop,) * 2 if missing else row[target][:2]
-            write = partial(_write, missing, separator, quotes, row[original].is_quoted)
-            slots.append(Slot(span[0], span[1], [row[original].text], write, is_empty=True))
+        elif any(cells[source_column : source_column + 1]):
+            missing = separator * (target_column + 1 - len(row))
+            if missing:  # the row ends before its target
+                start = stop = row[-1].stop
+            else:
+                start = row[target_column].start
+                stop = row[target_column].stop
+            original = row[source_column]
+            write = partial(_write, missing, separator, quotes, original.is_quoted)
+            slots.append(Slot(start, stop, [original.text], write, is_empty=True))
     # Without the mark, Excel would read it in the old code page.
     return Spliced(text, slots, partial(source.encode, utf8_mark=codecs.BOM_UTF8), kept)
 
 
 def _rows(source: Source, separator: str, quotes: bool) -> Iterator[list[_Cell]]:
-    """The csv module gives no places, so cells are found here."""
-    text, mark = source.text, re.escape(separator)
+    """Yield each row's cells with their places in the text, which the csv module does not give."""
+    text = source.text
+    mark = re.escape(separator)
+    # Without quotes, the pattern for a quoted cell never matches but still has its group.
     quoted = r' *"((?:[^"]++|"")*+)" *' if quotes else "(?!)()"
     plain = rf'(?! *")[^{mark}\r\n]*+' if quotes else rf"[^{mark}\r\n]*+"
     cell = re.compile(rf"(?:{quoted}|({plain}))({mark}|\r*\n|\r|\Z)")
-    row, done = list[_Cell](), 0
+    row: list[_Cell] = []
+    done = 0
     while done < len(text) or row:
         if not (match := cell.match(text, done)):
             cause = "a quoted cell does not end at its closing quote"
@@ -65,8 +79,10 @@ def _rows(source: Source, separator: str, quotes: bool) -> Iterator[list[_Cell]]
 
 
 def _write(before: str, separator: str, quotes: bool, always: bool, translation: Segment) -> str:
+    """Spell a cell, after the separators `before` it. With `always`, quote it without need."""
     text = text_of(translation)
-    text = "'" * bool(_FORMULA.match(text.lstrip('"'))) + text  # a spreadsheet would run it
+    if _FORMULA.match(text.lstrip('"')):
+        text = "'" + text  # a spreadsheet would run it
     if not quotes:
         return before + re.sub(r"[\t\r\n]", " ", text)
     if always or re.search(rf'[{re.escape(separator)},;"\t\r\n]', text):

@@ -9,7 +9,8 @@ from smt.files.documents.spliced import Slot, Spliced
 
 
 def read(source: Source) -> Spliced:
-    return Spliced(text := source.read(), slots(text), source.encode)
+    text = source.read()
+    return Spliced(text, slots(text), source.encode)
 
 
 def slots(text: str) -> Iterator[Slot]:

@@ -16,21 +16,24 @@ _LATER = {
 
 
 def runs_right_to_left(text: str) -> bool:
+    """Whether most of a text's letters are written from right to left."""
     return 2 * len(_RIGHT_TO_LEFT.findall(text)) > sum(map(str.isalpha, text))
 
 
 def for_run(properties: str, text: str, w: str) -> str:
-    """`w` is the prefix of Word's elements."""
-    for name in ("b", "i", "sz") if _COMPLEX.search(text) else ():
-        if f"<{w}{name}Cs" not in properties:
-            own = rf"<{w}{name}((?:\s[^>]*)?)/>"
-            properties = re.sub(own, rf"\g<0><{w}{name}Cs\1/>", properties, count=1)
+    """Adapt a run's properties to the script of `text`. `w` is the prefix of Word's elements."""
+    if _COMPLEX.search(text):
+        for name in ("b", "i", "sz"):  # bold, italic and size each have a twin, such as `bCs`
+            if f"<{w}{name}Cs" not in properties:
+                element = rf"<{w}{name}((?:\s[^>]*)?)/>"
+                properties = re.sub(element, rf"\g<0><{w}{name}Cs\1/>", properties, count=1)
     if any(map(str.isalpha, text)):
         properties = with_flag(properties, w, "rPr", "rtl", runs_right_to_left(text))
     return properties
 
 
 def with_flag(properties: str, w: str, holder: str, flag: str, is_set: bool) -> str:
+    """Set or clear a flag in `properties`, which are one `holder` element, or empty."""
     properties = re.sub(rf"<{w}{flag}(?:\s[^>]*)?/>", "", properties, count=1)
     if not is_set:
         return properties

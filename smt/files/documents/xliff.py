@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from smt.core.segments import EXACT, InlineCode, Segment, Syntax, text_of
+from smt.core.segments import EXACT, InlineCode, Role, Segment, Syntax, text_of
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import joined, written
 from smt.files.documents.xmltext import XmlText, with_attributes
@@ -14,26 +14,35 @@ from smt.files.formats.inline import CLOSING_CODES, CODES, OPENING_CODES
 from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.xmlstream import Element
 
+# The states of a target that nobody has worked on.
 _UNTOUCHED = ("new", "needs-translation", "initial")
 _WRAPPED = re.compile(r"[ \t\r\n]+")
 _VERSION_2_STATE = {"state": "translated", "subState": xliff.NEEDS_REVIEW}
 
 
 class Filled(NamedTuple):
+    """A segment with its translation, spelt as XML."""
+
     segment: xliff.XliffSegment
     markup: str
     remarks: Remarks
 
 
 def _version_1_state(remarks: Remarks) -> dict[str, str]:
+    """The attributes that give a target's status and origin in XLIFF 1."""
     if remarks.is_confirmed:
         return {"state": "translated"}
-    match = remarks.match
-    qualifier = "exact-match" if match == EXACT else "fuzzy-match" if match else "mt-suggestion"
+    if remarks.match == EXACT:
+        qualifier = "exact-match"
+    elif remarks.match:
+        qualifier = "fuzzy-match"
+    else:
+        qualifier = "mt-suggestion"
     return {"state": "needs-review-translation", "state-qualifier": qualifier}
 
 
 def _trados_state(remarks: Remarks) -> dict[str, str]:
+    """The attributes by which Trados shows a segment's status and origin."""
     if remarks.is_confirmed:
         return {"conf": "Translated", "origin": "interactive"}
     match = remarks.match
@@ -42,6 +51,8 @@ def _trados_state(remarks: Remarks) -> dict[str, str]:
 
 
 class Edit(NamedTuple):
+    """Text that replaces a stretch of the file's bytes."""
+
     start: int
     stop: int
     text: str
@@ -56,16 +67,17 @@ def _is_empty(target: Element | None) -> bool:
 
 
 def _reopens(element: Element) -> bool:
+    """Whether something within an element is marked as to be translated."""
     return any(inner.attributes.get("translate") == "yes" for inner in element.descendants())
 
 
 def _plain_end(start: Element) -> Element | None:
-    """The `em` of an `sm`, if only text stands between them."""
+    """The end marker `em` of a start marker `sm`, if only text stands between them."""
     siblings = start.parent.elements if start.parent else [start]
-    following = siblings[siblings.index(start) + 1 :][:1]
-    return next(
-        (e for e in following if e.attributes.get("startRef") == start.attributes.get("id")), None
-    )
+    following = siblings[siblings.index(start) + 1 :]
+    if following and following[0].attributes.get("startRef") == start.attributes.get("id"):
+        return following[0]
+    return None
 
 
 def _is_placeholder(segment: xliff.XliffSegment) -> bool:
@@ -82,9 +94,16 @@ def read(source: Source) -> "XliffDocument":
 
 
 class XliffDocument:
+    """An XLIFF file of version 1 or 2, and those of its segments that lack a translation.
+
+    A segment's holder is the element around its source and target: `trans-unit` in version 1, and
+    `segment` in version 2.
+    """
+
     def __init__(self, source: Source) -> None:
         self._xml = XmlText(source.read(MAX_DOCUMENT).encode(), source.name, source.is_unicode)
-        self._encode, self._language = source.encode, source.target_language
+        self._encode = source.encode
+        self._language = source.target_language
         self._empty: list[xliff.XliffSegment] = []
         self.sources: list[Segment] = []
         self.kept = 0
@@ -113,7 +132,10 @@ class XliffDocument:
         return is_open and not _is_empty(segment.source)
 
     def _source(self, segment: xliff.XliffSegment, spans: dict[str | None, bool]) -> Segment:
-        """`spans` has the `translate` of each `sm` that is open, which may outlast a segment."""
+        """The text and codes of a segment's source.
+
+        `spans` has the `translate` of each `sm` that is open, which may outlast a segment.
+        """
         is_wanted = xliff.is_translatable(segment.holder)
         items: Segment = []
         for item in joined([*self._items(segment.source, is_wanted, spans)]):
@@ -125,53 +147,71 @@ class XliffDocument:
     def _items(
         self, element: Element, is_wanted: bool, spans: dict[str | None, bool]
     ) -> Iterator[str | InlineCode]:
-        xml, children = self._xml, iter(element.children)
+        """Yield an element's texts and codes. Text that is not wanted becomes a fixed code."""
+        xml = self._xml
+        children = iter(element.children)
         for child in children:
-            wanted = [is_wanted, *spans.values()][-1]
             if isinstance(child, str):
+                wanted = [is_wanted, *spans.values()][-1]  # the latest open marker decides
                 yield child if wanted else InlineCode(xml.escape(child), "fixed")
                 continue
-            has = child.attributes.get
-            fixed = has("canReorder", "yes") != "yes" or child.name == "it"
-            says = "no" if has("mtype") == "protected" else has("translate")
-            if child.name not in CODES and child.children and (says != "no" or _reopens(child)):
-                yield InlineCode(xml.start_tag(child), "fixed" if fixed else "open", child)
-                inside = (says == "yes", {}) if says else (is_wanted, spans)
-                yield from self._items(child, *inside)
+            attributes = child.attributes
+            is_fixed = attributes.get("canReorder", "yes") != "yes" or child.name == "it"
+            is_protected = attributes.get("mtype") == "protected"
+            translate = "no" if is_protected else attributes.get("translate")
+
+            has_text = child.name not in CODES and child.children
+            if has_text and (translate != "no" or _reopens(child)):
+                yield InlineCode(xml.start_tag(child), "fixed" if is_fixed else "open", child)
+                if translate:
+                    yield from self._items(child, translate == "yes", {})
+                else:
+                    yield from self._items(child, is_wanted, spans)
                 yield InlineCode(xml.end_tag(child), "close", child)
                 continue
-            key = has("rid") or has("startRef") or has("id")
-            if child.name == "sm" and says == "no" and (end := _plain_end(child)):
-                while next(children) is not end:
+
+            if child.name == "sm" and translate == "no" and (end := _plain_end(child)):
+                while next(children) is not end:  # both markers and their text become one code
                     pass
                 yield InlineCode(xml.slice(child.start, xml.end(end)), "alone")
                 continue
-            if child.name == "sm" and says:
-                spans[key] = says == "yes"
+
+            key = attributes.get("rid") or attributes.get("startRef") or attributes.get("id")
+            if child.name == "sm" and translate:
+                spans[key] = translate == "yes"
             elif child.name == "em":
                 spans.pop(key, None)
-            if fixed:
+            if is_fixed:
                 yield InlineCode(xml.whole(child), "fixed")
             elif child.name in OPENING_CODES | CLOSING_CODES:
-                role: Any = "open" if child.name in OPENING_CODES else "close"
+                role: Role = "open" if child.name in OPENING_CODES else "close"
                 yield InlineCode(xml.whole(child), role, key)
             else:
                 yield InlineCode(xml.whole(child), "alone")
 
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
+        """The file with the translations as targets, and with their states and notes."""
         holders: dict[Element, list[Filled]] = {}
         notes: dict[Element, list[str]] = {}
-        for segment, translation, own in zip(self._empty, translations, remarks, strict=True):
+        for segment, translation, remark in zip(self._empty, translations, remarks, strict=True):
             holder = segment.holder
-            filled = Filled(segment, written(translation, self._xml.escape), own)
+            filled = Filled(segment, written(translation, self._xml.escape), remark)
             holders.setdefault(holder, []).append(filled)
+            if remark.is_confirmed:
+                continue
             unit = holder.parent if holder.name == "segment" and holder.parent else holder
+            unit_notes = notes.setdefault(unit, [])
             # Version 1 has an attribute for the origin, but none for a percentage.
-            unsaid = holder.name == "segment" or (0 < own.match < EXACT and not segment.trados)
-            if not own.is_confirmed:
-                notes.setdefault(unit, []).extend([own.origin] * unsaid + own.notes)
-        edits = [edit for holder, own in holders.items() for edit in self._edits(holder, own)]
-        edits += [self._add_notes(unit, own) for unit, own in notes.items() if own]
+            if holder.name == "segment" or (0 < remark.match < EXACT and not segment.trados):
+                unit_notes.append(remark.origin)
+            unit_notes.extend(remark.notes)
+
+        edits: list[Edit] = []
+        for holder, segments in holders.items():
+            edits.extend(self._edits(holder, segments))
+        for unit, unit_notes in notes.items():
+            if unit_notes:
+                edits.append(self._add_notes(unit, unit_notes))
         if holders and self._language:
             *_, root = next(iter(holders)).lineage()
             if "srcLang" in root.attributes and "trgLang" not in root.attributes:
@@ -179,6 +219,7 @@ class XliffDocument:
         return self._encode(self._splice(0, len(self._xml.data), edits))
 
     def _splice(self, start: int, stop: int, edits: list[Edit]) -> str:
+        """A stretch of the file, with the edits made."""
         pieces = []
         for edit in sorted(edits, key=lambda edit: edit[:2]):
             pieces += [self._xml.slice(start, edit.start), edit.text]
@@ -186,6 +227,7 @@ class XliffDocument:
         return "".join([*pieces, self._xml.slice(start, stop)])
 
     def _set(self, element: Element, values: dict[str, str]) -> Edit:
+        """The edit that sets attributes of an element."""
         tag = with_attributes(self._xml.start_tag(element), values)
         return Edit(element.start, self._xml.tag_end(element.start), tag)
 
@@ -195,28 +237,40 @@ class XliffDocument:
         )
 
     def _edits(self, holder: Element, filled: list[Filled]) -> Iterator[Edit]:
-        whole = weakest(each.remarks for each in filled)
-        state = {} if holder.name == "segment" else _version_1_state(whole)
-        if holder.name == "segment":
-            yield self._set(
-                holder, {"state": "translated"} if whole.is_confirmed else _VERSION_2_STATE
-            )
-        elif holder.attributes.get("approved") == "yes":
-            yield self._set(holder, {"approved": "no"})
-        yield from (self._set(s.trados, _trados_state(own)) for s, _, own in filled if s.trados)
+        """The edits that set the states of a holder's segments, and write their targets."""
+        remarks = weakest(part.remarks for part in filled)
+        target_state: dict[str, str] = {}
+        if holder.name == "segment":  # version 2 has the state on the holder
+            state = {"state": "translated"} if remarks.is_confirmed else _VERSION_2_STATE
+            yield self._set(holder, state)
+        else:
+            target_state = _version_1_state(remarks)
+            if holder.attributes.get("approved") == "yes":
+                yield self._set(holder, {"approved": "no"})
+        for part in filled:
+            if part.segment.trados:
+                yield self._set(part.segment.trados, _trados_state(part.remarks))
+        yield from self._target_edits(holder, filled, target_state)
 
-        source, target = holder.find("seg-source") or holder.find("source"), holder.find("target")
+    def _target_edits(
+        self, holder: Element, filled: list[Filled], state: dict[str, str]
+    ) -> Iterator[Edit]:
+        """The edits that write a holder's target, which `mrk` elements may cut into segments."""
+        source = holder.find("seg-source") or holder.find("source")
+        target = holder.find("target")
         assert source
         if filled[0].segment.source.name != "mrk":
             content = filled[0].markup
-        elif target and all(segment.target for segment, *_ in filled):
+        elif target and all(part.segment.target for part in filled):
             yield self._set(target, state)
-            yield from (
-                self._replace_content(s.target, text, {}) for s, text, _ in filled if s.target
-            )
+            for part in filled:
+                if part.segment.target:
+                    yield self._replace_content(part.segment.target, part.markup, {})
             return
         else:  # the target takes its frame of segment marks from the source
-            inside = [self._replace_content(s.source, text, {}) for s, text, _ in filled]
+            inside = [
+                self._replace_content(part.segment.source, part.markup, {}) for part in filled
+            ]
             content = self._splice(self._xml.tag_end(source.start), source.close, inside)
         if target:
             yield self._replace_content(target, content, state)
@@ -224,11 +278,15 @@ class XliffDocument:
             yield self._add_target(source, content, state)
 
     def _add_notes(self, unit: Element, notes: list[str]) -> Edit:
-        """Version 1 has them after the target; version 2 in one element before the unit's text."""
-        prefix, author = unit.tag[: -len(unit.name)], "category" if unit.name == "unit" else "from"
-        text = "".join(
-            f'<{prefix}note {author}="smt">{self._xml.escape(n)}</{prefix}note>' for n in notes
-        )
+        """The edit that adds notes to a unit.
+
+        Version 1 has them after the target; version 2 in one element before the unit's text.
+        """
+        prefix = unit.tag[: -len(unit.name)]
+        author = "category" if unit.name == "unit" else "from"
+        text = ""
+        for note in notes:
+            text += f'<{prefix}note {author}="smt">{self._xml.escape(note)}</{prefix}note>'
         if unit.name != "unit":
             last = unit.find("target") or unit.find("seg-source") or unit.find("source")
             place = self._xml.end(last) if last else unit.close
@@ -241,7 +299,7 @@ class XliffDocument:
         return Edit(place, place, text)
 
     def _add_target(self, source: Element, content: str, state: dict[str, str]) -> Edit:
-        """After the source, and laid out like it."""
+        """The edit that adds a target after the source, indented like it."""
         before = self._xml.data[max(0, source.start - 200) : source.start]
         indent = re.search(rb"(\r\n|\r|\n)?[ \t]*\Z", before)
         name = re.sub("[^:]*$", "target", source.tag, count=1)

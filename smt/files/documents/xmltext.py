@@ -14,6 +14,7 @@ NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def with_attributes(tag: str, values: dict[str, str]) -> str:
+    """A start tag with these attributes changed or added. The values must be escaped already."""
     present = {match[1] for match in _ATTRIBUTE.finditer(tag)}
     tag = _ATTRIBUTE.sub(
         lambda old: old[0].replace(old[2], f'"{values[old[1]]}"') if old[1] in values else old[0],
@@ -25,10 +26,15 @@ def with_attributes(tag: str, values: dict[str, str]) -> str:
 
 
 class XmlText:
-    """Unless it `is_unicode`, letters beyond ASCII are written as references."""
+    """The UTF-8 of an XML file, from which elements can be copied exactly as they are spelt.
+
+    Unless it `is_unicode`, letters beyond ASCII are written as references.
+    """
 
     def __init__(self, data: bytes, name: str, is_unicode: bool = True) -> None:
-        self.data, self._name, self._is_unicode = data, name, is_unicode
+        self.data = data
+        self._name = name
+        self._is_unicode = is_unicode
 
     def units(self, *names: str) -> Iterator[Element]:
         blocks = (self.data[i : i + BLOCK] for i in range(0, len(self.data), BLOCK))

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -18,17 +17,20 @@ from smt.files.formats.xmlstream import MAX_DEPTH
 _PROPERTIES = re.compile(r"(?:[&!]\S*\s+(?:#[^\r\n]*\s+)*)*")  # an anchor or a tag
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 # PyYAML refuses Rails' `[:day, :month]`, so those colons pass as a private character.
-_SYMBOL_IN_LIST, _COLON = re.compile(r"(?:(?<=[\[,])|(?<=[\[,] )):(?=\w)"), "\U0010fffd"
+_SYMBOL_IN_LIST = re.compile(r"(?:(?<=[\[,])|(?<=[\[,] )):(?=\w)")
+_COLON = "\U0010fffd"
 _STRING = "tag:yaml.org,2002:str"
 _RESOLVER = yaml.resolver.Resolver()
 
 
 @dataclass
 class _Collection:
+    """A mapping or a list that the parser has entered and not yet left."""
+
     is_mapping: bool
-    is_flow: bool
-    nodes: int = 0
-    key: object = None
+    is_flow: bool  # written with brackets, not by indentation
+    nodes: int = 0  # read so far; in a mapping, keys and values take turns
+    key: object = None  # the latest
 
     @property
     def at_key(self) -> bool:
@@ -36,12 +38,17 @@ class _Collection:
 
 
 def read(source: Source) -> Spliced:
-    return Spliced(text := source.read(), slots(source, 0, len(text)), source.encode)
+    text = source.read()
+    return Spliced(text, slots(source, 0, len(text)), source.encode)
 
 
 def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:
-    """Aliases are not expanded: their text is translated where its anchor stands."""
-    text, within = _SYMBOL_IN_LIST.sub(_COLON, source.text[start:stop]), list[_Collection]()
+    """Yield a slot for collection value that is text, in a stretch of the file.
+
+    Aliases are not expanded: their text is translated where its anchor stands.
+    """
+    text = _SYMBOL_IN_LIST.sub(_COLON, source.text[start:stop])
+    within: list[_Collection] = []  # the outermost first
     try:
         for event in yaml.parse(text, yaml.SafeLoader):
             if isinstance(event, yaml.ScalarEvent):
@@ -62,7 +69,8 @@ def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:
             if within:
                 within[-1].nodes += 1
     except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None)
         offset = mark.index if mark else getattr(error, "position", 0)
         cause = f"this is not YAML ({problem or 'it has a control character'})"
         raise source.error(start + offset, cause) from None
@@ -73,22 +81,26 @@ def _span(event: Any) -> tuple[int, int]:
 
 
 def _is_text(event: yaml.ScalarEvent, within: list[_Collection]) -> bool:
+    """Whether a scalar is a string for people, and no number, symbol or part of a key."""
     tag = event.tag or _RESOLVER.resolve(yaml.ScalarNode, event.value, event.implicit)
     is_symbol = not event.style and event.value.startswith(":")  # as Ruby writes them
-    is_key = any(each.at_key for each in within)
+    is_key = any(collection.at_key for collection in within)
     return tag in (_STRING, "!") and not (is_symbol or is_key) and is_prose(event.value)
 
 
 def _slot(source: Source, base: int, event: yaml.ScalarEvent, within: list[_Collection]) -> Slot:
-    key = tuple(each.key if each.is_mapping else each.nodes for each in within)
+    key = tuple(
+        collection.key if collection.is_mapping else collection.nodes for collection in within
+    )
     start, stop = (base + index for index in _span(event))
     if properties := _PROPERTIES.match(source.text, start, stop):
         start = properties.end()
     if event.style not in ("|", ">"):
-        is_flow = any(each.is_flow for each in within)
+        is_flow = any(collection.is_flow for collection in within)
         return Slot(start, stop, [event.value], partial(_write, event.style, is_flow), key)
     # Of a block, only the lines from its first word to its last are replaced.
-    header, *_ = re.split(r"[\r\n]", block := source.text[start:stop], maxsplit=1)
+    block = source.text[start:stop]
+    header = re.split(r"[\r\n]", block, maxsplit=1)[0]
     first = len(block) - len(block[len(header) :].lstrip())
     indent = re.split(r"[\r\n]", block[:first])[-1]
     write = partial(_write_block, event.style == ">", source.newline, indent)
@@ -96,20 +108,29 @@ def _slot(source: Source, base: int, event: yaml.ScalarEvent, within: list[_Coll
 
 
 def _write(style: str | None, is_flow: bool, translation: Segment) -> str:
+    """Spell a scalar in its source's style, or in double quotes, which can hold anything."""
     text = text_of(translation)
     if style != '"' and "\n" not in text and not _UNPRINTABLE.search(text):
         if style:
             return "'" + text.replace("'", "''") + "'"
-        with suppress(yaml.YAMLError, ValueError, RecursionError):
-            if text[:1] not in "[{*&!" and yaml.safe_load(
-                f"[{text}]" if is_flow else f"- {text}"
-            ) == [text]:
-                return text
+        if _needs_no_quotes(text, is_flow):
+            return text
     quoted = json.dumps(text, ensure_ascii=False)
     return _UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", quoted)
 
 
+def _needs_no_quotes(text: str, is_flow: bool) -> bool:
+    """Whether a text is read back as itself when it stands bare in a list."""
+    if text[:1] in "[{*&!":
+        return False
+    try:
+        return bool(yaml.safe_load(f"[{text}]" if is_flow else f"- {text}") == [text])
+    except (yaml.YAMLError, ValueError, RecursionError):
+        return False
+
+
 def _write_block(is_folded: bool, newline: str, indent: str, translation: Segment) -> str:
+    """Spell the lines of a `|` or `>` block, whose first indent is already in the file."""
     text = _UNPRINTABLE.sub(" ", text_of(translation))
     if is_folded:  # where one line break would be read as a space
         text = re.sub(r"(?m)^(\S.*\n)(?=\n*\S)", "\\1\n", text)
