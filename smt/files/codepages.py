@@ -53,7 +53,7 @@ _PUNCTUATION = _INSIDE_WORDS + _SIGNS + "‘“”„«»µ"
 _LOAN_LETTERS = "àáâãäåæçèéêëíîïñóôöøúüßšž"  # names bring them into any Latin text
 _RARE_LETTERS = "йфхцщъэюæÿ"
 _BEYOND_ASCII = re.compile(r"(?<=(.))([^\0-\x7f])(?=(.))", re.DOTALL)
-_MAX_ODDITY = 0.45
+_MAX_ODDITY = 0.45  # a reading that is odder than this is not believed
 _CLEAR_LEAD = 0.1  # the margin that settles it when no language is known
 
 
@@ -75,17 +75,22 @@ def _character_oddity(before: str, character: str, after: str, letters: str) -> 
         return 0.4 if lower in _LOAN_LETTERS and beside_ascii else 1
     if all("\xc0" <= c < "\u0250" for c in before + character + after):
         return 0.7  # a run of accents is another script, misread
-    return 0.4 * (lower in _RARE_LETTERS) + 0.05 * character.isupper()
+    oddity = 0.4 if lower in _RARE_LETTERS else 0.0
+    if character.isupper():
+        oddity += 0.05
+    return oddity
 
 
 def _oddity(text: str, letters: str, page: str) -> float:
-    """The mean over the characters beyond ASCII. On little evidence, Windows is likeliest."""
+    """How odd a text looks in an alphabet: the mean over its characters beyond ASCII."""
     contexts = Counter(_BEYOND_ASCII.findall(f" {text} "))
     total = sum(
         count * _character_oddity(before, character, after, letters)
         for (before, character, after), count in contexts.items()
     )
-    return (total + 0.35 * (not page.startswith("cp125"))) / max(1, contexts.total())
+    if not page.startswith("cp125"):  # on little evidence, Windows is likeliest
+        total += 0.35
+    return total / max(1, contexts.total())
 
 
 def _fits(sample: bytes, page: str) -> bool:
@@ -109,21 +114,35 @@ def _choose_multibyte(sample: bytes, pages: list[str]) -> str | None:
     return best.encoding if best else None
 
 
+def _trials(languages: Sequence[str]) -> list[tuple[str, str]]:
+    """The code pages of those languages that are in the table, each with all their letters."""
+    pages: list[str] = []
+    letters = ""
+    for codes, alphabet_pages, alphabet in _ALPHABETS:
+        if set(languages) & set(codes.split()):  # the sides of a bilingual file share one page
+            pages += alphabet_pages
+            letters += alphabet
+    pages.sort(key=lambda page: page in _WESTERN)  # English fits in any of them
+    return [(page, letters) for page in pages]
+
+
 def choose_code_page(sample: bytes, languages: Sequence[str]) -> str | None:
     """The code page of `sample`, or None where the languages do not settle it."""
-    if multibyte := [page for code in languages for page in _MULTIBYTE.get(code, [])]:
+    multibyte: list[str] = []
+    for code in languages:
+        multibyte += _MULTIBYTE.get(code, [])
+    if multibyte:
         return _choose_multibyte(sample, multibyte)
 
-    known = [row for row in _ALPHABETS if set(languages) & set(row[0].split())]
-    if known:  # the sides of a bilingual file share one code page
-        pages = [page for row in known for page in row[1]]
-        pages.sort(key=lambda page: page in _WESTERN)  # English fits in any of them
-        trials = [(page, "".join(row[2] for row in known)) for page in pages]
-    elif any(_fits(sample, page) for page in ("gb2312", "euc_kr", "euc_jp")):
-        return None
-    else:
-        trials = [(page, letters) for _, pages_, letters in _ALPHABETS for page in pages_]
+    trials = _trials(languages)
+    known = bool(trials)
+    if not known:
+        if any(_fits(sample, page) for page in ("gb2312", "euc_kr", "euc_jp")):
+            return None
+        for _, pages, letters in _ALPHABETS:
+            trials += [(page, letters) for page in pages]
 
+    # Code pages that give the same text count as one reading.
     readings: dict[str, tuple[float, str]] = {}
     for page, letters in trials:
         if _fits(sample, page):

@@ -36,7 +36,10 @@ def fetch(
     member: str | None = None,
     progress: Progress | None = None,
 ) -> Path:
-    """The file at `url`, or one `member` of that tar or zip archive. `sha256` is the download's."""
+    """Download `url` unless it is cached, and return the path of the file.
+
+    With `member`, return that file of the tar or zip archive. `sha256` is the download's checksum.
+    """
     if not is_url(url):
         raise UsageError(f"'{url}' is not an http or https address. Give one, or a local path.")
     sha256 = sha256.strip().lower() if sha256 else None
@@ -47,7 +50,8 @@ def fetch(
     with FileLock(folder / ".lock"):
         for leftover in folder.glob(f"{PARTIAL}*"):  # of a killed run
             leftover.unlink()
-        file, record = folder / _file_name(re.split("[?#]", url)[0]), folder / ".sha256"
+        file = folder / _file_name(re.split("[?#]", url)[0])
+        record = folder / ".sha256"  # written last, so it shows that the download is whole
         digest = record.read_text() if file.exists() and record.exists() else None
         if digest is None or sha256 not in (None, digest):
             record.unlink(missing_ok=True)
@@ -74,8 +78,9 @@ def _file_name(path: str) -> str:
 
 
 def _opener() -> urllib.request.OpenerDirector:
-    """It speaks only HTTP, wherever a server redirects it."""
-    request, opener = urllib.request, urllib.request.OpenerDirector()
+    """An opener that speaks only HTTP and HTTPS, wherever a server redirects it."""
+    request = urllib.request
+    opener = request.OpenerDirector()
     for handler in (
         request.ProxyHandler,
         request.HTTPHandler,
@@ -91,10 +96,12 @@ def _opener() -> urllib.request.OpenerDirector:
 
 
 def _receive(url: str, progress: Progress | None) -> Iterator[bytes]:
+    """Yield the blocks of a download. A web page, or a file that breaks off, is an error."""
     try:
         address = urllib.parse.quote(url, safe="%/:=&?~#+!$,;'@()*[]")
         with _opener().open(address, timeout=TIMEOUT_SECONDS) as response:
-            total, done = response.length, 0
+            total = response.length
+            done = 0
             if progress:
                 progress("download", 0, total)
             while block := response.read(BLOCK):
@@ -119,6 +126,7 @@ def _receive(url: str, progress: Progress | None) -> Iterator[bytes]:
 
 
 def _download(url: str, file: Path, sha256: str | None, progress: Progress | None) -> str:
+    """Write a download to `file`, and return its checksum."""
     log.info("Downloading %s", url)
     digest = hashlib.sha256()
     with atomic_file(file) as partial, partial.open("wb") as stream:

@@ -15,6 +15,7 @@ from smt.files.streams import BLOCK, is_pipe, name_of, read_blocks
 log = logging.getLogger(__name__)
 
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")  # UTF-32's mark begins as UTF-16's
+# How PDF, zip, Office, picture, program, archive, database and other binary files begin.
 _BINARY = re.compile(
     rb"%PDF-\d|PK\x03\x04|\xd0\xcf\x11\xe0|\x89PNG|\xff\xd8\xff|\x7fELF|\{\\rtf1|7z\xbc\xaf|Rar!\x1a"
     rb"|\xde\x12\x04\x95|SQLite format 3\0|mmap lm |.{257}ustar[\0 ][0 ][0\0]",
@@ -26,7 +27,7 @@ _TYPICAL_UTF8 = re.compile(
     rb"[A-Za-z][\xc3\xc5][\x80-\xbf]|[\xc3\xc5][\x80-\xbf][a-z]|\xe2\x80[\x80-\xbf]"
     rb"|(?:[\xce-\xd1\xd7-\xd9][\x80-\xbf]){4}|(?:[\xe0-\xef][\x80-\xbf]{2}){3}"
 )
-_SAMPLE = 1 << 15
+_SAMPLE = 1 << 15  # bytes from which a code page is guessed
 
 
 def codec_name(encoding: str) -> str | None:
@@ -41,6 +42,7 @@ def codec_name(encoding: str) -> str | None:
 
 
 def _read_as(data: bytes, encoding: str) -> str | None:
+    """The text, or None if the bytes do not fit. The last character may be cut short."""
     try:
         return codecs.getincrementaldecoder(encoding)().decode(data)
     except UnicodeError:
@@ -48,13 +50,15 @@ def _read_as(data: bytes, encoding: str) -> str | None:
 
 
 def _marked(head: bytes) -> str | None:
-    return next(
-        (name for name in ("utf-8", *_WIDE) if head.startswith("\ufeff".encode(name))), None
-    )
+    """The encoding whose byte-order mark begins the file, if any."""
+    for encoding in ("utf-8", *_WIDE):
+        if head.startswith("\ufeff".encode(encoding)):
+            return encoding
+    return None
 
 
 def _unmarked_wide(head: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a byte-order mark shows in the zero bytes of its ASCII."""
+    """Recognize UTF-16 or UTF-32 without a byte-order mark, by the zero bytes of its ASCII."""
     head = head[:4096]
     if b"\0" not in head or len(head) < 6:
         return None
@@ -71,6 +75,7 @@ def _unmarked_wide(head: bytes) -> str | None:
 
 
 def _holds_utf8_lines(block: bytes) -> bool:
+    """Whether some line is surely UTF-8, and more than ASCII."""
     lines = block.decode("utf-8", "replace").splitlines()
     return any(
         _TYPICAL_UTF8.search(line.encode())
@@ -104,7 +109,8 @@ class DecodedFile:
         languages: Sequence[str | None] = (),
         declared: str | None = None,
     ) -> None:
-        self.path, self.name = path, name_of(path)
+        self.path = path
+        self.name = name_of(path)
         self.encoding = "utf-8"
         self.mark = b""
         self._given = codec_name(encoding) if encoding else None
@@ -115,11 +121,13 @@ class DecodedFile:
         self._code_page: str | None = None  # chosen and noted once, however often it is read
 
     def __iter__(self) -> Iterator[str]:
+        """Decode block by block. While all has been ASCII, the encoding may still change."""
         blocks = read_blocks(self.path)
         head = next(blocks, b"")
         settled = self._read_signature(head)
         decoder = codecs.getincrementaldecoder(self.encoding)()
-        only_ascii, line = True, 1
+        only_ascii = True
+        line = 1
         for block in chain([head[len(self.mark) :]], blocks, [None]):
             data = block or b""
             try:
@@ -129,8 +137,9 @@ class DecodedFile:
                 line_at_fault = line + before.count("\n")
                 if settled or not only_ascii:
                     raise self._invalid(line_at_fault) from error
-                data = decoder.getstate()[0] + data
-                self.encoding, settled = self._choose(data, line_at_fault), True
+                data = decoder.getstate()[0] + data  # with the bytes that it held back
+                self.encoding = self._choose(data, line_at_fault)
+                settled = True
                 decoder = codecs.getincrementaldecoder(self.encoding)()
                 try:
                     text = decoder.decode(data, final=block is None)
@@ -145,7 +154,8 @@ class DecodedFile:
     def _read_signature(self, head: bytes) -> bool:
         """Set the encoding from the first bytes, and say whether that settles it."""
         if marked := _marked(head):
-            self.encoding, self.mark = marked, "\ufeff".encode(marked)
+            self.encoding = marked
+            self.mark = "\ufeff".encode(marked)
             return True
         if _BINARY.match(head):
             raise self._binary()
@@ -163,6 +173,7 @@ class DecodedFile:
         return bool(settled)
 
     def _choose(self, block: bytes, line: int) -> str:
+        """The encoding of a block that is not UTF-8: the declared one, or a guessed code page."""
         if self._code_page:
             return self._code_page
         if len(_CONTROL.findall(block[:_SAMPLE])) > len(block[:_SAMPLE]) // 100:
@@ -185,7 +196,9 @@ class DecodedFile:
         sample = b""
         blocks = [block] if is_pipe(self.path) else read_blocks(self.path)
         for data in filterfalse(bytes.isascii, blocks):
-            words = data.split()[: -1 if len(data) == BLOCK else None]
+            words = data.split()
+            if len(data) == BLOCK:  # its last word may be cut short
+                words = words[:-1]
             sample += b"".join(word + b" " for word in words if not word.isascii())
             if len(sample) > _SAMPLE:
                 return sample[:_SAMPLE].rsplit(b" ", 1)[0]

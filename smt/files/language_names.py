@@ -30,7 +30,8 @@ vi vie vietnamese; xh xho xhosa; yi yid yiddish; yo yor yoruba; zh zho chi chine
 zu zul zulu
 """
 # Languages that are written in two scripts, the usual one first, and the subtags that name each.
-_CYRILLIC, _LATIN = {"cyrl", "cyrillic"}, {"latn", "latin", "ijekavianlatin"}
+_CYRILLIC = {"cyrl", "cyrillic"}
+_LATIN = {"latn", "latin", "ijekavianlatin"}
 _SCRIPTS = {
     "zh": (
         {"hans", "cn", "sg", "simplified", "chs"},
@@ -39,10 +40,28 @@ _SCRIPTS = {
     **dict.fromkeys(["sr", "be", "kk"], (_CYRILLIC, _LATIN)),
     **dict.fromkeys(["az", "bs", "uz"], (_LATIN, _CYRILLIC)),
 }
-_CODES = {name: row.split()[0] for row in _TABLE.split(";") for name in row.split()}
+
+# How closely two names agree.
+OTHER_LANGUAGE = 0  # or another script
+OTHER_VARIETY = 1  # pt-BR and pt-PT
+SAME_LANGUAGE = 2  # pt-BR and pt
+SAME_VARIETY = 3
+
+
+def _codes_by_name() -> dict[str, str]:
+    codes = {}
+    for row in _TABLE.split(";"):
+        names = row.split()
+        for name in names:
+            codes[name] = names[0]
+    return codes
+
+
+_CODES = _codes_by_name()
 
 
 def _subtags(name: str) -> list[str]:
+    """The parts of a name, in lower case and without accents: `pt` and `br` of `pt_BR`."""
     letters = unicodedata.normalize("NFD", name.lower())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
@@ -63,41 +82,61 @@ def is_language(name: str) -> bool:
 def script_of(name: str) -> int | None:
     """Which of its language's two scripts a name asks for, if any."""
     scripts = _SCRIPTS.get(primary_code(name), ())
-    return next((n for tag in _subtags(name) for n, own in enumerate(scripts) if tag in own), None)
+    for tag in _subtags(name):
+        for number, script_tags in enumerate(scripts):
+            if tag in script_tags:
+                return number
+    return None
 
 
-def other_scripts(wanted: str, found: Iterable[str]) -> set[str]:
+def other_scripts(wanted: str, available: Iterable[str]) -> set[str]:
     """Of a file's names for a language, those to leave out so that one script remains."""
     if primary_code(wanted) not in _SCRIPTS:
         return set()
-    names = {name for name in set(found) if primary_code(name) == primary_code(wanted)}
+    names = {name for name in set(available) if primary_code(name) == primary_code(wanted)}
     scripts = {name: script_of(name) or 0 for name in names}
     is_mixed = len(set(scripts.values())) > 1
     return {name for name in names if is_mixed and scripts[name] != (script_of(wanted) or 0)}
 
 
-def closeness(wanted: str, found: str) -> int:
-    """0 for another language or script, 1 for another variety, 2 if one names none, 3 if equal."""
-    if primary_code(wanted) != primary_code(found) or {*map(script_of, (wanted, found))} == {0, 1}:
-        return 0
-    varieties = _subtags(wanted)[1:], _subtags(found)[1:]
-    return 3 if varieties[0] == varieties[1] else 1 if all(varieties) else 2
+def closeness(wanted: str, name: str) -> int:
+    """How closely two names agree, from `OTHER_LANGUAGE`, which is 0, to `SAME_VARIETY`."""
+    if primary_code(wanted) != primary_code(name):
+        return OTHER_LANGUAGE
+    if {script_of(wanted), script_of(name)} == {0, 1}:
+        return OTHER_LANGUAGE
+    wanted_variety = _subtags(wanted)[1:]
+    variety = _subtags(name)[1:]
+    if wanted_variety == variety:
+        return SAME_VARIETY
+    return OTHER_VARIETY if wanted_variety and variety else SAME_LANGUAGE
 
 
-def find_sides(found: Sequence[str], source: str, target: str) -> tuple[int, int] | None:
-    """Where in `found` the two languages best match. They may be varieties of one language."""
-    least = 3 if primary_code(source) == primary_code(target) else 1
-    matches = [
-        (a + b, -i, -j)
-        for i, first in enumerate(found)
-        if (a := closeness(source, first))
-        for j, second in enumerate(found)
-        if i != j and (b := closeness(target, second)) and max(a, b) >= least
-    ]
-    return (-max(matches)[1], -max(matches)[2]) if matches else None
+def find_sides(names: Sequence[str], source: str, target: str) -> tuple[int, int] | None:
+    """Where in `names` the two languages best match. Of equal matches, the first wins.
+
+    If they are varieties of one language, one of them must match exactly.
+    """
+    least = SAME_VARIETY if primary_code(source) == primary_code(target) else OTHER_VARIETY
+    best = None
+    best_fit = 0
+    for source_index, source_name in enumerate(names):
+        source_fit = closeness(source, source_name)
+        if not source_fit:
+            continue
+        for target_index, target_name in enumerate(names):
+            if target_index == source_index:
+                continue
+            target_fit = closeness(target, target_name)
+            if not target_fit or max(source_fit, target_fit) < least:
+                continue
+            if source_fit + target_fit > best_fit:
+                best = (source_index, target_index)
+                best_fit = source_fit + target_fit
+    return best
 
 
 def english_name(code: str) -> str:
-    """Empty for a language that is not in the table."""
+    """`French` for `fr`. It is empty for a language that is not in the table."""
     names = (name for name, of in _CODES.items() if of == primary_code(code) and len(name) > 3)
     return next(names, "").title()

@@ -26,14 +26,8 @@ from smt.files.textfile import count_lines, lines_of
 
 log = logging.getLogger(__name__)
 
-STRUCTURED = (
-    "tmx",
-    "tbx",
-    "xliff",
-    "po",
-    "qt",
-    "xlsx",
-)  # each is read by its namesake in `formats`
+# Each is read by its namesake in `formats`.
+STRUCTURED = ("tmx", "tbx", "xliff", "po", "qt", "xlsx")
 
 
 @dataclass(frozen=True)
@@ -78,10 +72,13 @@ class ParallelReader:
 
     def __iter__(self) -> Iterator[Pair]:
         self._check_sides()
-        reading, count, empty = self._new_reading(), 0, 0
+        reading = self._new_reading()
+        count = 0
+        empty = 0
         for source, target in islice(self._pairs(reading), self.files.limit):
             count += 1
-            empty += not (source.strip() and target.strip())
+            if not (source.strip() and target.strip()):
+                empty += 1
             yield source, target
         self.summary = {
             "files": [Path(path).name for path in self._paths],
@@ -90,7 +87,7 @@ class ParallelReader:
             "languages": [reading.source, reading.target],
             "pairs": count,
             "with_empty_side": empty,
-            "left_out": dict(sorted((+reading.left_out).items())),
+            "left_out": dict(sorted((+reading.left_out).items())),  # + drops the counts of 0
         }
 
     def _new_reading(self) -> Reading:
@@ -124,6 +121,7 @@ class ParallelReader:
 
     @cached_property
     def _kinds(self) -> list[str]:
+        """The format of each file by itself."""
         return [
             detect_format(f.path, path) for f, path in zip(self._opened, self._paths, strict=True)
         ]
@@ -140,6 +138,7 @@ class ParallelReader:
 
     @cached_property
     def _format(self) -> str:
+        """The format of the corpus as a whole."""
         if self._resources:
             return self._resources[0]
         if len(self._paths) == 2:
@@ -166,6 +165,7 @@ class ParallelReader:
         return delimited.pairs(reading, self._separator)
 
     def _sides(self) -> list[Iterator[str]]:
+        """The segments of each of two files."""
         if self._kinds != ["sgml", "sgml"]:
             sides = zip(self._opened, self._kinds, strict=True)
             return [_segments(lines_of(file), file.name, kind) for file, kind in sides]
@@ -175,10 +175,12 @@ class ParallelReader:
         return [iter(source.values()), iter(target.values())]
 
     def _check_sides(self) -> None:
+        """Refuse two files of unequal length, and warn if their names suggest they are swapped."""
         if self._checked or len(self._paths) == 1 or self._resources:
             return
         source, target = (file.name for file in self._opened)
-        (count, filled), (target_count, target_filled) = map(_length, self._opened, self._kinds)
+        count, filled = _length(self._opened[0], self._kinds[0])
+        target_count, target_filled = _length(self._opened[1], self._kinds[1])
         if count != target_count:
             unit = "segments" if self._format == "sgml" else "lines"
             lengths = f"{source} has {count:,} {unit} but {target} has {target_count:,}"
@@ -190,7 +192,9 @@ class ParallelReader:
         if Reading(self._opened[0], *self.languages).is_reversed(*named) and all(named):
             log.warning(
                 "by their names, %s and %s are swapped: the source language is %s.",
-                *(source, target, self.languages[0] or named[1]),
+                source,
+                target,
+                self.languages[0] or named[1],
             )
 
 
@@ -200,22 +204,24 @@ def group_files(
     """Files in one language go two by two; a bilingual file stands alone."""
     for path in paths:
         check_exists(path)
-    corpora, waiting = [], list(paths)
+    corpora = []
+    waiting = list(paths)
     while waiting:
         path = waiting.pop(0)
-        paired = waiting and not _is_bilingual(path) and not _is_bilingual(waiting[0])
-        corpora.append(
-            CorpusFiles(path, waiting.pop(0) if paired else None, encoding, None, columns)
-        )
+        target_path = None
+        if waiting and not _is_bilingual(path) and not _is_bilingual(waiting[0]):
+            target_path = waiting.pop(0)
+        corpora.append(CorpusFiles(path, target_path, encoding=encoding, columns=columns))
     return corpora
 
 
 def _resource_format(path: Path | str, name: str) -> str:
+    """The format of a file that has texts under keys, such as JSON. Empty for any other."""
     try:
         kind = format_of(path, name)
     except SmtError:
         return ""
-    return kind * FORMATS[kind].has_keys
+    return kind if FORMATS[kind].has_keys else ""
 
 
 def _is_bilingual(path: Path) -> bool:
@@ -225,7 +231,10 @@ def _is_bilingual(path: Path) -> bool:
     if kind != "text" or is_pipe(path):
         return kind not in ("text", "sgml")
     lines = [line for line in peek(path).splitlines() if line.strip()]
-    return any(sum(mark in line for line in lines) > 0.9 * len(lines) for mark in ("|||", "\t"))
+    for separator in ("|||", "\t"):
+        if sum(separator in line for line in lines) > 0.9 * len(lines):
+            return True
+    return False
 
 
 def language_of(path: Path | str) -> str | None:
@@ -238,6 +247,7 @@ def language_of(path: Path | str) -> str | None:
 
 
 def _length(file: DecodedFile, kind: str) -> tuple[int, int]:
+    """The number of a file's segments: in all, and without the blank lines at its end."""
     if kind in ("text", "csv", "tsv"):
         return count_lines(file)
     count = sum(1 for _ in _segments(lines_of(file), file.name, kind))
@@ -263,7 +273,8 @@ def read_segments(
     lines = lines_of(file)
     if is_pipe(path):
         head = list(islice(lines, 20))
-        kind, lines = format_of_text("\n".join(head)) or kind, chain(head, lines)
+        kind = format_of_text("\n".join(head)) or kind
+        lines = chain(head, lines)
     return list(_segments(lines, file.name, kind))
 
 

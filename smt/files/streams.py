@@ -12,11 +12,11 @@ from typing import Any
 
 from smt.core.errors import SmtError
 
-BLOCK = 1 << 20
+BLOCK = 1 << 20  # bytes read at once
 # Real text shrinks about fivefold and XML at most fiftyfold. Small files may expand freely.
 MAX_EXPANSION = 500
 FREE_EXPANSION = 64 << 20
-_LARGEST_PIPED = 500_000_000
+_LARGEST_PIPED = 500_000_000  # bytes of a document that is copied from a pipe
 
 UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 ZIP = b"PK\x03\x04"
@@ -24,7 +24,7 @@ _COMPRESSION = re.compile(
     rb"(?P<gz>\x1f\x8b)|(?P<xz>\xfd7zXZ\0)|(?P<bz2>BZh[1-9](?:1AY&|\x17rE8))|(?P<zst>\(\xb5/\xfd)"
 )
 _COMPRESSED_SUFFIXES = {".gz", ".xz", ".bz2", ".zst", ".zip"}
-_MAGIC_LENGTH = 8
+_MAGIC_LENGTH = 8  # bytes that suffice to recognize a compression
 
 
 def name_of(path: Path | str) -> str:
@@ -55,7 +55,8 @@ class _Rewound(io.RawIOBase):
     """A stream with its first bytes put back, since a pipe cannot seek."""
 
     def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = head, rest
+        self._head = head
+        self._rest = rest
         self.consumed = 0
 
     def readable(self) -> bool:
@@ -81,6 +82,7 @@ def first_of_input() -> bytes:
 
 
 def copy_pipe(pipe: Path | str, copy: Path) -> Path:
+    """Save what a pipe sends as the file `copy`, which can be read more than once."""
     with copy.open("wb") as stream:
         for block in read_blocks(pipe):
             if stream.write(block) and stream.tell() > _LARGEST_PIPED:
@@ -89,7 +91,7 @@ def copy_pipe(pipe: Path | str, copy: Path) -> Path:
 
 
 def read_blocks(path: Path | str) -> Iterator[bytes]:
-    """Full blocks from a file; from a pipe, whatever has arrived."""
+    """Yield the decompressed bytes: full blocks from a file; from a pipe, whatever has arrived."""
     check_exists(path)
     with ExitStack() as stack:
         stream: Any = _input() if str(path) == "-" else stack.enter_context(open(path, "rb"))
@@ -141,6 +143,7 @@ def _decompress(packed: _Rewound, compression: Any, name: str) -> Iterator[bytes
 
 
 def _unzip(path: Path) -> Iterator[bytes]:
+    """Yield the blocks of the only file in a zip archive."""
     import zipfile
 
     try:

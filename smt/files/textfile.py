@@ -62,6 +62,7 @@ def count_lines(file: DecodedFile) -> tuple[int, int]:
 
 
 def _tidy(text: str) -> list[str]:
+    """Split a run of lines, and bring each to NFC, without a CR or a byte-order mark."""
     lines = text.split("\n")
     if "\r" in text or "\ufeff" in text:  # joining files leaves byte-order marks inside
         lines = [line.rstrip("\r").lstrip("\ufeff") for line in lines]
@@ -70,7 +71,8 @@ def _tidy(text: str) -> list[str]:
 
 def _whole_lines(pieces: Iterable[str], name: str) -> Iterator[str]:
     """Runs of whole lines, joined by LF. CR ends a line only in a file that has no LF."""
-    pending, lines = "", 0
+    pending = ""
+    lines = 0
     ends_in_cr = False
     for piece in pieces:
         pending += piece
@@ -84,9 +86,11 @@ def _whole_lines(pieces: Iterable[str], name: str) -> Iterator[str]:
                 "characters. Put each sentence or paragraph on a line of its own."
             )
         if ends_in_cr or "\n" in piece:
-            whole, found, pending = pending.rpartition("\n")
-            if found:
+            whole, line_end, pending = pending.rpartition("\n")
+            if line_end:
                 lines += whole.count("\n") + 1
                 yield whole
-    if pending := pending.removesuffix(_DOS_END_OF_FILE) if lines else pending:
+    if lines:
+        pending = pending.removesuffix(_DOS_END_OF_FILE)
+    if pending:
         yield pending if lines else pending.removesuffix("\r").replace("\r", "\n")

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from smt.core.errors import SmtError
 from smt.files.formats import table
@@ -14,9 +14,10 @@ from smt.files.formats.reading import Pair, Reading
 from smt.files.textfile import MAX_LINE, lines_of
 
 _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
+# A first line such as `sep=;`, which tells Excel the separator.
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.I)
 _BARE_QUOTE = re.compile(r'(?:^|\t)[^"\t]+"[^"\t]')  # a spreadsheet would have doubled it
-_MAX_CELLS = 20_000
+_MAX_CELLS = 20_000  # in one row
 
 
 def _sample(reading: Reading) -> list[str]:
@@ -67,7 +68,10 @@ def find_separator(reading: Reading, by_suffix: str) -> str:
 
 
 def separator_of_table(reading: Reading) -> str:
-    """For a file that is known to be one, though its rows may end before their empty cells."""
+    """The separator of a file that is known to be a table: best one that reveals a header.
+
+    Its rows may end before their empty cells.
+    """
     sample = _sample(reading)
     if sample and (hint := _EXCEL_HINT.fullmatch(sample[0])) and hint[1] in ",;\t|":
         return hint[1]
@@ -116,6 +120,7 @@ def _table_lines(reading: Reading) -> Iterator[str]:
 
 
 def _quoted_rows(reading: Reading, separator: str) -> Iterator[table.Row]:
+    """Yield the rows of a file whose cells may be quoted, each with the line on which it begins."""
     # Typed files have spaces after a closing quote, which the csv module refuses.
     padding = re.compile(rf'(?<=[^"\s{re.escape(separator)}]") +(?={re.escape(separator)}|$)')
     lines = (padding.sub("", line) if '" ' in line else line for line in _table_lines(reading))
@@ -133,8 +138,9 @@ def _quoted_rows(reading: Reading, separator: str) -> Iterator[table.Row]:
 
 def quotes_cells(reading: Reading) -> bool:
     """Whether a TSV file's quotes are a spreadsheet's. In most corpora they are text."""
-    lines = opening = 0
-    needed = False
+    lines = 0
+    opening = 0  # lines in which a cell begins with a quote
+    needed = False  # some cell could not have been written without quotes
     for line in _table_lines(reading):
         lines += bool(line)
         if '"' in line:
@@ -151,7 +157,6 @@ def quotes_cells(reading: Reading) -> bool:
             needed = needed or any("\t" in cell or "\n" in cell for cell in cells)
     except SmtError:
         return False
-    quoted = (
-        cell for line in _table_lines(reading) for cell in line.split("\t") if cell[:1] == '"'
-    )
+    cells_of_lines = (line.split("\t") for line in _table_lines(reading))
+    quoted = (cell for cell in chain.from_iterable(cells_of_lines) if cell.startswith('"'))
     return needed or opening > lines / 2 or all(re.search("[,;]", cell) for cell in quoted)

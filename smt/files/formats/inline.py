@@ -27,6 +27,7 @@ def _pieces(element: Element) -> Iterator[str]:
 
 
 def plain_text(element: Element | None) -> str:
+    """An element's text without its codes, trimmed, and with accents composed."""
     text = "".join(_pieces(element)) if element else ""
     if _GAP in text:  # a code between two words is a line break or a tab
         text = _GAP_BETWEEN_WORDS.sub(" ", text).replace(_GAP, "")
@@ -34,7 +35,10 @@ def plain_text(element: Element | None) -> str:
 
 
 def tagged_texts(source: Element, target: Element) -> tuple[str, str] | None:
-    """With codes as a document's translator is shown them, if both sides have the same."""
+    """Both texts with codes as tags such as `<g1>`, as a document's translator is shown them.
+
+    None unless both sides have the same codes, each once.
+    """
     numbers: dict[object, int] = {}
 
     def tags(element: Element) -> Iterator[str]:
@@ -42,12 +46,14 @@ def tagged_texts(source: Element, target: Element) -> tuple[str, str] | None:
             if isinstance(child, str):
                 yield child
                 continue
-            has = child.attributes.get
-            key = has("rid") or has("startRef") or has("id") or has("mid")
+            get = child.attributes.get
+            key = get("rid") or get("startRef") or get("id") or get("mid")
             number = numbers.setdefault(key, len(numbers) + 1)
-            is_kept = has("translate") == "no" or has("mtype") == "protected"
-            if child.name in OPENING_CODES | CLOSING_CODES:
-                yield f"<{'/' * (child.name in CLOSING_CODES)}g{number}>"
+            is_kept = get("translate") == "no" or get("mtype") == "protected"
+            if child.name in OPENING_CODES:
+                yield f"<g{number}>"
+            elif child.name in CLOSING_CODES:
+                yield f"</g{number}>"
             elif child.name in CODES or is_kept or not child.children:
                 yield f"<x{number}/>"
             else:

@@ -43,6 +43,8 @@ class Remarks(NamedTuple):
 
 
 class Document(Protocol):
+    """A file whose texts can be taken out, and whose translations can be put in their place."""
+
     sources: list[Segment]  # one for each text to translate
     syntaxes: list[Syntax]  # of the sources
     kept: int  # targets that were left as they are
@@ -53,11 +55,15 @@ class Document(Protocol):
 
 @dataclass
 class _Line:
-    """What the translator sees at once: text in which every pair of codes is whole."""
+    """What the translator sees at once: text in which every pair of codes is whole.
+
+    In `text`, a pair reads `<g1>..</g1>` and a lone code `<x2/>`. `codes` has each by its tag.
+    """
 
     items: Segment
 
     def __post_init__(self) -> None:
+        # The text may itself hold something like a tag, whose number must not be used again.
         taken = {match[1] for match in re.finditer(r"</?[gx](\d+)", text_of(self.items))}
         numbers = (n for n in count(1) if str(n) not in taken)
         self.codes: dict[str, InlineCode] = {}
@@ -70,8 +76,10 @@ class _Line:
             if item.role == "open":
                 opened.append(next(numbers))
                 tag = f"<g{opened[-1]}>"
+            elif item.role == "close":
+                tag = f"</g{opened.pop()}>"
             else:
-                tag = f"</g{opened.pop()}>" if item.role == "close" else f"<x{next(numbers)}/>"
+                tag = f"<x{next(numbers)}/>"
             self.codes[tag] = item
             self.text += tag
 
@@ -83,8 +91,10 @@ class _Line:
         for tag in tags:
             if self.codes[tag].role == "open":
                 opened.append(tag)
-            elif self.codes[tag].role == "close" and (not opened or opened.pop()[1:] != tag[2:]):
-                return None
+            elif self.codes[tag].role == "close":
+                innermost = opened.pop() if opened else ""
+                if innermost.removeprefix("<") != tag.removeprefix("</"):
+                    return None
         if sorted(tags) != sorted(self.codes):
             return None
         return [self.codes.get(part, part) for part in parts if part]
@@ -111,7 +121,8 @@ def _stretches(segment: Segment) -> Iterator[Segment]:
 
 def _free_codes(stretch: Segment) -> set[int]:
     """Where the codes stand that may move: lone ones, and pairs that close in order."""
-    free, opened = set(), []
+    free = set()
+    opened = []
     for index, item in enumerate(stretch):
         if isinstance(item, str):
             continue
@@ -127,14 +138,20 @@ def _free_codes(stretch: Segment) -> set[int]:
 
 
 def _as_line(items: Segment) -> Iterator[str | InlineCode | _Line]:
+    """Yield items as a line between its outer spaces, or as they are if they have no text."""
     if not any(isinstance(item, str) and item.strip() for item in items):
         yield from items
         return
-    before = after = ""
-    if isinstance(first := items[0], str):
-        before, items[0] = first[: len(first) - len(first.lstrip())], first.lstrip()
-    if isinstance(last := items[-1], str):
-        items[-1], after = last.rstrip(), last[len(last.rstrip()) :]
+    before = ""
+    first = items[0]
+    if isinstance(first, str):
+        items[0] = first.lstrip()
+        before = first[: len(first) - len(first.lstrip())]
+    after = ""
+    last = items[-1]
+    if isinstance(last, str):
+        items[-1] = last.rstrip()
+        after = last[len(last.rstrip()) :]
     yield from (before, _Line(items), after)
 
 
@@ -158,7 +175,7 @@ def lines_of(segment: Segment) -> list[str]:
 
 
 def each_once(translate: Translate) -> Translate:
-    """A line that a file repeats is translated once."""
+    """Wrap a translator so that a line that a file repeats is translated once."""
 
     def translate_distinct(requests: list[tuple[str, Syntax]]) -> list[Answer]:
         distinct = [*dict.fromkeys(requests)]
@@ -171,40 +188,56 @@ def each_once(translate: Translate) -> Translate:
 def translate_segments(
     segments: list[Segment], syntaxes: list[Syntax], translate: Translate, codes_move: bool = True
 ) -> tuple[list[Segment], list[Remarks]]:
+    """Translate the lines of all segments in one batch, and put their codes back.
+
+    A line whose codes come back damaged is translated again, in the pieces between its codes.
+    """
     plans = [list(_plan(segment, codes_move)) for segment in segments]
-    requests = [
-        (step.text, syntax)
-        for plan, syntax in zip(plans, syntaxes, strict=True)
-        for step in plan
-        if isinstance(step, _Line)
-    ]
+    requests = []
+    for plan, syntax in zip(plans, syntaxes, strict=True):
+        for step in plan:
+            if isinstance(step, _Line):
+                requests.append((step.text, syntax))
     answers = iter(translate(requests) if requests else [])
-    translations: list[Segment] = [[] for _ in plans]
+
+    translations = []
     remarks = []
-    for plan, syntax, items in zip(plans, syntaxes, translations, strict=True):
-        parts = []
+    for plan, syntax in zip(plans, syntaxes, strict=True):
+        translation: Segment = []
+        line_remarks = []
         for step in plan:
             if not isinstance(step, _Line):
-                items.append(step)
+                translation.append(step)
                 continue
             answer = next(answers)
-            if (restored := step.restore(answer.text.strip() or step.text)) is None:
-                (restored,), _ = translate_segments([step.items], [syntax], translate, False)
+            restored = step.restore(answer.text.strip() or step.text)
+            if restored is None:
+                in_pieces, _ = translate_segments(
+                    [step.items], [syntax], translate, codes_move=False
+                )
+                restored = in_pieces[0]
                 answer = Answer("", (*answer.warnings, IN_PIECES), 0, answer.confidence)
-            items += restored
-            parts.append(answer)
-        remarks.append(weakest(Remarks([*each.warnings], *each[2:]) for each in parts))
+            translation += restored
+            line_remarks.append(
+                Remarks(list(answer.warnings), answer.match, answer.confidence, answer.is_confirmed)
+            )
+        translations.append(translation)
+        remarks.append(weakest(line_remarks))
     return translations, remarks
 
 
 def weakest(parts: Iterable[Remarks]) -> Remarks:
-    """What holds of a whole, given its parts."""
-    parts = [*parts]
+    """The remarks on a whole: all its parts' warnings, and their lowest match and confidence."""
+    parts = list(parts)
+    warnings = []
+    for part in parts:
+        warnings.extend(part.warnings)
+    confidences = [part.confidence for part in parts if part.confidence is not None]
     return Remarks(
-        [*dict.fromkeys(warning for each in parts for warning in each.warnings)],
-        min((each.match for each in parts), default=0),
-        min((each.confidence for each in parts if each.confidence is not None), default=None),
-        bool(parts) and all(each.is_confirmed for each in parts),
+        warnings=list(dict.fromkeys(warnings)),
+        match=min((part.match for part in parts), default=0),
+        confidence=min(confidences, default=None),
+        is_confirmed=bool(parts) and all(part.is_confirmed for part in parts),
     )
 
 
@@ -212,6 +245,10 @@ def keeps_tags(source: str, translation: str) -> bool:
     """Whether a document's codes, which read `<g1>` or `<x2/>` in both, could be put back."""
     line = _Line([])
     for tag in _TAG.findall(source):
-        role: Role = "close" if tag[1] == "/" else "alone" if tag[-2] == "/" else "open"
+        role: Role = "open"
+        if tag.startswith("</"):
+            role = "close"
+        elif tag.endswith("/>"):
+            role = "alone"
         line.codes[tag] = InlineCode(tag, role)
     return line.restore(source) is None or line.restore(translation) is not None

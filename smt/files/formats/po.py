@@ -26,6 +26,8 @@ _LINE = re.compile(
 
 @dataclass
 class Field:
+    """A keyword's value, such as that of `msgid`. Its `pieces` are the strings, still escaped."""
+
     lines: range  # counted from 0
     pieces: list[str]
 
@@ -36,6 +38,8 @@ class Field:
 
 @dataclass
 class Entry:
+    """One message of a catalogue: its fields by their keywords, and where its comments stand."""
+
     fields: dict[str, Field] = field(default_factory=dict)
     flags: set[str] = field(default_factory=set)
     obsolete: bool = False
@@ -63,16 +67,21 @@ class CatalogueHeader:
         values = {key.strip().lower(): value.strip() for key, _, value in lines}
         self.source = values.get("x-source-language") or None
         self.target = values.get("language") or None
-        self.one, self.few = "msgstr[0]", "msgstr[1]"
+        self.one = "msgstr[0]"
+        self.few = "msgstr[1]"
         if rule := re.search(r"plural\s*=([^;]+)", values.get("plural-forms", "")):
             try:
-                form = gettext.c2py(rule[1].strip())
-                self.one, self.few = f"msgstr[{form(1)}]", f"msgstr[{form(3)}]"
+                form_of_count = gettext.c2py(rule[1].strip())
+                one = form_of_count(1)
+                few = form_of_count(3)
+                self.one = f"msgstr[{one}]"
+                self.few = f"msgstr[{few}]"
             except (ValueError, ArithmeticError, SyntaxError):
                 pass  # a template, whose rule is not filled in
 
 
 def _unescape(match: re.Match[str]) -> str:
+    """Read one escape, or a run of octal and hexadecimal ones, which spell bytes."""
     if match[2]:
         return ESCAPES.get(match[2], match[0])
     data = codecs.decode(match[1], "unicode_escape").encode("latin-1", "replace")
@@ -89,10 +98,14 @@ def after_strings(line: str) -> str:
 
 
 def entries(lines: Iterable[str], name: str) -> Iterator[Entry]:
+    """Parse the lines of the catalogue `name`. An entry ends where the next one begins."""
+
     def refusal(cause: str) -> SmtError:
         return SmtError(f"{name}, line {number + 1:,}: {cause}. Mend the PO file there.")
 
-    entry, last, size = Entry(), None, 0
+    entry = Entry()
+    last: Field | None = None  # which a string without a keyword continues
+    size = 0
     for number, line in enumerate(map(str.strip, lines)):
         obsolete = line.startswith("#~")
         if obsolete:
@@ -102,25 +115,30 @@ def entries(lines: Iterable[str], name: str) -> Iterator[Entry]:
             continue
         if not match and not line.startswith("#"):
             raise refusal("this is neither a comment nor a keyword and a quoted string")
-        if (not match or match[1] in ("msgctxt", "msgid")) and entry.forms:
+        opens_entry = not match or match[1] in ("msgctxt", "msgid")
+        if opens_entry and entry.forms:
             yield entry
-            entry, last, size = Entry(), None, 0
-        if (size := size + len(line)) > MAX_LINE:
+            entry = Entry()
+            last = None
+            size = 0
+        size += len(line)
+        if size > MAX_LINE:
             raise refusal(f"one entry is over the limit of {MAX_LINE:,} characters")
-        entry.first_line = number if entry.first_line is None else entry.first_line
+        if entry.first_line is None:
+            entry.first_line = number
         if line.startswith("#,"):
             entry.flags_line = number
             entry.flags.update(re.split(r"[,\s]+", line))
         elif line.startswith("#|") and entry.previous_line is None:
             entry.previous_line = number
         elif match and (keyword := match[1]):
-            if keyword in entry.fields or ("msgid" in entry.fields) == (
-                keyword in ("msgctxt", "msgid")
-            ):
+            # msgctxt and msgid need an entry that has no msgid yet, and the others one that has.
+            has_msgid = "msgid" in entry.fields
+            is_in_order = not has_msgid if opens_entry else has_msgid
+            if keyword in entry.fields or not is_in_order:
                 raise refusal(f"{keyword} is out of place")
-            last = entry.fields[keyword] = Field(
-                range(number, number + 1), _STRING.findall(match[2])
-            )
+            last = Field(range(number, number + 1), _STRING.findall(match[2]))
+            entry.fields[keyword] = last
             entry.obsolete = obsolete
         elif match:
             if last is None:
@@ -134,7 +152,9 @@ def entries(lines: Iterable[str], name: str) -> Iterator[Entry]:
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
-    header, backwards = CatalogueHeader(), False
+    """Yield the confirmed translations. A plural entry gives two: for one, and for a few."""
+    header = CatalogueHeader()
+    backwards = False
     for entry in entries(lines_of(reading.file), reading.file.name):
         if entry.is_header:
             header = CatalogueHeader(entry.text("msgstr"))
@@ -151,7 +171,8 @@ def pairs(reading: Reading) -> Iterator[Pair]:
                 forms = {"msgid": header.one, "msgid_plural": header.few}
                 reading.left_out["further plural form"] += len({*entry.forms} - {*forms.values()})
             for keyword, form in forms.items():
-                source, target = entry.text(keyword).strip(), entry.text(form).strip()
+                source = entry.text(keyword).strip()
+                target = entry.text(form).strip()
                 if source and target:
                     yield (target, source) if backwards else (source, target)
                 else:
@@ -159,6 +180,7 @@ def pairs(reading: Reading) -> Iterator[Pair]:
 
 
 def _is_reversed(reading: Reading, header: CatalogueHeader) -> bool:
+    """Whether `msgstr` is the source. Warns where a language has to be assumed."""
     backwards = reading.is_reversed(header.source, header.target)
     if backwards is None:
         raise reading.other_languages([code for code in (header.source, header.target) if code])
@@ -173,6 +195,7 @@ def _is_reversed(reading: Reading, header: CatalogueHeader) -> bool:
         if "en" not in map(primary_code, (reading.source, reading.target)):
             log.warning(
                 "%s does not name the language of its msgid, usually English. It is read as %s.",
-                *(reading.file.name, assumed),
+                reading.file.name,
+                assumed,
             )
     return backwards

@@ -15,15 +15,19 @@ def languages(message: Element) -> tuple[str | None, str | None]:
 
 def forms(translation: Element) -> list[Element]:
     """The elements that hold its text: itself, or one for each plural form or length."""
-    plurals = translation.find_all("numerusform") or [translation]
-    return [form for each in plurals for form in each.find_all("lengthvariant") or [each]]
+    elements = []
+    for plural in translation.find_all("numerusform") or [translation]:
+        elements.extend(plural.find_all("lengthvariant") or [plural])
+    return elements
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
+    """Yield the finished translations, each in its first form."""
     for message in read_units(map(str.encode, reading.file), reading.file.name, {"message"}):
         if (backwards := reading.is_reversed(*languages(message))) is None:
             raise reading.other_languages([*filter(None, languages(message))])
-        source, translation = message.find("source"), message.find("translation")
+        source = message.find("source")
+        translation = message.find("translation")
         state = translation and translation.attributes.get("type")
         if state in OBSOLETE:
             reading.left_out["obsolete"] += 1
@@ -32,7 +36,6 @@ def pairs(reading: Reading) -> Iterator[Pair]:
         elif state:
             reading.left_out[UNCONFIRMED] += 1
         else:
-            first, second = (
-                normalize("NFC", e.text.strip()) for e in (source, forms(translation)[0])
-            )
+            first = normalize("NFC", source.text.strip())
+            second = normalize("NFC", forms(translation)[0].text.strip())
             yield (second, first) if backwards else (first, second)

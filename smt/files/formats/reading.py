@@ -30,25 +30,31 @@ class Reading:
     def error(self, line: int, message: str) -> SmtError:
         return SmtError(f"{self.file.name}, line {line:,}: {message}")
 
-    def other_languages(self, found: list[str]) -> SmtError:
+    def other_languages(self, declared: list[str]) -> SmtError:
+        """The error for a file that has the `declared` languages, and not those asked for."""
         wanted = " and ".join(filter(None, [self.source, self.target]))
         return SmtError(
-            f"{self.file.name} holds no pair in {wanted}: it has {', '.join(found[:20])}. "
+            f"{self.file.name} holds no pair in {wanted}: it has {', '.join(declared[:20])}. "
             "Check the source and target languages."
         )
 
     def is_reversed(self, source: str | None, target: str | None) -> bool | None:
-        """Whether a file from `source` to `target` is read backwards; None if it does not fit."""
+        """Whether a file from `source` to `target` is read backwards; None if it does not fit.
+
+        A language that was not asked for is adopted from the file.
+        """
         forward = _fit((self.source, source), (self.target, target))
         backward = _fit((self.source, target), (self.target, source))
         if max(forward, backward) < 0:
             return None
         if backward > forward:
             source, target = target, source
-        self.source, self.target = self.source or source, self.target or target
+        self.source = self.source or source
+        self.target = self.target or target
         return backward > forward
 
 
 def _fit(*sides: tuple[str | None, str | None]) -> int:
-    scores = [closeness(wanted, found) for wanted, found in sides if wanted and found]
+    """The summed closeness of wanted and declared languages, or -1 if any pair disagrees."""
+    scores = [closeness(wanted, declared) for wanted, declared in sides if wanted and declared]
     return sum(scores) if all(scores) else -1

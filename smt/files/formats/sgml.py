@@ -15,8 +15,11 @@ _ATTRIBUTE = re.compile(r"""\b(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
 
 
 def _attribute(tag: re.Match[str], name: str) -> str:
-    found = _ATTRIBUTE.findall(tag[2] or "")
-    return next(("".join(value) for key, *value in found if key.lower() == name), "")
+    """The value of a tag's attribute, or "" if it has none."""
+    for key, double_quoted, single_quoted, bare in _ATTRIBUTE.findall(tag[2] or ""):
+        if key.lower() == name:
+            return str(double_quoted or single_quoted or bare)
+    return ""
 
 
 def segments(lines: Iterable[str], file: str) -> dict[tuple[str, str], str]:
@@ -27,22 +30,24 @@ def segments(lines: Iterable[str], file: str) -> dict[tuple[str, str], str]:
         line = text.count("\n", 0, tag.start()) + 1
         return SmtError(f"{file}, line {line:,}: {message}")
 
-    found: dict[tuple[str, str], str] = {}
-    document, opened = "", None
+    texts: dict[tuple[str, str], str] = {}
+    document = ""
+    opened = None
     for tag in _TAG.finditer(text):
         name = tag[1].lower()
         if opened and name != "/seg":
             break
         if name == "doc":
-            document = _attribute(tag, "docid") or f"after {len(found)}"
+            document = _attribute(tag, "docid") or f"after {len(texts)}"
         elif name == "seg":
             opened = tag
         elif name == "/seg" and opened:
-            key = document, _attribute(opened, "id") or f"after {len(found)}"
-            if key in found:
+            key = document, _attribute(opened, "id") or f"after {len(texts)}"
+            if key in texts:
                 raise refusal(tag, "a segment comes twice. Put each reference in its own file.")
             content = text[opened.end() : tag.start()].strip().replace("\n", " ")
-            found[key], opened = _ENTITY.sub(lambda entity: unescape(entity[0]), content), None
+            texts[key] = _ENTITY.sub(lambda entity: unescape(entity[0]), content)
+            opened = None
     if opened:
         raise refusal(opened, "this <seg> is not closed. Mend the file, or copy it again.")
-    return found
+    return texts

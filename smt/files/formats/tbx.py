@@ -19,11 +19,13 @@ def pairs(reading: Reading) -> Iterator[Pair]:
             (term, status) for term, status in _terms(target) if not status.startswith(_SHUNNED)
         ]
         chosen = [term for term, status in allowed if status.startswith("preferred")]
-        reading.left_out["no term that may be used"] += not allowed
+        if not allowed:
+            reading.left_out["no term that may be used"] += 1
         yield from product(dict(_terms(source)), chosen or dict(allowed))
 
 
 def _terms(language: Element) -> Iterator[tuple[str, str]]:
+    """Yield each term of one language with its status, such as "preferred", or ""."""
     for term in language.descendants():
         if term.name == "term" and term.parent and (text := plain_text(term)):
             statuses = (

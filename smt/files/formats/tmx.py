@@ -10,7 +10,7 @@ from smt.files.formats.xmlstream import Element, read_units
 from smt.files.language_names import closeness, find_sides, other_scripts, primary_code
 
 _find_sides = lru_cache(maxsize=256)(find_sides)
-_MAX_NAMED = 50
+_MAX_NAMED = 50  # languages that an error message lists
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
@@ -32,12 +32,17 @@ def two_languages(
         for unit in read_units(map(str.encode, reading.file), reading.file.name, names):
             yield unit, [part for part in unit.elements if part.name in parts]
 
+    def all_languages() -> Iterator[str]:
+        for _, variants in units():
+            yield from map(_language, variants)
+
     @cache
     def in_other_scripts(wanted: str) -> set[str]:
-        found = (_language(variant) for _, variants in units() for variant in variants)
-        return other_scripts(wanted, found)
+        """The file's names for a language in its other script. This may read the whole file."""
+        return other_scripts(wanted, all_languages())
 
-    declared_source, matched = "", False
+    declared_source = ""
+    matched = False
     seen: set[str] = set()
     for unit, variants in units():
         if unit.name == "header":
@@ -54,7 +59,7 @@ def two_languages(
         if reading.source and reading.target:
             unwanted = in_other_scripts(reading.source) | in_other_scripts(reading.target)
             if primary_code(reading.source) != primary_code(reading.target):
-                languages = tuple("" if each in unwanted else each for each in languages)
+                languages = tuple("" if code in unwanted else code for code in languages)
             sides = _find_sides(languages, reading.source, reading.target)
         if sides is None:
             reading.left_out["a language is missing"] += 1
@@ -71,20 +76,22 @@ def _language(variant: Element) -> str:
 
 def _adopt_languages(reading: Reading, languages: tuple[str, ...], declared_source: str) -> None:
     """Take what was not asked for from the first unit that has two languages."""
-    found = list({language.lower(): language for language in languages}.values())
-    if len(found) < 2:
+    distinct = list({language.lower(): language for language in languages}.values())
+    if len(distinct) < 2:
         return
     given = reading.source or reading.target
-    known = max(found, key=lambda language: closeness(given or declared_source, language))
+    known = max(distinct, key=lambda language: closeness(given or declared_source, language))
     if given and not closeness(given, known):
         return
-    others = [language for language in found if language != known]
+    others = [language for language in distinct if language != known]
     if len(others) > 1:
+        listed = ", ".join(distinct[:_MAX_NAMED])
         raise UsageError(
-            f"{reading.file.name} has {len(found)} languages: {', '.join(found[:_MAX_NAMED])}. "
+            f"{reading.file.name} has {len(distinct)} languages: {listed}. "
             "Choose two with --source and --target."
         )
     if reading.target:
         reading.source = others[0]
     else:
-        reading.source, reading.target = given or known, others[0]
+        reading.source = given or known
+        reading.target = others[0]

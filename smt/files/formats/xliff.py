@@ -1,6 +1,7 @@
 """XLIFF 1.2 (with the segments of Trados and Okapi) and 2.0."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from smt.files.formats.inline import plain_text, tagged_texts
@@ -14,6 +15,8 @@ _TRADOS_UNCONFIRMED = {"Draft", "RejectedTranslation", "RejectedSignOff"}
 
 
 class XliffSegment(NamedTuple):
+    """The elements that make up one source and its target."""
+
     holder: Element  # the `trans-unit` of version 1 or the `segment` of version 2
     source: Element
     target: Element | None
@@ -37,6 +40,7 @@ def is_translatable(unit: Element) -> bool:
 
 
 def marked_segments(element: Element | None) -> dict[str, Element]:
+    """The `mrk` elements that cut a source or target into segments, by their ids."""
     return {
         mark.attributes.get("mid", ""): mark
         for mark in (element.descendants() if element else ())
@@ -45,9 +49,12 @@ def marked_segments(element: Element | None) -> dict[str, Element]:
 
 
 def segments(unit: Element) -> Iterator[XliffSegment]:
+    """Yield a unit's segments: those that are marked within it, or else each source whole."""
     for holder in unit.find_all("segment") if unit.name == "unit" else [unit]:
-        source, target = holder.find("source"), holder.find("target")
-        sources, targets = marked_segments(holder.find("seg-source")), marked_segments(target)
+        source = holder.find("source")
+        target = holder.find("target")
+        sources = marked_segments(holder.find("seg-source"))
+        targets = marked_segments(target)
         if sources and (targets or not plain_text(target)):
             statuses = {e.attributes.get("id"): e for e in holder.descendants() if e.name == "seg"}
             for key, mark in sources.items():
@@ -57,15 +64,14 @@ def segments(unit: Element) -> Iterator[XliffSegment]:
 
 
 def _is_confirmed(segment: XliffSegment) -> bool:
+    """Whether no state of version 1, version 2 or Trados says that the target awaits review."""
     attributes = segment.holder.attributes
     if segment.trados and segment.trados.attributes.get("conf") in _TRADOS_UNCONFIRMED:
         return False
     if segment.holder.name == "segment":
         state = attributes.get("state")  # a tool that confirms it may leave our sub-state behind
-        return state != "initial" and (state, attributes.get("subState")) != (
-            "translated",
-            NEEDS_REVIEW,
-        )
+        awaits_review = state == "translated" and attributes.get("subState") == NEEDS_REVIEW
+        return state != "initial" and not awaits_review
     state = segment.target.inherited("state") if segment.target else None
     if approved := attributes.get("approved"):
         return approved == "yes"
@@ -78,13 +84,17 @@ def _is_confirmed(segment: XliffSegment) -> bool:
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
+    """Yield the confirmed translations. Each `file` element may have its own languages."""
     directions: dict[tuple[str | None, str | None], bool | None] = {}
     for unit in units(map(str.encode, reading.file), reading.file.name):
-        if (found := languages(unit)) not in directions:
-            directions[found] = reading.is_reversed(*found)
+        declared = languages(unit)
+        if declared not in directions:
+            directions[declared] = reading.is_reversed(*declared)
+        backwards = directions[declared]
         for segment in segments(unit):
-            source, target = plain_text(segment.source), plain_text(segment.target)
-            if directions[found] is None:
+            source = plain_text(segment.source)
+            target = plain_text(segment.target)
+            if backwards is None:
                 reading.left_out["other languages"] += 1
             elif not is_translatable(unit):
                 reading.left_out["not to be translated"] += 1
@@ -93,11 +103,12 @@ def pairs(reading: Reading) -> Iterator[Pair]:
             elif not _is_confirmed(segment):
                 reading.left_out[UNCONFIRMED] += 1
             else:
-                if reading.keeps_codes and segment.target and not directions[found]:
-                    source, target = tagged_texts(segment.source, segment.target) or (
-                        source,
-                        target,
-                    )
-                yield (target, source) if directions[found] else (source, target)
+                if reading.keeps_codes and segment.target and not backwards:
+                    tagged = tagged_texts(segment.source, segment.target)
+                    if tagged:
+                        source, target = tagged
+                yield (target, source) if backwards else (source, target)
     if set(directions.values()) == {None}:
-        raise reading.other_languages(sorted({code for key in directions for code in key if code}))
+        raise reading.other_languages(
+            sorted({code for code in chain.from_iterable(directions) if code})
+        )

@@ -12,7 +12,8 @@ from smt.files.textfile import MAX_LINE
 
 MAX_DEPTH = 100
 MAX_ELEMENTS = 200_000  # in one unit, with those that lead up to it
-MAX_ENTITIES = MAX_ENTITY_LENGTH = 100
+MAX_ENTITIES = 100
+MAX_ENTITY_LENGTH = 100
 
 # XML forbids these, yet translation tools export them. They are read as spaces.
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
@@ -25,6 +26,8 @@ _LONGEST_REFERENCE = 10
 
 @dataclass(slots=True, eq=False)
 class Element:
+    """An XML element with its place in the file. Its `name` has no prefix, and is in lower case."""
+
     tag: str  # with any namespace prefix
     attributes: dict[str, str]
     parent: "Element | None"
@@ -63,20 +66,27 @@ class Element:
             element = element.parent
 
     def inherited(self, attribute: str) -> str | None:
-        return next(
-            (e.attributes[attribute] for e in self.lineage() if attribute in e.attributes), None
-        )
+        """An attribute of this element, or else of the nearest ancestor that has it."""
+        for element in self.lineage():
+            if attribute in element.attributes:
+                return element.attributes[attribute]
+        return None
 
 
 class _Builder:
     """Expat's handlers. Only the units asked for keep their children."""
 
     def __init__(self, name: str, units: Collection[str]) -> None:
-        self.name, self.units = name, units
+        self.name = name
+        self.units = units
         self.finished: list[Element] = []
         self.current: Element | None = None
         self.unit: Element | None = None
-        self.offset = self.depth = self.elements = self.characters = self.entities = 0
+        self.offset = 0  # bytes that were skipped before the parser saw any
+        self.depth = 0
+        self.elements = 0  # since the last unit ended
+        self.characters = 0  # in the current unit
+        self.entities = 0  # declared so far
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self.open
@@ -112,7 +122,9 @@ class _Builder:
         self.current.close = self.offset + self.parser.CurrentByteIndex
         if self.current is self.unit:
             self.finished.append(self.current)
-            self.unit, self.elements, self.characters = None, 0, 0
+            self.unit = None
+            self.elements = 0
+            self.characters = 0
         self.current = self.current.parent
 
     def text(self, text: str) -> None:
@@ -147,7 +159,9 @@ def read_units(blocks: Iterable[bytes], name: str, units: Collection[str]) -> It
     try:
         for block in _without_forbidden(blocks):
             if not fed:  # editors leave blank lines above the declaration
-                builder.offset += len(block) - len(block := block.lstrip())
+                stripped = block.lstrip()
+                builder.offset += len(block) - len(stripped)
+                block = stripped
             builder.parser.Parse(block, False)
             fed += len(block)
             if fed - builder.parser.CurrentByteIndex > 2 * MAX_LINE:
@@ -162,10 +176,14 @@ def read_units(blocks: Iterable[bytes], name: str, units: Collection[str]) -> It
 
 
 def _without_forbidden(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Replace control characters and references to them by spaces, so that no place shifts."""
     pending = b""
     for block in blocks:
         block = pending + block.translate(_CONTROLS_TO_SPACES)
         cut = block.rfind(b"&", -_LONGEST_REFERENCE)  # a reference may straddle two blocks
-        block, pending = (block, b"") if cut < 0 else (block[:cut], block[cut:])
+        pending = b""
+        if cut >= 0:
+            pending = block[cut:]
+            block = block[:cut]
         yield _CONTROL_REFERENCE.sub(lambda match: b" " * len(match[0]), block)
     yield pending
