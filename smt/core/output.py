@@ -22,22 +22,36 @@ def check_outputs(outputs: Paths, inputs: Paths) -> None:
 
     Files are compared by what they are and not by name, so links and redirections count.
     """
-    read = {}
-    for name in filter(None, inputs):
-        read[_identity(name, 0)] = "standard input" if str(name) == "-" else name
-        for folder in Path(name).resolve().parents if str(name) != "-" else ():
-            read.setdefault(_identity(folder, 0), name)
+    read = _needed_files(inputs)
     written = set()
     for name in filter(None, outputs):
-        identity, shown = _identity(name, 1), "standard output" if str(name) == "-" else name
+        is_stream = str(name) == "-"
+        shown = "standard output" if is_stream else name
+        identity = _identity(name, standard_stream=1)
         if identity and identity in read:
             raise UsageError(
                 f"writing {shown} would overwrite {read[identity]}, which is still needed. "
                 "Name another output."
             )
-        if (identity := identity or (str(name) == "-" and "-")) and identity in written:
+        if is_stream and not identity:  # even a terminal or pipe can take only one output
+            identity = "-"
+        if identity and identity in written:
             raise UsageError(f"{shown} is named twice. Give each output a file of its own.")
         written.add(identity)
+
+
+def _needed_files(inputs: Paths) -> dict[object, Path | str]:
+    """By the identity of each input and of each folder above it, the name of that input."""
+    needed: dict[object, Path | str] = {}
+    for name in filter(None, inputs):
+        identity = _identity(name, standard_stream=0)
+        if str(name) == "-":
+            needed[identity] = "standard input"
+            continue
+        needed[identity] = name
+        for folder in Path(name).resolve().parents:
+            needed.setdefault(_identity(folder, standard_stream=0), name)
+    return needed
 
 
 def _identity(name: Path | str, standard_stream: int) -> object:
@@ -90,7 +104,8 @@ def atomic_folder(path: Path, marker: str, stale: Collection[str] = ()) -> Itera
     """
     check_replaceable(path, marker)
     path = path.resolve()
-    partial, previous = _partial_name(path), _previous_name(path)
+    partial = _partial_name(path)
+    previous = _previous_name(path)
     partial.mkdir()
     try:
         yield partial
@@ -112,6 +127,7 @@ def atomic_folder(path: Path, marker: str, stale: Collection[str] = ()) -> Itera
 
 
 def _carry_over(old: Path, new: Path, stale: set[Path]) -> None:
+    """Give the new folder what only the old one holds, except for the `stale` files."""
     for entry in old.iterdir():
         twin = new / entry.name
         if twin.exists() and twin.is_dir() != entry.is_dir():
@@ -131,6 +147,7 @@ def _carry_over(old: Path, new: Path, stale: set[Path]) -> None:
 
 
 def check_replaceable(path: Path, marker: str) -> None:
+    """Refuse a path that holds anything but a folder of ours, which `marker` identifies."""
     if path.exists() and not (path / marker).is_file() and (path.is_file() or any(path.iterdir())):
         raise SmtError(f"{path} already holds something else. Name a new or empty folder.")
 

@@ -46,7 +46,8 @@ class Partition:
     """Where the rows of some neighbouring buckets lie."""
 
     def __init__(self, runs: list[SpilledRun], buckets: range) -> None:
-        self.buckets, self.width = buckets, max(run.width for run in runs)
+        self.buckets = buckets
+        self.width = max(run.width for run in runs)
         self._pieces = [
             (path, width, range(offsets[buckets.start], offsets[buckets.stop]))
             for path, width, offsets in runs

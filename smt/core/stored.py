@@ -71,11 +71,18 @@ class Stored:
 
 
 def _checked(value: Any, kind: Any, name: str) -> Any:
-    """`kind` is a dataclass, a plain type, or a list or dictionary of a plain type."""
+    """A value from JSON as a `kind`, or else a `ValueError`.
+
+    `kind` is a dataclass, a plain type, or a list or dictionary of a plain type.
+    """
     if is_dataclass(kind) and isinstance(value, dict):
-        given = (each for each in fields(kind) if each.name in value)
-        return kind(**{f.name: _checked(value[f.name], f.type, f"'{f.name}'") for f in given})  # type: ignore[operator]
-    fits = type(value) is (get_origin(kind) or kind) or (kind, type(value)) == (float, int)
+        arguments = {}
+        for field in fields(kind):
+            if field.name in value:
+                arguments[field.name] = _checked(value[field.name], field.type, f"'{field.name}'")
+        return kind(**arguments)  # type: ignore[operator]
+    is_whole_float = kind is float and type(value) is int
+    fits = type(value) is (get_origin(kind) or kind) or is_whole_float
     if fits and get_args(kind) and get_args(kind)[-1] is not Any:
         items = value.values() if isinstance(value, dict) else value
         fits = set(map(type, items)) <= {get_args(kind)[-1]}

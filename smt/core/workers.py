@@ -21,7 +21,8 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 Progress = Callable[[str, int, int | None], None]  # label, jobs done, jobs in all
 
-DEFAULT_MEMORY, SMALLEST_MEMORY = 4 * 2**30, 64 * 2**20
+DEFAULT_MEMORY = 4 * 2**30  # bytes
+SMALLEST_MEMORY = 64 * 2**20
 
 
 def all_cores() -> int:
@@ -118,10 +119,14 @@ _undeleted: list[Path] = []
 
 @atexit.register
 def remove_folders(*folders: Path) -> None:
-    """Windows cannot delete a file that is still mapped, so what stays is tried again next time."""
+    """Delete scratch folders.
+
+    Windows cannot delete a file that is still mapped, so what stays is tried again next time.
+    """
     if _undeleted:
         gc.collect()  # closes the mappings that only a cycle holds
-    waiting, _undeleted[:] = [*_undeleted, *folders], []
+    waiting = [*_undeleted, *folders]
+    _undeleted.clear()
     for folder in waiting:
         shutil.rmtree(folder, ignore_errors=True)
         if folder.exists():
