@@ -9,8 +9,8 @@ from smt.core.arrays import Array
 from smt.evaluate.scoring import METRICS
 from smt.evaluate.texts import Measured
 
-SAMPLES = 1000
-SEED = 12345
+SAMPLES = 1000  # as in Koehn's paper
+SEED = 12345  # any number will do, if both systems use it
 
 
 class Comparison(NamedTuple):
@@ -26,29 +26,33 @@ class Comparison(NamedTuple):
 
 
 def compare(system: Measured, other: Measured) -> Comparison:
-    ours, theirs = _resample(system), _resample(other)
+    """Test the difference between two systems on one test set, by paired bootstrap."""
+    samples = _resample(system)
+    other_samples = _resample(other)
     difference = system.corpus_score() - other.corpus_score()
     # Centred, the sampled differences show what chance alone does between equal systems.
-    sampled = ours - theirs
-    as_large = int(np.sum(np.abs(sampled - sampled.mean()) >= abs(difference)))
+    differences = samples - other_samples
+    as_large = int(np.sum(np.abs(differences - differences.mean()) >= abs(difference)))
     return Comparison(
-        system.corpus_score(),
-        _interval(ours),
-        other.corpus_score(),
-        _interval(theirs),
-        difference,
-        _interval(sampled),
-        (as_large + 1) / (SAMPLES + 1),
+        score=system.corpus_score(),
+        interval=_interval(samples),
+        other_score=other.corpus_score(),
+        other_interval=_interval(other_samples),
+        difference=difference,
+        difference_interval=_interval(differences),
+        p_value=(as_large + 1) / (SAMPLES + 1),
     )
 
 
 def describe_comparisons(comparisons: Mapping[str, Comparison]) -> str:
+    """A table for the screen, with a row for each metric."""
     lines = [f"{'':6}{'this':>8}{'other':>8}{'change':>8}  {'95% interval':16}{'p':>6}"]
-    for name, each in comparisons.items():
-        interval = "{:+.2f} to {:+.2f}".format(*each.difference_interval)
+    for name, comparison in comparisons.items():
+        low, high = comparison.difference_interval
+        interval = f"{low:+.2f} to {high:+.2f}"
         lines.append(
-            f"{METRICS[name].label:6}{each.score:8.2f}{each.other_score:8.2f}"
-            f"{each.difference:+8.2f}  {interval:16}{each.p_value:6.3f}"
+            f"{METRICS[name].label:6}{comparison.score:8.2f}{comparison.other_score:8.2f}"
+            f"{comparison.difference:+8.2f}  {interval:16}{comparison.p_value:6.3f}"
         )
     return "\n".join(lines)
 
@@ -57,8 +61,12 @@ def _resample(measured: Measured) -> Array:
     """Scores of corpora drawn with replacement. The fixed seed pairs the draws of two systems."""
     random = np.random.default_rng(SEED)
     size = len(measured.statistics)
-    draws = (np.bincount(random.integers(size, size=size), minlength=size) for _ in range(SAMPLES))
-    return np.array([measured.formula((times @ measured.statistics).tolist()) for times in draws])
+    scores = []
+    for _ in range(SAMPLES):
+        times_drawn = np.bincount(random.integers(size, size=size), minlength=size)
+        totals = times_drawn @ measured.statistics
+        scores.append(measured.formula(totals.tolist()))
+    return np.array(scores)
 
 
 def _interval(samples: Array) -> tuple[float, float]:

@@ -4,64 +4,58 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, reduce
-from operator import or_
+from functools import cache
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
-from smt.corpus.vocabulary import Vocabulary
 from smt.evaluate.texts import Measured, Texts, Tokens
 from smt.text.stems import STEMMERS, stemmer
 
+# The longest n-grams, as in each metric's paper.
 GLEU_ORDER = 4
 NIST_ORDER = 5
 NIST_BETA = math.log(0.5) / math.log(2 / 3) ** 2  # output of 2/3 the length loses half its score
-RECALL_WEIGHT, PENALTY_WEIGHT, PENALTY_POWER = 0.9, 0.5, 3
+# METEOR's parameters, as Banerjee and Lavie set them.
+RECALL_WEIGHT = 0.9  # recall counts nine times as much as precision
+PENALTY_WEIGHT = 0.5  # scattered matches lose at most half of the score
+PENALTY_POWER = 3  # of the number of chunks per match
 
 
 def wer(texts: Texts) -> Measured:
     """Word error rate: edits to the nearest reference, per reference word (Koehn 2010, 8.2.2)."""
-    rows = [
-        [
-            min(edit_distance(hypothesis, reference) for reference in references),
-            sum(map(len, references)) / len(references),
-        ]
-        for hypothesis, references in texts.sentences()
-    ]
+    rows = []
+    for hypothesis, references in texts.sentences():
+        edits = min(Levenshtein.distance(hypothesis, reference) for reference in references)
+        rows.append([edits, _mean_length(references)])
     return Measured(np.array(rows, float), _wer_formula)
 
 
-def edit_distance(hypothesis: Tokens, reference: Tokens) -> int:
-    """Levenshtein's table, a whole row at a time."""
-    vocabulary = Vocabulary(reference)
-    wanted = vocabulary.encode(reference)
-    row = columns = np.arange(len(reference) + 1)
-    for word in vocabulary.encode(hypothesis):
-        above, row = row, row + 1  # delete the word
-        np.minimum(row[1:], above[:-1] + (wanted != word), out=row[1:])  # keep or replace it
-        row = np.minimum.accumulate(row - columns) + columns  # then insert any number of words
-    return int(row[-1])
+def _mean_length(references: list[Tokens]) -> float:
+    return sum(map(len, references)) / len(references)
 
 
 def _wer_formula(statistics: list[float]) -> float:
     edits, words = statistics
-    return 100 * edits / words if words else 100.0 * (edits > 0)
+    if not words:
+        return 100.0 if edits else 0.0
+    return 100 * edits / words
 
 
 def gleu(texts: Texts) -> Measured:
     """GLEU (Wu et al. 2016): the lesser of precision and recall, over 1- to 4-grams together."""
-    rows = [
-        max(
-            (_gleu_statistics(hypothesis, reference) for reference in references), key=_gleu_formula
-        )
-        for hypothesis, references in texts.sentences()
-    ]
+    rows = []
+    for hypothesis, references in texts.sentences():
+        by_reference = [_gleu_statistics(hypothesis, reference) for reference in references]
+        rows.append(max(by_reference, key=_gleu_formula))
     return Measured(np.array(rows, float), _gleu_formula)
 
 
 def _gleu_statistics(hypothesis: Tokens, reference: Tokens) -> list[float]:
-    found, wanted = count_ngrams(hypothesis, GLEU_ORDER), count_ngrams(reference, GLEU_ORDER)
-    return [(found & wanted).total(), max(found.total(), wanted.total())]
+    hypothesis_ngrams = count_ngrams(hypothesis, GLEU_ORDER)
+    reference_ngrams = count_ngrams(reference, GLEU_ORDER)
+    matches = (hypothesis_ngrams & reference_ngrams).total()
+    return [matches, max(hypothesis_ngrams.total(), reference_ngrams.total())]
 
 
 def _gleu_formula(statistics: list[float]) -> float:
@@ -80,17 +74,21 @@ def nist(texts: Texts) -> Measured:
 
     rows = []
     for hypothesis, references in sentences:
-        allowed = reduce(or_, (count_ngrams(reference, NIST_ORDER) for reference in references))
+        # An n-gram may match as often as it occurs in any one reference.
+        allowed: Counter[tuple[str, ...]] = Counter()
+        for reference in references:
+            allowed |= count_ngrams(reference, NIST_ORDER)
         information = [0.0] * NIST_ORDER
         for ngram, matches in (count_ngrams(hypothesis, NIST_ORDER) & allowed).items():
             information[len(ngram) - 1] += matches * math.log2(counts[ngram[:-1]] / counts[ngram])
         totals = [max(len(hypothesis) - n, 0) for n in range(NIST_ORDER)]
-        rows.append([*information, *totals, sum(map(len, references)) / len(references)])
+        rows.append([*information, *totals, _mean_length(references)])
     return Measured(np.array(rows, float), _nist_formula)
 
 
 def _nist_formula(statistics: list[float]) -> float:
-    information, totals = statistics[:NIST_ORDER], statistics[NIST_ORDER:-1]
+    information = statistics[:NIST_ORDER]
+    totals = statistics[NIST_ORDER:-1]
     reference_length = statistics[-1]
     if not totals[0] or not reference_length:
         return 0.0
@@ -106,13 +104,12 @@ def meteor(texts: Texts) -> Measured:
     if stem := stemmer(language):
         forms.append(cache(stem))
         signature = f"exact words and {STEMMERS[language].title()} stems; no synonyms"
-    rows = [
-        max(
-            (_meteor_statistics(hypothesis, reference, forms) for reference in references),
-            key=_meteor_formula,
-        )
-        for hypothesis, references in replace(texts, lowercase=True).sentences()
-    ]
+    rows = []
+    for hypothesis, references in replace(texts, lowercase=True).sentences():
+        by_reference = [
+            _meteor_statistics(hypothesis, reference, forms) for reference in references
+        ]
+        rows.append(max(by_reference, key=_meteor_formula))
     return Measured(np.array(rows, float), _meteor_formula, details={"meteor_signature": signature})
 
 
@@ -137,6 +134,7 @@ def _meteor_statistics(
     hypothesis: Tokens, reference: Tokens, forms: list[Callable[[str], str]]
 ) -> list[float]:
     links = _match(hypothesis, reference, forms)
+    # A chunk begins at each link that does not continue the link of the word before.
     chunks = sum(links.get(position - 1) != partner - 1 for position, partner in links.items())
     return [len(links), chunks, len(hypothesis), len(reference)]
 

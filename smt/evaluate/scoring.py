@@ -11,6 +11,8 @@ from smt.evaluate.texts import Measured, References, Texts
 
 
 class Metric(NamedTuple):
+    """A metric's name on the screen, its function, and how its score is printed."""
+
     label: str
     measure: Callable[[Texts], Measured]
     decimals: int = 2
@@ -50,6 +52,7 @@ def score(
 def measure(
     texts: Texts, metrics: Iterable[str], workers: Workers | None = None
 ) -> dict[str, Measured]:
+    """Apply each of the named metrics to the texts."""
     asked = [metrics] if isinstance(metrics, str) else metrics
     names = list(dict.fromkeys(name.lower() for name in asked))
     for name in names:
@@ -60,9 +63,10 @@ def measure(
 
 
 def summarize(measured: Mapping[str, Measured]) -> dict[str, Any]:
-    scores: dict[str, Any] = {name: each.corpus_score() for name, each in measured.items()}
-    for each in measured.values():
-        scores |= each.details
+    """Each metric's corpus score under its name, followed by the details of all."""
+    scores: dict[str, Any] = {name: metric.corpus_score() for name, metric in measured.items()}
+    for metric in measured.values():
+        scores |= metric.details
     return scores
 
 

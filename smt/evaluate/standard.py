@@ -18,6 +18,7 @@ LONGEST_TER_SENTENCE = 500  # words; the search for shifts grows too slow beyond
 
 
 def bleu(texts: Texts) -> Measured:
+    """BLEU (Papineni et al. 2002): n-gram precision, with a penalty for short output."""
     settings: dict[str, Any] = {"tokenize": texts.tokenizer, "lowercase": texts.lowercase}
     metric = BLEU(**settings, force=True)
     statistics = _statistics(metric, texts)
@@ -35,6 +36,7 @@ def bleu(texts: Texts) -> Measured:
 
 
 def chrf(texts: Texts) -> Measured:
+    """chrF (Popović 2015): an F-score over n-grams of characters."""
     metric = CHRF(lowercase=texts.lowercase)
     statistics = _statistics(metric, texts)
     details = {"chrf_signature": str(metric.get_signature())}
@@ -42,12 +44,11 @@ def chrf(texts: Texts) -> Measured:
 
 
 def ter(texts: Texts) -> Measured:
+    """TER (Snover et al. 2006): edits per reference word, where moving a block is one edit."""
     unspaced = texts.tokenizer in ("zh", "char")
     if unspaced:  # TER splits at spaces only
-        hypotheses, *references = (
-            [" ".join(texts.words(line)) for line in lines]
-            for lines in (texts.hypotheses, *texts.references)
-        )
+        hypotheses = _with_spaces(texts, texts.hypotheses)
+        references = [_with_spaces(texts, lines) for lines in texts.references]
         texts = replace(texts, hypotheses=hypotheses, references=references)
     for number, lines in enumerate(zip(texts.hypotheses, *texts.references, strict=True), 1):
         if max(len(line.split()) for line in lines) > LONGEST_TER_SENTENCE:
@@ -61,7 +62,12 @@ def ter(texts: Texts) -> Measured:
     return Measured(statistics, _formula(metric), details={"ter_signature": signature})
 
 
+def _with_spaces(texts: Texts, lines: list[str]) -> list[str]:
+    return [" ".join(texts.words(line)) for line in lines]
+
+
 def _statistics(metric: Any, texts: Texts) -> Array:
+    """One row of sacreBLEU's statistics for each sentence."""
     sentences = map(without_blanks, zip(*texts.references, strict=True))
     files = list(zip_longest(*sentences))  # sacreBLEU takes None for a missing reference
     return np.array(metric._extract_corpus_statistics(texts.hypotheses, files), float)

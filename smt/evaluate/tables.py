@@ -15,14 +15,21 @@ _LENGTH_BITS = np.uint64(0x7F)  # the end of a pair's key holds its source lengt
 
 
 def _pair_keys(table: TableWithWords, source: Vocabulary, target: Vocabulary) -> Array:
-    ids = source.encode(table.source.words), target.encode(table.target.words)
+    """A sorted key for each distinct pair, in vocabularies that both tables share."""
+    source_ids = source.encode(table.source.words)
+    target_ids = target.encode(table.target.words)
     parts = []
     for listing in table.table:
-        sources, targets = listing.renumbered(*ids).phrases()
+        sources, targets = listing.renumbered(source_ids, target_ids).phrases()
         hashes = combine(hash_phrases(sources), hash_phrases(targets))
         parts.append(hashes & ~_LENGTH_BITS | sources.length.astype(np.uint64))
     keys = np.sort(np.concatenate(parts))
     return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
+
+
+def _count_by_length(keys: Array) -> Array:
+    lengths = (keys & _LENGTH_BITS).astype(np.uint8)
+    return np.bincount(lengths, minlength=int(_LENGTH_BITS))
 
 
 def _figures(pairs: int, reference_pairs: int, shared: int) -> dict[str, Any]:
@@ -34,13 +41,14 @@ def compare_tables(table: TableWithWords, reference: TableWithWords) -> dict[str
     """Figures over distinct pairs, whatever their scores: in all, and by source length."""
     source = Vocabulary(table.source.words + reference.source.words)
     target = Vocabulary(table.target.words + reference.target.words)
-    own, theirs = _pair_keys(table, source, target), _pair_keys(reference, source, target)
-    shared = np.intersect1d(own, theirs, assume_unique=True)
+    table_keys = _pair_keys(table, source, target)
+    reference_keys = _pair_keys(reference, source, target)
+    shared_keys = np.intersect1d(table_keys, reference_keys, assume_unique=True)
     counts = np.column_stack(
-        [
-            np.bincount((keys & _LENGTH_BITS).astype(np.uint8), minlength=int(_LENGTH_BITS))
-            for keys in (own, theirs, shared)
-        ]
+        [_count_by_length(keys) for keys in (table_keys, reference_keys, shared_keys)]
     )
-    by_length = {str(n): _figures(*row) for n, row in enumerate(counts.tolist()) if any(row)}
-    return {**_figures(len(own), len(theirs), len(shared)), "by_length": by_length}
+    by_length = {
+        str(length): _figures(*row) for length, row in enumerate(counts.tolist()) if any(row)
+    }
+    overall = _figures(len(table_keys), len(reference_keys), len(shared_keys))
+    return {**overall, "by_length": by_length}

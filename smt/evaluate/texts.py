@@ -51,7 +51,9 @@ class Texts:
         tokenize: str | None = None,
         lowercase: bool = False,
     ) -> Self:
-        lines, files = _strings(hypotheses, "hypotheses"), reference_files(references)
+        """Check what a caller gave, and choose a tokenizer if none is named."""
+        lines = _strings(hypotheses, "hypotheses")
+        files = reference_files(references)
         if len(lines) != len(files[0]):
             raise SmtError(
                 f"there are {len(lines):,} translations but {len(files[0]):,} references. "
@@ -93,7 +95,8 @@ def reference_files(references: Any) -> list[list[str]]:
             )
     if not files[0]:
         raise SmtError("there are no references to score against. Give at least one sentence.")
-    if blanks := sum(len(lines) - len(without_blanks(lines)) for lines in zip(*files, strict=True)):
+    blanks = sum(len(lines) - len(without_blanks(lines)) for lines in zip(*files, strict=True))
+    if blanks:
         log.warning(
             f"{blanks:,} reference line(s) are blank where another reference is not, and are left "
             "out. Check that the files are complete."
@@ -110,12 +113,17 @@ def choose_tokenizer(references: list[list[str]], language: str | None) -> str:
     """13a, unless the language or the script of the references has no spaces between words."""
     if unspaced := UNSPACED_LANGUAGES.get(base_language(language or "")):
         return unspaced
-    sentences = list(zip(*references, strict=True))[:: 1 + len(references[0]) // 1000]
+    # The starts of up to 1,000 sentences, evenly spread, are enough to tell the script.
+    step = 1 + len(references[0]) // 1000
+    sentences = list(zip(*references, strict=True))[::step]
     sample = "".join(without_blanks(lines)[0][:200] for lines in sentences)
-    han, other = len(_HAN.findall(sample)), len(_OTHER_UNSPACED.findall(sample))
-    if 4 * (han + other) <= sum(map(str.isalpha, sample)):
+    letters = sum(map(str.isalpha, sample))
+    han = len(_HAN.findall(sample))
+    other_unspaced = len(_OTHER_UNSPACED.findall(sample))
+    if han + other_unspaced <= letters / 4:
         return "13a"
-    return "zh" if han > 10 * other else "char"
+    # Japanese has Han characters too, but among many kana.
+    return "zh" if han > 10 * other_unspaced else "char"
 
 
 @cache

@@ -25,7 +25,8 @@ def word_scores(
     sums = np.zeros((len(limits), len(_COUNTS)), np.int64)
     for hypothesis, (reference,) in texts.sentences():
         matches = (Counter(hypothesis) & Counter(reference)).total()
-        sums[bisect_left(limits, len(reference))] += (1, matches, len(hypothesis), len(reference))
+        band = bisect_left(limits, len(reference))
+        sums[band] += (1, matches, len(hypothesis), len(reference))
     bands = zip(LENGTH_BANDS, sums.tolist(), strict=True)
     by_length = {name: _figures(counts) for name, counts in bands if any(counts)}
     return _figures(sums.sum(axis=0).tolist()) | {"by_length": by_length}
@@ -35,9 +36,10 @@ def _figures(counts: list[int]) -> dict[str, Any]:
     return precision_and_recall(*counts[1:]) | dict(zip(_COUNTS, counts, strict=True))
 
 
-def precision_and_recall(matches: int, found: int, wanted: int) -> dict[str, float]:
+def precision_and_recall(matches: int, predicted: int, reference: int) -> dict[str, float]:
+    """Precision, recall and F1, from the sizes of two sets and of their overlap."""
     return {
-        "precision": matches / max(found, 1),
-        "recall": matches / max(wanted, 1),
-        "f1": 2 * matches / max(found + wanted, 1),
+        "precision": matches / max(predicted, 1),
+        "recall": matches / max(reference, 1),
+        "f1": 2 * matches / max(predicted + reference, 1),
     }

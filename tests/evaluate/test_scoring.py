@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import smt
 from smt.core.errors import SmtError, UsageError
-from smt.evaluate.other_metrics import edit_distance
 from smt.evaluate.scoring import METRICS, describe, measure
 from smt.evaluate.texts import Texts
 from smt.files.parallel import read_segments
@@ -94,14 +93,15 @@ def test_meteor_stems_by_language():
 
 
 @given(st.text("abc", max_size=9), st.text("abd", max_size=9))
-def test_edit_distance_follows_its_definition(first, second):
+def test_wer_counts_edits_by_their_definition(first, second):
     @cache
     def plain(a, b):
         if not a or not b:
             return len(a + b)
         return min(plain(a[1:], b) + 1, plain(a, b[1:]) + 1, plain(a[1:], b[1:]) + (a[0] != b[0]))
 
-    assert edit_distance(list(first), list(second)) == plain(first, second)
+    measured = measure(Texts.checked([" ".join(first)], [" ".join(second)]), ["wer"])
+    assert measured["wer"].statistics.tolist() == [[plain(first, second), len(second)]]
 
 
 @pytest.mark.parametrize(
