@@ -6,9 +6,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 from queue import Queue
 from threading import Thread
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -21,10 +22,13 @@ from smt.files.documents.registry import FORMATS
 from smt.files.streams import name_of
 from smt.model.manifest import memory_folder
 
+if TYPE_CHECKING:
+    from smt.translate.pipeline import Pipeline
+
 log = logging.getLogger(__name__)
 
 XML_MODES = ["exclusive", "inclusive", "ignore", "pass-through"]
-_DOUBTS_SHOWN = 20
+_WARNINGS_SHOWN = 20  # in full; of the others, only the line numbers
 _AHEAD = 32  # lines for each thread, so that one long line leaves no thread idle
 
 
@@ -77,31 +81,27 @@ def decode(
     threads: Threads = None,
 ) -> None:
     """Translate raw text line by line, or the text of a document."""
-    fields, explain = (segmentation, alignment), explain or as_json
-    modes = [bool(nbest) or any(fields), explain, show_tokens]
+    explain = explain or as_json
+    annotated = segmentation or alignment
+    modes = [bool(nbest) or annotated, explain, show_tokens]
     if sum(modes) > 1:
         raise UsageError("--nbest, --explain and --show-tokens each change the output. Choose one.")
 
     from smt.cli.document import choose_format, translate_file
-    from smt.model.folder import Model
-    from smt.translate.pipeline import Pipeline
-    from smt.translate.request import PipelineSettings, Request
+    from smt.translate.request import Request
 
     guard([output], [source, glossary], [model])
     kind = choose_format(source, kind, tokenized or bool(xml_input))
-    opened, terms = Model(model), []
-    if glossary:
-        from smt.files.parallel import read_glossary
-
-        terms = read_glossary(glossary, opened.manifest.source, opened.manifest.target, encoding)
-    run = None if no_memory else memory_folder(model)
-    settings = PipelineSettings(
-        beam=beam, tokenized=tokenized, glossary=tuple(terms), exact_matches=exact_matches, run=run
+    pipeline = _open_pipeline(
+        model,
+        beam=beam,
+        tokenized=tokenized,
+        xml_input=xml_input,
+        glossary=glossary,
+        exact_matches=exact_matches,
+        no_memory=no_memory,
+        encoding=encoding,
     )
-    if xml_input:
-        check_choice("--xml-input mode", xml_input, XML_MODES)
-        settings = replace(settings, tokenized=True, xml_input=xml_input)
-    pipeline = Pipeline(opened, settings)
 
     if kind != "text":
         if any(modes):
@@ -116,34 +116,80 @@ def decode(
     from smt.moses import nbest as moses_nbest
     from smt.translate.explanation import explain as explain_line
 
-    doubts: list[tuple[int, str]] = []
+    warnings: list[tuple[int, str]] = []  # each with its line, counted from 1
 
     def answer(number: int, line: str) -> str:
         if nbest:
-            return "\n".join(
-                moses_nbest.nbest_lines(pipeline, number, line, nbest, distinct, *fields)
+            entries = moses_nbest.nbest_lines(
+                pipeline,
+                number,
+                line,
+                count=nbest,
+                distinct=distinct,
+                segmentation=segmentation,
+                alignment=alignment,
             )
-        if any(fields):
-            return moses_nbest.annotated_line(pipeline, line, *fields)
+            return "\n".join(entries)
+        if annotated:
+            return moses_nbest.annotated_line(pipeline, line, segmentation, alignment)
         if explain:
             evidence = explain_line(pipeline, line)
             return json.dumps(evidence) if as_json else render(evidence)
         if show_tokens:
             return moses_nbest.token_line(pipeline, line)
-        text, warnings, *_ = pipeline.translate(Request(line)).answer
-        doubts.extend((number + 1, warning) for warning in warnings)
-        return text
+        translation = pipeline.translate(Request(line)).answer
+        warnings.extend((number + 1, warning) for warning in translation.warnings)
+        return translation.text
 
-    _answer_lines(answer, source, output, encoding, opened.manifest.source, threads or all_cores())
-    _report(sorted(doubts))
+    language = pipeline.model.manifest.source
+    _answer_lines(answer, source, output, encoding, language, threads or all_cores())
+    _report(sorted(warnings))
 
 
-def _report(doubts: list[tuple[int, str]]) -> None:
-    if count := len(dict(doubts)):
-        shown = [f"line {number}: {warning}" for number, warning in doubts[:_DOUBTS_SHOWN]]
-        others = dict(doubts[_DOUBTS_SHOWN:])
-        shown += [f"also lines {', '.join(map(str, others))}"] if others else []
-        log.warning("\n  ".join([f"{count:,} line{'s' * (count > 1)} to check:", *shown]))
+def _open_pipeline(
+    folder: Path,
+    *,
+    beam: int | None,
+    tokenized: bool,
+    xml_input: str | None,
+    glossary: Path | None,
+    exact_matches: bool | None,
+    no_memory: bool,
+    encoding: str | None,
+) -> "Pipeline":
+    """Load the model, with the glossary and the translation memory that the options ask for."""
+    from smt.model.folder import Model
+    from smt.translate.pipeline import Pipeline
+    from smt.translate.request import PipelineSettings
+
+    model = Model(folder)
+    terms = []
+    if glossary:
+        from smt.files.parallel import read_glossary
+
+        terms = read_glossary(glossary, model.manifest.source, model.manifest.target, encoding)
+    run = None if no_memory else memory_folder(folder)
+    settings = PipelineSettings(
+        beam=beam, tokenized=tokenized, glossary=tuple(terms), exact_matches=exact_matches, run=run
+    )
+    if xml_input:
+        check_choice("--xml-input mode", xml_input, XML_MODES)
+        settings = replace(settings, tokenized=True, xml_input=xml_input)
+    return Pipeline(model, settings)
+
+
+def _report(warnings: list[tuple[int, str]]) -> None:
+    """Log which lines a translator should check, and why."""
+    if not warnings:
+        return
+    count = len({number for number, _ in warnings})
+    noun = "line" if count == 1 else "lines"
+    message = [f"{count:,} {noun} to check:"]
+    message += [f"line {number}: {warning}" for number, warning in warnings[:_WARNINGS_SHOWN]]
+    other_lines = sorted({number for number, _ in warnings[_WARNINGS_SHOWN:]})
+    if other_lines:
+        message.append(f"also lines {', '.join(map(str, other_lines))}")
+    log.warning("\n  ".join(message))
 
 
 def _answer_lines(
@@ -154,6 +200,7 @@ def _answer_lines(
     language: str,
     threads: int,
 ) -> None:
+    """Write the answer to each line of `source`. An error is given its line's number."""
     from smt.files.textfile import read_lines
 
     def answer_or_locate(number: int, line: str) -> str:
@@ -162,7 +209,8 @@ def _answer_lines(
         except SmtError as error:
             raise SmtError(f"{name_of(source)}, line {number + 1}: {error}") from error
 
-    progress = PROGRESS if source != "-" and not (output == "-" and sys.stdout.isatty()) else None
+    is_watched = source == "-" or (output == "-" and sys.stdout.isatty())
+    progress = None if is_watched else PROGRESS
     done = 0
     with open_output(output) as answers:
         lines = read_lines(source, encoding, language)
@@ -177,7 +225,10 @@ def _answer_lines(
 def _in_order(
     answer: Callable[[int, str], str], lines: Iterable[str], threads: int
 ) -> Iterator[str]:
-    """Answer on several threads. Another waits for input, so that each line is answered at once."""
+    """Answer the lines on several threads, and yield the answers in the order of the lines.
+
+    A further thread waits for input, so that a line that is typed is answered at once.
+    """
     if threads == 1:
         yield from (answer(number, line) for number, line in enumerate(lines))
         return

@@ -21,8 +21,10 @@ from smt.text.text_model import TextModel
 log = logging.getLogger(__name__)
 
 _LANGUAGE_MODELS = {"KENLM", "SRILM", "IRSTLM"}
-_TABLE, _REORDERING = "PhraseDictionaryMemory", "LexicalReordering"
+_TABLE = "PhraseDictionaryMemory"
+_REORDERING = "LexicalReordering"
 _REORDERING_TYPE = re.compile(r"(?:(wbe|phrase|hier)-)?msd-bidirectional-fe(?:-allff)?")
+# Sections that need no warning.
 _READ_OR_HARMLESS = re.compile(
     r"feature|weight(?:-[dltw])?|(?:ttable|lmodel|distortion)-file|(?:ttable|distortion)-limit"
     r"|cube-pruning-pop-limit|input-factors|mapping|search-algorithm|threads|verbose|v"
@@ -31,6 +33,10 @@ _ONLY_VALUE = {"factor": "0", "input-factor": "0", "output-factor": "0", "oov-fe
 
 
 def import_moses(path: Path, output: Path, source: str, target: str, workers: Workers) -> None:
+    """Write the system of the `moses.ini` at `path` as a model folder.
+
+    A system that smt exported has its own languages, which replace `source` and `target`.
+    """
     ini = MosesIni(path)
     for feature in ini.features:
         _check_supported(ini, feature)
@@ -48,7 +54,8 @@ def import_moses(path: Path, output: Path, source: str, target: str, workers: Wo
     check_outputs([output], [path, *files.values()])
     if (path.parent / OUR_TEXT).is_dir():
         text = TextModel.load(path.parent / OUR_TEXT)
-        source, target = text.source.code, text.target.code
+        source = text.source.code
+        target = text.target.code
     else:
         text = TextModel.untrained(source, target, moses=True)
 
@@ -92,17 +99,20 @@ def _check_supported(ini: MosesIni, feature: IniFeature) -> None:
 
 
 def _reordering_models(ini: MosesIni) -> dict[str, IniFeature]:
+    """The lexicalized reordering models by our name for their kind, "word" first."""
     models: dict[str, IniFeature] = {}
-    for feature in (feature for feature in ini.features if feature.kind == _REORDERING):
+    for feature in ini.features:
+        if feature.kind != _REORDERING:
+            continue
         named = feature.settings.get("type", "")
-        if not (match := _REORDERING_TYPE.fullmatch(named)):
+        match = _REORDERING_TYPE.fullmatch(named)
+        if not match:
             cause = f"smt lacks {_REORDERING} of type '{named[:40]}'"
             raise ini.error(feature.line, cause, "Use msd-bidirectional-fe")
-        if (
-            models.setdefault("hierarchical" if match[1] == "hier" else "word", feature)
-            is not feature
-        ):
+        kind = "hierarchical" if match[1] == "hier" else "word"
+        if kind in models:
             raise ini.error(feature.line, f"smt lacks a second {_REORDERING} of a kind", "Keep one")
+        models[kind] = feature
     if "hierarchical" in models:
         log.info(
             "smt reads hierarchical orientations off the coverage, so some scores will differ."
@@ -122,6 +132,7 @@ def _find(ini: MosesIni, feature: IniFeature) -> Path:
 
 
 def _search(ini: MosesIni, table: IniFeature) -> SearchSettings:
+    """The system's search settings, with Moses' defaults for those that it leaves out."""
     beam = ini.setting("cube-pruning-pop-limit", 1000)
     limit = int(ini.number(table.line, table.settings.get("table-limit", "20")))
     return SearchSettings(
@@ -133,7 +144,10 @@ def _search(ini: MosesIni, table: IniFeature) -> SearchSettings:
 
 
 def _weights(ini: MosesIni, model: Model, with_files: list[IniFeature]) -> dict[str, float]:
-    """`with_files` are the features that are no penalty, in the order of the model's."""
+    """The system's weights, under the names of our features.
+
+    `with_files` are its tables and language models, in the order of the model's features.
+    """
     features = model.parts.features
     penalties = {feature.label: feature.names for feature in features if feature.label in PENALTIES}
     others = (feature.names for feature in features if feature.label not in penalties)
@@ -142,9 +156,9 @@ def _weights(ini: MosesIni, model: Model, with_files: list[IniFeature]) -> dict[
         if feature.kind in penalties and (feature.weights or feature.kind != "UnknownWordPenalty"):
             groups.append((feature, penalties[feature.kind]))
     weights = dict.fromkeys(model.initial_weights(), 0.0) | {"unknown": 1.0}
-    for feature, ours in groups:
-        if len(feature.weights) != len(ours):
-            cause = f"{feature.kind} has {len(ours)} scores but {len(feature.weights)} weights"
+    for feature, our_names in groups:
+        if len(feature.weights) != len(our_names):
+            cause = f"{feature.kind} has {len(our_names)} scores but {len(feature.weights)} weights"
             raise ini.error(feature.line, cause, "Give one weight for each score")
-        weights.update(zip(ours, feature.weights, strict=True))
+        weights.update(zip(our_names, feature.weights, strict=True))
     return weights

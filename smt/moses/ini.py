@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 
 from smt.core.errors import SmtError
@@ -20,15 +19,21 @@ OUR_TEXT = "smt-text"  # in an export: our tokenizer and casing, for an import t
 
 def feature_groups(model: Model) -> dict[str, Sequence[str]]:
     """Each Moses feature, such as `LM0`, and our features in it, in the order of the weights."""
-    numbers: dict[str, Iterator[int]] = defaultdict(count)
-    groups = {
-        f"{f.label}{next(numbers[f.label])}": f.names for f in model.parts.features if f.names
-    }
-    return groups | ({"NeuralJointModel0": [*model.rescorer.weights]} if model.rescorer else {})
+    groups: dict[str, Sequence[str]] = {}
+    seen: Counter[str] = Counter()
+    for feature in model.parts.features:
+        if feature.names:
+            groups[f"{feature.label}{seen[feature.label]}"] = feature.names
+            seen[feature.label] += 1
+    if model.rescorer:
+        groups["NeuralJointModel0"] = list(model.rescorer.weights)
+    return groups
 
 
 @dataclass
 class IniFeature:
+    """A feature as a `moses.ini` declares it, such as `KENLM order=5`, with its weights."""
+
     kind: str
     line: int
     settings: dict[str, str] = field(default_factory=dict)
@@ -36,6 +41,8 @@ class IniFeature:
 
 
 class MosesIni:
+    """A `moses.ini` that has been read: the lines of each section, and the features."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.sections: dict[str, list[Line]] = {}
@@ -61,16 +68,19 @@ class MosesIni:
         raise self.error(line, f"'{text[:40]}' is not a usable number", "Correct it")
 
     def setting(self, section: str, default: int) -> int:
+        """The whole number that a section such as [distortion-limit] holds."""
         lines = self.sections.get(section)
         return int(self.number(*lines[0])) if lines else default
 
     def _features(self) -> list[IniFeature]:
+        """Read the present form, which has the sections [feature] and [weight]."""
         named: dict[str, IniFeature] = {}
         for number, line in self.sections["feature"]:
             kind, *words = line.split()
             if any("=" not in word for word in words):
                 raise self.error(number, "a setting is not key=value", "Paths may hold no spaces")
             feature = IniFeature(kind, number, dict(word.split("=", 1) for word in words))
+            # Moses numbers the unnamed features of each kind from 0.
             place = sum(
                 other.kind == kind and "name" not in other.settings for other in named.values()
             )
@@ -85,31 +95,39 @@ class MosesIni:
         return list(named.values())
 
     def _old_features(self) -> list[IniFeature]:
-        weights = {
-            letter: [
-                self.number(number, value)
-                for number, line in self.sections.get(f"weight-{letter}", [])
-                for value in line.split()
-            ]
-            for letter in "dltw"
-        }
+        """Read the old form, which has a section of files and one of weights for each kind."""
+        # d: distortion and reordering, l: language models, t: phrase tables, w: word penalty
+        weights = {letter: self._numbers(f"weight-{letter}") for letter in "dltw"}
 
         def feature(kind: str, line: int, letter: str, size: int, **settings: str) -> IniFeature:
-            taken, weights[letter] = weights[letter][:size], weights[letter][size:]
+            """A feature that takes the next `size` weights of its letter."""
+            taken = weights[letter][:size]
+            weights[letter] = weights[letter][size:]
             return IniFeature(kind, line, settings, taken)
 
         limit = str(self.setting("ttable-limit", 20))
-        features = [feature("Distortion", 1, "d", 1), feature("WordPenalty", 1, "w", 1)]
+        features = [
+            feature("Distortion", line=1, letter="d", size=1),
+            feature("WordPenalty", line=1, letter="w", size=1),
+        ]
         for number, (*_, scores, path) in self._old_lines("ttable-file"):
-            size, settings = int(self.number(number, scores)), {"path": path, "table-limit": limit}
+            size = int(self.number(number, scores))
+            settings = {"path": path, "table-limit": limit}
             features.append(feature("PhraseDictionaryMemory", number, "t", size, **settings))
         for number, (_, factor, *_, path) in self._old_lines("lmodel-file"):
-            features.append(feature("KENLM", number, "l", 1, factor=factor, path=path))
+            features.append(feature("KENLM", number, "l", size=1, factor=factor, path=path))
         for number, (_, kind, *_, path) in self._old_lines("distortion-file"):
-            features.append(feature("LexicalReordering", number, "d", 6, type=kind, path=path))
+            features.append(feature("LexicalReordering", number, "d", size=6, type=kind, path=path))
+        # Features that smt lacks are listed too, so that the import can refuse them.
         for name in ("generation-file", "global-lexical-file"):
             features += [IniFeature(name, number) for number, _ in self.sections.get(name, [])]
         return features
+
+    def _numbers(self, section: str) -> list[float]:
+        numbers: list[float] = []
+        for number, line in self.sections.get(section, []):
+            numbers.extend(self.number(number, value) for value in line.split())
+        return numbers
 
     def _old_lines(self, section: str) -> list[tuple[int, list[str]]]:
         lines = [(number, line.split()) for number, line in self.sections.get(section, [])]

@@ -1,5 +1,7 @@
 """Translations in Moses' n-best format."""
 
+from collections.abc import Sequence
+
 from smt.moses.ini import feature_groups
 from smt.text.escapes import escape
 from smt.translate.checks import sound_text
@@ -24,7 +26,12 @@ def derivation_fields(
             links.append(f"{source_offset + source}-{target_offset + target}")
         source_offset += len(sentence.source.tokens)
         target_offset += len(sentence.derivations.ids[pick])
-    return [" ".join(spans)] * segmentation + [" ".join(links)] * alignment
+    fields = []
+    if segmentation:
+        fields.append(" ".join(spans))
+    if alignment:
+        fields.append(" ".join(links))
+    return fields
 
 
 def _span(start: int, end: int) -> str:
@@ -45,9 +52,19 @@ def _search(pipeline: Pipeline, line: str, count: int, distinct: bool) -> tuple[
 
 
 def nbest_lines(
-    pipeline: Pipeline, number: int, line: str, count: int, distinct: bool, *fields: bool
+    pipeline: Pipeline,
+    number: int,
+    line: str,
+    *,
+    count: int,
+    distinct: bool,
+    segmentation: bool,
+    alignment: bool,
 ) -> list[str]:
-    """The entries of one line. A translation that breaks a code is left out."""
+    """One line's entries, each as `number ||| translation ||| features ||| score`.
+
+    A translation that breaks a placeholder or another code is left out.
+    """
     best_text, searched = _search(pipeline, line, count, distinct)
     groups = feature_groups(pipeline.model)
     lines: dict[object, str] = {}
@@ -55,24 +72,32 @@ def nbest_lines(
         text = sound_text(pipeline.text, searched, choice.picks) if rank else best_text
         if text is None:
             continue
-        values = iter(choice.features.tolist())
-        features = " ".join(
-            f"{label}= " + " ".join(f"{next(values) + 0.0:.8g}" for _ in names)
-            for label, names in groups.items()
-        )
+        features = _feature_field(groups, choice.features.tolist())
         if pipeline.memory_state() or searched.other_sources:
             features += f" Memory0= {searched.sources_score(choice):.8g}"
         entry = [str(number), as_field(text), features, f"{choice.score:.8g}"]
-        if any(fields):
-            entry += derivation_fields(searched, choice.picks, *fields)
+        if segmentation or alignment:
+            entry += derivation_fields(searched, choice.picks, segmentation, alignment)
         lines.setdefault(text if distinct else rank, " ||| ".join(entry))
     return list(lines.values())
 
 
-def annotated_line(pipeline: Pipeline, line: str, *fields: bool) -> str:
+def _feature_field(groups: dict[str, Sequence[str]], values: list[float]) -> str:
+    """Feature values under Moses' labels, as in `LM0= -12.5 WordPenalty0= -4`."""
+    remaining = iter(values)
+    parts = []
+    for label, names in groups.items():
+        # Adding 0.0 turns -0.0 into 0.0.
+        numbers = " ".join(f"{next(remaining) + 0.0:.8g}" for _ in names)
+        parts.append(f"{label}= {numbers}")
+    return " ".join(parts)
+
+
+def annotated_line(pipeline: Pipeline, line: str, segmentation: bool, alignment: bool) -> str:
     """The translation, then the fields that an n-best entry would have for it."""
-    text, searched = _search(pipeline, line, 1, distinct=True)
-    return " ||| ".join([as_field(text), *derivation_fields(searched, searched.best, *fields)])
+    text, searched = _search(pipeline, line, count=1, distinct=True)
+    fields = derivation_fields(searched, searched.best, segmentation, alignment)
+    return " ||| ".join([as_field(text), *fields])
 
 
 def token_line(pipeline: Pipeline, line: str) -> str:

@@ -1,4 +1,7 @@
-"""Kernels that print the lines of Moses' tables."""
+"""Kernels that print the lines of Moses' tables.
+
+Each `put` function writes bytes to `out` from position `at`, and returns the position after them.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,8 +14,15 @@ from smt.phrases.matches import Matches
 from smt.text.escapes import escape
 
 SEPARATOR = "|||"
-_BAR, _SPACE, _DASH, _POINT, _ZERO, _E, _PLUS, _NEWLINE = b"| -.0e+\n"
-_POWERS = np.array([float(10**power) for power in range(64)])
+_BAR = ord("|")
+_SPACE = ord(" ")
+_DASH = ord("-")
+_POINT = ord(".")
+_ZERO = ord("0")
+_E = ord("e")
+_PLUS = ord("+")
+_NEWLINE = ord("\n")
+_POWERS = np.array([float(10**power) for power in range(64)])  # enough for any float32
 
 
 class PrintedWords(NamedTuple):
@@ -48,9 +58,11 @@ def _put_words(out: Array, at: int, spelling: PrintedWords, words: Array) -> int
 
 @lean_kernel
 def _put_integer(out: Array, at: int, number: int) -> int:
-    end, rest = at + 1, number
+    end = at + 1
+    rest = number
     while rest > 9:
-        end, rest = end + 1, rest // 10
+        end += 1
+        rest //= 10
     for position in range(end - 1, at - 1, -1):
         out[position] = _ZERO + number % 10
         number //= 10
@@ -72,20 +84,25 @@ def put_real(out: Array, at: int, value: float) -> int:
     """Print a number that is not negative as C's `%g` does, and a space."""
     digits, exponent = _six_digits(value) if value > 0 else (0, 0)
     plain = -4 <= exponent < 6
-    lead = exponent if plain else 0
-    place = max(lead, 0)
+    # Places are powers of ten: 0 is the units, and -1 the first after the point.
+    first_digit_place = exponent if plain else 0
+    place = max(first_digit_place, 0)
     while place >= 0 or digits:
         if place == -1:
             out[at] = _POINT
             at += 1
         digit = 0
-        if place <= lead:
-            digit, digits = digits // 10**5, digits % 10**5 * 10
+        if place <= first_digit_place:
+            digit = digits // 10**5
+            digits = digits % 10**5 * 10
         out[at] = _ZERO + digit
-        at, place = at + 1, place - 1
+        at += 1
+        place -= 1
     if not plain:
-        out[at], out[at + 1] = _E, _DASH if exponent < 0 else _PLUS
-        out[at + 2], out[at + 3] = _ZERO + abs(exponent) // 10, _ZERO + abs(exponent) % 10
+        out[at] = _E
+        out[at + 1] = _DASH if exponent < 0 else _PLUS
+        out[at + 2] = _ZERO + abs(exponent) // 10
+        out[at + 3] = _ZERO + abs(exponent) % 10
         at += 4
     out[at] = _SPACE
     return at + 1
@@ -93,6 +110,7 @@ def put_real(out: Array, at: int, value: float) -> int:
 
 @lean_kernel
 def _put_links(out: Array, at: int, pairs: Matches, row: int) -> int:
+    """Print a pair's links as `0-0 2-1`, in the order of the target words."""
     at = _put_separator(out, at)
     for target in range(pairs.word_offsets[row + 1] - pairs.word_offsets[row]):
         for link in range(pairs.link_offsets[row], pairs.link_offsets[row + 1]):
@@ -118,6 +136,7 @@ class TableLines(NamedTuple):
 def put_lines(
     out: Array, at: int, lines: TableLines, source: PrintedWords, target: PrintedWords
 ) -> int:
+    """Print `source ||| target ||| scores ||| links ||| counts ||| |||` for each row."""
     pairs = lines.pairs
     for row in lines.rows:
         at = _put_words(out, at, source, lines.source_words[pairs.start[row] : pairs.end[row]])

@@ -26,10 +26,13 @@ from smt.text.escapes import unescape
 
 log = logging.getLogger(__name__)
 
-_PIECE_LINES = 50_000
+_PIECE_LINES = 50_000  # parsed at once, which bounds the memory taken
 _LARGEST_SCORE = float(np.finfo(np.float32).max)
 _PHRASE_TABLE = 0  # the tag of its lines; those of reordering tables count from 1
 _OLD_LINKS = re.compile(r"[\s(),0-9]*\([\s(),0-9]*")  # before 2010: "(0) (1,2)"
+
+
+_ParsedLine = tuple[list[str], list[str], list[float], int]  # source, target, scores, link bits
 
 
 class _FileWords:
@@ -84,6 +87,7 @@ def _numbered_lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str
 
 
 def _columns(layout: TableLayout, tag: int) -> slice:
+    """Where the scores of the file with this tag stand among a pair's values."""
     end = len(layout.score_names) + ORIENTATIONS * tag
     return slice(0 if tag == _PHRASE_TABLE else end - ORIENTATIONS, end)
 
@@ -95,6 +99,7 @@ def _read_pieces(
     columns: slice,
     width: int,
 ) -> Iterator[PhrasePairs]:
+    """Parse one file's lines into batches of pairs, whose values it fills in `columns`."""
     empty = 0
     for piece in batches(lines, _PIECE_LINES):
         parsed = []
@@ -107,24 +112,38 @@ def _read_pieces(
         empty += len(parsed) - len(usable)
         if not usable:
             continue
-        source, target, scores, links = map(list, zip(*usable, strict=True))
-        values = np.ones((len(usable), width), np.float32)  # ln 1 stands for a missing entry
-        values[:, columns] = scores
-        phrases = words[0].phrases(source), words[1].phrases(target)
-        size = 4 * link_width(int((phrases[0].length * phrases[1].length).max()))
-        packed = bytearray().join(bits.to_bytes(size, "little") for bits in links)
-        matrices = np.frombuffer(packed, "<u4").reshape(len(usable), -1)
-        yield PhrasePairs(*phrases, matrices, values, np.empty((len(usable), 0), np.int64))
+        yield _as_pairs(usable, words, columns, width)
     if empty:
         log.warning("%s: left out %d pairs with an empty side.", path, empty)
 
 
-def _parse(line: str, expected: int) -> tuple[list[str], list[str], list[float], int]:
-    """An error's message continues the name of the file and line."""
+def _as_pairs(
+    lines: list[_ParsedLine], words: tuple[_FileWords, _FileWords], columns: slice, width: int
+) -> PhrasePairs:
+    source, target, scores, links = map(list, zip(*lines, strict=True))
+    values = np.ones((len(lines), width), np.float32)  # ln 1 stands for a missing entry
+    values[:, columns] = scores
+    source_words, target_words = words
+    sources = source_words.phrases(source)
+    targets = target_words.phrases(target)
+    most_cells = int((sources.length * targets.length).max())
+    matrix_bytes = 4 * link_width(most_cells)
+    packed = bytearray().join(bits.to_bytes(matrix_bytes, "little") for bits in links)
+    matrices = np.frombuffer(packed, "<u4").reshape(len(lines), -1)
+    no_counts = np.empty((len(lines), 0), np.int64)
+    return PhrasePairs(sources, targets, matrices, values, no_counts)
+
+
+def _parse(line: str, expected: int) -> _ParsedLine:
+    """Read one line, which must have `expected` scores.
+
+    An error's message continues the name of the file and line.
+    """
     fields = line.split("|||", 4)
     if len(fields) < 3:
         raise SmtError(": this is not a phrase pair. Write 'source ||| target ||| scores'.")
-    source, target = split_tokens(fields[0]), split_tokens(fields[1])
+    source = split_tokens(fields[0])
+    target = split_tokens(fields[1])
     if max(len(source), len(target)) > LONGEST_PHRASE:
         raise SmtError(f": a phrase has over {LONGEST_PHRASE} words. Remove such lines.")
     try:
@@ -149,6 +168,7 @@ def _parse(line: str, expected: int) -> tuple[list[str], list[str], list[float],
 
 @lru_cache(maxsize=2**16)
 def _link_bits(field: str, sources: int, targets: int) -> int:
+    """A pair's links as a matrix of bits, with a row for each source word."""
     links = parse_links(field, "")
     check_links(links, sources, targets, "")
     return sum(1 << (source * targets + target) for source, target in links)
@@ -158,8 +178,10 @@ def _join(pairs: PhrasePairs, tags: Array, layout: TableLayout) -> Encoded:
     """Give each line of the phrase table the scores of its lines in the reordering tables."""
     same = group(combine(hash_phrases(pairs.source), hash_phrases(pairs.target)))
     for tag in range(1, len(layout.reordering) + 1):
-        found = np.ones((len(same.first), ORIENTATIONS), np.float32)
-        found[same.of[tags == tag]] = pairs.values[tags == tag, _columns(layout, tag)]
-        pairs.values[:, _columns(layout, tag)] = found[same.of]
+        columns = _columns(layout, tag)
+        in_this_table = tags == tag
+        orientations = np.ones((len(same.first), ORIENTATIONS), np.float32)
+        orientations[same.of[in_this_table]] = pairs.values[in_this_table, columns]
+        pairs.values[:, columns] = orientations[same.of]
     pairs = pairs.take(np.flatnonzero(tags == _PHRASE_TABLE))
     return encode(pairs, best_first(pairs))

@@ -18,7 +18,7 @@ from smt.phrases.lookup import PAIRS
 from smt.phrases.pairs import ORIENTATIONS, PhraseList
 from smt.phrases.table import PhraseTable
 
-_BYTES_PER_ENTRY = 3000
+_BYTES_PER_ENTRY = 3000  # the memory allowed for printing one source phrase with its pairs
 
 
 def write_moses_text(
@@ -29,10 +29,14 @@ def write_moses_text(
     reordering_paths: list[Path],
     workers: Workers,
 ) -> None:
-    """`reordering_paths` follow `table.reordering`. A suffix such as `.gz` compresses."""
+    """Write the phrase table, and a reordering table to each of `reordering_paths`.
+
+    Those follow the order of `table.reordering`. A suffix such as `.gz` compresses.
+    """
     if len(reordering_paths) > len(table.reordering):
         raise UsageError("the table has fewer reordering models than files are named. Name fewer.")
-    source, target = PrintedWords.of(source_words), PrintedWords.of(target_words)
+    source = PrintedWords.of(source_words)
+    target = PrintedWords.of(target_words)
     workers = workers.local()
     with workers.scratch() as scratch, ExitStack() as files:
         paths = (phrase_path, *reordering_paths)
@@ -49,10 +53,12 @@ def write_moses_text(
 def _sort_keys(phrases: PhraseList, spelling: PrintedWords, words: int) -> list[Array]:
     """Numbers that sort as the phrases' first words do, the weightiest first."""
     bits = len(spelling.ranks).bit_length()
+    words_per_key = 63 // bits
     keys = []
-    for first in range(0, words, 63 // bits):
+    for first in range(0, words, words_per_key):
         key = np.zeros(len(phrases.start), np.int64)
-        for position in range(first, min(first + 63 // bits, words)):
+        for position in range(first, min(first + words_per_key, words)):
+            # Past a phrase's end stands the separator, which is word -1.
             word = phrases.words.take(phrases.start + position, mode="clip")
             key = key << bits | spelling.ranks[np.where(position < phrases.length, word, -1)]
         keys.append(key)
@@ -60,6 +66,7 @@ def _sort_keys(phrases: PhraseList, spelling: PrintedWords, words: int) -> list[
 
 
 def _opening(phrases: PhraseList, spelling: PrintedWords) -> Array:
+    """A number that sorts as each phrase's first three words do, or as many as fit in it."""
     return _sort_keys(phrases, spelling, 3)[0]
 
 
@@ -73,6 +80,7 @@ def _splitters(table: PhraseTable, source: PrintedWords) -> Array:
 def _spill_entries(
     table: PhraseTable, source: PrintedWords, splitters: Array, scratch: Path, piece: range
 ) -> SpilledRun:
+    """Write a piece's source phrases to the disk, grouped by their bucket."""
     entries = table.entries(piece)
     buckets = np.searchsorted(splitters, _opening(table.sources(entries), source))
     return write_run(scratch, entries.view(np.uint32), buckets.astype(np.uint16))
@@ -85,29 +93,42 @@ def _render(
     models: int,
     partition: Partition,
 ) -> list[Array]:
+    """Print one partition: its bytes of the phrase table, then of each reordering table."""
     entries = partition.read().view(np.int64)
-    entries = entries[
-        np.lexsort(_sort_keys(table.sources(entries), source, table.max_length)[::-1])
-    ]
+    source_keys = _sort_keys(table.sources(entries), source, table.max_length)
+    entries = entries[np.lexsort(source_keys[::-1])]
     listing = table.read(entries)
-    pairs, sizes = listing.matches, entries[:, PAIRS]
+    pairs = listing.matches
     sources, targets = listing.phrases()
-    rows, rivals = np.arange(len(pairs.rows)), np.flatnonzero(np.repeat(sizes > 1, sizes))
-    keys = _sort_keys(targets.take(rivals), target, table.max_length)
-    rows[rivals] = rivals[np.lexsort([*keys[::-1], sources.start[rivals]])]
+
+    # Targets need sorting only where a source phrase has several.
+    sizes = entries[:, PAIRS]
+    rows = np.arange(len(pairs.rows))
+    rivals = np.flatnonzero(np.repeat(sizes > 1, sizes))
+    target_keys = _sort_keys(targets.take(rivals), target, table.max_length)
+    rows[rivals] = rivals[np.lexsort([*target_keys[::-1], sources.start[rivals]])]
 
     names = table.layout.number_names
     counts = listing.numbers[:, [names.index(name) for name in COUNTS if name in names]].copy()
-    tables = [TableLines(rows, listing.source_words, pairs, pairs.scores, counts, True)]
+    phrase_lines = TableLines(
+        rows, listing.source_words, pairs, values=pairs.scores, counts=counts, with_links=True
+    )
+    tables = [phrase_lines]
     for model in range(models):
         values = pairs.reordering[:, ORIENTATIONS * model : ORIENTATIONS * (model + 1)].copy()
         known = rows[(values != 1).any(axis=1)[rows]]  # an imported pair may have had no line
-        tables.append(TableLines(known, listing.source_words, pairs, values, counts[:, :0], False))
+        tables.append(
+            phrase_lines._replace(rows=known, values=values, counts=counts[:, :0], with_links=False)
+        )
+
+    # The kernel checks no bounds, so each part gets the most bytes that it can take:
+    # 6 for a link, 13 for a score, 20 for a count, and 24 for a line's separators.
     letters = sources.sums(np.diff(source.offsets)) + targets.sums(np.diff(target.offsets))
     room = letters.sum() + 6 * len(pairs.links)
     texts = []
     for lines in tables:
         per_line = 24 + 13 * lines.values.shape[1] + 20 * lines.counts.shape[1]
         out = np.empty(room + per_line * len(rows), np.uint8)
-        texts.append(out[: put_lines(out, 0, lines, source, target)])
+        end = put_lines(out, 0, lines, source, target)
+        texts.append(out[:end])
     return texts
