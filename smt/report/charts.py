@@ -39,6 +39,7 @@ _MODELS = {"ibm1": "IBM 1", "ibm2": "IBM 2", "diagonal": "diagonal", "hmm": "HMM
 
 @rc_context(_STYLE)
 def likelihood_chart(steps: Sequence[dict[str, Any]]) -> Markup:
+    """The log-likelihood after each EM iteration, in both directions of alignment."""
     axes = _axes("EM iteration", "log-likelihood per word")
     for key, label, colour, dashes in (
         ("forward", "source to target", "accent", "-"),
@@ -46,11 +47,12 @@ def likelihood_chart(steps: Sequence[dict[str, Any]]) -> Markup:
     ):
         values = [float(step[key]) for step in steps]
         axes.plot(range(1, len(steps) + 1), values, ls=dashes, color=_COLOURS[colour], label=label)
+    # Each model's name stands above its iterations, and a line where they begin.
     start = 0.5
-    for model, own in groupby(step["model"] for step in steps):
-        end = start + len(list(own))
-        name, above = _MODELS.get(model, ""), axes.get_xaxis_transform()
-        axes.text((start + end) / 2, 1.02, name, ha="center", transform=above)
+    for model, iterations in groupby(step["model"] for step in steps):
+        end = start + len(list(iterations))
+        name = _MODELS.get(model, "")
+        axes.text((start + end) / 2, 1.02, name, ha="center", transform=axes.get_xaxis_transform())
         axes.axvline(start, color=_COLOURS["rule"], linewidth=0.8, marker="")
         start = end
     axes.legend(loc="lower right")
@@ -59,6 +61,7 @@ def likelihood_chart(steps: Sequence[dict[str, Any]]) -> Markup:
 
 @rc_context(_STYLE)
 def tuning_chart(history: Sequence[dict[str, Any]]) -> Markup:
+    """The score on the dev set after each iteration of tuning."""
     axes = _axes("tuning iteration", "score on the dev set")
     iterations = [int(step["iteration"]) for step in history]
     axes.plot(iterations, [float(step["score"]) for step in history], color=_COLOURS["accent"])
@@ -73,6 +76,7 @@ def _axes(across: str, up: str) -> Axes:
 
 
 def _svg(axes: Any) -> Markup:
+    """The figure as an element of the page, in the colours of its style sheet."""
     stream = io.StringIO()
     axes.figure.savefig(stream, format="svg", transparent=True)
     svg = stream.getvalue()

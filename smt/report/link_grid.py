@@ -6,7 +6,10 @@ from html import escape
 
 from smt.corpus.gold import Link, Links
 
-_CELL, _LETTER, _MARGIN, _LONGEST = 20, 7.5, 12, 40
+_CELL = 20  # pixels; the marks below are drawn for this size
+_LETTER = 7.5  # pixels allowed for the width of a letter
+_MARGIN = 12  # pixels
+_LONGEST = 40  # characters that are shown of a word
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 # Shape as well as colour tells them apart. Each fills a cell whose corner is at 0, 0.
 _MARKS = {
@@ -18,23 +21,47 @@ _MARKS = {
 
 
 def _label(word: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", word[:_LONGEST] + "…" * (len(word) > _LONGEST)))
+    if len(word) > _LONGEST:
+        word = word[:_LONGEST] + "…"
+    return escape(_NOT_XML.sub("\ufffd", word))
+
+
+def _width(word: str) -> int:
+    """A label's width in letters. East Asian characters take two."""
+    return sum(
+        2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in word[:_LONGEST]
+    )
 
 
 def _room(words: list[str]) -> int:
-    widths = (
-        sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in w[:_LONGEST]) for w in words
-    )
-    return round(_LETTER * max(widths, default=0)) + 2 * _MARGIN
+    """The pixels that the longest label needs."""
+    return round(_LETTER * max(map(_width, words), default=0)) + 2 * _MARGIN
 
 
 def _mark(kind: str, x: int, y: int, title: str) -> str:
     return f'<g transform="translate({x} {y})"><title>{title}</title>{_MARKS[kind]}</g>'
 
 
-def link_grid(source: list[str], target: list[str], found: set[Link], gold: Links | None) -> str:
-    left, top = _room(source), _room(target)
-    right, bottom = left + _CELL * len(target), top + _CELL * len(source)
+def _links_by_kind(predicted: set[Link], gold: Links | None) -> dict[str, set[Link]]:
+    """The links that get each of `_MARKS`, in the order of drawing."""
+    if not gold:
+        return {"link": predicted}
+    return {
+        "sure gold link": gold.sure,
+        "possible gold link": gold.possible - gold.sure,
+        "link": predicted & gold.possible,
+        "wrong link": predicted - gold.possible,
+    }
+
+
+def link_grid(
+    source: list[str], target: list[str], predicted: set[Link], gold: Links | None
+) -> str:
+    """Draw the predicted links over the gold links, if there are any, with a legend below."""
+    left = _room(source)
+    top = _room(target)
+    right = left + _CELL * len(target)
+    bottom = top + _CELL * len(source)
     lines = [f"M{left} {y}H{right}" for y in range(top, bottom + 1, _CELL)]
     lines += [f"M{x} {top}V{bottom}" for x in range(left, right + 1, _CELL)]
     parts = [f'<path d="{"".join(lines)}" stroke="#d5d9de"/>']
@@ -44,10 +71,7 @@ def link_grid(source: list[str], target: list[str], found: set[Link], gold: Link
     for j, word in enumerate(target):
         place = f"translate({left + _CELL * j + 14} {top - 6}) rotate(-90)"
         parts.append(f'<text transform="{place}">{_label(word)}</text>')
-    kinds = {"link": found}
-    if gold:
-        own = gold.sure, gold.possible - gold.sure, found & gold.possible, found - gold.possible
-        kinds = dict(zip(_MARKS, own, strict=True))
+    kinds = _links_by_kind(predicted, gold)
     for number, (kind, links) in enumerate(kinds.items()):
         for i, j in sorted(links):
             title = f"{kind} {i}-{j}: {_label(source[i])}, {_label(target[j])}"
@@ -55,7 +79,8 @@ def link_grid(source: list[str], target: list[str], found: set[Link], gold: Link
         y = bottom + _MARGIN + _CELL * number
         parts.append(_mark(kind, left, y, kind))
         parts.append(f'<text x="{left + _CELL + 6}" y="{y + 14}">{kind} ({len(links)})</text>')
-    width, height = max(right, left + 200) + _MARGIN, bottom + 2 * _MARGIN + _CELL * len(kinds)
+    width = max(right, left + 200) + _MARGIN  # the legend may be wider than the grid
+    height = bottom + 2 * _MARGIN + _CELL * len(kinds)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">\n'

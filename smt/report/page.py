@@ -13,7 +13,10 @@ from smt.report.scores import list_sentences, score_by_test_set
 
 
 def write_report(runs: list[Path], output: Path) -> None:
-    """`runs` are run folders. Those that share a test set are compared with the first of them."""
+    """Write the report on these run folders.
+
+    Runs that share a test set are compared with the first of them.
+    """
     page = render(read_runs(runs))
     with atomic_file(output) as partial:
         partial.write_bytes(page.encode(errors="replace"))  # a folder's name may not be Unicode
@@ -31,7 +34,8 @@ def render(runs: list[Run]) -> str:
 def _duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.1f} s"
-    return "{} min {:02} s".format(*divmod(round(seconds), 60))
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s"
 
 
 def _templates() -> Environment:

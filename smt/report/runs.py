@@ -1,7 +1,6 @@
 """Finished runs, read back from their folders."""
 
 from dataclasses import dataclass
-from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +9,14 @@ from smt.core.stored import damaged, read_json
 from smt.report.warnings import warnings
 
 RESULTS = "results.json"
+# What using a `results.json` raises if it is valid JSON of another shape.
 MISSHAPEN = (LookupError, TypeError, AttributeError, ValueError, ArithmeticError)
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """A finished run: its figures, and its test set with the translations."""
+
     name: str
     folder: Path
     results: dict[str, Any]
@@ -25,13 +27,15 @@ class Run:
 
 
 def read_runs(folders: list[Path]) -> list[Run]:
-    return [*map(_read_run, _names(folders), folders)]
+    return [_read_run(name, folder) for name, folder in zip(_names(folders), folders, strict=True)]
 
 
 def _names(folders: list[Path]) -> list[str]:
     """The shortest ends of the paths that tell the runs apart."""
     paths = [folder.resolve().parts for folder in folders]
-    depth = next(n for n in count(1) if len({path[-n:] for path in paths}) == len(set(paths)))
+    depth = 1
+    while len({path[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
     return ["/".join(path[-depth:]) for path in paths]
 
 
@@ -40,13 +44,16 @@ def _read_run(name: str, folder: Path) -> Run:
         raise SmtError(f"{folder} holds no {RESULTS}. Name the 'out' folder of a finished run.")
     results = read_json(folder / RESULTS)
     try:
-        doubts, lines = warnings(results), int(results["test"]["lines"])
+        run_warnings = warnings(results)
+        lines = int(results["test"]["lines"])
     except MISSHAPEN as error:
         raise damaged(folder / RESULTS, "it does not hold a run's figures") from error
-    further = takewhile(Path.exists, (folder / f"test.ref{number}" for number in count(2)))
-    files = [folder / "test.src", folder / "test.hyp", folder / "test.ref", *further]
-    sources, hypotheses, *references = (_read_exactly(file, lines) for file in files)
-    return Run(name, folder, results, doubts, sources, hypotheses, references)
+    sources = _read_exactly(folder / "test.src", lines)
+    hypotheses = _read_exactly(folder / "test.hyp", lines)
+    references = [_read_exactly(folder / "test.ref", lines)]
+    while (path := folder / f"test.ref{len(references) + 1}").exists():
+        references.append(_read_exactly(path, lines))
+    return Run(name, folder, results, run_warnings, sources, hypotheses, references)
 
 
 def _read_exactly(path: Path, expected: int) -> list[str]:

@@ -13,12 +13,15 @@ MOST_SENTENCES = 5000  # listed in the page; scores always cover all
 
 
 class Scored(NamedTuple):
+    """A run with its scores on the test set."""
+
     run: Run
     metrics: dict[str, Comparison]  # with the first run on the same test set
     sentence_scores: list[float]  # chrF, which is steadier than BLEU on one sentence
 
 
 def score_by_test_set(runs: list[Run]) -> list[list[Scored]]:
+    """A list of scored runs for each test set. Runs without one are left out."""
     groups: dict[Any, list[Run]] = {}
     for run in runs:
         if run.sources:
@@ -28,21 +31,22 @@ def score_by_test_set(runs: list[Run]) -> list[list[Scored]]:
 
 
 def _score(runs: list[Run]) -> list[Scored]:
-    texts = (Texts.checked(run.hypotheses, run.references, run.results["target"]) for run in runs)
-    measured = [measure(each, DEFAULT_METRICS) for each in texts]
-    return [
-        Scored(
-            run,
-            {name: compare(own[name], measured[0][name]) for name in own},
-            own["chrf"].sentence_scores(),
-        )
-        for run, own in zip(runs, measured, strict=True)
-    ]
+    measured = []
+    for run in runs:
+        texts = Texts.checked(run.hypotheses, run.references, run.results["target"])
+        measured.append(measure(texts, DEFAULT_METRICS))
+    baseline = measured[0]
+    scored = []
+    for run, metrics in zip(runs, measured, strict=True):
+        comparisons = {name: compare(metrics[name], baseline[name]) for name in metrics}
+        scored.append(Scored(run, comparisons, metrics["chrf"].sentence_scores()))
+    return scored
 
 
 def list_sentences(group: list[Scored]) -> dict[str, Any]:
     """What the page's script shows. The first run's scores say which sentences are typical."""
-    first, scores = group[0].run, group[0].sentence_scores
+    first = group[0].run
+    scores = group[0].sentence_scores
     return {
         "runs": [scored.run.name for scored in group],
         "median": round(float(np.median(scores)), 1),
@@ -64,5 +68,6 @@ def _listed_rows(scores: list[float]) -> list[int]:
     ranked = np.argsort(scores, kind="stable").tolist()
     if len(ranked) <= MOST_SENTENCES:
         return ranked
-    quarter, middle = MOST_SENTENCES // 4, len(ranked) // 2
+    quarter = MOST_SENTENCES // 4
+    middle = len(ranked) // 2
     return ranked[:quarter] + ranked[middle - quarter : middle + quarter] + ranked[-quarter:]

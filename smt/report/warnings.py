@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-_UNKNOWN_SHARE = 0.05
-_DROPPED_SHARE = 0.1
-_SEEN_SHARE = 0.01  # a few set phrases recur in any corpus
-_NEAR_COPYING = 3  # points of chrF
-_STEADY_LINES = 500
-_LENGTH_RATIOS = (0.9, 1.1)
+# The limits beyond which a figure draws a warning.
+_UNKNOWN_SHARE = 0.05  # of the test set's words
+_DROPPED_SHARE = 0.1  # of a corpus's pairs
+_SEEN_SHARE = 0.01  # of a dev or test set; a few set phrases recur in any corpus
+_NEAR_COPYING = 3  # points of chrF above a copy of the source
+_STEADY_LINES = 500  # in a dev set; on fewer, tuning partly fits noise
+_LENGTH_RATIOS = (0.9, 1.1)  # of the translations to the references
 
 
 def warnings(results: dict[str, Any]) -> list[str]:
@@ -52,7 +53,8 @@ def _about_dev(results: dict[str, Any]) -> Iterator[str]:
 
 
 def _about_test(results: dict[str, Any]) -> Iterator[str]:
-    test, given = results["test"], results["data"]["test"]
+    test = results["test"]
+    given = results["data"]["test"]
     if not test["lines"]:
         yield "There is no test set, so the model has no score. Give one in data.test."
         return
@@ -60,9 +62,9 @@ def _about_test(results: dict[str, Any]) -> Iterator[str]:
         "in_training": "The training text holds",
         "in_lm_text": "lm.text holds the references of",
     }
-    for key, place in (
-        places | ({"in_dev": "The dev set holds"} if results["tune"] else {})
-    ).items():
+    if results["tune"]:
+        places["in_dev"] = "The dev set holds"
+    for key, place in places.items():
         if given.get(key, 0) > _SEEN_SHARE * given["pairs"]:  # earlier releases counted fewer
             yield (
                 f"{place} {given[key]:,} of the {given['pairs']:,} test sentences, so the scores "
