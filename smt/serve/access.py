@@ -14,6 +14,8 @@ _PRIVATE_DOMAINS = (".local", ".lan", ".internal", ".home.arpa")
 
 @dataclass(frozen=True)
 class Access:
+    """The server's rules of access, as the options of `smt serve` set them."""
+
     is_loopback: bool = True  # the server listens on nothing else
     hosts: tuple[str, ...] = ()  # other names that it goes by, in lower case
     learns: bool = False
@@ -21,8 +23,12 @@ class Access:
     shows_text: bool = False  # also beyond loopback
 
     def objection(self, request: Request) -> HTTPException | None:
-        """A site could send requests from the user's browser, or point its own name at us."""
-        host, origin = request.headers.get("host", "localhost"), request.headers.get("origin")
+        """The error to refuse a request with, or None if it may pass.
+
+        A site could send requests from the user's browser, or point its own name at us.
+        """
+        host = request.headers.get("host", "localhost")
+        origin = request.headers.get("origin")
         name = _name(host)
         is_ours = _is_local(name) or name in self.hosts
         if not self.is_loopback:  # only browsers send an origin
@@ -41,15 +47,20 @@ class Access:
         return None
 
     def is_remote(self, request: Request) -> bool:
-        """Also if it came through a container's gateway, or a proxy that says so."""
+        """Whether the request may come from another machine.
+
+        That includes one through a container's gateway, or through a proxy that says so.
+        """
         is_forwarded = any(name in request.headers for name in ("forwarded", "x-forwarded-for"))
         host = _name(request.headers.get("host", "localhost"))
         return not self.is_loopback or is_forwarded or not _is_local(host)
 
     def may_read(self, request: Request) -> bool:
+        """Whether the answer may quote stored sentences."""
         return self.shows_text or not self.is_remote(request)
 
     def check_teacher(self, request: Request, key: object) -> None:
+        """Refuse the request unless it may add translations to the memory."""
         if not self.learns:
             raise HTTPException(403, "Suggestions are disabled. Start the server with --learn.")
         if not self.api_key and self.is_remote(request):
@@ -59,12 +70,15 @@ class Access:
 
 
 def host_names(hosts: list[str]) -> tuple[str, ...]:
+    """The bare names of hosts, which may be given as URLs."""
     return tuple(_name(host.rpartition("//")[2].rstrip("/")) for host in hosts)
 
 
 def _name(host: str) -> str:
-    """Without its port."""
-    return (host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]).lower()
+    """A host's name or address in lower case, without its port."""
+    if host.startswith("["):  # IPv6, as in [::1]:5000
+        return host[1:].partition("]")[0].lower()
+    return host.partition(":")[0].lower()
 
 
 def _is_local(name: str) -> bool:
@@ -75,8 +89,9 @@ def _is_local(name: str) -> bool:
 
 
 def _is_private(name: str) -> bool:
+    """Whether no outside site can control this name: an address, or a local network's name."""
     try:
         return bool(ip_address(name))
     except ValueError:
-        is_own = name == socket.gethostname().lower()
-        return is_own or "." not in name or name.endswith(_PRIVATE_DOMAINS)
+        is_this_machine = name == socket.gethostname().lower()
+        return is_this_machine or "." not in name or name.endswith(_PRIVATE_DOMAINS)

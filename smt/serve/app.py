@@ -28,7 +28,9 @@ _PAGE_HEADERS = {
 
 
 def create_app(pairs: Pairs, threads: int, access: Access) -> FastAPI:
-    app, work = FastAPI(openapi_url=None), Work(threads)  # its documentation would need the network
+    """Build the server's application, which translates on this many threads."""
+    app = FastAPI(openapi_url=None)  # its documentation would need the network
+    work = Work(threads)
     app.add_middleware(Gate, access=access)
     app.add_exception_handler(HTTPException, _refuse)
     app.add_exception_handler(SmtError, _refuse)
@@ -39,8 +41,10 @@ def create_app(pairs: Pairs, threads: int, access: Access) -> FastAPI:
     @app.post("/explain")
     async def explain(request: Request) -> Response:
         fields = await read_fields(request)
-        string(fields, "q")
-        line, fixed = " ".join(texts(fields, LONGEST_EXPLAINED)[0].splitlines()), _fixed(fields)
+        string(fields, "q")  # refuses a list
+        text = texts(fields, LONGEST_EXPLAINED)[0]
+        line = " ".join(text.splitlines())
+        fixed = _fixed(fields)
         pipeline = pairs.asked_for(fields, line)
         explaining = partial(explain_line, pipeline, line, fixed, access.may_read(request))
         return JSONResponse(await work.turn(request, explaining))
@@ -52,12 +56,14 @@ def create_app(pairs: Pairs, threads: int, access: Access) -> FastAPI:
         name = request.path_params.get("name", _PAGES.get(request.url.path, "index.html"))
         if name not in static:
             raise HTTPException(404)
-        return Response(static[name], 200, _PAGE_HEADERS, _MEDIA_TYPES.get(name.split(".")[-1]))
+        media_type = _MEDIA_TYPES.get(name.split(".")[-1])
+        return Response(static[name], headers=_PAGE_HEADERS, media_type=media_type)
 
     return app
 
 
 def _fixed(fields: dict[str, Any]) -> list[dict[str, Any]]:
+    """The phrases whose translations the user has chosen."""
     fixed = fields.get("fixed", [])
     if not isinstance(fixed, list) or not all(isinstance(phrase, dict) for phrase in fixed):
         raise UsageError("The field 'fixed' must be a list of objects.")

@@ -6,28 +6,40 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from heapq import nlargest
 
-_WORDS, _LONGEST_SAMPLE = 20_000, 2000
-_UNSEEN = 1e-6
+_WORDS = 20_000  # a language's profile is made of this many of its most frequent words
+_LONGEST_SAMPLE = 2000  # characters of a text that are looked at
+_UNSEEN = 1e-6  # added to each probability, so that an unseen sequence rules out no language
 _OVERLAP = 4  # each letter is in this many of the sequences, which are so not independent
 
 
 def _sequences(word: str) -> Iterator[str]:
+    """A word's letters, and the trigram around each of them."""
     yield from word
-    yield from (f" {word} "[start : start + 3] for start in range(len(word)))
+    padded = f" {word} "
+    for start in range(len(word)):
+        yield padded[start : start + 3]
+
+
+def _profile(word_counts: Mapping[str, int]) -> dict[str, float]:
+    """The relative frequency of each sequence in one language."""
+    counts = Counter[str]()
+    for word in nlargest(_WORDS, word_counts, key=word_counts.__getitem__):
+        if word[:1].isalpha():
+            for sequence in _sequences(word.casefold()):
+                counts[sequence] += word_counts[word]
+    total = counts.total()
+    return {sequence: count / total for sequence, count in counts.items()}
+
+
+def _log_likelihood(sequences: list[str], profile: dict[str, float]) -> float:
+    return sum(math.log(profile.get(sequence, 0) + _UNSEEN) for sequence in sequences)
 
 
 class Detector:
     """Naive Bayes over letters and their trigrams."""
 
     def __init__(self, word_counts: Mapping[str, Mapping[str, int]]) -> None:
-        self._profiles: dict[str, dict[str, float]] = {}
-        for code, words in word_counts.items():
-            counts = Counter[str]()
-            for word in nlargest(_WORDS, words, key=words.__getitem__):
-                for sequence in _sequences(word.casefold()) if word[:1].isalpha() else ():
-                    counts[sequence] += words[word]
-            total = counts.total()
-            self._profiles[code] = {key: count / total for key, count in counts.items()}
+        self._profiles = {code: _profile(words) for code, words in word_counts.items()}
 
     def __call__(self, text: str, among: list[str]) -> list[tuple[str, float]]:
         """Languages with their confidence in percent, the likeliest first. All 0 without a clue."""
@@ -36,7 +48,7 @@ class Detector:
         profiles = [self._profiles[code] for code in among]
         if not any(sequence in profile for profile in profiles for sequence in sequences):
             return [(code, 0.0) for code in among]
-        scores = [sum(math.log(own.get(s, 0) + _UNSEEN) for s in sequences) for own in profiles]
-        odds = [math.exp((score - max(scores)) / _OVERLAP) for score in scores]
-        percents = (round(100 * own / sum(odds), 1) for own in odds)
+        scores = [_log_likelihood(sequences, profile) for profile in profiles]
+        likelihoods = [math.exp((score - max(scores)) / _OVERLAP) for score in scores]
+        percents = [round(100 * likelihood / sum(likelihoods), 1) for likelihood in likelihoods]
         return sorted(zip(among, percents, strict=True), key=lambda entry: -entry[1])

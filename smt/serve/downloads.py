@@ -8,7 +8,10 @@ from urllib.parse import quote
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-_KEPT_SECONDS, _KEPT_BYTES, _KEPT_FILES = 30 * 60, 200 * 2**20, 1000
+# Files take up RAM, so the oldest are dropped once any of these limits is passed.
+_KEPT_SECONDS = 30 * 60
+_KEPT_BYTES = 200 * 2**20
+_KEPT_FILES = 1000
 
 
 class _File(NamedTuple):
@@ -18,11 +21,13 @@ class _File(NamedTuple):
 
 
 class Downloads:
+    """Keeps translated files for a while, each under a secret key."""
+
     def __init__(self) -> None:
         self._files: dict[str, _File] = {}
 
     def add(self, name: str, content: bytes) -> str:
-        """Returns the last part of its address, which nobody can guess."""
+        """Keep a file, and return the last part of its address, which nobody can guess."""
         key = f"{secrets.token_hex(16)}.{name}"
         self._files[key] = _File(name, content, time.monotonic())
         self._drop_old()
@@ -43,9 +48,10 @@ class Downloads:
 
 
 def attachment(name: str, content: bytes) -> Response:
+    """A response that the browser saves as a file."""
     headers = {  # a page among them must never run as one of ours
         "Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}",
         "X-Content-Type-Options": "nosniff",
         "Cross-Origin-Resource-Policy": "same-origin",
     }
-    return Response(content, 200, headers, "application/octet-stream")
+    return Response(content, headers=headers, media_type="application/octet-stream")

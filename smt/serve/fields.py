@@ -19,11 +19,14 @@ _FORM = "application/x-www-form-urlencoded"
 
 
 class Upload(NamedTuple):
+    """A file that was sent in a multipart form."""
+
     name: str
     content: bytes
 
 
 async def read_fields(request: Request, files: int = 0) -> Fields:
+    """The fields of the query string and of the body, which may hold this many files."""
     body = await read_body(request, LARGEST_FILE if files else LARGEST_BODY)
     kind = request.headers.get("content-type", _FORM).partition(";")[0].strip().lower()
     try:
@@ -44,7 +47,7 @@ async def read_fields(request: Request, files: int = 0) -> Fields:
 def _json(body: bytes) -> Fields:
     try:
         fields = json.loads(body)
-        json.dumps(fields, ensure_ascii=False).encode()
+        json.dumps(fields, ensure_ascii=False).encode()  # fails on a lone surrogate
     except UnicodeEncodeError:
         raise UsageError("The text holds a lone surrogate. Send whole characters.") from None
     except UnicodeDecodeError:
@@ -70,13 +73,12 @@ async def _multipart(request: Request, body: bytes, files: int) -> Fields:
         form = await MultiPartParser(request.headers, stream(), max_files=files).parse()
     except (MultiPartException, ValueError) as error:
         raise UsageError(f"The multipart form cannot be read: {error}") from None
-    pairs = [
-        (
-            name,
-            value if isinstance(value, str) else Upload(value.filename or "", await value.read()),
-        )
-        for name, value in form.multi_items()
-    ]
+    pairs: list[tuple[str, str | Upload]] = []
+    for name, value in form.multi_items():
+        if isinstance(value, str):
+            pairs.append((name, value))
+        else:
+            pairs.append((name, Upload(value.filename or "", await value.read())))
     await form.close()
     return _gather(pairs)
 
@@ -86,13 +88,15 @@ def _gather(pairs: Iterable[tuple[str, Any]]) -> Fields:
     lists: dict[str, list[Any]] = {}
     for name, value in pairs:
         lists.setdefault(name, []).append(value)
-    return {
-        name.removesuffix("[]"): values if len(values) > 1 or name.endswith("[]") else values[0]
-        for name, values in lists.items()
-    }
+    fields: Fields = {}
+    for name, values in lists.items():
+        is_list = len(values) > 1 or name.endswith("[]")
+        fields[name.removesuffix("[]")] = values if is_list else values[0]
+    return fields
 
 
 def string(fields: Fields, name: str) -> str:
+    """The value of a field that must be there, and must be a string."""
     if fields.get(name) is None:
         raise UsageError(f"The field '{name}' is missing.")
     if not isinstance(fields[name], str):

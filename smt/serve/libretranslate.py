@@ -1,7 +1,6 @@
 """LibreTranslate's routes, with the fields and answers that its source gives them."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from smt.core.errors import UsageError
-from smt.core.segments import Translate, text_of
+from smt.core.segments import text_of
 from smt.files.documents import html, text, translate_document
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
@@ -20,19 +19,21 @@ from smt.serve.downloads import Downloads
 from smt.serve.fields import Fields, Upload, read_fields, string, texts
 from smt.serve.pairs import AUTO, Pairs, UnservedPairError
 from smt.serve.uploads import on_disk, translated_name, upload
-from smt.serve.work import Work
+from smt.serve.work import Translators, Work
 from smt.translate.explanation import explain
 from smt.translate.pipeline import Pipeline
 
 LONGEST_TEXT = 100_000  # characters in a request
-LONGEST_EXPLAINED = 1000
+LONGEST_EXPLAINED = 1000  # characters in a line that is explained, or given alternatives
+_SAMPLED_SEGMENTS = 200  # of a file, to detect its language
 
-Translators = Callable[[Pipeline, str], Translate]  # for a model and a format
+# By the field 'format': a function that finds the parts of a text to translate.
 _SLOTS = {"text": text.slots, "html": lambda page: html.slots(page, 0, len(page), attributes=False)}
 
 
 def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
-    router, downloads = APIRouter(), Downloads()
+    router = APIRouter()
+    downloads = Downloads()
 
     @router.api_route("/languages", methods=["GET", "POST"])
     async def languages() -> Any:
@@ -45,38 +46,49 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/translate")
     async def translate(request: Request) -> Any:
         fields = await read_fields(request)
-        given, (form, count) = texts(fields, LONGEST_TEXT), _options(fields)
-        asked = string(fields, "source"), string(fields, "target")
+        given = texts(fields, LONGEST_TEXT)
+        text_format, alternatives = _options(fields)
+        source = string(fields, "source")
+        target = string(fields, "target")
         try:
-            pipeline, detected = pairs.find(*asked, " ".join(given))
+            pipeline, detected = pairs.find(source, target, " ".join(given))
         except UnservedPairError:
-            if (asked, given) != (("en", "de"), ["test"]):
-                raise
-            return {"translatedText": fields["q"]}  # Weblate's check, whatever it is set up for
-        answer = {"translatedText": await work.job(request, partial(_texts, pipeline, given, form))}
+            # Weblate checks a server with this request, whatever languages it is set up for.
+            if source == "en" and target == "de" and given == ["test"]:
+                return {"translatedText": fields["q"]}
+            raise
+        translations = await work.job(
+            request, partial(_translate_texts, pipeline, given, text_format)
+        )
+        answer: dict[str, list[Any]] = {"translatedText": translations}
         if detected:
             answer["detectedLanguage"] = [detected] * len(given)
-        if count:
-            others = (
-                partial(_next_best, pipeline, each if form == "text" else "") for each in given
-            )
-            answer["alternatives"] = [(await work.turn(request, own))[:count] for own in others]
-        is_list = isinstance(fields["q"], list)
-        return answer if is_list else {key: values[0] for key, values in answer.items()}
+        if alternatives:
+            answer["alternatives"] = []
+            for original in given:
+                line = original if text_format == "text" else ""  # HTML gets none
+                next_best = await work.turn(request, partial(_next_best, pipeline, line))
+                answer["alternatives"].append(next_best[:alternatives])
+        if isinstance(fields["q"], list):
+            return answer
+        return {key: values[0] for key, values in answer.items()}
 
     @router.post("/detect")
     async def detect(request: Request) -> Any:
-        if not (sample := " ".join(texts(await read_fields(request), LONGEST_TEXT))):
+        fields = await read_fields(request)
+        sample = " ".join(texts(fields, LONGEST_TEXT))
+        if not sample:
             raise UsageError("The field 'q' is empty.")
         best, *others = await work.turn(request, lambda: pairs.detect(sample, pairs.codes))
-        found = [best, *(other for other in others[:2] if other[1] >= 1)]
-        return [{"confidence": confidence, "language": code} for code, confidence in found]
+        runners_up = [(code, percent) for code, percent in others[:2] if percent >= 1]
+        return [{"confidence": percent, "language": code} for code, percent in [best, *runners_up]]
 
     @router.post("/suggest")
     async def suggest(request: Request) -> Any:
         fields = await read_fields(request)
         access.check_teacher(request, fields.get("api_key"))
-        source, target = string(fields, "q"), string(fields, "s")
+        source = string(fields, "q")
+        target = string(fields, "s")
         pipeline, _ = pairs.find(string(fields, "source"), string(fields, "target"), source)
         await work.turn(request, partial(pipeline.learn, _line_by_line(source, target)))
         return {"success": True}
@@ -84,9 +96,11 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/translate_file")
     async def translate_file(request: Request) -> Any:
         fields = await read_fields(request, files=1)
-        asked, file = (string(fields, "source"), string(fields, "target")), upload(fields)
-        content = await work.job(request, partial(_file, pairs, asked, file))
-        key = downloads.add(translated_name(file.name, asked[1]), content)
+        source = string(fields, "source")
+        target = string(fields, "target")
+        file = upload(fields)
+        content = await work.job(request, partial(_translate_file, pairs, source, target, file))
+        key = downloads.add(translated_name(file.name, target), content)
         return {"translatedFileUrl": f"{request.base_url}download_file/{key}"}
 
     @router.get("/download_file/{key}")
@@ -97,22 +111,26 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
 
 
 def _options(fields: Fields) -> tuple[str, int]:
-    form = string(fields, "format") if fields.get("format") else "text"
-    if form not in _SLOTS:
-        raise UsageError(f"The format '{form[:40]}' is not supported. Use 'text' or 'html'.")
+    """The format of the texts, and the number of alternatives that is asked for."""
+    text_format = string(fields, "format") if fields.get("format") else "text"
+    if text_format not in _SLOTS:
+        raise UsageError(f"The format '{text_format[:40]}' is not supported. Use 'text' or 'html'.")
     alternatives = str(fields.get("alternatives") or 0)
     if not re.fullmatch("[0-9]{1,4}", alternatives):
         raise UsageError("The field 'alternatives' must be a small whole number.")
-    return form, int(alternatives)
+    return text_format, int(alternatives)
 
 
-def _texts(pipeline: Pipeline, given: list[str], form: str, translators: Translators) -> list[Any]:
-    documents = [Spliced(each, _SLOTS[form](each)) for each in given]
-    translate = each_once(translators(pipeline, form))
-    return [
-        each.text_with(translate_segments(each.sources, each.syntaxes, translate)[0])
-        for each in documents
-    ]
+def _translate_texts(
+    pipeline: Pipeline, given: list[str], text_format: str, translators: Translators
+) -> list[str]:
+    documents = [Spliced(original, _SLOTS[text_format](original)) for original in given]
+    translate = each_once(translators(pipeline, text_format))
+    translations = []
+    for document in documents:
+        segments = translate_segments(document.sources, document.syntaxes, translate)[0]
+        translations.append(document.text_with(segments))
+    return translations
 
 
 def _next_best(pipeline: Pipeline, line: str) -> list[str]:
@@ -122,17 +140,26 @@ def _next_best(pipeline: Pipeline, line: str) -> list[str]:
 
 
 def _line_by_line(source: str, target: str) -> list[tuple[str, str]]:
-    """As they will be asked for, if both have as many lines."""
-    sides = [[line for line in side.splitlines() if line.strip()] for side in (source, target)]
-    return [*zip(*sides, strict=True)] if len(sides[0]) == len(sides[1]) > 1 else [(source, target)]
+    """The pairs to learn. Text is translated line by line, so it is learned so if it can be."""
+    source_lines = [line for line in source.splitlines() if line.strip()]
+    target_lines = [line for line in target.splitlines() if line.strip()]
+    if len(source_lines) == len(target_lines) > 1:
+        return list(zip(source_lines, target_lines, strict=True))
+    return [(source, target)]
 
 
-def _file(pairs: Pairs, asked: tuple[str, str], file: Upload, translators: Translators) -> bytes:
+def _translate_file(
+    pairs: Pairs, source: str, target: str, file: Upload, translators: Translators
+) -> bytes:
     with on_disk(file) as path:
-        kind, sample = format_of(path, file.name), ""
-        if asked[0] == AUTO and len(pairs.pipelines) > 1:
-            document = FORMATS[kind].read(Source(path, file.name, target_language=asked[1]))
-            sample = " ".join(map(text_of, document.sources[:200]))
-        pipeline, _ = pairs.find(*asked, sample)
-        languages = pipeline.model.manifest.source, pipeline.model.manifest.target
-        return translate_document(path, translators(pipeline, kind), *languages, name=file.name)[0]
+        kind = format_of(path, file.name)
+        sample = ""
+        if source == AUTO and len(pairs.pipelines) > 1:
+            document = FORMATS[kind].read(Source(path, file.name, target_language=target))
+            sample = " ".join(map(text_of, document.sources[:_SAMPLED_SEGMENTS]))
+        pipeline, _ = pairs.find(source, target, sample)
+        manifest = pipeline.model.manifest
+        content, _ = translate_document(
+            path, translators(pipeline, kind), manifest.source, manifest.target, name=file.name
+        )
+        return content

@@ -1,4 +1,4 @@
-"""What stands before every request, so that memory has a bound."""
+"""Limits on the size and number of requests, so that the server's use of RAM has a bound."""
 
 import asyncio
 from collections import Counter
@@ -10,9 +10,11 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from smt.serve.access import Access
 
-LARGEST_BODY, LARGEST_FILE = 2**20, 20 * 2**20  # bytes
-MOST_REQUESTS, MOST_FILES = 128, 4  # being read, waiting or being answered
-BODY_SECONDS = 30
+LARGEST_BODY = 2**20  # bytes
+LARGEST_FILE = 20 * 2**20  # bytes
+MOST_REQUESTS = 128  # being read, waiting or being answered
+MOST_FILES = 4  # the same for requests with a file, which are far larger
+BODY_SECONDS = 30  # so that a stalled client gives up its place
 
 
 def refusal(error: HTTPException) -> JSONResponse:
@@ -25,7 +27,9 @@ class Gate:
     """Turns away requests past `MOST_REQUESTS`, and those that `access` objects to."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access, self._open = app, access, Counter[bool]()
+        self._app = app
+        self._access = access
+        self._open = Counter[bool]()  # requests under way, by whether they carry a file
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         error = self._access.objection(Request(scope)) if scope["type"] == "http" else None
@@ -45,7 +49,10 @@ class Gate:
 
 
 async def read_body(request: Request, largest: int) -> bytes:
-    """Refuses on the declared length, or else as soon as too much has come."""
+    """Read a request's body, of at most `largest` bytes.
+
+    A larger one is refused on its declared length, or else as soon as too much has come.
+    """
     too_large = HTTPException(413, f"The request is over {largest:,} bytes. Send it in parts.")
     if int(request.headers.get("content-length", 0)) > largest:
         raise too_large

@@ -11,13 +11,16 @@ from smt.serve.fields import Fields, string
 from smt.translate.pipeline import Pipeline
 
 AUTO = "auto"
+_LONGEST_CODE = 40  # characters; an error quotes the code
 
 
 class UnservedPairError(UsageError):
-    pass
+    """No model translates between the languages that a request names."""
 
 
 class Pairs:
+    """The served language pairs, each with the pipeline that translates it."""
+
     def __init__(self, pipelines: list[Pipeline]) -> None:
         self.pipelines: dict[tuple[str, str], Pipeline] = {}
         for pipeline in pipelines:
@@ -36,65 +39,84 @@ class Pairs:
     def detect(self) -> Detector:
         counts = {code: Counter[str]() for code in self.codes}
         for (source, target), pipeline in self.pipelines.items():
-            parts, text = pipeline.model.parts, pipeline.model.text
+            parts = pipeline.model.parts
+            text = pipeline.model.text
             counts[source].update(text.source.word_counts or parts.source.words)
             counts[target].update(text.target.word_counts or parts.target.words)
         return Detector(counts)
 
     def find(self, source: str, target: str, sample: str = "") -> tuple[Pipeline, dict[str, Any]]:
-        """Also the language that was detected, if the source is `auto`."""
-        source, target = source[:40], target[:40]
-        targets = {pair: _fit(target, *pair[::-1]) for pair in self.pipelines}
-        fits = {
-            pair: fit + (source == AUTO or _fit(source, *pair))
-            for pair, fit in targets.items()
-            if fit and (source == AUTO or _fit(source, *pair))
-        }
+        """The pipeline that best fits two language codes, and the detected language, if any.
+
+        If the source is `auto`, `sample` decides between the models that fit the target.
+        """
+        source = source[:_LONGEST_CODE]
+        target = target[:_LONGEST_CODE]
+        fits = {}
+        has_source = False
+        for served_source, served_target in self.pipelines:
+            source_fit = 1 if source == AUTO else _fit(source, served_source, served_target)
+            target_fit = _fit(target, served_target, served_source)
+            if source_fit:
+                has_source = True
+            if source_fit and target_fit:
+                fits[served_source, served_target] = source_fit + target_fit
         if not fits:
-            has_source = source == AUTO or any(_fit(source, *pair) for pair in self.pipelines)
-            side, code = ("target", target) if has_source else ("source", source)
+            side = "target" if has_source else "source"
+            code = target if has_source else source
             raise UnservedPairError(
                 f"'{code}' is not supported as the {side} language. This server translates {self}."
             )
-        best = {pair[0]: pair for pair, fit in fits.items() if fit == max(fits.values())}
-        language, confidence = next(iter(best)), 100.0
-        if source == AUTO and len(best) > 1:
-            language, confidence = self.detect(sample, list(best))[0]
+        best_fit = max(fits.values())
+        by_source = {pair[0]: pair for pair, fit in fits.items() if fit == best_fit}
+        language = next(iter(by_source))
+        confidence = 100.0
+        if source == AUTO and len(by_source) > 1:
+            language, confidence = self.detect(sample, list(by_source))[0]
         detected = {"confidence": confidence, "language": language} if source == AUTO else {}
-        return self.pipelines[best[language]], detected
+        return self.pipelines[by_source[language]], detected
 
     def asked_for(self, fields: Fields, sample: str = "") -> Pipeline:
-        """The first one, unless the fields name languages."""
+        """The pipeline for the languages in the fields, which default to the first model's."""
         source, target = next(iter(self.pipelines))
         fields = {"source": source, "target": target} | fields
         return self.find(string(fields, "source"), string(fields, "target"), sample)[0]
 
     def languages(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "code": name,
-                "name": _english_name(name),
-                "targets": [
-                    n for s, target in self.pipelines if s == code for n in self._names(target)
-                ],
-            }
-            for code in self.codes
-            for name in self._names(code)
-        ]
+        """Each language with those that it is translated into, as LibreTranslate lists them."""
+        languages = []
+        for code in self.codes:
+            targets = []
+            for source, target in self.pipelines:
+                if source == code:
+                    targets += self._names(target)
+            for name in self._names(code):
+                languages.append({"code": name, "name": _english_name(name), "targets": targets})
+        return languages
 
     def _names(self, code: str) -> list[str]:
-        """Weblate and LibreTranslate know Chinese only by its script."""
-        alias = ("zh-Hans", "zh-Hant")[script_of(code) or 0]
-        return [code] + [alias] * (
-            primary_code(code) == "zh" and code != "zh" and alias not in self.codes
-        )
+        """The codes to list a language under.
+
+        Weblate and LibreTranslate know Chinese only by its script.
+        """
+        if primary_code(code) == "zh" and code != "zh":
+            alias = "zh-Hant" if script_of(code) else "zh-Hans"
+            if alias not in self.codes:
+                return [code, alias]
+        return [code]
 
 
-def _fit(code: str, own: str, other: str) -> int:
-    """`fr-CA` may stand for `fr`, unless it is closer to the model's other language."""
-    return closeness(code, own) * (closeness(code, own) >= closeness(code, other))
+def _fit(asked: str, served: str, other_side: str) -> int:
+    """How well a requested code fits one of a model's two languages, from 0 for not at all.
+
+    `fr-CA` may stand for `fr`, unless it is closer to the model's other language.
+    """
+    fit = closeness(asked, served)
+    return fit if fit >= closeness(asked, other_side) else 0
 
 
 def _english_name(code: str) -> str:
     name = english_name(code)
-    return code if not name else name if code.isalpha() else f"{name} ({code})"
+    if not name:
+        return code
+    return name if code.isalpha() else f"{name} ({code})"

@@ -18,10 +18,10 @@ log = logging.getLogger(__name__)
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Our own socket, so that a busy port shows before the model loads."""
+    """Open the server's socket. We do it before uvicorn would, so that a busy port shows early."""
     try:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
-        family, _, _, _, address = min(found, key=lambda entry: entry[0])  # IPv4 if it has one
+        addresses = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, _, _, _, address = min(addresses, key=lambda entry: entry[0])  # IPv4 if it has one
         listener = socket.create_server(address, family=family)
     except (OSError, UnicodeError) as error:
         code = getattr(error, "errno", None)

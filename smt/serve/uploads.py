@@ -11,6 +11,7 @@ from smt.serve.fields import Fields, Upload
 
 
 def upload(fields: Fields) -> Upload:
+    """The file in the field 'file', under a name that is safe to send back."""
     file = fields.get("file")
     if not isinstance(file, Upload) or not file.name:
         raise UsageError("The field 'file' is missing. Send it in a multipart form.")
@@ -18,14 +19,18 @@ def upload(fields: Fields) -> Upload:
 
 
 def translated_name(name: str, language: str) -> str:
-    stem, dot, suffix = name.rpartition(".") if "." in name else (name, "", "")
-    return f"{stem}_{_safe(language)}{dot}{suffix}"
+    """The name for a file's translation: `menu.po` becomes `menu_fr.po`."""
+    if "." not in name:
+        return f"{name}_{_safe(language)}"
+    stem, _, suffix = name.rpartition(".")
+    return f"{stem}_{_safe(language)}.{suffix}"
 
 
 @contextmanager
 def on_disk(file: Upload) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="smt-") as folder:
-        (path := Path(folder) / "upload").write_bytes(file.content)
+        path = Path(folder) / "upload"
+        path.write_bytes(file.content)
         yield path
 
 

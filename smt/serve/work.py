@@ -15,33 +15,43 @@ from smt.translate.documents import answer_for
 from smt.translate.pipeline import Pipeline
 
 Result = TypeVar("Result")
+Translators = Callable[[Pipeline, str], Translate]  # gives one for a model and a format
 
 
 class Work:
+    """Runs the requests' slow work on threads, so that the event loop stays free.
+
+    A long text takes one turn for each line, and so does not hold up a short one.
+    """
+
     def __init__(self, threads: int) -> None:
         self._pool = ThreadPoolExecutor(threads)
         self._jobs = ThreadPoolExecutor(MOST_REQUESTS + MOST_FILES)  # these mostly wait
 
     async def turn(self, request: Request, work: Callable[[], Result]) -> Result:
+        """Run one piece of work once a thread is free, unless the client has gone."""
         if await request.is_disconnected():
             raise HTTPException(408, "The client has gone.")
         return await asyncio.get_running_loop().run_in_executor(self._pool, work)
 
-    async def job(
-        self, request: Request, job: Callable[[Callable[[Pipeline, str], Translate]], Result]
-    ) -> Result:
+    async def job(self, request: Request, job: Callable[[Translators], Result]) -> Result:
         """Run a job on a whole text. It is given a way to translate that waits for its turns."""
         loop = asyncio.get_running_loop()
 
         def translate(
             pipeline: Pipeline, kind: str, lines: list[tuple[str, Syntax]]
         ) -> list[Answer]:
-            turns = (
-                self.turn(request, partial(answer_for, kind, pipeline, *line)) for line in lines
-            )
-            return [_waited_for(asyncio.run_coroutine_threadsafe(t, loop), loop) for t in turns]
+            answers = []
+            for line, syntax in lines:
+                turn = self.turn(request, partial(answer_for, kind, pipeline, line, syntax))
+                future = asyncio.run_coroutine_threadsafe(turn, loop)
+                answers.append(_waited_for(future, loop))
+            return answers
 
-        return await loop.run_in_executor(self._jobs, job, partial(partial, translate))
+        def translator(pipeline: Pipeline, kind: str) -> Translate:
+            return partial(translate, pipeline, kind)
+
+        return await loop.run_in_executor(self._jobs, job, translator)
 
 
 def _waited_for(future: Any, loop: asyncio.AbstractEventLoop) -> Answer:

@@ -35,14 +35,13 @@ _OTHER_CODES = {
 
 
 def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
-    router, completers = (
-        APIRouter(),
-        {pipeline: TextCompleter(pipeline) for pipeline in pairs.pipelines.values()},
-    )
+    router = APIRouter()
+    completers = {pipeline: TextCompleter(pipeline) for pipeline in pairs.pipelines.values()}
 
     def segment(fields: Fields) -> tuple[Pipeline, str, Syntax]:
-        string(fields, "q")
-        line, syntax = texts(fields, _LONGEST_SEGMENT)[0], fields.get("syntax", "")
+        string(fields, "q")  # refuses a list
+        line = texts(fields, _LONGEST_SEGMENT)[0]
+        syntax = fields.get("syntax", "")
         if syntax not in get_args(Syntax):
             raise UsageError("The field 'syntax' must be as /segments gave it.")
         return pairs.asked_for(fields, line), line, syntax
@@ -50,13 +49,11 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/complete")
     async def complete(request: Request) -> Any:
         fields = {"prefix": ""} | await read_fields(request)
-        (pipeline, line, syntax), prefix = segment(fields), string(fields, "prefix")
+        pipeline, line, syntax = segment(fields)
+        prefix = string(fields, "prefix")
         if prefix:
-            return {
-                "translation": await work.turn(
-                    request, partial(completers[pipeline].complete, line, prefix, syntax)
-                )
-            }
+            completing = partial(completers[pipeline].complete, line, prefix, syntax)
+            return {"translation": await work.turn(request, completing)}
         answer, words, _ = await work.turn(request, partial(judged_answer, pipeline, line, syntax))
         return {
             "translation": answer.text,
@@ -69,7 +66,8 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/confirm")
     async def confirm(request: Request) -> Any:
         fields = await read_fields(request)
-        (pipeline, line, syntax), translation = segment(fields), string(fields, "s")
+        pipeline, line, syntax = segment(fields)
+        translation = string(fields, "s")
         if not keeps_tags(line, translation):
             raise UsageError(_TAGS)
         warnings = await work.turn(request, partial(_warnings, pipeline, line, translation, syntax))
@@ -83,16 +81,15 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     @router.post("/segments")
     async def segments(request: Request) -> Any:
         fields = await read_fields(request, files=1)
-        return {
-            "segments": await work.turn(
-                request, partial(_segments, pairs.asked_for(fields), upload(fields))
-            )
-        }
+        reading = partial(_segments, pairs.asked_for(fields), upload(fields))
+        return {"segments": await work.turn(request, reading)}
 
     @router.post("/fill")
     async def fill(request: Request) -> Response:
         fields = await read_fields(request, files=2)
-        pipeline, file, given = pairs.asked_for(fields), upload(fields), _translations(fields)
+        pipeline = pairs.asked_for(fields)
+        file = upload(fields)
+        given = _translations(fields)
 
         def translate(lines: list[tuple[str, Syntax]]) -> list[Answer]:
             if len(lines) != len(given):
@@ -111,6 +108,7 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
 
 
 def _warnings(pipeline: Pipeline, line: str, translation: str, syntax: Syntax) -> list[str]:
+    """What a translator should check in a translation before it is confirmed."""
     if pipeline.text.tokenized:
         return []
     broken = broken_codes(pipeline.read(line, syntax), translation, (*pipeline.text.source.frames,))
@@ -120,14 +118,16 @@ def _warnings(pipeline: Pipeline, line: str, translation: str, syntax: Syntax) -
 def _segments(pipeline: Pipeline, file: Upload) -> list[dict[str, str]]:
     manifest = pipeline.model.manifest
     with on_disk(file) as path:
-        source = Source(path, file.name, None, manifest.source, manifest.target)
+        source = Source(
+            path, file.name, source_language=manifest.source, target_language=manifest.target
+        )
         document = FORMATS[format_of(path, file.name)].read(source)
     hints = getattr(document, "hints", repeat(""))
-    return [
-        {"source": line, "syntax": syntax, "hint": hint}
-        for segment, syntax, hint in zip(document.sources, document.syntaxes, hints, strict=False)
-        for line in lines_of(segment)
-    ]
+    segments = []
+    for segment, syntax, hint in zip(document.sources, document.syntaxes, hints, strict=False):
+        for line in lines_of(segment):
+            segments.append({"source": line, "syntax": syntax, "hint": hint})
+    return segments
 
 
 def _filled(pipeline: Pipeline, file: Upload, translate: Translate) -> bytes:
@@ -137,22 +137,30 @@ def _filled(pipeline: Pipeline, file: Upload, translate: Translate) -> bytes:
 
 
 def _translations(fields: Fields) -> list[Answer]:
+    """The translator's work, which comes as JSON in a field or in a file."""
     given = fields.get("translations")
     try:
-        return [
-            Answer(
-                each["text"].encode().decode(),
-                tuple(
-                    " ".join(warning.encode().decode().split())
-                    for warning in each.get("warnings", ())
-                ),
-                int(each.get("match", 0)),
-                None if each.get("confidence") is None else float(each["confidence"]),
-                bool(each.get("confirmed")),
-            )
-            for each in json.loads(given.content if isinstance(given, Upload) else given or "")
-        ]
+        entries = json.loads(given.content if isinstance(given, Upload) else given or "")
+        return [_as_answer(entry) for entry in entries]
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise UsageError(
             "The field 'translations' must be a JSON list of objects with 'text'."
         ) from None
+
+
+def _as_answer(entry: dict[str, Any]) -> Answer:
+    text = _checked_text(entry["text"])
+    warnings = [_checked_text(warning) for warning in entry.get("warnings", ())]
+    confidence = entry.get("confidence")
+    return Answer(
+        text=text,
+        warnings=tuple(" ".join(warning.split()) for warning in warnings),
+        match=int(entry.get("match", 0)),
+        confidence=None if confidence is None else float(confidence),
+        is_confirmed=bool(entry.get("confirmed")),
+    )
+
+
+def _checked_text(value: Any) -> str:
+    """The value itself. Raises if it is no string, or holds a lone surrogate."""
+    return value.encode().decode()
