@@ -93,16 +93,16 @@ def align(
         [output, probabilities, scores, lexicon, save],
         [source, target, gold, *(load.glob("*") if load else ())],
     )
-    options = AlignOptions(model or "hmm", iterations, keep_case, tagged)
+    options = AlignOptions(
+        model=model or "hmm", iterations=iterations, keep_case=keep_case, tagged=tagged
+    )
     truth = read_alignments(gold, "gold", gold_base, gold_order, encoding) if gold else None
-    aligner, refinement = (
-        load_aligner(load) if load else None,
-        RefineOptions(refine, encoder, truth),
-    )
+    aligner = load_aligner(load) if load else None
+    refinement = RefineOptions(method=refine, encoder=encoder, gold=truth)
+    # A saved aligner brings its refiner along, unless --refine says otherwise.
     refined = bool(refinement or (aligner and aligner.refiner and not refine))
-    method = our_name(symmetrize or "") or default_method(
-        aligner.parameters.model if aligner else options.model, refined
-    )
+    model_name = aligner.parameters.model if aligner else options.model
+    method = our_name(symmetrize or "") or default_method(model_name, refined)
     check_request([method], threshold)
     if threshold and method != "posterior":
         raise UsageError(f"--threshold has no effect on {method}. Add --symmetrize posterior.")
@@ -113,10 +113,11 @@ def align(
 
     with ExitStack() as stack:
         links_file = stack.enter_context(open_output(output))
-        probabilities_file, scores_file, lexicon_file = (
-            stack.enter_context(open_output(path)) if path else None
-            for path in (probabilities, scores, lexicon)
+        probabilities_file = (
+            stack.enter_context(open_output(probabilities)) if probabilities else None
         )
+        scores_file = stack.enter_context(open_output(scores)) if scores else None
+        lexicon_file = stack.enter_context(open_output(lexicon)) if lexicon else None
         if aligner:
             aligner, _, pairs = with_refinement(aligner, refinement, pairs)
             shards = align_text(aligner, pairs, method, threshold, workers)
@@ -141,6 +142,7 @@ def _write(
     probabilities: IO[str] | None,
     scores: IO[str] | None,
 ) -> None:
+    """Write a line for each sentence pair to each of the files that were asked for."""
     for shard in shards:
         texts = [*map("{}-{}".format, *shard.links.values.T.tolist())]
         rows = [slice(*bounds) for bounds in pairwise(shard.links.offsets.tolist())]

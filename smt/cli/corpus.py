@@ -52,10 +52,13 @@ def corpus(
     guard(written, files)
     _copy(readers, written)
     corpora = [reader.summary for reader in readers]
+    left_out: Counter[str] = Counter()
+    for summary in corpora:
+        left_out += Counter(summary["left_out"])
     figures = {
         "pairs": sum(summary["pairs"] for summary in corpora),
         "languages": [source, target],
-        "left_out": dict(sum((Counter(summary["left_out"]) for summary in corpora), Counter())),
+        "left_out": dict(left_out),
         "corpora": corpora,
         "written": written,
     }
@@ -66,6 +69,7 @@ def corpus(
 
 
 def parse_columns(text: str | None) -> tuple[str | int, str | int] | None:
+    """The source and target column that --columns names, each a heading or a number."""
     if text is None:
         return None
     names = [name.strip() for name in text.split(",")]
@@ -76,6 +80,7 @@ def parse_columns(text: str | None) -> tuple[str | int, str | int] | None:
 
 
 def _names(prefix: str, source: str | None, target: str | None) -> list[str]:
+    """The files to write: the prefix with each language's code, if the codes differ."""
     from smt.files.language_names import primary_code
 
     if prefix == "-":
@@ -87,6 +92,7 @@ def _names(prefix: str, source: str | None, target: str | None) -> list[str]:
 
 
 def _copy(readers: list["ParallelReader"], names: list[str]) -> None:
+    """Write the pairs to two files, to one, or to none, which still counts them."""
     with ExitStack() as stack:
         streams: list[IO[str]] = [stack.enter_context(open_output(name)) for name in names]
         for reader in readers:

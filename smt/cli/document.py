@@ -21,13 +21,16 @@ from smt.translate.pipeline import Pipeline
 log = logging.getLogger(__name__)
 
 _ALIASES = {"txt": "text", "md": "markdown", "yml": "yaml", "ts": "qt", "xlf": "xliff"}
-_SHOWN, _QUOTED = 20, 50
+_SHOWN = 20  # segments with warnings
+_QUOTED = 50  # characters of each
 
 
 def choose_format(source: str, named: str | None, is_tokenized: bool) -> str:
+    """The input's format: the one that is named, or else what the input looks like."""
     if named:
-        check_choice("format", named := _ALIASES.get(named.lower(), named.lower()), list(FORMATS))
-        return named
+        kind = _ALIASES.get(named.lower(), named.lower())
+        check_choice("format", kind, list(FORMATS))
+        return kind
     if source != "-":
         return format_of(source)
     if is_tokenized or sys.stdin.isatty():
@@ -44,6 +47,8 @@ def translate_file(
     columns: str | None,
     threads: int | None,
 ) -> None:
+    """Translate a document of the format `kind`, and log what was done and what to check."""
+
     def answer(pipeline: Pipeline, request: tuple[str, Syntax]) -> Answer:
         return answer_for(kind, pipeline, *request)
 
@@ -54,15 +59,22 @@ def translate_file(
     with tempfile.TemporaryDirectory(prefix="smt-") as folder:
         path = copy_pipe(source, Path(folder) / "input") if is_pipe(source) else source
         content, counts = translate_document(
-            path, translate, *languages, encoding, kind, parse_columns(columns), name_of(source)
+            path,
+            translate,
+            *languages,
+            encoding=encoding,
+            kind=kind,
+            columns=parse_columns(columns),
+            name=name_of(source),
         )
     if output == "-":
         sys.stdout.buffer.write(content)
     else:
         with atomic_file(Path(output)) as partial:
             partial.write_bytes(content)
-    counts["to_check"] = len(doubts := counts["to_check"])
+    to_check = counts["to_check"]
+    counts["to_check"] = len(to_check)
     log.info("%s", ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in counts.items()))
     if kind not in ANNOTATED:  # which say so themselves
-        for text, warnings in doubts[:_SHOWN]:
+        for text, warnings in to_check[:_SHOWN]:
             log.warning("check %r: %s.", text[:_QUOTED], "; ".join(warnings))

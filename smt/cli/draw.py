@@ -33,21 +33,27 @@ def draw(
     if output.suffix.lower() in (".png", ".jpg", ".pdf"):
         raise UsageError(f"the picture is SVG. Name it {output.with_suffix('.svg')}.")
     guard([output], [source, target, links, gold])
-    sides = next(
-        islice(ParallelReader(CorpusFiles(source, target, encoding)), pair - 1, None), None
-    )
-    line = next(islice(read_lines(links, encoding), pair - 1, None), None)
+    index = pair - 1
+    corpus = ParallelReader(CorpusFiles(source, target, encoding))
+    sides = next(islice(corpus, index, None), None)
+    line = next(islice(read_lines(links, encoding), index, None), None)
     truth = read_alignments(gold, "gold", gold_base, gold_order, encoding, pair) if gold else None
-    if sides is None or line is None or (truth and pair - 1 not in truth.sentences):
-        short = source if sides is None else links if line is None else gold
-        raise SmtError(f"{short} has no pair {pair:,}. Choose another with --pair.")
+    if sides is None:
+        raise _no_such_pair(source, pair)
+    if line is None:
+        raise _no_such_pair(links, pair)
+    if truth and index not in truth.sentences:
+        raise _no_such_pair(gold, pair)
+
     rows, columns = (split_tokens(side.replace("\n", " ")) for side in sides)
-    found, right = (
-        parse_links(line, f"{links}, line {pair}"),
-        truth.linked().get(pair - 1) if truth else None,
-    )
-    check_links(found, len(rows), len(columns), f"{links}, line {pair}")
-    if right:
-        check_links(sorted(right.possible), len(rows), len(columns), f"{gold}, pair {pair}")
+    predicted = parse_links(line, f"{links}, line {pair}")
+    gold_links = truth.linked().get(index) if truth else None
+    check_links(predicted, len(rows), len(columns), f"{links}, line {pair}")
+    if gold_links:
+        check_links(sorted(gold_links.possible), len(rows), len(columns), f"{gold}, pair {pair}")
     with open_output(output) as stream:
-        stream.write(link_grid(rows, columns, set(found), right))
+        stream.write(link_grid(rows, columns, set(predicted), gold_links))
+
+
+def _no_such_pair(path: Path | None, pair: int) -> SmtError:
+    return SmtError(f"{path} has no pair {pair:,}. Choose another with --pair.")

@@ -80,6 +80,7 @@ def words(
 
 
 def _load(path: Path, folder: Path, workers: Workers, encoding: str | None) -> "TableWithWords":
+    """Store a table of Moses' text format in `folder`, and open it."""
     from smt.moses.table_reader import read_moses_text
     from smt.phrases.table import TableWithWords
 
@@ -87,6 +88,7 @@ def _load(path: Path, folder: Path, workers: Workers, encoding: str | None) -> "
 
 
 def _print_by_length(figures: dict[str, Any], columns: list[str]) -> None:
+    """Print a row for each source length, and one for all."""
     print("source length" + "".join(f"{name.replace('_', ' '):>17}" for name in columns))
     for length, row in (*figures["by_length"].items(), ("all", figures)):
         cells = (format(row[name], "," if type(row[name]) is int else ".4f") for name in columns)

@@ -2,14 +2,18 @@
 
 from typing import Any
 
-_SHOWN_ALTERNATIVES, _DOUBTFUL = 3, 0.45
+_SHOWN_ALTERNATIVES = 3  # for each phrase
+_DOUBTFUL = 0.45  # a word of less confidence is listed as in doubt
 
 
 def render(explanation: dict[str, Any]) -> str:
+    """The translation and its confidence, then its phrases, its features and the next best."""
     lines = [explanation["translation"], ""]
+    confidence = f"  Confidence {explanation['confidence']:.2f}."
     doubts = [word["text"] for word in explanation["words"] if word["confidence"] < _DOUBTFUL]
-    listed = f" In doubt: {', '.join(doubts)}" * bool(doubts)
-    lines += [f"  Confidence {explanation['confidence']:.2f}.{listed}", ""]
+    if doubts:
+        confidence += f" In doubt: {', '.join(doubts)}"
+    lines += [confidence, ""]
     lines += [f"  Check this: {warning}.\n" for warning in explanation["warnings"]]
     if explanation["origin"] == "exact":
         lines += ["  An exact match from the memory. Below is the model's own translation.", ""]
@@ -37,7 +41,8 @@ def _phrase_lines(phrase: dict[str, Any], tokens: list[str]) -> list[str]:
     others = [other for other in phrase["alternatives"] if other["target"] != phrase["target"]]
     if others:
         shown = (
-            f"{' '.join(o['target'])} ({o['score']:.1f})" for o in others[:_SHOWN_ALTERNATIVES]
+            f"{' '.join(other['target'])} ({other['score']:.1f})"
+            for other in others[:_SHOWN_ALTERNATIVES]
         )
         lines.append(f"        or: {'; '.join(shown)}")
     for example in phrase["examples"][:1]:

@@ -65,12 +65,26 @@ def extract(
     workers = make_workers(threads, memory, temp)
     with workers.scratch() as scratch:
         text = read_aligned_text(source, target, alignment, scratch, encoding)
-        words, ends = (text.source_words, text.target_words), [len(text.source)]
         figures = build_table(
-            text.source, text.target, [text.alignment], *words, ends, options, scratch, workers
+            source=text.source,
+            target=text.target,
+            alignments=[text.alignment],
+            source_words=text.source_words,
+            target_words=text.target_words,
+            corpus_ends=[len(text.source)],
+            options=options,
+            folder=scratch,
+            workers=workers,
         )
-        table = PhraseTable(scratch, *map(len, words))
-        write_moses_text(table, *words, output, list(models.values()), workers)
+        table = PhraseTable(scratch, len(text.source_words), len(text.target_words))
+        write_moses_text(
+            table,
+            source_words=text.source_words,
+            target_words=text.target_words,
+            phrase_path=output,
+            reordering_paths=list(models.values()),
+            workers=workers,
+        )
     del figures["bytes"]  # of the temporary table
     if as_json:
         print_json(figures)
@@ -79,6 +93,7 @@ def extract(
 
 
 def _threshold(text: str | None) -> float | str | None:
+    """The value of --significance: a number, or else a name such as `a+e`."""
     with suppress(ValueError):
         return None if text is None else float(text)
     return text

@@ -4,6 +4,7 @@ import json
 import logging
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +22,7 @@ from smt.model.manifest import MANIFEST, Manifest, find_model, memory_folder
 log = logging.getLogger(__name__)
 
 Pair = tuple[str, str]
-_MOST_DRAFTED = 300
+_MOST_DRAFTED = 300  # with more pairs, translating each one first would take too long
 _BATCH = 200  # pairs that go to the disk at once
 
 
@@ -47,11 +48,13 @@ def learn(
     as_json: Json = False,
 ) -> None:
     """Learn confirmed translations, at once and without training again."""
-    if (bool(files) and not forget) + listing + bool(forget) != 1:
+    learning = bool(files) and not forget  # after --forget, further arguments are forgotten too
+    if [learning, listing, bool(forget)].count(True) != 1:
         raise UsageError("give files to learn, or --list, or --forget. Choose one.")
-    if not (folder := memory_folder(run)):
+    folder = memory_folder(run)
+    if not folder:
         raise UsageError(f"{run} is a run's model, which training replaces. Name the run folder.")
-    from smt.memory.journal import Record, append, learned_pairs
+    from smt.memory.journal import learned_pairs
 
     def read(paths: list[Path]) -> tuple[list[Pair], Counter[str]]:
         return _read(paths, Manifest.load(find_model(run) / MANIFEST), encoding, columns)
@@ -59,24 +62,44 @@ def learn(
     if listing:
         _list(learned_pairs(folder / JOURNAL), as_json)
     elif forget:
-        learned = learned_pairs(folder / JOURNAL)
-        wanted = [*forget, *map(str, files or ())]
-        chosen = {n for what in wanted for n in _choose(what, learned) or ()}
-        if others := [Path(what) for what in wanted if not _choose(what, learned)]:
-            if missing := [path for path in others if not _is_file(path)]:
-                raise SmtError(
-                    f"'{str(missing[0])[:60]}' is no learned pair's number or source, and no file. "
-                    "Nothing was forgotten. See --list."
-                )
-            pairs = set(read(others)[0])
-            chosen |= {number for number, pair in learned.items() if pair in pairs}
-        append(folder / JOURNAL, [Record(*learned[n], forget=True) for n in sorted(chosen)])
-        if as_json:
-            print_json({"forgotten": len(chosen)})
-        else:
-            print(f"Forgot {_pairs(len(chosen))}.")
+        _forget(folder / JOURNAL, [*forget, *map(str, files or ())], read, as_json)
     else:
-        _learn(run, folder, *read(files or []), as_json)
+        pairs, left_out = read(files or [])
+        _learn(run, folder, pairs, left_out, as_json)
+
+
+def _forget(
+    journal: Path,
+    wanted: list[str],
+    read: Callable[[list[Path]], tuple[list[Pair], Counter[str]]],
+    as_json: bool,
+) -> None:
+    """Take back learned pairs. Each of `wanted` is a number, a range, a source text or a file."""
+    from smt.memory.journal import Record, append, learned_pairs
+
+    learned = learned_pairs(journal)
+    chosen: set[int] = set()
+    paths = []
+    for what in wanted:
+        if numbers := _choose(what, learned):
+            chosen.update(numbers)
+        else:
+            paths.append(Path(what))
+    for path in paths:
+        if not _is_file(path):
+            raise SmtError(
+                f"'{str(path)[:60]}' is no learned pair's number or source, and no file. "
+                "Nothing was forgotten. See --list."
+            )
+    if paths:
+        pairs, _ = read(paths)
+        in_files = set(pairs)
+        chosen |= {number for number, pair in learned.items() if pair in in_files}
+    append(journal, [Record(*learned[number], forget=True) for number in sorted(chosen)])
+    if as_json:
+        print_json({"forgotten": len(chosen)})
+    else:
+        print(f"Forgot {_pairs(len(chosen))}.")
 
 
 def _is_file(path: Path) -> bool:
@@ -87,18 +110,22 @@ def _is_file(path: Path) -> bool:
 
 
 def _pairs(count: int) -> str:
-    return f"{count:,} pair{'s' * (count != 1)}"
+    return "1 pair" if count == 1 else f"{count:,} pairs"
 
 
 def _read(
     paths: list[Path], manifest: Manifest, encoding: str | None, columns: str | None
 ) -> tuple[list[Pair], Counter[str]]:
-    """Every file is read before any pair is learned, so a bad one changes nothing."""
+    """The pairs in the files, and how many were left out for each reason.
+
+    Every file is read before any pair is learned, so a bad one changes nothing.
+    """
     from smt.files.formats.reading import EMPTY_SIDE
     from smt.files.parallel import ParallelReader, group_files
     from smt.text.reader import LONGEST_LINE
 
-    pairs, left_out = [], Counter[str]()
+    pairs = []
+    left_out = Counter[str]()
     for files in group_files(paths, encoding, parse_columns(columns)):
         reader = ParallelReader(replace(files, keeps_codes=True), manifest.source, manifest.target)
         for source, target in reader:
@@ -121,18 +148,21 @@ def _learn(
     from smt.translate.pipeline import Pipeline
     from smt.translate.request import PipelineSettings, Request
 
-    pipeline, new, done = Pipeline(Model(run), PipelineSettings(run=folder)), 0, 0
+    pipeline = Pipeline(Model(run), PipelineSettings(run=folder))
     parts = pipeline.model.parts
     vocabularies = " ".join(parts.source.words), " ".join(parts.target.words)
     warn_if_swapped("what is being learned", pairs[:_BATCH], [vocabularies])
     # Of a source with several translations the last wins, so learning a file twice adds nothing.
     latest = list({pair[0]: pair for pair in pairs}.values())
-    for source, _ in latest if len(latest) <= _MOST_DRAFTED else ():
-        pipeline.translate(
-            Request(source)
-        )  # as the translator saw it, which shows what was corrected
+    if len(latest) <= _MOST_DRAFTED:
+        # The draft that the translator saw shows what was corrected.
+        for source, _ in latest:
+            pipeline.translate(Request(source))
+    new = 0
+    done = 0
     for batch in batches(latest, _BATCH):
-        new, done = new + pipeline.learn(batch), done + len(batch)
+        new += pipeline.learn(batch)
+        done += len(batch)
         PROGRESS("Learning", done, len(latest))
     if as_json:
         print_json({"learned": new, "known": len(pairs) - new, "left_out": left_out})
@@ -146,10 +176,15 @@ def _learn(
 
 def _list(learned: dict[int, Pair], as_json: bool) -> None:
     if as_json:
-        print_json([{"number": n, "source": s, "target": t} for n, (s, t) in learned.items()])
+        print_json(
+            [
+                {"number": number, "source": source, "target": target}
+                for number, (source, target) in learned.items()
+            ]
+        )
         return
     for number, pair in learned.items():
-        print(number, *(s if s.isprintable() else _escaped(s) for s in pair), sep="\t")
+        print(number, *(side if side.isprintable() else _escaped(side) for side in pair), sep="\t")
     if not learned:
         log.info("Nothing has been learned.")
 
@@ -162,10 +197,12 @@ def _escaped(text: str) -> str:
 
 
 def _choose(what: str, learned: dict[int, Pair]) -> list[int]:
+    """The numbers of the learned pairs that a number, a range or a source text stands for."""
     from smt.memory.pairs import wording_of
 
     if span := re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", what):
-        first, last = int(span[1]), int(span[2] or span[1])
+        first = int(span[1])
+        last = int(span[2] or span[1])
         if numbers := [number for number in learned if first <= number <= last]:
             return numbers
     wording = wording_of(what)

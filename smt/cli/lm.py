@@ -49,8 +49,11 @@ def lm(
     from smt.lm.estimate import LmOptions, estimate
     from smt.text.characters import split_tokens
 
-    thresholds, given = _numbers("--prune", prune, int), _numbers("--weights", weights, float)
-    options = LmOptions(order, smoothing, thresholds, given or None)
+    thresholds = _numbers("--prune", prune, int)
+    given_weights = _numbers("--weights", weights, float)
+    options = LmOptions(
+        order=order, smoothing=smoothing, prune=thresholds, weights=given_weights or None
+    )
     if held_out and (smoothing != "interpolated" or weights):
         raise UsageError(
             "--held-out serves to fit weights. Give it with --smoothing interpolated, "
@@ -85,10 +88,14 @@ def _numbers(flag: str, listed: str | None, parse: Callable[[str], Any]) -> tupl
 
 
 def _describe(figures: dict[str, Any]) -> str:
+    """A table with a row for each order: its n-grams, and its discounts or its weight."""
     if "discounts" in figures:
-        names, values = ["D1", "D2", "D3+"], figures["discounts"]
+        names = ["D1", "D2", "D3+"]
+        values = figures["discounts"]
     else:
-        names, values = ["weight"], [[weight] for weight in figures["weights"][-2::-1]]
+        names = ["weight"]
+        # The weights run from the highest order down to the uniform distribution.
+        values = [[weight] for weight in reversed(figures["weights"][:-1])]
     lines = [f"{'order':<7}{'n-grams':>14}" + "".join(f"{name:>10}" for name in names)]
     for order, (count, row) in enumerate(zip(figures["counts"], values, strict=True), 1):
         lines.append(f"{order:<7}{count:>14,}" + "".join(f"{value:>10.6f}" for value in row))

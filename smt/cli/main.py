@@ -23,8 +23,23 @@ from smt.core.errors import SmtError
 # Each is the function or group of that name in a module of `smt.cli`. Those modules import the
 # toolkit inside the function, which keeps `--help` quick.
 COMMANDS = [
-    *("train", "decode", "learn", "score", "align", "symmetrize", "extract", "lm", "perplexity"),
-    *("tune", "evaluate", "corpus", "triangulate", "import_", "export", "report", "serve"),
+    "train",
+    "decode",
+    "learn",
+    "score",
+    "align",
+    "symmetrize",
+    "extract",
+    "lm",
+    "perplexity",
+    "tune",
+    "evaluate",
+    "corpus",
+    "triangulate",
+    "import_",
+    "export",
+    "report",
+    "serve",
     "draw",
 ]
 _MODULES = {"symmetrize": "align", "perplexity": "lm", "import_": "moses", "export": "moses"}
@@ -43,6 +58,7 @@ def _about(
 
 
 def build_app(arguments: list[str]) -> typer.Typer:
+    """The command line's parser. If the arguments name a command, only that one is loaded."""
     app = typer.Typer(
         callback=_about,
         add_completion=False,
@@ -62,12 +78,15 @@ def build_app(arguments: list[str]) -> typer.Typer:
 
 
 def _with_modes(arguments: list[str]) -> list[str]:
-    """Typer has no option whose value may be left out, as that of `--xml-input` may."""
+    """Give a bare `--xml-input` its default mode. Typer has no option whose value is optional."""
     modes = ("exclusive", "inclusive", "ignore", "pass-through", "constraint")
-    return [
-        "--xml-input=exclusive" if own == "--xml-input" and following not in modes else own
-        for own, following in zip_longest(arguments, arguments[1:])
-    ]
+    completed = []
+    for argument, following in zip_longest(arguments, arguments[1:]):
+        if argument == "--xml-input" and following not in modes:
+            completed.append("--xml-input=exclusive")
+        else:
+            completed.append(argument)
+    return completed
 
 
 def _describe(error: OSError) -> str:

@@ -31,8 +31,11 @@ def report(
     from smt.report.runs import read_runs
 
     output = output or (runs[0] / "report.html" if len(runs) == 1 else Path("comparison.html"))
-    read = [path for run in runs for name in ("results.json", "test.*") for path in run.glob(name)]
-    guard([output], read)
+    inputs: list[Path] = []
+    for run in runs:
+        inputs += run.glob("results.json")
+        inputs += run.glob("test.*")
+    guard([output], inputs)
     if str(output) == "-":
         sys.stdout.write(render(read_runs(runs)))
         return

@@ -56,7 +56,7 @@ def score(
 
     figures: dict[str, Any]
     if sentences:
-        figures = {name: each.sentence_scores() for name, each in measured.items()}
+        figures = {name: scores.sentence_scores() for name, scores in measured.items()}
         rows = zip(*figures.values(), strict=True)
         text = "\n".join("\t".join(f"{value:.4f}" for value in row) for row in rows)
     else:
@@ -65,7 +65,9 @@ def score(
     if against:
         others = measure(replace(texts, hypotheses=files[-1]), measured, workers)
         comparisons = {name: compare(measured[name], others[name]) for name in measured}
-        figures["against"] = {name: each._asdict() for name, each in comparisons.items()}
+        figures["against"] = {
+            name: comparison._asdict() for name, comparison in comparisons.items()
+        }
         text += f"\n\nAgainst {against}:\n{describe_comparisons(comparisons)}"
     if as_json:
         print_json(figures)

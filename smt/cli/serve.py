@@ -55,7 +55,8 @@ def serve(
         is_loopback = ip_address(listener.getsockname()[0]).is_loopback
         if learn and not (is_loopback or api_key):
             raise UsageError(f"on {host}, anyone could teach the model. Give --api-key a secret.")
-        opened, folders = [*map(Model, models)], [*map(memory_folder, models)]
+        opened = [Model(path) for path in models]
+        folders = [memory_folder(path) for path in models]
         if learn and None in folders:
             raise UsageError(f"{models[folders.index(None)]} cannot learn. Name its run folder.")
         pairs = [(model.manifest.source, model.manifest.target) for model in opened]
@@ -64,7 +65,13 @@ def serve(
             Pipeline(model, PipelineSettings(glossary=glossaries.get(pair, ()), run=folder))
             for model, pair, folder in zip(opened, pairs, folders, strict=True)
         ]
-        access = Access(is_loopback, host_names(allow_host or []), learn, api_key, show_stored_text)
+        access = Access(
+            is_loopback=is_loopback,
+            hosts=host_names(allow_host or []),
+            learns=learn,
+            api_key=api_key,
+            shows_text=show_stored_text,
+        )
         run(Pairs(pipelines), listener, threads or all_cores(), access)
 
 
@@ -76,15 +83,16 @@ def _glossaries(
 
     if len(pairs) == 1:
         return {pairs[0]: tuple(read_glossary(path, *pairs[0], encoding))}
-    glossaries, named = {}, True
+    names_languages = True
     with suppress(SmtError):  # as for a file of three languages
-        named = any(ParallelReader(CorpusFiles(path, encoding=encoding)).check())
-    if not named:
+        names_languages = any(ParallelReader(CorpusFiles(path, encoding=encoding)).check())
+    if not names_languages:
         raise UsageError(f"{path} does not say which model it is for. Name its languages in it.")
+    glossaries = {}
     for pair in pairs:
         try:
             glossaries[pair] = tuple(read_glossary(path, *pair, encoding))
         except SmtError:
-            if pair == pairs[-1] and not glossaries:
+            if pair == pairs[-1] and not glossaries:  # it fits none of the models
                 raise
     return glossaries

@@ -40,6 +40,10 @@ ModelFolder = Annotated[
 ]
 
 
+_BAR_SECONDS = 0.5  # work that ends sooner gets no bar
+_LOG_SECONDS = 10  # between the lines that take the bar's place in a log
+
+
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
@@ -47,8 +51,10 @@ class _Notes(logging.Handler):
 
 
 def show_notes() -> None:
+    """Print the toolkit's notes and warnings on standard error."""
     log = logging.getLogger("smt")
-    log.handlers, log.propagate = [_Notes()], False
+    log.handlers = [_Notes()]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 
@@ -57,28 +63,33 @@ class ProgressDisplay:
 
     def __init__(self) -> None:
         self._bar: Any = None
-        self._label, self._quiet_since = "", time.monotonic()
+        self._label = ""
+        self._quiet_since = time.monotonic()
 
     def __call__(self, label: str, done: int, total: int | None) -> None:
         if done == total or label != self._label:
             self.close()
-            self._label, self._quiet_since = label, time.monotonic()
+            self._label = label
+            self._quiet_since = time.monotonic()
         elif self._bar:
             self._bar.update(self._bar.task_ids[0], completed=done, total=total)
-        elif sys.stderr.isatty() and time.monotonic() - self._quiet_since > 0.5:
-            from rich import console, progress
-
-            columns = *progress.Progress.get_default_columns(), progress.MofNCompleteColumn()
-            screen = console.Console(stderr=True, soft_wrap=True)
-            self._bar = progress.Progress(
-                *columns, console=screen, transient=True, redirect_stdout=False
-            )
-            self._bar.add_task(f"  {label}", completed=done, total=total)
-            self._bar.start()
-        elif time.monotonic() - self._quiet_since > 10:
+        elif sys.stderr.isatty() and time.monotonic() - self._quiet_since > _BAR_SECONDS:
+            self._start_bar(label, done, total)
+        elif time.monotonic() - self._quiet_since > _LOG_SECONDS:
             self._quiet_since = time.monotonic()
             status = f"{done / total:.0%}" if total else f"{done:,} done"
             print(f"  {label}: {status}", file=sys.stderr, flush=True)
+
+    def _start_bar(self, label: str, done: int, total: int | None) -> None:
+        from rich import console, progress
+
+        columns = *progress.Progress.get_default_columns(), progress.MofNCompleteColumn()
+        screen = console.Console(stderr=True, soft_wrap=True)
+        self._bar = progress.Progress(
+            *columns, console=screen, transient=True, redirect_stdout=False
+        )
+        self._bar.add_task(f"  {label}", completed=done, total=total)
+        self._bar.start()
 
     def close(self) -> None:
         if bar := self._bar:
@@ -91,16 +102,21 @@ PROGRESS = ProgressDisplay()
 
 def guard(outputs: list[Any], inputs: list[Any], models: Sequence[Path | None] = ()) -> None:
     """Refuse to write over an input, or over a file of a model or its memory, be it read or not."""
-    folders = [find_model(model) for model in models if model]
-    for output in filter(None, outputs):
-        folders += [
-            each for each in Path(output).resolve().parents[:2] if (each / WEIGHTS).exists()
-        ]
-    files = [file for folder in folders for file in own_files(folder)]
-    for folder in [*folders, *(Path(output).resolve() for output in filter(None, outputs))]:
-        for run in (folder, *folder.parents[:2]):
-            files += trained_files(run / TRAINED) + [run / JOURNAL] * (run / JOURNAL).exists()
-    check_outputs(outputs, [*inputs, *files])
+    model_folders = [find_model(model) for model in models if model]
+    output_paths = [Path(output).resolve() for output in outputs if output]
+    # An output may also lie inside a model that the command does not name.
+    for path in output_paths:
+        model_folders += [parent for parent in path.parents[:2] if (parent / WEIGHTS).exists()]
+
+    protected: list[Path] = []
+    for folder in model_folders:
+        protected += own_files(folder)
+    for path in [*model_folders, *output_paths]:
+        for run in (path, *path.parents[:2]):
+            protected += trained_files(run / TRAINED)
+            if (run / JOURNAL).exists():
+                protected.append(run / JOURNAL)
+    check_outputs(outputs, [*inputs, *protected])
 
 
 def make_workers(

@@ -63,10 +63,14 @@ def train(
     forecast = Forecast()
     with showing(forecast):
         results = run(checked, forecast, downloading=PROGRESS)
-    print_json(results) if as_json else _summarize(results, checked.out)
+    if as_json:
+        print_json(results)
+    else:
+        _summarize(results, checked.out)
 
 
 def _summarize(results: dict[str, Any], out: Path) -> None:
+    """Print the scores, a few translations, and a command to try the model with."""
     from smt.evaluate.scoring import describe
     from smt.files.textfile import read_lines
 
@@ -74,6 +78,7 @@ def _summarize(results: dict[str, Any], out: Path) -> None:
     if results["test"]["lines"]:
         print(f"\n{describe(results['test'])}\n")
         sides = (read_lines(out / f"test.{side}", "utf-8") for side in ("src", "hyp", "ref"))
+        # Sentences of middling length come first.
         lines = sorted(zip(*sides, strict=True), key=lambda line: not 30 < len(line[0]) < 80)
         for example, translation, reference in islice(lines, _SHOWN):
             print(f"  source     {example}\n  smt        {translation}\n  reference  {reference}\n")

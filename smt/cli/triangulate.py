@@ -21,5 +21,9 @@ def triangulate(
     from smt.model.triangulation import triangulate_models
 
     guard([output], [], [first, second, direct])
-    models = Model(first), Model(second), Model(direct) if direct else None
-    triangulate_models(*models, output, keep, make_workers(threads))
+    source_pivot = Model(first)
+    pivot_target = Model(second)
+    source_target = Model(direct) if direct else None
+    triangulate_models(
+        source_pivot, pivot_target, source_target, output, keep, make_workers(threads)
+    )

@@ -39,12 +39,14 @@ def tune(
 
     opened = Model(model)
     languages = opened.manifest.source, opened.manifest.target
-    files = [CorpusFiles(source, path, encoding) for path in references or ()]
-    sets = [
-        list(ParallelReader(each, *languages))
-        for each in files or [CorpusFiles(source, None, encoding)]
-    ]
-    sources, targets = [line for line, _ in sets[0]], [[line for _, line in s] for s in sets]
+    corpora = []  # the source beside each reference, or the one bilingual file
+    reference_paths: list[Path | None] = [*references] if references else [None]
+    for path in reference_paths:
+        corpora.append(list(ParallelReader(CorpusFiles(source, path, encoding), *languages)))
+    sources = [line for line, _ in corpora[0]]
+    targets = []
+    for pairs in corpora:
+        targets.append([line for _, line in pairs])
     dev = DevSet(sources, targets)
     if (filled := dev.filled_lines) < FEWEST_LINES:
         raise SmtError(
@@ -64,7 +66,8 @@ def tune(
     rehearsal = Rehearsal(opened, dev, make_workers(threads))
     old = opened.stored_weights()
     tuned = tune_model(rehearsal, old, **settings)
-    weights, settings["metric"], history = tuned
+    weights, tuned_metric, history = tuned
+    settings["metric"] = tuned_metric
     before = history[0]["score"]
     after = tuned.score
     # The history starts without the rescorer, or at another length: not from the user's model.
@@ -101,8 +104,12 @@ def _trained_with(results_path: Path) -> dict[str, Any]:
 
 
 def _warn_if_tested_on(test_path: Path, sources: list[str]) -> None:
-    tested = test_path.read_text("utf-8", "replace").split("\n")[:-1] if test_path.is_file() else []
-    shared = sum(map(set(sources).__contains__, tested))
+    """Warn if the dev set holds over one in a hundred of the run's test sentences."""
+    if not test_path.is_file():
+        return
+    tested = test_path.read_text("utf-8", "replace").split("\n")[:-1]
+    dev_sentences = set(sources)
+    shared = sum(sentence in dev_sentences for sentence in tested)
     if shared > len(tested) / 100:
         log.warning(
             f"the dev set holds {shared:,} of the run's {len(tested):,} test sentences, so its "
