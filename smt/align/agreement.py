@@ -22,6 +22,7 @@ from smt.align.positions import NO_SHAPES, NULL_PROBABILITY
 from smt.align.posteriors import ScoringTables, posteriors
 from smt.align.spelling import likeness
 from smt.align.table import OWN_COUNT, OWN_UNIT
+from smt.align.words import TrainingWords
 from smt.core.arrays import Array, ArrayWriter, Ragged, load_array
 from smt.core.output import atomic_file
 
@@ -46,12 +47,14 @@ def usual_iterations(words: int) -> int:
 
 
 def train_in_agreement(training: EmRun, model: str, iterations: tuple[int, int]) -> Parameters:
+    """Run EM for the diagonal model and then, if `model` is the HMM, for that."""
     learned = _first_iteration(training)
     for iteration in range(2, iterations[0] + 1):
         learned = _iterate(training, learned, iteration)
     if model == "hmm":
         jumps = first_jumps().ravel()
-        forward, reverse = (d._replace(positions=jumps) for d in (learned.forward, learned.reverse))
+        forward = learned.forward._replace(positions=jumps)
+        reverse = learned.reverse._replace(positions=jumps)
         learned = replace(learned, model="hmm", forward=forward, reverse=reverse)
         for iteration in range(1, iterations[1] + 1):
             learned = _iterate(training, learned, iteration)
@@ -60,7 +63,8 @@ def train_in_agreement(training: EmRun, model: str, iterations: tuple[int, int])
 
 def _first_iteration(training: EmRun) -> Parameters:
     """Count with all translations equally likely, and keep the word pairs that show promise."""
-    source, target = training.source, training.target
+    source = training.source
+    target = training.target
     spellings = [view.spellings for view in training.views]
 
     def promising(writer: ArrayWriter) -> Iterator[Ragged]:
@@ -76,24 +80,35 @@ def _first_iteration(training: EmRun) -> Parameters:
     with ArrayWriter(training.folder / "first-counts.npy", np.float32) as writer:
         pairs = Ragged.write(training.folder / "pairs", promising(writer))
     counts = load_array(training.folder / "first-counts.npy", np.float32)
-    forward, reverse = (
-        Direction(counts, (NULL_PROBABILITY * side.frequencies).astype(np.float32), NO_POSITIONS)
-        for side in (target, source)
-    )
+
+    def direction(emitted: TrainingWords) -> Direction:
+        null = (NULL_PROBABILITY * emitted.frequencies).astype(np.float32)
+        return Direction(counts, null, NO_POSITIONS)
+
     uniform = [-side.frequencies.sum() * np.log(max(len(side), 1)) for side in (target, source)]
     training.record("diagonal", 1, np.array(uniform))
     return Parameters(
-        "diagonal", training.keep_case, source, target, pairs, forward, reverse, NO_SHAPES
+        model="diagonal",
+        keep_case=training.keep_case,
+        source=source,
+        target=target,
+        pairs=pairs,
+        forward=direction(emitted=target),
+        reverse=direction(emitted=source),
+        shapes=NO_SHAPES,
     )
 
 
 def _iterate(training: EmRun, learned: Parameters, iteration: int) -> Parameters:
+    """One iteration of EM: sum the shards' expected counts, and make the next model of them."""
     label = f"{learned.model} {iteration}"
-    own_counts = training.folder / label
+    own_counts_folder = training.folder / label
     links = training.storage.zeros(len(learned.pairs.values), np.int64)
     nulls = np.zeros(len(learned.target), np.int64), np.zeros(len(learned.source), np.int64)
-    jumps, log_likelihoods = np.zeros((2, *JUMPS_SHAPE), np.int64), np.zeros(2)
-    expect = partial(_expect, own_counts, max(1, len(training.shards) // JUMP_SHARDS))
+    jumps = np.zeros((2, *JUMPS_SHAPE), np.int64)
+    log_likelihoods = np.zeros(2)
+    jump_stride = max(1, len(training.shards) // JUMP_SHARDS)
+    expect = partial(_expect, own_counts_folder, jump_stride)
     for expected in training.map(expect, learned, label):
         expected.links.add_to(links)
         for null, part in zip(nulls, expected.nulls, strict=True):
@@ -103,7 +118,7 @@ def _iterate(training: EmRun, learned: Parameters, iteration: int) -> Parameters
     training.record(learned.model, iteration, log_likelihoods)
     if training.own_counts:
         shutil.rmtree(training.own_counts, ignore_errors=True)
-    training.own_counts = own_counts
+    training.own_counts = own_counts_folder
 
     counts = training.as_floats(links, OWN_UNIT)
 
@@ -111,29 +126,36 @@ def _iterate(training: EmRun, learned: Parameters, iteration: int) -> Parameters
         weights = estimate_jumps(jumps / OWN_UNIT) if learned.model == "hmm" else NO_POSITIONS
         return Direction(counts, training.as_floats(null, OWN_UNIT), weights.ravel())
 
-    forward, reverse = map(maximize, nulls, jumps)
+    forward = maximize(nulls[0], jumps[0])
+    reverse = maximize(nulls[1], jumps[1])
     return replace(learned, forward=forward, reverse=reverse)
 
 
 def _expect(
-    own_counts: Path, jump_stride: int, tables: ScoringTables, shard: BitextShard
+    own_counts_folder: Path, jump_stride: int, tables: ScoringTables, shard: BitextShard
 ) -> Expected:
-    found = posteriors(tables, shard.text, shard.own, count_jumps=shard.number % jump_stride == 0)
-    product = transposed(found.forward)
-    product *= found.reverse.cells
+    """The E-step for one shard. A link counts as much as both directions believe in it.
+
+    The links' counts are also saved, so that the next iteration can leave them out.
+    """
+    count_jumps = shard.number % jump_stride == 0
+    scored = posteriors(tables, shard.text, shard.own_counts, count_jumps)
+    product = transposed(scored.forward)
+    product *= scored.reverse.cells
     # Before word order is known, the product is too sharp: take the geometric mean.
     agreed = product if tables.model == "hmm" else np.sqrt(product, out=product)
     cells = np.flatnonzero(agreed > SMALLEST_COUNT[tables.model])
-    cells = cells[found.slots[cells] > 0]
-    links = Counts.of(found.slots[cells] - 1, agreed[cells], OWN_UNIT)
+    cells = cells[scored.slots[cells] > 0]  # only the word pairs that the table has
+    links = Counts.of(scored.slots[cells] - 1, agreed[cells], OWN_UNIT)
 
-    own = np.empty(len(cells), OWN_COUNT)
-    own["cell"], own["count"] = cells, links.amounts
-    with atomic_file(own_counts / f"{shard.number}.npy") as path:
-        np.save(path, own)
+    own_counts = np.empty(len(cells), OWN_COUNT)
+    own_counts["cell"] = cells
+    own_counts["count"] = links.amounts
+    with atomic_file(own_counts_folder / f"{shard.number}.npy") as path:
+        np.save(path, own_counts)
     nulls = (
-        Counts.of(shard.text.target.values, found.forward.null, OWN_UNIT),
-        Counts.of(shard.text.source.values, found.reverse.null, OWN_UNIT),
+        Counts.of(shard.text.target.values, scored.forward.null, OWN_UNIT),
+        Counts.of(shard.text.source.values, scored.reverse.null, OWN_UNIT),
     )
-    jumps = np.rint(found.jumps * OWN_UNIT).astype(np.int64)
-    return Expected(links, nulls, jumps, found.log_likelihoods)
+    jumps = np.rint(scored.jumps * OWN_UNIT).astype(np.int64)
+    return Expected(links, nulls, jumps, scored.log_likelihoods)

@@ -30,7 +30,8 @@ class Aligner:
     """
 
     def __init__(self, _saved: Saved, _error_rates: dict[str, float]) -> None:
-        self._saved, self._parameters = _saved, _saved.parameters
+        self._saved = _saved
+        self._parameters = _saved.parameters
         #: For each iteration: `model`, `iteration`, and nats per word `forward` and in `reverse`.
         self.log_likelihoods = _saved.log_likelihoods
         #: After learning from gold: the AER `unrefined`, `before` and `after`, on held-out `pairs`.
@@ -72,9 +73,13 @@ class Aligner:
         refine: str | None = None,
         encoder: str | PathLike[str] | None = None,
     ) -> Self:
-        """It refines as it did when it was saved, unless `refine` or `encoder` says otherwise."""
+        """Read a folder that `save` or `smt align --save` wrote.
+
+        It refines as it did when it was saved, unless `refine` or `encoder` says otherwise.
+        """
         refinement = RefineOptions(refine, str(encoder) if encoder else None)
-        return cls(*with_refinement(load_aligner(Path(path)), refinement, ())[:2])
+        saved, error_rates, _ = with_refinement(load_aligner(Path(path)), refinement, pairs=())
+        return cls(saved, error_rates)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a folder, which `load` and `smt align --load` read."""
@@ -103,13 +108,12 @@ class Aligner:
         threads: int | None = None,
     ) -> list[dict[tuple[int, int], float]]:
         """For each pair, the probability of every link that is likelier than `threshold`."""
-        return [
-            dict(zip(map(tuple, links.tolist()), probabilities.tolist(), strict=True))
-            for shard in self._scored(pairs, "posterior", threshold, threads)
-            for links, probabilities in zip(
-                shard.links, np.split(shard.probabilities, shard.links.offsets[1:-1]), strict=True
-            )
-        ]
+        by_pair = []
+        for shard in self._scored(pairs, "posterior", threshold, threads):
+            probabilities = np.split(shard.probabilities, shard.links.offsets[1:-1])
+            for links, values in zip(shard.links, probabilities, strict=True):
+                by_pair.append(dict(zip(map(tuple, links.tolist()), values.tolist(), strict=True)))
+        return by_pair
 
     def score(self, pairs: Iterable[tuple[str, str]], *, threads: int | None = None) -> list[float]:
         """For each pair, the expected share of its words that are linked: low if mismatched."""
@@ -148,7 +152,7 @@ def _read_gold(gold: Any) -> Alignments | None:
         rows = [{(index(i), index(j)) for i, j in links} for links in gold]
     except (TypeError, ValueError):
         raise UsageError("gold is not links. Give a file, or lists of (source, target).") from None
-    links = defaultdict(Links, {pair: Links(own, own) for pair, own in enumerate(rows)})
+    links = defaultdict(Links, {pair: Links(sure, sure) for pair, sure in enumerate(rows)})
     return Alignments("gold", links, range(len(rows)), True)
 
 

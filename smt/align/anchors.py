@@ -9,13 +9,15 @@ def with_known_links(links: Ragged, known: Ragged) -> Ragged:
     """Each word of a known link gets that link, and loses any other."""
     if not len(known.values):
         return links
-    pairs = np.concatenate(
-        [np.repeat(np.arange(len(each)), each.lengths()) for each in (links, known)]
-    )
-    values, guessed = np.concatenate([links.values, known.values]), len(links.values)
-    kept = np.ones(len(values), bool)
-    for words in (pairs[:, None] << 32 | values).T:
-        kept[:guessed] &= ~np.isin(words[:guessed], words[guessed:])
-    pairs, values = pairs[kept], values[kept]
+    guessed_pairs = np.repeat(np.arange(len(links)), links.lengths())
+    known_pairs = np.repeat(np.arange(len(known)), known.lengths())
+    kept = np.ones(len(links.values), bool)
+    for side in (0, 1):
+        # A word is one integer: its sentence pair and its position.
+        guessed_words = guessed_pairs << 32 | links.values[:, side]
+        known_words = known_pairs << 32 | known.values[:, side]
+        kept &= ~np.isin(guessed_words, known_words)
+    pairs = np.concatenate([guessed_pairs[kept], known_pairs])
+    values = np.concatenate([links.values[kept], known.values])
     order = np.lexsort((values[:, 1], values[:, 0], pairs))
     return Ragged(values[order], offsets_of(np.bincount(pairs, minlength=len(links))))

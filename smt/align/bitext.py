@@ -12,11 +12,11 @@ from smt.core.errors import SmtError
 log = logging.getLogger(__name__)
 
 LONGEST_SENTENCE = 2000  # the HMM's time grows with the cube of the length
-SHARD_CELLS = 500_000
+SHARD_CELLS = 500_000  # pairs of a source and a target position, for one job
 
 
 class Bitext(NamedTuple):
-    """Both sides of a pair are empty, or neither is."""
+    """Sentence pairs as word ids. Both sides of a pair are empty, or neither is."""
 
     source: Ragged
     target: Ragged
@@ -42,7 +42,8 @@ def renumber(text: Bitext, source_ids: Array, target_ids: Array, folder: Path | 
     usable = (np.minimum(*lengths) > 0) & ~too_long
 
     def piece(side: Ragged, ids: Array, rows: range) -> Ragged:
-        part, kept = side.slice(rows), usable[rows.start : rows.stop]
+        part = side.slice(rows)
+        kept = usable[rows.start : rows.stop]
         words = part.values[np.repeat(kept, part.lengths())]
         return Ragged(ids[words], offsets_of(part.lengths() * kept))
 

@@ -16,7 +16,7 @@ from smt.core.arrays import Array, Ragged, cut, offsets_of
 from smt.core.counts import totals
 from smt.core.kernels import lean_kernel
 
-BLOCK_PAIRS = 500_000
+BLOCK_PAIRS = 500_000  # word pairs that one job has room for
 _STEPS = 1024  # distances from the diagonal that are told apart
 _CLOSENESS = np.exp(-TENSION * np.arange(_STEPS + 1) / _STEPS)
 # Scaled so that a word's links add up to what NULL leaves, on average over its positions.
@@ -45,11 +45,12 @@ def cooccurrences(
     )
     cells = np.zeros(source_words, np.int64)
     _invert(source.values, source.offsets, target.offsets, index, starts.copy(), cells)
-    room = np.minimum(cells, target_words)
+    room = np.minimum(cells, target_words)  # the most target words that each source word can meet
 
     def count(rows: range) -> tuple[range, Ragged, Array]:
         size = room[rows.start : rows.stop].sum() + 1
-        met, counts = np.empty(size, np.int32), np.empty(size, np.float32)
+        met = np.empty(size, np.int32)
+        counts = np.empty(size, np.float32)
         offsets = np.zeros(len(rows) + 1, np.int64)
         block = index._replace(starts=starts[rows.start : rows.stop + 1])
         sides = (source.offsets, target.offsets, target.values)
@@ -63,10 +64,16 @@ def cooccurrences(
 def _invert(
     words: Array, sources: Array, targets: Array, index: Occurrences, free: Array, cells: Array
 ) -> None:
+    """Fill the index, and count in `cells` the target tokens that each source word meets.
+
+    `sources` and `targets` are the sentences' offsets, and `free` is each word's next place.
+    """
     for pair in range(len(sources) - 1):
         for position in range(sources[pair + 1] - sources[pair]):
             word = words[sources[pair] + position]
-            index.pairs[free[word]], index.positions[free[word]] = pair, position
+            place = free[word]
+            index.pairs[place] = pair
+            index.positions[place] = position
             free[word] += 1
             cells[word] += targets[pair + 1] - targets[pair]
 
@@ -79,6 +86,10 @@ def _meet(
     sums: Array,
     result: tuple[Array, Array, Array],
 ) -> None:
+    """For each source word of the index, list the target words it meets, with expected links.
+
+    `sums` has a zero for each target word, before and after each row.
+    """
     sources, targets, target_words = sides
     met, offsets, counts = result
     size = 0
@@ -88,7 +99,8 @@ def _meet(
             words = target_words[targets[pair] : targets[pair + 1]]
             length = sources[pair + 1] - sources[pair]
             place = _STEPS * (index.positions[occurrence] + 0.5) / length
-            step, share = _STEPS / len(words), 1 / np.sqrt(length * len(words))
+            step = _STEPS / len(words)
+            share = 1 / np.sqrt(length * len(words))
             for position in range(len(words)):
                 word = words[position]
                 # Always written, but kept only if the word is new to this row: no branch.
@@ -97,4 +109,6 @@ def _meet(
                 sums[word] += share * closeness[int(abs(place - step * (position + 0.5)))]
         offsets[row + 1] = size
         for slot in range(offsets[row], size):
-            counts[slot], sums[met[slot]] = sums[met[slot]], 0
+            word = met[slot]
+            counts[slot] = sums[word]
+            sums[word] = 0

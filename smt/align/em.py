@@ -34,13 +34,17 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class BitextShard:
+    """The sentence pairs of one job of the E-step."""
+
     text: Bitext
     number: int
-    own: Array  # OWN_COUNT: what it added to the last iteration's counts, to be left out
+    own_counts: Array  # OWN_COUNT: what it added to the last iteration's counts, to be left out
 
 
 @dataclass
 class EmRun:
+    """One training run: its text, its scratch space, and what its iterations have recorded."""
+
     text: Bitext
     source: TrainingWords
     target: TrainingWords
@@ -68,6 +72,7 @@ class EmRun:
             yield from self.storage.workers.map(job, [*enumerate(self.shards)], label)
 
     def record(self, model: str, iteration: int, log_likelihoods: Array) -> None:
+        """Note an iteration's log-likelihood per emitted word, in each direction."""
         emitted = len(self.text.target.values), len(self.text.source.values)
         forward, reverse = (log_likelihoods / np.maximum(emitted, 1)).round(6).tolist()
         self.log_likelihoods.append(
@@ -75,6 +80,7 @@ class EmRun:
         )
 
     def as_floats(self, counts: Array, unit: int) -> Array:
+        """Fixed-point counts as float32, converted in pieces to bound the memory."""
         floats = self.storage.zeros(len(counts), np.float32)
         for part in pieces(counts):
             floats[part] = counts[part] / unit
@@ -85,10 +91,13 @@ def _run(
     function: Callable[[ScoringTables, BitextShard], Result],
     shared: Any,
     text: Bitext,
-    own_counts: Path | None,
+    own_counts_folder: Path | None,
     job: tuple[int, range],
 ) -> Result:
+    """One job of `EmRun.map`, which may run on another machine."""
     number, rows = job
-    # Read and not mapped, so that Windows can delete the file after this iteration.
-    own = np.load(own_counts / f"{number}.npy") if own_counts else NOTHING_OWN
-    return function(fetch(shared), BitextShard(text.slice(rows), number, own))
+    own_counts = NOTHING_OWN
+    if own_counts_folder:
+        # Read and not mapped, so that Windows can delete the file after this iteration.
+        own_counts = np.load(own_counts_folder / f"{number}.npy")
+    return function(fetch(shared), BitextShard(text.slice(rows), number, own_counts))

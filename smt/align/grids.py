@@ -26,12 +26,15 @@ class Grid(NamedTuple):
 
 
 def empty_grid(given: Ragged, emitted: Ragged) -> Grid:
+    """A grid for these sentence pairs, with its values not yet set."""
     starts = offsets_of(given.lengths() * emitted.lengths())
-    cells, null = np.empty(starts[-1], np.float32), np.empty(len(emitted.values), np.float32)
+    cells = np.empty(starts[-1], np.float32)
+    null = np.empty(len(emitted.values), np.float32)
     return Grid(cells, null, starts, given.offsets, emitted.offsets)
 
 
 def row_offsets(grid: Grid) -> Array:
+    """Where each emitted word's row starts among the cells."""
     return offsets_of(np.repeat(np.diff(grid.given), np.diff(grid.emitted)))
 
 

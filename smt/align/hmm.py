@@ -41,6 +41,7 @@ def first_jumps() -> Array:
 
 
 def estimate_jumps(counts: Array) -> Array:
+    """The M-step: each class's jump probabilities, smoothed towards those of all classes."""
     average = counts.sum(axis=0) + CLASS_SMOOTHING * first_jumps()[0]
     smoothed = counts + CLASS_SMOOTHING * average / average.sum()
     return (smoothed / smoothed.sum(axis=1, keepdims=True) + 1e-5).astype(np.float32)
@@ -51,11 +52,10 @@ def hmm_posteriors(grid: Grid, classes: Array, jumps: Array, counts: Array) -> f
     states = int(np.diff(grid.given).max(initial=0)) + 1
     steps = int(np.diff(grid.emitted).max(initial=0)) + 1
     width = padded(states)
-    trellis = Trellis(
-        *np.zeros((2, states, width), np.float32),
-        *np.zeros((3, steps, width), np.float32),
-        *np.zeros((3, max(steps, width)), np.float32),
-    )
+    moves, moves_back = np.zeros((2, states, width), np.float32)
+    alpha, reached, onward = np.zeros((3, steps, width), np.float32)
+    beta, scales, sums = np.zeros((3, max(steps, width)), np.float32)
+    trellis = Trellis(moves, moves_back, alpha, reached, onward, beta, scales, sums)
     return _forward_backward(grid, classes, jumps, trellis, counts)
 
 
@@ -79,12 +79,16 @@ def _forward_backward(
 
 @lean_kernel
 def _transitions(classes: Array, jumps: Array, trellis: Trellis) -> None:
+    """Fill `moves` and `moves_back`, for a given sentence whose words have these classes."""
     states = len(classes) + 1  # as many as positions, with the end
     for state in range(states):
         weights = jumps[classes[state - 1] if state else len(jumps) - 1]
         moves = trellis.moves[state]
         shift = REACH + 1 - state  # from a position to its jump's weight
-        near, far = max(1 - shift, 0), min(2 * REACH - shift, states)
+        # The positions before `near` share the weight of the longest jump back, and those from
+        # `far` on share that of the longest jump ahead. Each between has a weight to itself.
+        near = max(1 - shift, 0)
+        far = min(2 * REACH - shift, states)
         total = np.float32(0)
         if near:
             total += weights[0]
@@ -106,22 +110,27 @@ def _transitions(classes: Array, jumps: Array, trellis: Trellis) -> None:
 
 @lean_kernel
 def _forward(cells: Array, null: Array, length: int, trellis: Trellis) -> float:
+    """The forward pass over one pair, with `length` given words. Returns its log-likelihood."""
     alpha = trellis.alpha
     for state in range(length + 1):
         alpha[0, state] = state == 0
     log_likelihood = 0.0
     for step in range(len(null)):
-        before, after, reached = alpha[step], alpha[step + 1], trellis.reached[step]
+        before = alpha[step]
+        after = alpha[step + 1]
+        reached = trellis.reached[step]
         emissions = cells[step * length :]
         multiply(before[: length + 1], trellis.moves, length, reached)
         stay = np.float32(NULL_PROBABILITY) * null[step]
         # Kept above a tiny floor, since arithmetic on numbers near underflow is very slow.
-        total = after[0] = max(before[0] * stay, stay * np.float32(1e-15))
+        total = max(before[0] * stay, stay * np.float32(1e-15))
+        after[0] = total
         for position in range(length):
             mass = reached[position] * emissions[position] + before[position + 1] * stay
             after[position + 1] = mass
             total += mass
-        scale = trellis.scales[step] = np.float32(1) / total
+        scale = np.float32(1) / total
+        trellis.scales[step] = scale
         for state in range(length + 1):
             after[state] *= scale
         log_likelihood += np.log(total)
@@ -134,13 +143,18 @@ def _forward(cells: Array, null: Array, length: int, trellis: Trellis) -> float:
 
 @lean_kernel
 def _backward(cells: Array, null: Array, length: int, trellis: Trellis) -> None:
-    beta, steps = trellis.beta, len(null)
+    """The backward pass, which overwrites the emissions in `cells` and `null` with posteriors."""
+    beta = trellis.beta
+    steps = len(null)
     for state in range(length + 1):
         beta[state] = trellis.moves_back[length, state] * trellis.scales[steps]
         trellis.onward[steps, state] = trellis.scales[steps] if state == length else 0
     for step in range(steps - 1, -1, -1):
-        row, onward, reached = cells[step * length :], trellis.onward[step], trellis.reached[step]
-        scale, linked = trellis.scales[step], np.float32(0)
+        row = cells[step * length :]
+        onward = trellis.onward[step]
+        reached = trellis.reached[step]
+        scale = trellis.scales[step]
+        linked = np.float32(0)
         for position in range(length):
             onward[position] = row[position] * beta[position + 1] * scale
             row[position] = reached[position] * onward[position]
@@ -155,6 +169,7 @@ def _backward(cells: Array, null: Array, length: int, trellis: Trellis) -> None:
 
 @lean_kernel
 def _count_jumps(classes: Array, steps: int, trellis: Trellis, counts: Array) -> None:
+    """Add each jump's expected count: alpha * move * onward, summed over the steps."""
     states = len(classes) + 1
     for state in range(states):
         multiply(trellis.alpha[: steps + 1, state], trellis.onward, states, trellis.sums)

@@ -13,16 +13,19 @@ from smt.core.arrays import Array, Ragged, offsets_of, owners_of
 from smt.core.errors import UsageError, check_choice
 from smt.core.kernels import lean_kernel
 
-THRESHOLD = 0.35
+THRESHOLD = 0.35  # a link's posterior must exceed this, unless the user gives another
 
 
 class ScoredLinks(NamedTuple):
+    """Some sentence pairs' links, with a probability for each link and a score for each pair."""
+
     links: Ragged
     probabilities: Array  # float32: (links,)
     scores: Array  # float64: (pairs,)
 
 
 def check_request(methods: list[str], threshold: float | None) -> None:
+    """Refuse an unknown method, or a threshold that is no probability."""
     for method in methods:
         check_choice("symmetrization", method, METHODS)
     if threshold is not None and not 0 < threshold < 1:
@@ -32,16 +35,18 @@ def check_request(methods: list[str], threshold: float | None) -> None:
 class Linker:
     """Draws a shard's links. Cells are numbered as in the reverse grid: source, then target."""
 
-    def __init__(self, found: Posteriors, usual_threshold: float = THRESHOLD) -> None:
+    def __init__(self, posteriors: Posteriors, usual_threshold: float = THRESHOLD) -> None:
         self._usual_threshold = usual_threshold
-        self._forward, self._reverse = found.forward, found.reverse
-        self._starts, self._widths = found.reverse.starts, np.diff(found.reverse.given)
+        self._forward = posteriors.forward
+        self._reverse = posteriors.reverse
+        self._starts = posteriors.reverse.starts
+        self._widths = np.diff(posteriors.reverse.given)
 
     def links(self, method: str, threshold: float | None) -> Ragged:
+        """Each pair's sorted (source, target) links. Only `posterior` uses the threshold."""
         if method == "posterior":
-            return self._links_at(
-                np.flatnonzero(self._agreed > (threshold or self._usual_threshold))
-            )
+            threshold = threshold or self._usual_threshold
+            return self._links_at(np.flatnonzero(self._agreed > threshold))
         if method in ("forward", "reverse"):
             return self._directional[method]
         return symmetrize(self._directional["forward"], self._directional["reverse"], method)
@@ -50,7 +55,8 @@ class Linker:
         """Links with their probabilities, and each pair's expected share of linked words."""
         links = self.links(method, threshold)
         cells = self._cells(owners_of(links.lengths()), *links.values.T)
-        linked, words = np.zeros(len(links)), np.zeros(len(links))
+        linked = np.zeros(len(links))
+        words = np.zeros(len(links))
         by_target = transposed(self._reverse._replace(cells=self._agreed))
         for grid, agreed in ((self._reverse, self._agreed), (self._forward, by_target)):
             lengths = np.diff(grid.emitted)
@@ -66,6 +72,7 @@ class Linker:
 
     @cached_property
     def _directional(self) -> dict[str, Ragged]:
+        """The links of each direction alone, in which an emitted word has at most one."""
         pairs, targets, sources = _best_links(self._forward)
         return {
             "forward": self._links_at(np.sort(self._cells(pairs, sources, targets))),
@@ -76,6 +83,7 @@ class Linker:
         return self._starts[pairs] + sources * self._widths[pairs] + targets
 
     def _links_at(self, cells: Array) -> Ragged:
+        """The links that some sorted cells stand for."""
         counts = np.diff(np.searchsorted(cells, self._starts))
         within = cells - np.repeat(self._starts[:-1], counts)
         links = np.stack(np.divmod(within, np.repeat(self._widths, counts)), axis=1)
@@ -93,8 +101,11 @@ def _best_links(grid: Grid) -> tuple[Array, Array, Array]:
 
 @lean_kernel
 def _best_columns(cells: Array, null: Array, rows: Array, best: Array) -> None:
+    """Fill `best` with the column of each row's highest cell, or -1 if none beats NULL."""
     for row in range(len(null)):
-        best[row], highest = -1, null[row]
+        best[row] = -1
+        highest = null[row]
         for cell in range(rows[row], rows[row + 1]):
             if cells[cell] > highest:
-                best[row], highest = cell - rows[row], cells[cell]
+                best[row] = cell - rows[row]
+                highest = cells[cell]

@@ -14,9 +14,10 @@ REFINERS = ["none", "crf", "network"]
 
 
 def default_method(model: str, refined: bool = False) -> str:
+    """How links are drawn, unless the user says."""
     return "posterior" if model == "hmm" or refined else "grow-diag-final-and"
 
 
 def our_name(method: str) -> str:
-    """Of a method as Moses or `atools` names it."""
+    """Our name for a method that may be named as in Moses or `atools`."""
     return "intersection" if method == "intersect" else method

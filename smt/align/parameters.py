@@ -11,7 +11,7 @@ from smt.align.words import TrainingWords
 from smt.core.arrays import Array, Ragged, cut, owners_of
 from smt.core.counts import totals
 
-BLOCK_PAIRS = 200_000
+BLOCK_PAIRS = 200_000  # word pairs that are worked on at once
 SMALLEST_PROBABILITY = 1e-4  # that the lexicon lists
 NO_POSITIONS = np.empty(0, np.float32)
 TEXTBOOK_MODELS = ("ibm1", "ibm2")
@@ -27,6 +27,8 @@ class Direction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
+    """A trained model in both directions, held as expected counts over the training words."""
+
     model: str
     keep_case: bool
     source: TrainingWords
@@ -39,6 +41,7 @@ class Parameters:
 
     @cached_property
     def source_totals(self) -> Array:
+        """Each source word's expected links: the denominator of t(target | source)."""
         sums = np.zeros(len(self.source))
         for rows, slots in blocks(self.pairs):
             words = owners_of(self.pairs.slice(rows).lengths())
@@ -47,6 +50,7 @@ class Parameters:
 
     @cached_property
     def target_totals(self) -> Array:
+        """Each target word's expected links: the denominator of t(source | target)."""
         return totals(self.pairs.values, len(self.target), self.reverse.counts).astype(np.float32)
 
     def in_memory(self) -> "Parameters":

@@ -13,27 +13,32 @@ from smt.core.arrays import Array, offsets_of, ranges
 from smt.core.kernels import lean_kernel
 
 NO_SHAPES = np.empty((0, 2), np.int64)
-_KEY = np.array([LONGEST_SENTENCE + 1, 1])
-NULL_PROBABILITY = 0.2
-TENSION = 3.0
+_KEY = np.array([LONGEST_SENTENCE + 1, 1])  # shape @ _KEY is one number that sorts as the shape
+_UNSEEN = -(2**40)  # a place in q that stays negative when any cell's number is added
+NULL_PROBABILITY = 0.2  # that a word links to nothing, in the diagonal model and the HMM
+TENSION = 3.0  # how strongly links are drawn to the diagonal
 
 
 def shapes_of(source_lengths: Array, target_lengths: Array) -> Array:
+    """The distinct (source length, target length) of the pairs that are not empty, sorted."""
     keys = np.unique(source_lengths * _KEY[0] + target_lengths)
     return np.stack(np.divmod(keys[keys > 0], _KEY[0]), axis=1)
 
 
 def block_offsets(shapes: Array, forward: bool) -> Array:
-    return offsets_of(shapes.prod(axis=1) + shapes[:, int(forward)])
+    """Where each shape's block starts in q."""
+    emitted_lengths = shapes[:, 1] if forward else shapes[:, 0]
+    return offsets_of(shapes.prod(axis=1) + emitted_lengths)
 
 
 def places_in_q(grid: Grid, shapes: Array, forward: bool) -> Array:
     """Where q holds each cell, then each of NULL's; negative for a shape it has never seen."""
-    given, emitted = np.diff(grid.given), np.diff(grid.emitted)
+    given = np.diff(grid.given)
+    emitted = np.diff(grid.emitted)
     keys = np.stack([given, emitted] if forward else [emitted, given], axis=1) @ _KEY
-    known = np.append(shapes @ _KEY, _KEY[0] ** 2)
-    found = np.searchsorted(known, keys)
-    blocks = np.where(known[found] == keys, block_offsets(shapes, forward)[found], -(2**40))
+    known = np.append(shapes @ _KEY, _KEY[0] ** 2)  # the last is greater than any key
+    nearest = np.searchsorted(known, keys)
+    blocks = np.where(known[nearest] == keys, block_offsets(shapes, forward)[nearest], _UNSEEN)
     sizes = given * emitted
     return np.concatenate([ranges(blocks, sizes), ranges(blocks + sizes, emitted)])
 
@@ -51,6 +56,7 @@ def weigh_positions(grid: Grid, q: Array, shapes: Array, forward: bool) -> None:
 
 
 def estimate_q(counts: Array, shapes: Array, forward: bool, q: Array) -> None:
+    """The M-step: fill q with the counts, normalized for each emitted position of each shape."""
     starts = block_offsets(shapes, forward).tolist()
     for start, shape in zip(starts, shapes.tolist(), strict=False):
         given, emitted = shape if forward else shape[::-1]
@@ -65,7 +71,8 @@ def estimate_q(counts: Array, shapes: Array, forward: bool, q: Array) -> None:
 
 def diagonal_posteriors(grid: Grid) -> float:
     """Turn emissions into posteriors, and return the log-likelihood."""
-    _favour_diagonal(grid, *np.empty((3, LONGEST_SENTENCE), np.float32))
+    rising, falling, weights = np.empty((3, LONGEST_SENTENCE), np.float32)
+    _favour_diagonal(grid, rising, falling, weights)
     np.multiply(grid.null, NULL_PROBABILITY, out=grid.null)
     return normalize(grid)
 
@@ -81,7 +88,9 @@ def _favour_diagonal(grid: Grid, rising: Array, falling: Array, weights: Array) 
             falling[column] = 1 / rising[column]
         for row in range(rows):
             here = np.exp(TENSION * (row + 0.5) / rows)
-            up, down, total = np.float32(here), np.float32(1 / here), np.float32(0)
+            up = np.float32(here)
+            down = np.float32(1 / here)
+            total = np.float32(0)
             for column in range(columns):
                 weights[column] = min(rising[column] * down, falling[column] * up)
                 total += weights[column]

@@ -17,7 +17,7 @@ from smt.core.arrays import Array, Ragged
 
 NOTHING_OWN = np.empty(0, OWN_COUNT)
 TRACE = 1e-12  # keeps the textbook models from dividing by zero on what they have never seen
-NULL_SMOOTHING = 0.1
+NULL_SMOOTHING = 0.1  # added to each word's count of links to NULL
 
 
 class SideParameters(NamedTuple):
@@ -42,6 +42,8 @@ class ScoringTables(NamedTuple):
 
 
 class Posteriors(NamedTuple):
+    """The probability of each link of a shard, given its sentence pair, under each direction."""
+
     forward: Grid
     reverse: Grid
     slots: Array  # uint32: for each cell of `reverse`, its word pair's slot plus one, or 0
@@ -59,50 +61,71 @@ def make_tables(
     ) -> SideParameters:
         others = max(len(given.null), 1)
         if learned.model in TEXTBOOK_MODELS:
-            floor, prior, smoothing = TRACE, TRACE * others, TRACE
+            floor = TRACE
+            prior = TRACE * others
+            smoothing = TRACE
         else:
-            floor, prior, smoothing = priors.BASE_PRIOR / others, priors.TOTAL_PRIOR, NULL_SMOOTHING
+            floor = priors.BASE_PRIOR / others
+            prior = priors.TOTAL_PRIOR
+            smoothing = NULL_SMOOTHING
         null_total = float(emitted.null.sum(dtype=np.float64)) + smoothing * (len(words) + 1)
         if learned.model not in TEXTBOOK_MODELS:
             # Where few words go unlinked, NULL must not stay a cheap way around reordering.
             null_total = max(null_total, NULL_PROBABILITY * float(words.frequencies.sum()))
-        null = (view.pick(emitted.null) + smoothing) / null_total
-        classes = view.pick(words.classes)
-        return SideParameters(view.pick(totals), null, classes, given.positions, floor, prior)
+        return SideParameters(
+            totals=view.pick(totals),
+            null=(view.pick(emitted.null) + smoothing) / null_total,
+            classes=view.pick(words.classes),
+            positions=given.positions,
+            floor=floor,
+            prior=prior,
+        )
 
     blocks = priors.numerators(learned, pairs, source, target, storage.workers)
     return ScoringTables(
-        learned.model,
-        build_table(blocks, len(pairs), storage),
-        parameters_of(
-            learned.source, source, learned.source_totals, learned.forward, learned.reverse
+        model=learned.model,
+        table=build_table(blocks, len(pairs), storage),
+        source=parameters_of(
+            learned.source,
+            source,
+            learned.source_totals,
+            given=learned.forward,
+            emitted=learned.reverse,
         ),
-        parameters_of(
-            learned.target, target, learned.target_totals, learned.reverse, learned.forward
+        target=parameters_of(
+            learned.target,
+            target,
+            learned.target_totals,
+            given=learned.reverse,
+            emitted=learned.forward,
         ),
-        learned.shapes,
+        shapes=learned.shapes,
     )
 
 
 def emissions(
-    tables: ScoringTables, shard: Bitext, own: Array = NOTHING_OWN
+    tables: ScoringTables, shard: Bitext, own_counts: Array = NOTHING_OWN
 ) -> tuple[Grid, Grid, Array]:
     """The forward and the reverse grid of t(emitted | given), and the slots of `Posteriors`."""
     forward = empty_grid(shard.source, shard.target)
     reverse = empty_grid(shard.target, shard.source)
-    source, target = (
-        ShardSide(side.values, known.totals[side.values], known.floor, known.prior)
-        for side, known in zip(shard, (tables.source, tables.target), strict=True)
-    )
+    source = _shard_side(shard.source.values, tables.source)
+    target = _shard_side(shard.target.values, tables.target)
     forward.null[:] = tables.target.null[target.words]
     reverse.null[:] = tables.source.null[source.words]
-    return forward, reverse, look_up(tables.table, source, target, own, forward, reverse)
+    slots = look_up(tables.table, source, target, own_counts, forward, reverse)
+    return forward, reverse, slots
+
+
+def _shard_side(words: Array, known: SideParameters) -> ShardSide:
+    return ShardSide(words, known.totals[words], known.floor, known.prior)
 
 
 def posteriors(
-    tables: ScoringTables, shard: Bitext, own: Array = NOTHING_OWN, count_jumps: bool = False
+    tables: ScoringTables, shard: Bitext, own_counts: Array = NOTHING_OWN, count_jumps: bool = False
 ) -> Posteriors:
-    forward, reverse, slots = emissions(tables, shard, own)
+    """Score a shard in both directions, leaving `own_counts` out of the translation table."""
+    forward, reverse, slots = emissions(tables, shard, own_counts)
     log_likelihoods = np.zeros(2)
     jumps = np.zeros((2, *JUMPS_SHAPE))
     for side, (grid, given) in enumerate([(forward, tables.source), (reverse, tables.target)]):

@@ -28,7 +28,10 @@ MANIFEST = "aligner.json"
 
 @dataclass(frozen=True)
 class AlignerManifest(Stored):
-    """Format 2 may hold a refiner and read tags, which the release of format 1 would ignore."""
+    """What `aligner.json` says of a saved aligner.
+
+    Format 2 may hold a refiner and read tags, which the release of format 1 would ignore.
+    """
 
     VERSION_KEY = "format_version"
     MIGRATIONS = (lambda content: content,)
@@ -46,12 +49,15 @@ class AlignerManifest(Stored):
 
 
 class Saved(NamedTuple):
+    """A trained aligner: all that its folder holds, and all that aligning new text needs."""
+
     parameters: Parameters
     log_likelihoods: list[Any]
     refiner: "Refiner | None" = None
 
 
 def save_aligner(aligner: Saved, path: Path) -> None:
+    """Write an aligner's folder, whole or not at all."""
     learned, log_likelihoods, refiner = aligner
     manifest = AlignerManifest(learned.model, learned.keep_case, log_likelihoods, learned.tagged)
     # Only the textbook models have counts of their own in reverse.
@@ -63,32 +69,48 @@ def save_aligner(aligner: Saved, path: Path) -> None:
             save_refiner(refiner, folder)
             manifest = replace(manifest, refine=refiner.method, encoder=refiner.encoder or "")
         manifest.save(folder / MANIFEST)
-        for name, words in (("source", learned.source), ("target", learned.target)):
-            write_json(folder / f"{name}.json", words.forms)
-            np.save(folder / f"{name}.frequencies.npy", words.frequencies)
-        np.save(folder / "shapes.npy", learned.shapes)
+        _save_parameters(learned, folder)
 
-        def linked(slots: slice) -> Array:
-            return (learned.forward.counts[slots] > 0) | (learned.reverse.counts[slots] > 0)
 
-        pruned = (learned.pairs.slice(rows).where(linked(at)) for rows, at in blocks(learned.pairs))
-        Ragged.write(folder / "pairs", pruned)
-        for name, direction in (("forward", learned.forward), ("reverse", learned.reverse)):
-            np.save(folder / f"{name}.null.npy", direction.null)
-            np.save(folder / f"{name}.positions.npy", direction.positions)
-            if name == "forward" or learned.model in TEXTBOOK_MODELS:
-                with ArrayWriter(folder / f"{name}.counts.npy", np.float32) as counts:
-                    for part in pieces(direction.counts):
-                        counts.append(direction.counts[part][linked(part)])
+def _save_parameters(learned: Parameters, folder: Path) -> None:
+    """Write the words and the counts, without the word pairs that neither direction links."""
+    for name, words in (("source", learned.source), ("target", learned.target)):
+        write_json(folder / f"{name}.json", words.forms)
+        np.save(folder / f"{name}.frequencies.npy", words.frequencies)
+    np.save(folder / "shapes.npy", learned.shapes)
+
+    def linked(slots: slice) -> Array:
+        return (learned.forward.counts[slots] > 0) | (learned.reverse.counts[slots] > 0)
+
+    pairs = learned.pairs
+    pruned = (pairs.slice(rows).where(linked(slots)) for rows, slots in blocks(pairs))
+    Ragged.write(folder / "pairs", pruned)
+    for name, direction in (("forward", learned.forward), ("reverse", learned.reverse)):
+        np.save(folder / f"{name}.null.npy", direction.null)
+        np.save(folder / f"{name}.positions.npy", direction.positions)
+        if name == "forward" or learned.model in TEXTBOOK_MODELS:
+            with ArrayWriter(folder / f"{name}.counts.npy", np.float32) as counts:
+                for part in pieces(direction.counts):
+                    counts.append(direction.counts[part][linked(part)])
 
 
 def load_aligner(path: Path) -> Saved:
-    """Whatever a kernel uses as an index is checked."""
+    """Read a folder that `save_aligner` wrote."""
     folder = surviving_folder(path)
     if not (folder / MANIFEST).is_file():
         raise SmtError(f"{folder} is not a saved aligner. Name a folder written by --save.")
     manifest = AlignerManifest.load(folder / MANIFEST)
-    model, keep_case = manifest.model, manifest.keep_case
+    learned = _load_parameters(folder, manifest)
+    if manifest.refine == "none":
+        return Saved(learned, manifest.log_likelihoods)
+    from smt.align.refine.saved import load_refiner
+
+    refiner = load_refiner(folder, manifest.refine, manifest.encoder or None, learned)
+    return Saved(learned, manifest.log_likelihoods, refiner)
+
+
+def _load_parameters(folder: Path, manifest: AlignerManifest) -> Parameters:
+    """Read the words and the counts. Whatever a kernel uses as an index is checked."""
 
     def array(name: str, length: int, kind: DTypeLike = np.float32, limit: float = 2**40) -> Array:
         values = load_array(folder / f"{name}.npy", kind)
@@ -100,7 +122,8 @@ def load_aligner(path: Path) -> Saved:
         forms = Vocabulary.load(folder / f"{name}.json").words
         return TrainingWords(forms, array(f"{name}.frequencies", len(forms), np.float64))
 
-    source, target = words("source"), words("target")
+    source = words("source")
+    target = words("target")
     offsets = array("pairs.offsets", len(source) + 1, np.int64)
     if offsets[0] or (np.diff(offsets) < 0).any():
         raise damaged(folder / "pairs.offsets.npy", "its offsets are out of order")
@@ -110,20 +133,25 @@ def load_aligner(path: Path) -> Saved:
         raise damaged(folder / "shapes.npy", "it holds impossible sentence lengths")
 
     def direction(name: str, emitted: TrainingWords) -> Direction:
-        size = block_offsets(shapes, name == "forward")[-1]
+        counts_name = name if manifest.model in TEXTBOOK_MODELS else "forward"
+        if manifest.model == "hmm":
+            positions_size = prod(JUMPS_SHAPE)
+        else:
+            positions_size = block_offsets(shapes, forward=name == "forward")[-1]
         return Direction(
-            array(f"{name if model in TEXTBOOK_MODELS else 'forward'}.counts", offsets[-1]),
-            array(f"{name}.null", len(emitted)),
-            array(f"{name}.positions", prod(JUMPS_SHAPE) if model == "hmm" else size),
+            counts=array(f"{counts_name}.counts", offsets[-1]),
+            null=array(f"{name}.null", len(emitted)),
+            positions=array(f"{name}.positions", positions_size),
         )
 
-    forward, reverse = direction("forward", target), direction("reverse", source)
-    learned = Parameters(
-        model, keep_case, source, target, pairs, forward, reverse, shapes, manifest.tagged
+    return Parameters(
+        model=manifest.model,
+        keep_case=manifest.keep_case,
+        source=source,
+        target=target,
+        pairs=pairs,
+        forward=direction("forward", emitted=target),
+        reverse=direction("reverse", emitted=source),
+        shapes=shapes,
+        tagged=manifest.tagged,
     )
-    if manifest.refine == "none":
-        return Saved(learned, manifest.log_likelihoods)
-    from smt.align.refine.saved import load_refiner
-
-    refiner = load_refiner(folder, manifest.refine, manifest.encoder or None, learned)
-    return Saved(learned, manifest.log_likelihoods, refiner)

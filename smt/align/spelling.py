@@ -32,16 +32,23 @@ Rows = tuple[Array, Array]  # a Ragged's values and offsets
 
 @lean_kernel
 def _compare(pairs: Rows, sources: Rows, targets: Rows, places: Array, result: Array) -> None:
-    """Longest common subsequences, one bit per source letter (Hyyrö 2004)."""
-    for row in range(len(pairs[1]) - 1):
-        source = sources[0][sources[1][row] : sources[1][row + 1]]
+    """Fill `result` from longest common subsequences, one bit per source letter (Hyyrö 2004).
+
+    `places` has, for each letter, a bit for each position at which the source word has it.
+    """
+    partners, partner_offsets = pairs
+    source_letters, source_offsets = sources
+    target_letters, target_offsets = targets
+    for row in range(len(partner_offsets) - 1):
+        source = source_letters[source_offsets[row] : source_offsets[row + 1]]
         for position in range(len(source)):
             places[source[position]] |= 1 << position
         every = (1 << len(source)) - 1
-        for slot in range(pairs[1][row], pairs[1][row + 1]):
-            word = pairs[0][slot]
-            target = targets[0][targets[1][word] : targets[1][word + 1]]
-            shorter, longer = min(len(source), len(target)), max(len(source), len(target))
+        for slot in range(partner_offsets[row], partner_offsets[row + 1]):
+            word = partners[slot]
+            target = target_letters[target_offsets[word] : target_offsets[word + 1]]
+            shorter = min(len(source), len(target))
+            longer = max(len(source), len(target))
             if 2 * shorter <= longer or (shorter < SHORTEST_COGNATE and shorter != longer):
                 continue
             unmatched = every

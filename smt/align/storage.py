@@ -19,6 +19,8 @@ LARGE_ARRAYS = 8  # how many arrays as long as the table are in use at once, at 
 
 @dataclass(frozen=True)
 class Storage:
+    """Makes training's large arrays: in memory where they fit, and else in files."""
+
     workers: Workers
     folder: Path | None = None  # without one, everything stays in memory
 
@@ -30,7 +32,9 @@ class Storage:
 
     def join(self, parts: Iterable[Array], dtype: DTypeLike) -> Array:
         """One array: in memory if it fits its share, or else mapped from a nameless file."""
-        parts, held, size = iter(parts), [np.empty(0, dtype)], 0
+        parts = iter(parts)
+        held = [np.empty(0, dtype)]
+        size = 0
         for part in parts:
             held.append(part)
             size += part.nbytes
@@ -55,6 +59,7 @@ class Storage:
 
 
 def _as_files(value: Any, path: Path) -> Any:
+    """Save each array of some nested named tuples, and put its file's path in its place."""
     if isinstance(value, tuple):
         parts = (_as_files(part, Path(f"{path}-{number}")) for number, part in enumerate(value))
         return type(value)(*parts)
@@ -65,6 +70,7 @@ def _as_files(value: Any, path: Path) -> Any:
 
 
 def fetch(value: Any) -> Any:
+    """What was given to `Storage.shared`, with any files mapped back into arrays."""
     if isinstance(value, tuple):
         return type(value)(*map(fetch, value))
     return np.asarray(np.load(value, mmap_mode="c")) if isinstance(value, Path) else value

@@ -22,6 +22,8 @@ ROOM = 3  # entries for each pair: most look-ups miss, and a miss ends at an emp
 
 
 class TranslationTable(NamedTuple):
+    """For each source word, a row of entries that is hashed by target word."""
+
     starts: Array  # int64: (source words + 1,)
     entries: Array  # ENTRY
 
@@ -45,20 +47,26 @@ class ShardSide(NamedTuple):
 
 
 def build_table(blocks: Iterable[Numerators], words: int, storage: Storage) -> TranslationTable:
-    """A pair's slot is its place among all the pairs of the blocks, kept or not."""
+    """Hash the kept word pairs of the blocks, which cover `words` source words in order.
+
+    A pair's slot is its place among all the pairs of the blocks, kept or not.
+    """
     sizes = np.zeros(words, np.int64)
 
     def hashed() -> Iterator[Array]:
-        word = slot = 0
+        first_word = 0
+        first_slot = 0
         for block in blocks:
-            if slot + len(block.kept) >= 2**32 - 1:
+            if first_slot + len(block.kept) >= 2**32 - 1:
                 raise SmtError("the corpus has over 2^32 distinct word pairs. Align it in parts.")
-            own_sizes = sizes[word : word + len(block.pairs)]
-            own_sizes[:] = ROOM * np.diff(offsets_of(block.kept)[block.pairs.offsets]) + 1
-            part = TranslationTable(offsets_of(own_sizes), np.zeros(own_sizes.sum(), ENTRY))
+            kept_per_word = np.diff(offsets_of(block.kept)[block.pairs.offsets])
+            row_sizes = ROOM * kept_per_word + 1
+            sizes[first_word : first_word + len(block.pairs)] = row_sizes
+            part = TranslationTable(offsets_of(row_sizes), np.zeros(row_sizes.sum(), ENTRY))
             rows = (block.pairs.values, block.pairs.offsets, block.kept)
-            _insert(part, rows, block.forward, block.reverse, slot)
-            word, slot = word + len(block.pairs), slot + len(block.kept)
+            _insert(part, rows, block.forward, block.reverse, first_slot)
+            first_word += len(block.pairs)
+            first_slot += len(block.kept)
             yield part.entries
 
     entries = storage.join(hashed(), ENTRY)
@@ -77,39 +85,43 @@ def _insert(
     rows: tuple[Array, Array, Array],
     forward: Array,
     reverse: Array,
-    first: int,
+    first_slot: int,
 ) -> None:
+    """Enter the kept pairs of one block in its empty table."""
     targets, offsets, kept = rows
     for word in range(len(offsets) - 1):
         row = table.entries[table.starts[word] : table.starts[word + 1]]
         for slot in range(offsets[word], offsets[word + 1]):
             if kept[slot]:
                 entry = row[_find(row, targets[slot])]
-                entry.target, entry.slot = targets[slot] + 1, first + slot + 1
-                entry.forward, entry.reverse = forward[slot], reverse[slot]
+                entry.target = targets[slot] + 1
+                entry.slot = first_slot + slot + 1
+                entry.forward = forward[slot]
+                entry.reverse = reverse[slot]
 
 
 def look_up(
     table: TranslationTable,
     source: ShardSide,
     target: ShardSide,
-    own: Array,
+    own_counts: Array,
     forward: Grid,
     reverse: Grid,
 ) -> Array:
-    """Fill both grids with translation probabilities, leaving each pair's `own` counts out.
+    """Fill both grids with translation probabilities, leaving each sentence pair's own counts out.
 
     Returns the slot plus one, or 0, of each cell of the reverse grid.
     """
     slots = np.empty(len(reverse.cells), np.uint32)
     firsts = np.empty((2, LONGEST_SENTENCE), np.uint32)
     scales = np.empty(LONGEST_SENTENCE, np.float32)
-    _look_up(table, source, target, own, forward, reverse.cells, slots, firsts, scales)
+    _look_up(table, source, target, own_counts, forward, reverse.cells, slots, firsts, scales)
     return slots
 
 
 @lean_kernel
 def _first_occurrences(words: Array, firsts: Array) -> None:
+    """For each position, the first at which the sentence has the same word."""
     for position in range(len(words)):
         first = 0
         while words[first] != words[position]:
@@ -122,27 +134,37 @@ def _look_up(
     table: TranslationTable,
     source: ShardSide,
     target: ShardSide,
-    own: Array,
+    own_counts: Array,
     grid: Grid,
     reverse_cells: Array,
     all_slots: Array,
     firsts: Array,
     scales: Array,
 ) -> None:
-    """A word that repeats is looked up, and loses its own counts, at its first position only."""
-    first_source, first_target = firsts[0], firsts[1]
-    taken = 0
+    """The work of `look_up`, with `i` for a source position and `j` for a target position.
+
+    A word that repeats is looked up, and loses its own counts, at its first position only.
+    Unsigned indices spare Numba its test for negative ones.
+    """
+    first_source = firsts[0]
+    first_target = firsts[1]
+    taken = 0  # of `own_counts`, which are in the order of their cells
     for pair in range(len(grid.starts) - 1):
-        start, stop = grid.starts[pair], grid.starts[pair + 1]
+        start = grid.starts[pair]
+        stop = grid.starts[pair + 1]
         sources = source.words[grid.given[pair] : grid.given[pair + 1]]
         targets = target.words[grid.emitted[pair] : grid.emitted[pair + 1]]
         source_totals = source.totals[grid.given[pair] :]
         target_totals = target.totals[grid.emitted[pair] :]
-        forward, reverse, slots = grid.cells[start:], reverse_cells[start:], all_slots[start:]
-        height, width = len(sources), len(targets)
+        forward = grid.cells[start:]
+        reverse = reverse_cells[start:]
+        slots = all_slots[start:]
+        height = len(sources)
+        width = len(targets)
         _first_occurrences(sources, first_source)
         _first_occurrences(targets, first_target)
 
+        # Fetch the numerators. All are asked for first, so that the waits for memory overlap.
         for i in range(height):
             if first_source[i] == i:
                 row = table.entries[table.starts[sources[i]] : table.starts[sources[i] + 1]]
@@ -157,15 +179,19 @@ def _look_up(
                     reverse[np.uint64(i * width + j)] = entry.reverse
                     slots[np.uint64(i * width + j)] = entry.slot
 
-        while taken < len(own) and own[taken].cell < stop:
-            i, j = divmod(own[taken].cell - start, width)
-            i, j, count = first_source[i], first_target[j], own[taken].count / OWN_UNIT
+        # Leave out what this sentence pair added to the counts.
+        while taken < len(own_counts) and own_counts[taken].cell < stop:
+            i, j = divmod(own_counts[taken].cell - start, width)
+            i = first_source[i]
+            j = first_target[j]
+            count = own_counts[taken].count / OWN_UNIT
             forward[j * height + i] -= count
             reverse[i * width + j] -= count
             source_totals[i] -= count
             target_totals[j] -= count
             taken += 1
 
+        # Make probabilities, and copy to the positions of repeated words.
         _divide(forward, source, source_totals, first_source[:height], first_target[:width], scales)
         _divide(reverse, target, target_totals, first_target[:width], first_source[:height], scales)
         for i in range(height):
@@ -178,14 +204,20 @@ def _look_up(
 def _divide(
     cells: Array, side: ShardSide, totals: Array, columns: Array, rows: Array, scales: Array
 ) -> None:
-    """Numerators become probabilities; a repeated word copies from its first position."""
-    width, floor = len(columns), np.float32(side.floor)
+    """Turn one sentence pair's numerators into probabilities.
+
+    `columns` and `rows` hold each word's first position, which a repeated word copies from.
+    """
+    width = len(columns)
+    floor = np.float32(side.floor)
     for column in range(width):
         totals[column] = max(totals[columns[column]], 0)
         scales[column] = 1 / (totals[column] + side.prior)
     for row in range(len(rows)):
-        here, first = cells[row * width :], cells[rows[row] * width :]
+        here = cells[row * width :]
+        first = cells[rows[row] * width :]
         if rows[row] == row:
+            # From the right, so that a first position still holds its numerator when it is read.
             for column in range(width - 1, -1, -1):
                 numerator = max(here[columns[column]], np.float32(0))
                 here[np.uint64(column)] = (numerator + floor) * scales[np.uint64(column)]

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 SentencePairs = Iterable[tuple[str, str]]
-BATCH_PAIRS = 5_000
+BATCH_PAIRS = 5_000  # sentence pairs that are read, or aligned, at once
 
 
 @contextmanager
@@ -39,6 +39,7 @@ def train_on_text(
     workers: Workers,
     refine: RefineOptions | None = None,
 ) -> Iterator[Trained]:
+    """Train an aligner on tokenized pairs. What it yields is valid only inside the `with`."""
     vocabularies = Vocabulary(), Vocabulary()
     with workers.scratch() as folder:
         paths = folder / "source", folder / "target"
@@ -70,7 +71,7 @@ def align_text(
     threshold: float | None,
     workers: Workers,
 ) -> Iterator[ScoredLinks]:
-    """Batch by batch. A pair's result does not depend on the others in its batch."""
+    """Align new text, batch by batch. A pair's result does not depend on the others."""
     check_request([method], threshold)
     learned, _, refiner = aligner
 
@@ -79,66 +80,85 @@ def align_text(
         if refiner:
             linkers = (refiner.linker(shard) for shard, _ in new.scored_shards())
         else:
-            linkers = (Linker(posteriors(new.tables, new.text.slice(r))) for r in new.text.shards())
+            texts = (new.text.slice(rows) for rows in new.text.shards())
+            linkers = (Linker(posteriors(new.tables, text)) for text in texts)
         return [linker.scored(method, threshold) for linker in linkers]
 
-    return (shard for shards in workers.local().map(align, _batches(pairs)) for shard in shards)
+    by_batch = workers.local().map(align, _batches(pairs))
+    return (shard for shards in by_batch for shard in shards)
 
 
 def with_refinement(
     aligner: Saved, options: RefineOptions, pairs: SentencePairs
 ) -> tuple[Saved, dict[str, float], SentencePairs]:
-    """Also returns the error rates on held-out gold, and the pairs, from their start again."""
+    """Give a saved aligner the refinement that is asked for, and teach it any gold links.
+
+    Also returns the error rates on held-out gold, and the pairs, from their start again.
+    """
     if not options:
-        return aligner._replace(refiner=None) if options.method else aligner, {}, pairs
+        if options.method == "none":
+            aligner = aligner._replace(refiner=None)
+        return aligner, {}, pairs
     if not aligner.refiner:
         raise UsageError(
             "the aligner was trained without refinement, and lacks the word statistics for it. "
             "Train it again with crf or network."
         )
-    refiner, rates = options.refiner(aligner.refiner.habits, aligner.refiner), dict[str, float]()
+    refiner = options.refiner(aligner.refiner.habits, aligner.refiner)
+    rates: dict[str, float] = {}
     if gold := options.gold:
         from smt.align.refine.fitting import teach
 
-        linked, pairs = gold.linked(), iter(pairs)
-        first = [*chain(*_batches(islice(pairs, max(linked) + 1)))]
-        new, pairs = _NewText(aligner.parameters, first or [("", "")]), chain(first, pairs)
-        gold.check_fit(*(side.lengths()[: len(first)] for side in new.cased))
-        parts = (refiner.examples(shard, rows, linked) for shard, rows in new.scored_shards())
-        refiner, rates = teach(refiner, [*chain(*parts)])
+        gold_links = gold.linked()
+        # The gold is of the first pairs. The input may be a pipe, so they are read and put back.
+        pairs = iter(pairs)
+        first_pairs = list(chain(*_batches(islice(pairs, max(gold_links) + 1))))
+        pairs = chain(first_pairs, pairs)
+        new = _NewText(aligner.parameters, first_pairs or [("", "")])
+        gold.check_fit(*(side.lengths()[: len(first_pairs)] for side in new.cased))
+        examples = []
+        for shard, rows in new.scored_shards():
+            examples.extend(refiner.examples(shard, rows, gold_links))
+        refiner, rates = teach(refiner, examples)
     return aligner._replace(refiner=refiner), rates, pairs
 
 
 class _NewText:
+    """A batch of pairs, with word ids of its own and a translation table for just its words."""
+
     def __init__(self, learned: Parameters, batch: list[tuple[str, str]]) -> None:
-        vocabularies, storage = (Vocabulary(), Vocabulary()), Storage(Workers(threads=1))
-        self._learned, self.cased = learned, _encode(batch, vocabularies)
+        self._learned = learned
+        vocabularies = Vocabulary(), Vocabulary()
+        self.cased = _encode(batch, vocabularies)
         self._words = vocabularies[0].words, vocabularies[1].words
-        (source_forms, source_ids), (target_forms, target_ids) = (
-            number_words(words, learned.keep_case, learned.tagged) for words in self._words
-        )
-        self.text = text = renumber(self.cased, source_ids, target_ids, None)
-        met = [b for _, b, _ in cooccurrences(text, len(source_forms), len(target_forms), storage)]
+        source_forms, source_ids = number_words(self._words[0], learned.keep_case, learned.tagged)
+        target_forms, target_ids = number_words(self._words[1], learned.keep_case, learned.tagged)
+        self.text = renumber(self.cased, source_ids, target_ids, folder=None)
+
+        storage = Storage(Workers(threads=1))
+        met = cooccurrences(self.text, len(source_forms), len(target_forms), storage)
+        blocks = [block for _, block, _ in met]
         word_pairs = Ragged(
-            np.concatenate([np.empty(0, np.int32), *(block.values for block in met)]),
-            offsets_of(np.concatenate([np.empty(0, np.int64), *map(Ragged.lengths, met)])),
+            np.concatenate([np.empty(0, np.int32), *(block.values for block in blocks)]),
+            offsets_of(np.concatenate([np.empty(0, np.int64), *map(Ragged.lengths, blocks)])),
         )
-        views = learned.source.view(source_forms), learned.target.view(target_forms)
-        self.tables = make_tables(learned, word_pairs, *views, storage)
+        source = learned.source.view(source_forms)
+        target = learned.target.view(target_forms)
+        self.tables = make_tables(learned, word_pairs, source, target, storage)
 
     def scored_shards(self) -> Iterator[tuple["ScoredShard", range]]:
+        """Each shard as a refiner takes it, with its rows."""
         from smt.align.refine.shard import ScoredShard
         from smt.align.refine.words import describe_text
 
         words = describe_text(self._words, self._learned)
         for rows in self.text.shards():
-            yield (
-                ScoredShard(self.tables, self.text.slice(rows), self.cased.slice(rows), words),
-                rows,
-            )
+            shard = ScoredShard(self.tables, self.text.slice(rows), self.cased.slice(rows), words)
+            yield shard, rows
 
 
 def _batches(pairs: SentencePairs) -> Iterator[list[tuple[str, str]]]:
+    """The pairs in batches, each checked to be two strings."""
     for batch in batches(pairs, BATCH_PAIRS):
         for pair in batch:
             is_pair = isinstance(pair, tuple | list) and len(pair) == 2
@@ -150,9 +170,12 @@ def _batches(pairs: SentencePairs) -> Iterator[list[tuple[str, str]]]:
 
 
 def _encode(batch: list[tuple[str, str]], vocabularies: tuple[Vocabulary, Vocabulary]) -> Bitext:
+    """The pairs as word ids. New words are added to the vocabularies."""
+
     def side(lines: Iterable[str], vocabulary: Vocabulary) -> Ragged:
         # A segment of a translation memory may span lines.
         sentences = (split_tokens(line.replace("\n", " ")) for line in lines)
         return Ragged.from_rows([*map(vocabulary.add, words)] for words in sentences)
 
-    return Bitext(*map(side, zip(*batch, strict=True), vocabularies))
+    sources, targets = zip(*batch, strict=True)
+    return Bitext(side(sources, vocabularies[0]), side(targets, vocabularies[1]))

@@ -30,10 +30,11 @@ from smt.align.words import TrainingWords
 from smt.core.arrays import Array, Ragged
 
 UNIT = 2**28  # of fixed-point counts: an int64 holds 2^35 links
-ITERATIONS = 5
+ITERATIONS = 5  # of each model, unless the user gives another number
 
 
 def train_textbook(training: EmRun, model: str, iterations: tuple[int, int]) -> Parameters:
+    """Run EM for Model 1 and then, if `model` is Model 2, for that."""
     learned = _uniform(training)
     for iteration in range(1, iterations[0] + 1):
         learned = _iterate(training, learned, iteration)
@@ -47,7 +48,8 @@ def train_textbook(training: EmRun, model: str, iterations: tuple[int, int]) -> 
 
 def _uniform(training: EmRun) -> Parameters:
     """t(target | source) = 1 / the number of words that the source word meets."""
-    source, target = training.source, training.target
+    source = training.source
+    target = training.target
     met = cooccurrences(training.text, len(source), len(target), training.storage)
     pairs = Ragged.write(training.folder / "pairs", (block for _, block, _ in met))
     ones = training.storage.zeros(len(pairs.values), np.float32)
@@ -55,16 +57,29 @@ def _uniform(training: EmRun) -> Parameters:
     forward = Direction(ones, (target.frequencies > 0).astype(np.float32), NO_POSITIONS)
     reverse = Direction(ones, (source.frequencies > 0).astype(np.float32), NO_POSITIONS)
     return Parameters(
-        "ibm1", training.keep_case, source, target, pairs, forward, reverse, NO_SHAPES
+        model="ibm1",
+        keep_case=training.keep_case,
+        source=source,
+        target=target,
+        pairs=pairs,
+        forward=forward,
+        reverse=reverse,
+        shapes=NO_SHAPES,
     )
 
 
 def _iterate(training: EmRun, learned: Parameters, iteration: int) -> Parameters:
-    def zeros(emitted: TrainingWords, forward: bool) -> Direction:
-        sizes = len(learned.pairs.values), len(emitted), block_offsets(learned.shapes, forward)[-1]
-        return Direction(*(training.storage.zeros(size, np.int64) for size in sizes))
+    """One iteration of EM: sum the shards' expected counts, and make the next model of them."""
 
-    sums = zeros(learned.target, True), zeros(learned.source, False)
+    def zeros(emitted: TrainingWords, forward: bool) -> Direction:
+        q_size = block_offsets(learned.shapes, forward)[-1]
+        return Direction(
+            counts=training.storage.zeros(len(learned.pairs.values), np.int64),
+            null=training.storage.zeros(len(emitted), np.int64),
+            positions=training.storage.zeros(q_size, np.int64),
+        )
+
+    sums = zeros(learned.target, forward=True), zeros(learned.source, forward=False)
     log_likelihoods = np.zeros(2)
     for expected in training.map(_expect, learned, f"{learned.model} {iteration}"):
         for direction, (counts, log_likelihood) in enumerate(expected):
@@ -74,15 +89,16 @@ def _iterate(training: EmRun, learned: Parameters, iteration: int) -> Parameters
     training.record(learned.model, iteration, log_likelihoods)
     return replace(
         learned,
-        forward=_maximize(training, sums[0], learned.shapes, True),
-        reverse=_maximize(training, sums[1], learned.shapes, False),
+        forward=_maximize(training, sums[0], learned.shapes, forward=True),
+        reverse=_maximize(training, sums[1], learned.shapes, forward=False),
     )
 
 
 def _expect(tables: ScoringTables, shard: BitextShard) -> list[tuple[list[Counts], float]]:
     """For each direction: the expected counts, ordered as in `Direction`, and the likelihood."""
     forward, reverse, slots = emissions(tables, shard.text)  # each cell holds t(e | f)
-    word_pairs, expected = slots - np.uint32(1), []
+    word_pairs = slots - np.uint32(1)
+    expected = []
     for grid, given, emitted in (
         (forward, tables.source, shard.text.target),
         (reverse, tables.target, shard.text.source),
@@ -99,7 +115,10 @@ def _expect(tables: ScoringTables, shard: BitextShard) -> list[tuple[list[Counts
 
 
 def _maximize(training: EmRun, sums: Direction, shapes: Array, forward: bool) -> Direction:
-    """t is kept as its counts, and divided by the given word's total when it is looked up."""
+    """The M-step for one direction.
+
+    t is kept as its counts, and divided by the given word's total when it is looked up.
+    """
     q = training.storage.zeros(len(sums.positions), np.float32)
     estimate_q(sums.positions, shapes, forward, q)
     return Direction(training.as_floats(sums.counts, UNIT), training.as_floats(sums.null, UNIT), q)

@@ -39,6 +39,8 @@ MOST_WORDS = 2**35  # on one side, for fixed-point counts to fit
 
 @dataclass(frozen=True)
 class AlignOptions:
+    """Which model to train, for how long, and how to read the words."""
+
     model: str = "hmm"
     # For each stage, or for the first and the second: ibm2 follows ibm1, and hmm follows diagonal.
     iterations: int | tuple[int, int] | None = None
@@ -52,13 +54,17 @@ class AlignOptions:
             raise UsageError(f"iterations is {self.iterations}. Give a whole number from 1.")
 
     def stages(self, default: int) -> tuple[int, int]:
+        """The iterations of the first model and of the second."""
         asked = default if self.iterations is None else self.iterations
         return asked if isinstance(asked, tuple) else (asked, asked)
 
 
 @dataclass(frozen=True)
 class RefineOptions:
-    """Gold links or an encoder ask for the network, unless the method is given."""
+    """How to refine the links. It is false if no refinement is asked for.
+
+    Gold links or an encoder ask for the network, unless the method is given.
+    """
 
     method: str | None = None
     encoder: str | None = None
@@ -87,7 +93,7 @@ class RefineOptions:
         return self.method != "none" and bool(self.method or self.encoder or self.gold)
 
     def refiner(self, habits: list["Habits"], saved: "Refiner | None" = None) -> "Refiner":
-        """With the shipped weights, where a `saved` refiner has none for the purpose."""
+        """Make the refiner, with the shipped weights where a `saved` one has none that serve."""
         from smt.align.refine.refiner import Refiner, shipped_weights
 
         method = self.method or (saved.method if saved else "network")
@@ -95,7 +101,8 @@ class RefineOptions:
         kept = saved.weights if saved and saved.method == method else {}
         encoder = None if encoder == "none" else encoder
         weights = {
-            kind: kept.get(kind, own) for kind, own in shipped_weights(method, encoder).items()
+            kind: kept.get(kind, shipped)
+            for kind, shipped in shipped_weights(method, encoder).items()
         }
         if saved and not self.gold and weights.keys() - kept.keys() and saved.is_taught:
             log.warning(
@@ -129,12 +136,13 @@ class Trained:
         self._cleanup.close()
 
     def revisit(self) -> "Revisit":
+        """A way to go over the training text again, scored as a refiner takes it."""
         from smt.align.refine.training import Revisit
 
         return Revisit(self._training, self.parameters, self._cased, self._words)
 
     def refine(self, options: RefineOptions) -> None:
-        """From now on, links are refined."""
+        """Make a refiner and teach it any gold links. From now on, links are refined."""
         from smt.align.refine.fitting import teach
 
         if self.parameters.model != "hmm" and not options.gold:
@@ -151,10 +159,12 @@ class Trained:
         return self._draw(partial(_links, methods, threshold))
 
     def scored(self, method: str, threshold: float | None = None) -> Iterator[ScoredLinks]:
+        """Shard by shard, the links with their probabilities."""
         check_request([method], threshold)
         return self._draw(partial(Linker.scored, method=method, threshold=threshold))
 
     def _draw(self, function: Callable[[Linker], Result]) -> Iterator[Result]:
+        """Apply a function to each shard's linker, in order."""
         if refiner := self.refiner:
             return self.revisit().map(lambda shard, _: function(refiner.linker(shard)), "links")
         return self._training.map(partial(_with_linker, function), self.parameters, "links")
@@ -163,12 +173,14 @@ class Trained:
         """For each cased source word, its likeliest translation's commonest casing, or -1."""
         source_forms, target_forms = self._forms
         frequencies = totals(self._cased.target.values, len(target_forms))
-        order = np.argsort(-frequencies, kind="stable")
-        commonest = order[np.unique(target_forms[order], return_index=True)[1]]
+        by_frequency = np.argsort(-frequencies, kind="stable")
+        _, first_of_form = np.unique(target_forms[by_frequency], return_index=True)
+        commonest_casing = by_frequency[first_of_form]
         best = np.full(len(self.parameters.source), -1, np.int32)
         for word in range(len(best)):
-            if len(translations := self.parameters.translations(word)[0]):
-                best[word] = commonest[translations[0]]
+            translations, _ = self.parameters.translations(word)
+            if len(translations):
+                best[word] = commonest_casing[translations[0]]
         return best[source_forms]
 
 
@@ -179,7 +191,7 @@ def _links(methods: list[str], threshold: float | None, linker: Linker) -> list[
 def _with_linker(
     function: Callable[[Linker], Result], tables: ScoringTables, shard: BitextShard
 ) -> Result:
-    return function(Linker(posteriors(tables, shard.text, shard.own)))
+    return function(Linker(posteriors(tables, shard.text, shard.own_counts)))
 
 
 def train_aligner(
@@ -190,6 +202,7 @@ def train_aligner(
     options: AlignOptions,
     workers: Workers,
 ) -> Trained:
+    """Train both directions on a text of word ids. Use the result in a `with` block."""
     if max(len(source.values), len(target.values)) >= MOST_WORDS:
         raise SmtError("the aligner takes fewer than 2^35 words a side. Split the corpus.")
     if not workers.remote:
@@ -202,25 +215,26 @@ def train_aligner(
         cased = Bitext(source, target)
         text = renumber(cased, source_ids, target_ids, folder)
         training = EmRun(
-            text,
-            TrainingWords(source_forms, totals(text.source.values, len(source_forms))),
-            TrainingWords(target_forms, totals(text.target.values, len(target_forms))),
-            options.keep_case,
-            Storage(workers, folder),
-            folder,
+            text=text,
+            source=TrainingWords(source_forms, totals(text.source.values, len(source_forms))),
+            target=TrainingWords(target_forms, totals(text.target.values, len(target_forms))),
+            keep_case=options.keep_case,
+            storage=Storage(workers, folder),
+            folder=folder,
         )
         if options.model in TEXTBOOK_MODELS:
-            train, iterations = textbook.train_textbook, textbook.ITERATIONS
+            train = textbook.train_textbook
+            iterations = textbook.ITERATIONS
         else:
             train = agreement.train_in_agreement
             iterations = agreement.usual_iterations(len(source.values))
         learned = train(training, options.model, options.stages(iterations))
         return Trained(
-            replace(learned, tagged=options.tagged),
-            training.log_likelihoods,
-            training,
-            cased,
-            (source_words, target_words),
-            (source_ids, target_ids),
-            cleanup.pop_all(),
+            parameters=replace(learned, tagged=options.tagged),
+            log_likelihoods=training.log_likelihoods,
+            _training=training,
+            _cased=cased,
+            _words=(source_words, target_words),
+            _forms=(source_ids, target_ids),
+            _cleanup=cleanup.pop_all(),
         )

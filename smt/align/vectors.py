@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 from smt.core.arrays import Array
 from smt.core.kernels import inline_kernel
 
-LANES = 32
+LANES = 32  # columns that are multiplied at once
 
 
 def padded(columns: int) -> int:
@@ -41,7 +41,8 @@ def _multiply_lanes(_context: Any, vector: Any, matrix: Any, length: Any, result
     """`LANES` columns, summed in registers. Arrays come as (address, bytes from row to row)."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        lanes, lane = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
+        lanes = ir.VectorType(ir.FloatType(), LANES)
+        lane = ir.IntType(32)
 
         def load(array: Any, row: Any, kind: Any) -> Any:
             start, stride = cgutils.unpack_tuple(builder, array, 2)

@@ -4,7 +4,8 @@ import numpy as np
 
 from smt.core.arrays import Array, Ragged, owners_of
 
-USUAL_LIMIT, WIDEST_LIMIT = 6, 16  # beyond that, search errors outweigh the freedom
+USUAL_LIMIT = 6  # Moses' default
+WIDEST_LIMIT = 16  # beyond that, search errors outweigh the freedom
 _SAMPLE_PAIRS = 20_000
 
 
@@ -16,7 +17,7 @@ def displacements(links: Ragged) -> Array:
 
 
 def distortion_limit(links: Ragged) -> int:
-    """Wide enough for nine words in ten.
+    """A distortion limit that is wide enough for nine words in ten.
 
     Swapping two blocks moves each by the other's length, and needs a limit of their sum. We take
     the other block to be half as long.

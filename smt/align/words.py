@@ -10,7 +10,7 @@ import numpy as np
 from smt.align.spelling import spell
 from smt.core.arrays import Array, Ragged, offsets_of
 
-STEM_LENGTHS = (3, 5)
+STEM_LENGTHS = (3, 5)  # a stem is this many of a word's first letters
 FREQUENT_WORDS = 100  # how many words have jump probabilities of their own
 
 # Accents and the optional vowel points of Hebrew and Arabic. Other scripts' marks are letters.
@@ -18,17 +18,22 @@ _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u0652]")
 
 
 def plain(word: str) -> str:
+    """The word in lower case and without accents."""
     return _ACCENTS.sub("", unicodedata.normalize("NFD", word.lower()))
 
 
 def form_of(word: str, keep_case: bool) -> str:
+    """The form by which the aligner knows a word."""
     return unicodedata.normalize("NFC", word if keep_case else word.lower())
 
 
 def split_tag(token: str, tagged: bool) -> tuple[str, str]:
     """The word and the tag of `maison|NOUN`."""
-    word, _, tag = token.rpartition("|") if tagged else ("", "", "")
-    return (word, tag) if word and tag else (token, "")
+    if tagged:
+        word, _, tag = token.rpartition("|")
+        if word and tag:
+            return word, tag
+    return token, ""
 
 
 def number_words(
@@ -49,9 +54,11 @@ class WordGroups(NamedTuple):
     bounds: Array  # int64: (groups + 2,)
 
     def find(self, keys: list[str]) -> Array:
+        """Each key's group. A key that training never saw gets the last, empty one."""
         return np.array([self.ids.get(key, len(self.ids)) for key in keys], np.int32)
 
     def sums(self, values: Array) -> Array:
+        """For each group, the sum of its words' values."""
         return np.bincount(self.of_word, values, len(self.ids) + 1).astype(np.float32)
 
 
@@ -62,15 +69,20 @@ def _group(keys: list[str]) -> WordGroups:
 
 
 def _keys(words: list[str]) -> list[list[str]]:
-    forms = [*map(plain, words)]
-    return [words, *([form[:length] for form in forms] for length in STEM_LENGTHS)]
+    """What the words are grouped by at each level: themselves, and then their stems."""
+    plain_words = [plain(word) for word in words]
+    keys = [words]
+    for length in STEM_LENGTHS:
+        keys.append([word[:length] for word in plain_words])
+    return keys
 
 
 class TrainingWords:
     """The words of one side of the training text, as `number_words` orders them."""
 
     def __init__(self, forms: list[str], frequencies: Array) -> None:
-        self.forms, self.frequencies = forms, frequencies
+        self.forms = forms
+        self.frequencies = frequencies
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -78,7 +90,7 @@ class TrainingWords:
     @cached_property
     def levels(self) -> list[WordGroups]:
         """The words one by one, then grouped by each length of stem."""
-        return [*map(_group, _keys(self.forms))]
+        return [_group(keys) for keys in _keys(self.forms)]
 
     @cached_property
     def classes(self) -> Array:

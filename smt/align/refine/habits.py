@@ -12,15 +12,17 @@ from smt.core.arrays import Array, Ragged
 from smt.core.workers import Workers, shards
 from smt.lm.classes import cluster_words
 
-OBSERVED = 11  # values of one occurrence
-CLASSES = 16
-FREQUENCY = 0  # among the traits
+OBSERVED = 11  # the values that `observe` gives for one occurrence
+CLASSES = 16  # word classes, which stand in for parts of speech
+FREQUENCY = 0  # the column of `traits` that says how common a word is
 _IMAGINED = 2  # occurrences of an average word, which smooth a rare word's means
-_MOST_BIGRAMS = 2**22
+_MOST_BIGRAMS = 2**22  # slots in the table of bigram counts: 16 MB
+_LINKED = 0.2  # a token counts as linked if its best link is likelier
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # 2^64 / phi, for multiplicative hashing
 
 
 class Habits(NamedTuple):
-    """Of one side's training words. A last entry stands for all new words."""
+    """Statistics of one side's training words. A last entry stands for all new words."""
 
     frequencies: Array
     sums: Array  # float32: (words + 1, OBSERVED); the last row is the mean of all occurrences
@@ -29,61 +31,73 @@ class Habits(NamedTuple):
 
 
 def _neighbours(values: Array, offsets: Array, edge: float) -> tuple[Array, Array]:
-    """The value of the token before each, and of the token after."""
-    before, after = np.roll(values, 1), np.roll(values, -1)
-    filled = np.diff(offsets) > 0
-    before[offsets[:-1][filled]] = after[offsets[1:][filled] - 1] = edge
+    """The value of the token before each, and of the token after; `edge` where a sentence ends."""
+    before = np.roll(values, 1)
+    after = np.roll(values, -1)
+    nonempty = np.diff(offsets) > 0
+    before[offsets[:-1][nonempty]] = edge
+    after[offsets[1:][nonempty] - 1] = edge
     return before, after
 
 
-def _bigram_slots(words: Ragged, size: int) -> list[Array]:
-    own = words.values.astype(np.int64)
-    before, after = _neighbours(own, words.offsets, -1)
-    keys = (((a + 1) << 31 | b + 1).astype(np.uint64) for a, b in ((before, own), (own, after)))
-    return [
-        ((key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33)).astype(np.int64) % size
-        for key in keys
-    ]
+def _bigram_slots(text: Ragged, size: int) -> tuple[Array, Array]:
+    """For each token, the slot of the bigram that it ends, and of the one that it begins."""
+
+    def slots(first: Array, second: Array) -> Array:
+        keys = ((first + 1) << 31 | (second + 1)).astype(np.uint64)
+        hashes = (keys * _GOLDEN_RATIO) >> np.uint64(33)
+        return hashes.astype(np.int64) % size
+
+    words = text.values.astype(np.int64)
+    before, after = _neighbours(words, text.offsets, edge=-1)
+    return slots(before, words), slots(words, after)
 
 
 def first_habits(text: Ragged, frequencies: Array, workers: Workers) -> Habits:
-    """All that needs no links."""
+    """Count the bigrams and cluster the words. The sums need links, and are left at zero."""
     bigrams = np.zeros(min(2 * len(text.values) + 1, _MOST_BIGRAMS), np.float32)
     for rows in shards(len(text), 10_000):
         part = text.slice(rows)
         before, after = _bigram_slots(part, len(bigrams))
-        ends = part.offsets[1:][part.lengths() > 0] - 1
-        np.add.at(bigrams, np.append(before, after[ends]), np.float32(1))
+        last_tokens = part.offsets[1:][part.lengths() > 0] - 1
+        np.add.at(bigrams, np.append(before, after[last_tokens]), np.float32(1))
     classes = cluster_words(text, len(frequencies) + 1, CLASSES, workers)
     sums = np.zeros((len(classes), OBSERVED), np.float32)
     return Habits(np.append(frequencies, 0), sums, bigrams, classes)
 
 
 def with_sums(habits: list[Habits], seen: Iterable[list[tuple[Array, Array]]]) -> list[Habits]:
-    """`seen` has, for each shard and side, its tokens' words and what was observed of them."""
-    totals = [np.zeros(own.sums.shape[::-1]) for own in habits]
-    for sides in seen:
-        for sums, (words, observed) in zip(totals, sides, strict=True):
+    """Complete both sides' habits, by summing the observations of each word.
+
+    `seen` has, for each shard and side, its tokens' words and what was observed of them.
+    """
+    totals = [np.zeros((OBSERVED, len(side.sums))) for side in habits]
+    for shard_sides in seen:
+        for sums, (words, observed) in zip(totals, shard_sides, strict=True):
             for row, values in zip(sums, observed.T.astype(np.float64), strict=True):
                 np.add.at(row, words, values)
-    for sums, own in zip(totals, habits, strict=True):
-        sums[:, -1] = sums.sum(axis=1) / max(own.frequencies.sum(), 1)
-    return [
-        own._replace(sums=sums.T.astype(np.float32, "C"))
-        for own, sums in zip(habits, totals, strict=True)
-    ]
+    completed = []
+    for side, sums in zip(habits, totals, strict=True):
+        sums[:, -1] = sums.sum(axis=1) / max(side.frequencies.sum(), 1)
+        completed.append(side._replace(sums=sums.T.astype(np.float32, "C")))
+    return completed
 
 
 def known_words(shard: ScoredShard, side: int) -> Array:
+    """Each token's word id in training, or one past the last. Side 0 is the source."""
     return shard.words[side].known[shard.written[side].values]
 
 
 def _counts(shard: ScoredShard, side: int, habits: Habits) -> tuple[Array, list[Array]]:
-    """Of each token's word and of its two bigrams, this occurrence included."""
-    known, is_new = known_words(shard, side), shard.own is None
-    slots = _bigram_slots(Ragged(known, shard.text[side].offsets), len(habits.bigrams))
-    counts = habits.frequencies[known] + is_new
-    return counts, [np.clip(habits.bigrams[own] + is_new, 1, counts) for own in slots]
+    """The counts of each token's word and of its two bigrams, this occurrence included."""
+    words = known_words(shard, side)
+    uncounted = 1 if shard.is_new_text else 0
+    word_counts = habits.frequencies[words] + uncounted
+    bigram_counts = []
+    for slots in _bigram_slots(Ragged(words, shard.text[side].offsets), len(habits.bigrams)):
+        # Bigrams may share a slot, but none is commoner than its word.
+        bigram_counts.append(np.clip(habits.bigrams[slots] + uncounted, 1, word_counts))
+    return word_counts, bigram_counts
 
 
 def _commonness(counts: Array, habits: Habits) -> Array:
@@ -91,44 +105,72 @@ def _commonness(counts: Array, habits: Habits) -> Array:
     return np.log(counts) / np.log(habits.frequencies.sum() / 20 + 2)
 
 
+def _shares_partner(shard: ScoredShard, side: int, best_cells: Array) -> list[Array]:
+    """Whether each token links to the same word as the token before it, and as the one after."""
+    # `words_of` wants sorted cells, and the ranks undo that sorting.
+    ranks = np.argsort(np.argsort(best_cells, kind="stable"))
+    partners = shard.words_of(np.sort(best_cells))[1 - side][ranks]
+    is_linked = shard.agreed[best_cells] > _LINKED
+    partners = np.where(is_linked, partners, -1)
+    before, after = _neighbours(partners, shard.text[side].offsets, edge=-1)
+    return [is_linked & (partners == before), is_linked & (partners == after)]
+
+
+def _fertilities(shard: ScoredShard, side: int) -> Array:
+    """Each token's expected number of links."""
+    grid = shard.grid._replace(cells=shard.agreed)
+    if side == 1:
+        grid = shard.posteriors.forward._replace(cells=transposed(grid))
+    if not len(grid.null):
+        return np.empty(0)
+    return np.add.reduceat(grid.cells, row_offsets(grid)[:-1])
+
+
 def observe(shard: ScoredShard, side: int, habits: Habits) -> Array:
-    """(tokens, OBSERVED): how each is linked, and what stands on each side of it."""
-    grid, offsets = (shard.grid, shard.found.forward)[side], shard.text[side].offsets
-    agreed = transposed(shard.grid._replace(cells=shard.agreed)) if side else shard.agreed
-    rows = row_offsets(grid)
-    best = shard.best_cells(shard.agreed)[side]
-    partners = shard.words_of(np.sort(best))[1 - side][np.argsort(np.argsort(best, kind="stable"))]
-    linked = np.where(shard.agreed[best] > 0.2, partners, -2)
-    counts, bigrams = _counts(shard, side, habits)
-    marks = shard.words[side].shapes[shard.written[side].values, PUNCTUATION]
+    """(tokens, OBSERVED): how each token is linked, and what stands on each side of it."""
+    grid = shard.posteriors.reverse if side == 0 else shard.posteriors.forward
+    offsets = shard.text[side].offsets
+    best_cells = shard.best_cells(shard.agreed)[side]
+    word_counts, bigram_counts = _counts(shard, side, habits)
+    is_punctuation = shard.words[side].shapes[shard.written[side].values, PUNCTUATION]
     return np.column_stack(
         [
-            shard.agreed[best],
+            shard.agreed[best_cells],
             grid.null,
-            np.minimum(np.add.reduceat(agreed, rows[:-1]), 4) if len(best) else [],
-            *((linked == other) & (linked >= 0) for other in _neighbours(linked, offsets, -1)),
-            *_neighbours(marks, offsets, 1),
-            *_neighbours(_commonness(counts, habits), offsets, 1),
-            *(1 / own for own in bigrams),  # their mean is the distinct neighbours per occurrence
+            np.minimum(_fertilities(shard, side), 4),
+            *_shares_partner(shard, side, best_cells),
+            *_neighbours(is_punctuation, offsets, edge=1),
+            *_neighbours(_commonness(word_counts, habits), offsets, edge=1),
+            # Over a word's occurrences, their mean is its distinct neighbours per occurrence.
+            *(1 / counts for counts in bigram_counts),
         ]
     ).astype(np.float32)
 
 
 def traits(shard: ScoredShard, side: int, habits: Habits) -> Array:
-    """(tokens, traits), each in about the unit range."""
-    known, observed = known_words(shard, side), observe(shard, side, habits)
-    counts, bigrams = _counts(shard, side, habits)
-    sums = habits.sums[known] * (habits.frequencies[known, None] > 0)
-    sums += _IMAGINED * habits.sums[-1] + observed * (shard.own is None)
-    edges = _neighbours(np.zeros(len(known)), shard.text[side].offsets, 1)
+    """(tokens, traits): what each token and its word are like, in about the unit range."""
+    words = known_words(shard, side)
+    observed = observe(shard, side, habits)
+    word_counts, bigram_counts = _counts(shard, side, habits)
+
+    # The word's usual behaviour: the mean of its observations, smoothed towards the average word's.
+    sums = habits.sums[words]
+    sums[habits.frequencies[words] == 0] = 0
+    added = _IMAGINED * habits.sums[-1]
+    if shard.is_new_text:
+        added = added + observed
+    means = (sums + added) / (word_counts[:, None] + _IMAGINED)
+
+    is_first, is_last = _neighbours(np.zeros(len(words)), shard.text[side].offsets, edge=1)
     return np.column_stack(
         [
-            _commonness(counts, habits),
-            counts**-0.5,
+            _commonness(word_counts, habits),
+            word_counts**-0.5,
             shard.words[side].shapes[shard.written[side].values],
-            *edges,
-            *((own - 1) / counts for own in bigrams),
-            observed[:, :3],
-            sums / (counts[:, None] + _IMAGINED),
+            is_first,
+            is_last,
+            *((counts - 1) / word_counts for counts in bigram_counts),
+            observed[:, :3],  # its best link, its link to NULL and its fertility
+            means,
         ]
     ).astype(np.float32)

@@ -17,12 +17,18 @@ from smt.core.arrays import Array
 from smt.neural.operations import group_maxima, linear, relu, take_rows
 from smt.neural.optimizer import Weights, random_layer
 
-CHANNELS, BLOCKS = 32, 3
-THRESHOLD = 0.5
-RATE, PASSES, DECAY = 0.002, 10, 0.05  # of learning from a user's gold
+CHANNELS = 32  # numbers in each cell's state, h
+BLOCKS = 3
+THRESHOLD = 0.5  # a link must be likelier than this
+
+# Learning from a user's gold links.
+RATE = 0.002
+PASSES = 10
+DECAY = 0.05
 
 
 def initial_weights(cells: Cells, random: np.random.Generator) -> Weights:
+    """Random layers, for as many features as these cells have."""
     inputs = {"cell": _evidence(cells).shape[1]}
     inputs |= dict.fromkeys(("source", "target"), cells.source.traits.shape[1])
     for block in range(BLOCKS):
@@ -30,7 +36,7 @@ def initial_weights(cells: Cells, random: np.random.Generator) -> Weights:
         inputs |= {f"{name}{block}": CHANNELS for name in ("row", "column", "mix")}
     weights = {name: 0.6 * random_layer(size, CHANNELS, random) for name, size in inputs.items()}
     weights["link"] = 0.5 * random_layer(CHANNELS, 1, random)
-    weights["link"][-1] = -2
+    weights["link"][-1] = -2  # the bias: most cells are not links
     return weights
 
 
@@ -39,24 +45,29 @@ def _evidence(cells: Cells) -> Array:
 
 
 def _logits(weights: Weights, cells: Cells) -> Any:
+    """The log-odds that each cell is a link."""
     sides = cells.source, cells.target
     state = linear(_evidence(cells), weights["cell"])
     for name, side in zip(("source", "target"), sides, strict=True):
         state = state + take_rows(linear(side.traits, weights[name]), side.of_cell)
-    state, nothing = relu(state), np.zeros((1, CHANNELS), np.float32)
+    state = relu(state)
+    padding = np.zeros((1, CHANNELS), np.float32)  # the state of cell -1, which was not kept
     for block in range(BLOCKS):
-        squares = take_rows(anp.concatenate([state, nothing]), cells.around)
-        seen = linear(anp.reshape(squares, (len(state), -1)), weights[f"square{block}"])
+        squares = take_rows(anp.concatenate([state, padding]), cells.around)
+        context = linear(anp.reshape(squares, (len(state), -1)), weights[f"square{block}"])
         for name, side in zip(("row", "column"), sides, strict=True):
             best = group_maxima(state, side.of_cell, len(side.traits))
-            seen = seen + take_rows(linear(best, weights[f"{name}{block}"]), side.of_cell)
-        state = relu(state + linear(relu(seen), weights[f"mix{block}"]))
+            context = context + take_rows(linear(best, weights[f"{name}{block}"]), side.of_cell)
+        state = relu(state + linear(relu(context), weights[f"mix{block}"]))
     return anp.reshape(linear(state, weights["link"]), -1)
 
 
 def probabilities(weights: Weights, cells: Cells) -> Array:
-    both = [np.tanh(_logits(weights, own) / 2) for own in (cells, cells.swapped())]
-    return (2 + both[0] + both[1]) / 4  # the mean of two sigmoids
+    """For each cell, the mean of its link's probabilities with the languages either way round."""
+    # sigmoid(x) = (1 + tanh(x / 2)) / 2, which cannot overflow.
+    straight = np.tanh(_logits(weights, cells) / 2)
+    swapped = np.tanh(_logits(weights, cells.swapped()) / 2)
+    return (2 + straight + swapped) / 4
 
 
 def loss(weights: Weights, cells: Cells, sure: Array, possible: Array, swap: bool) -> Any:

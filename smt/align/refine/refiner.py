@@ -21,7 +21,10 @@ from smt.neural.blas import one_blas_thread
 from smt.neural.optimizer import Weights, is_sound
 
 MODELS: dict[str, Any] = {"crf": crf, "network": network}
-PLAIN, INFORMED = "plain", "encoder"  # the second set of weights is for pairs that an encoder read
+# The two kinds of weights.
+PLAIN = "plain"
+INFORMED = "encoder"  # for the pairs that an encoder could read
+
 SHIPPED = Path(__file__).with_name("weights")
 _BATCH_CELLS = 1500  # few enough for the processor's cache
 _NULL = 0.2  # a word's best link must be likelier, to count in one direction
@@ -39,87 +42,120 @@ class GoldExample(NamedTuple):
 
 
 def read_weights(path: Path, like: Weights | None = None) -> Weights:
+    """Read a model's weights, which must have the names and shapes of `like`, if that is given."""
     try:
         with np.load(path) as archive:
             weights = dict(archive)
     except Exception as error:  # zipfile and NumPy raise errors of many kinds
         raise damaged(path, "it cannot be read as arrays") from error
-    shapes = [
-        {name: own.shape for name, own in each.items()} for each in (weights, like or weights)
-    ]
-    if shapes[0] != shapes[1] or not all(map(is_sound, weights.values())):
+    fits = not like or _shapes(weights) == _shapes(like)
+    if not fits or not all(map(is_sound, weights.values())):
         raise damaged(path, "its weights do not fit the model")
     return weights
 
 
+def _shapes(weights: Weights) -> dict[str, tuple[int, ...]]:
+    return {name: array.shape for name, array in weights.items()}
+
+
 def shipped_weights(method: str, encoder: str | None) -> dict[str, Weights]:
+    """The weights that come with the package, by kind."""
     kinds = [PLAIN, INFORMED] if encoder else [PLAIN]
     return {kind: read_weights(SHIPPED / f"{method}-{kind}.npz") for kind in kinds}
 
 
 @dataclass(frozen=True, eq=False)
 class Refiner:
-    method: str
+    """Gives links new probabilities, by a discriminative model over the first aligner's."""
+
+    method: str  # a key of MODELS
     encoder: str | None
-    habits: list[Habits]
+    habits: list[Habits]  # of the source words, and of the target words
     weights: dict[str, Weights]  # by kind
 
     @property
     def is_taught(self) -> bool:
-        return any(
-            not np.array_equal(own, self.weights[kind][name])
-            for kind, shipped in shipped_weights(self.method, self.encoder).items()
-            for name, own in shipped.items()
-        )
+        """Whether gold links have moved any weight from its shipped value."""
+        for kind, shipped in shipped_weights(self.method, self.encoder).items():
+            for name, array in shipped.items():
+                if not np.array_equal(array, self.weights[kind][name]):
+                    return True
+        return False
 
     def _cells(
         self, shard: ScoredShard, wanted: Array | bool
     ) -> Iterator[tuple[str, Array, Array, Cells]]:
-        """For each kind of weights: the pairs that it is for, the cells' numbers, and the cells."""
-        rest = (shard.text.source.lengths() > 0) & wanted
-        if self.encoder and rest.any():
-            similar, read = open_encoder(self.encoder).compare(shard, rest)
-            if read.any():
-                yield INFORMED, read, *find_cells(shard, self.habits, similar)
-            rest &= ~read
-        if rest.any():
-            yield PLAIN, rest, *find_cells(shard, self.habits)
+        """For each kind of weights: the pairs that it is for, the cells' numbers, and the cells.
+
+        The cells are always those of the whole shard.
+        """
+        remaining = (shard.text.source.lengths() > 0) & wanted
+        if self.encoder and remaining.any():
+            similar, readable = open_encoder(self.encoder).compare(shard, remaining)
+            if readable.any():
+                yield INFORMED, readable, *find_cells(shard, self.habits, similar)
+            remaining &= ~readable
+        if remaining.any():
+            yield PLAIN, remaining, *find_cells(shard, self.habits)
 
     def linker(self, shard: ScoredShard) -> Linker:
-        """Both directions get the refined probabilities."""
-        model, refined = MODELS[self.method], np.zeros_like(shard.agreed)
-        with one_blas_thread():
-            for kind, pairs, numbers, cells in self._cells(shard, True):
-                batches = (batch for _, batch in cells.batches(_BATCH_CELLS))
-                own = np.concatenate([model.probabilities(self.weights[kind], b) for b in batches])
-                wanted = np.repeat(pairs, np.diff(cells.offsets))
-                refined[numbers[wanted]] = own[wanted]
-        found, reverse = shard.found, shard.grid._replace(cells=refined)
-        forward = found.forward._replace(cells=transposed(reverse))
-        forward, reverse = (
-            g._replace(null=np.full_like(g.null, _NULL)) for g in (forward, reverse)
+        """A linker for the shard, in which both directions have the refined probabilities."""
+        reverse = shard.grid._replace(
+            cells=self._probabilities(shard), null=np.full_like(shard.grid.null, _NULL)
         )
-        return Linker(found._replace(forward=forward, reverse=reverse), model.THRESHOLD)
+        forward = shard.posteriors.forward._replace(
+            cells=transposed(reverse), null=np.full_like(shard.posteriors.forward.null, _NULL)
+        )
+        refined = shard.posteriors._replace(forward=forward, reverse=reverse)
+        return Linker(refined, MODELS[self.method].THRESHOLD)
+
+    def _probabilities(self, shard: ScoredShard) -> Array:
+        """The refined probability of each cell of the shard's grid; 0 if it is no candidate."""
+        model = MODELS[self.method]
+        refined = np.zeros_like(shard.agreed)
+        with one_blas_thread():
+            for kind, pairs, numbers, cells in self._cells(shard, wanted=True):
+                by_batch = [
+                    model.probabilities(self.weights[kind], batch)
+                    for _, batch in cells.batches(_BATCH_CELLS)
+                ]
+                wanted = np.repeat(pairs, np.diff(cells.offsets))
+                refined[numbers[wanted]] = np.concatenate(by_batch)[wanted]
+        return refined
 
     def examples(
         self, shard: ScoredShard, rows: range, all_gold: Mapping[int, Links], size: int = 1
     ) -> list[GoldExample]:
-        """Of the shard's pairs that have gold links, in batches of about `size` cells."""
-        gold, examples = {row - rows.start: all_gold[row] for row in rows if row in all_gold}, []
+        """The shard's pairs that have gold links, in batches of about `size` cells.
+
+        `rows` are the shard's rows in the text, and `all_gold` goes by those.
+        """
+        gold = {row - rows.start: all_gold[row] for row in rows if row in all_gold}
+        has_gold = np.isin(range(len(rows)), list(gold))
         with one_blas_thread():
-            parts = [*self._cells(shard, np.isin(range(len(rows)), [*gold]))]
+            parts = list(self._cells(shard, has_gold))
+        examples = []
         for kind, wanted, _, cells in parts:
-            for pairs, own in cells.batches(size):
-                filled = [pair for pair in pairs if cells.offsets[pair + 1] > cells.offsets[pair]]
-                if all(wanted[pair] and pair in gold for pair in filled):
-                    (owners, i), (_, j) = own.source.places(), own.target.places()
-                    links = [
-                        *zip((owners + pairs.start).tolist(), i.tolist(), j.tolist(), strict=True)
-                    ]
-                    sure = np.array([(i, j) in gold[pair].sure for pair, i, j in links])
-                    possible = np.array([(i, j) in gold[pair].possible for pair, i, j in links])
-                    count = sum(len(gold[pair].sure) for pair in filled)
-                    examples.append(
-                        GoldExample(kind, own, sure, possible, count, rows[pairs.start])
-                    )
+            for pairs, batch in cells.batches(size):
+                nonempty = [pair for pair in pairs if cells.offsets[pair + 1] > cells.offsets[pair]]
+                if not all(wanted[pair] and pair in gold for pair in nonempty):
+                    continue
+                sure, possible = _mark_gold(batch, pairs.start, gold)
+                sure_links = sum(len(gold[pair].sure) for pair in nonempty)
+                examples.append(
+                    GoldExample(kind, batch, sure, possible, sure_links, row=rows[pairs.start])
+                )
         return examples
+
+
+def _mark_gold(cells: Cells, first_pair: int, gold: Mapping[int, Links]) -> tuple[Array, Array]:
+    """Which of the cells are sure links in the gold, and which are possible ones."""
+    pairs, source_positions = cells.source.places()
+    _, target_positions = cells.target.places()
+    links = zip(source_positions.tolist(), target_positions.tolist(), strict=True)
+    sure = []
+    possible = []
+    for pair, link in zip(pairs.tolist(), links, strict=True):
+        sure.append(link in gold[first_pair + pair].sure)
+        possible.append(link in gold[first_pair + pair].possible)
+    return np.array(sure), np.array(possible)

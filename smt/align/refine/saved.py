@@ -3,41 +3,52 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from smt.align.parameters import Parameters
 from smt.align.refine.habits import CLASSES, OBSERVED, Habits
 from smt.align.refine.refiner import Refiner, read_weights, shipped_weights
-from smt.core.arrays import load_array
+from smt.core.arrays import Array, load_array
 from smt.core.stored import damaged
 
 _SIDES = ("source", "target")
 
 
 def save_refiner(refiner: Refiner, folder: Path) -> None:
+    """Write the habits and the weights. The words' frequencies are among the aligner's files."""
     for side, habits in zip(_SIDES, refiner.habits, strict=True):
-        for name in Habits._fields[1:]:
+        for name in ("sums", "bigrams", "classes"):
             np.save(folder / f"refine.{side}.{name}.npy", getattr(habits, name))
     for kind, weights in refiner.weights.items():
         np.savez(folder / f"refine.{kind}.npz", **weights)  # type: ignore[arg-type]
 
 
 def load_refiner(folder: Path, method: str, encoder: str | None, learned: Parameters) -> Refiner:
-    habits = []
-    for side, words in zip(_SIDES, (learned.source, learned.target), strict=True):
-        kinds = {
-            "sums": (np.float32, (len(words) + 1, OBSERVED), 2**40),
-            "bigrams": (np.float32, None, 2**40),
-            "classes": (np.int32, (len(words) + 1,), CLASSES),
-        }
-        arrays = []
-        for name, (kind, shape, limit) in kinds.items():
-            path = folder / f"refine.{side}.{name}.npy"
-            arrays.append(own := load_array(path, kind, len(shape) if shape else 1))
-            if own.shape != (shape or own.shape) or not (
-                own.size and 0 <= own.min() <= own.max() < limit
-            ):
-                raise damaged(path, "its values do not fit the other files")
-        habits.append(Habits(np.append(words.frequencies, 0), *arrays))
-    shipped = shipped_weights(method, encoder).items()
-    weights = {kind: read_weights(folder / f"refine.{kind}.npz", like) for kind, like in shipped}
+    """Read what `save_refiner` wrote, and check it against the aligner's words."""
+    habits = [
+        _load_habits(folder, "source", learned.source.frequencies),
+        _load_habits(folder, "target", learned.target.frequencies),
+    ]
+    weights = {}
+    for kind, shipped in shipped_weights(method, encoder).items():
+        weights[kind] = read_weights(folder / f"refine.{kind}.npz", like=shipped)
     return Refiner(method, encoder, habits, weights)
+
+
+def _load_habits(folder: Path, side: str, frequencies: Array) -> Habits:
+    def load(name: str, dtype: DTypeLike, shape: tuple[int, ...] | None, limit: int) -> Array:
+        """An array with values from 0 to below `limit`. Without a shape, any length will do."""
+        path = folder / f"refine.{side}.{name}.npy"
+        values = load_array(path, dtype, len(shape) if shape else 1)
+        has_shape = shape is None or values.shape == shape
+        if not (has_shape and values.size and 0 <= values.min() <= values.max() < limit):
+            raise damaged(path, "its values do not fit the other files")
+        return values
+
+    words = len(frequencies) + 1  # the last stands for all new words
+    return Habits(
+        frequencies=np.append(frequencies, 0),
+        sums=load("sums", np.float32, shape=(words, OBSERVED), limit=2**40),
+        bigrams=load("bigrams", np.float32, shape=None, limit=2**40),
+        classes=load("classes", np.int32, shape=(words,), limit=CLASSES),
+    )

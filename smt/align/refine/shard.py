@@ -15,34 +15,46 @@ from smt.core.kernels import lean_kernel
 
 @dataclass
 class ScoredShard:
+    """Some sentence pairs, with the first aligner's probability for each of their links."""
+
     tables: ScoringTables
     text: Bitext
     written: Bitext  # the same pairs, with the ids of `words`
     words: tuple[WrittenWords, WrittenWords]
-    own: Array | None = None  # its part in the counts, if it is of the training text
+    own_counts: Array | None = None  # its part in the counts, if it is of the training text
 
     def __post_init__(self) -> None:
+        # The pairs that cannot be aligned are empty in `text`, and must be so in `written` too.
         usable = self.text.source.lengths() > 0
-        self.written = Bitext(*(s.where(np.repeat(usable, s.lengths())) for s in self.written))
+        sides = [side.where(np.repeat(usable, side.lengths())) for side in self.written]
+        self.written = Bitext(*sides)
+
+    @property
+    def is_new_text(self) -> bool:
+        return self.own_counts is None
 
     @property
     def left_out(self) -> Array:
-        return NOTHING_OWN if self.own is None else self.own
+        """The counts to leave out of the translation table while it is scored."""
+        return NOTHING_OWN if self.own_counts is None else self.own_counts
 
     @cached_property
-    def found(self) -> Posteriors:
+    def posteriors(self) -> Posteriors:
         return posteriors(self.tables, self.text, self.left_out)
 
     @property
     def grid(self) -> Grid:
-        return self.found.reverse
+        """The reverse model's posteriors. All cells are numbered as in this grid."""
+        return self.posteriors.reverse
 
     @cached_property
     def forward(self) -> Array:
-        return transposed(self.found.forward)
+        """The forward model's posterior for each cell."""
+        return transposed(self.posteriors.forward)
 
     @cached_property
     def agreed(self) -> Array:
+        """The geometric mean of each cell's two posteriors."""
         return np.sqrt(self.forward * self.grid.cells)
 
     def words_of(self, cells: Array) -> tuple[Array, Array]:
@@ -62,7 +74,8 @@ class ScoredShard:
 @lean_kernel
 def _best_cells(grid: Grid, sources: Array, targets: Array) -> None:
     for pair in range(len(grid.starts) - 1):
-        cell, columns = grid.starts[pair], targets[grid.given[pair] : grid.given[pair + 1]]
+        cell = grid.starts[pair]
+        columns = targets[grid.given[pair] : grid.given[pair + 1]]
         columns[:] = -1
         for source in range(grid.emitted[pair], grid.emitted[pair + 1]):
             sources[source] = cell

@@ -23,30 +23,39 @@ class Revisit:
         self, run: EmRun, learned: Parameters, written: Bitext, words: tuple[list[str], list[str]]
     ) -> None:
         self._run = replace(run, storage=Storage(run.storage.workers.local(), run.folder))
-        self._learned, self._written, self._words = learned, written, describe_text(words, learned)
+        self._learned = learned
+        self._written = written
+        self._words = describe_text(words, learned)
 
     def map(self, function: Callable[[ScoredShard, range], Result], label: str) -> Iterator[Result]:
+        """Apply a function to each scored shard and its rows, in order."""
+
         def apply(tables: ScoringTables, shard: BitextShard) -> Result:
             rows = self._run.shards[shard.number]
             written = self._written.slice(rows)
-            return function(ScoredShard(tables, shard.text, written, self._words, shard.own), rows)
+            scored = ScoredShard(tables, shard.text, written, self._words, shard.own_counts)
+            return function(scored, rows)
 
         return self._run.map(apply, self._learned, label)
 
     def habits(self) -> list[Habits]:
+        """Gather the habits of the source words, and of the target words."""
         run = self._run
-        counts = run.source.frequencies, run.target.frequencies
-        habits = [*map(partial(first_habits, workers=run.storage.workers), run.text, counts)]
+        habits = [
+            first_habits(run.text.source, run.source.frequencies, run.storage.workers),
+            first_habits(run.text.target, run.target.frequencies, run.storage.workers),
+        ]
 
-        def look(shard: ScoredShard, _rows: range) -> list:
+        def observe_shard(shard: ScoredShard, _rows: range) -> list:
             return [
                 (known_words(shard, side), observe(shard, side, habits[side])) for side in (0, 1)
             ]
 
-        return with_sums(habits, self.map(look, "word habits"))
+        return with_sums(habits, self.map(observe_shard, "word habits"))
 
     def examples(
         self, refiner: Refiner, gold: Mapping[int, Links], size: int = 1
     ) -> list[GoldExample]:
+        """The pairs that have gold links, in batches of about `size` cells."""
         parts = self.map(partial(refiner.examples, all_gold=gold, size=size), "gold links")
         return [example for part in parts for example in part]

@@ -11,7 +11,11 @@ from smt.align.spelling import spell
 from smt.align.words import TrainingWords, form_of, split_tag
 from smt.core.arrays import Array, Ragged
 
-LENGTH, PUNCTUATION, DIGIT, CAPITAL = range(4)
+# The columns of `WrittenWords.shapes`.
+LENGTH = 0
+PUNCTUATION = 1
+DIGIT = 2
+CAPITAL = 3
 
 
 class WrittenWords(NamedTuple):
@@ -27,9 +31,10 @@ class WrittenWords(NamedTuple):
 def describe_text(
     words: tuple[list[str], list[str]], learned: Parameters
 ) -> tuple[WrittenWords, WrittenWords]:
-    return _describe(words[0], learned.source, learned), _describe(
-        words[1], learned.target, learned
-    )
+    """Describe a text's source words and its target words."""
+    source = _describe(words[0], learned.source, learned)
+    target = _describe(words[1], learned.target, learned)
+    return source, target
 
 
 def _describe(tokens: list[str], training: TrainingWords, learned: Parameters) -> WrittenWords:
@@ -44,10 +49,11 @@ def _describe(tokens: list[str], training: TrainingWords, learned: Parameters) -
         )
         for word in words
     ]
+    tag_hashes = [zlib.crc32(tag.encode(errors="replace")) for _, tag in split]
     return WrittenWords(
-        words,
-        training.levels[0].find([form_of(word, learned.keep_case) for word in words]),
-        np.array(shapes, np.float32).reshape(-1, 4),
-        np.array([zlib.crc32(tag.encode(errors="replace")) for _, tag in split], np.int64),
-        spell(words),
+        words=words,
+        known=training.levels[0].find([form_of(word, learned.keep_case) for word in words]),
+        shapes=np.array(shapes, np.float32).reshape(-1, 4),
+        tags=np.array(tag_hashes, np.int64),
+        spellings=spell(words),
     )
