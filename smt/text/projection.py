@@ -13,7 +13,7 @@ from smt.text.segment import Tag
 
 DEEPEST_NESTING = 100
 
-Link = tuple[int, int]
+Link = tuple[int, int]  # a source position and a target position
 
 # Without spaces, a word is a run of katakana, or holds the characters next to it that have no link.
 _KATAKANA = regex.compile(r"[\p{Katakana}ー]")
@@ -51,48 +51,81 @@ def nest(tags: list[Tag], offsets: list[int]) -> list[TagNode]:
     return path[0].children
 
 
+@dataclass
+class _TargetSpan:
+    """The target words that a tag is to hold."""
+
+    start: int
+    sibling: int  # which of its parent's children the tag is
+    end: int
+
+
 class Projection:
     """Carries tags over to the target words. Positions count from the start of the paragraph."""
 
     def __init__(
         self, words: list[str], links: list[Link], guesses: list[Link], boundaries: dict[int, int]
     ) -> None:
-        """`guesses` serve source words without a link. `boundaries` are those of sentences."""
-        self._words, self._boundaries = words, boundaries
-        self._links, self._guesses = sorted(links), sorted(guesses)
+        """`guesses` stand in for the links of source words that have none.
+
+        `boundaries` maps each edge of a source sentence to the same edge in the target.
+        """
+        self._words = words
+        self._boundaries = boundaries
+        self._links = sorted(links)
+        self._guesses = sorted(guesses)
         self._linked = {target for _, target in links}
         self._sentence_starts = set(boundaries.values())
         self.gaps: dict[int, list[Tag]] = defaultdict(list)  # the tags before each target word
         self.emptied = False  # whether a pair that held words now holds none
 
     def place(self, nodes: list[TagNode], low: int, high: int) -> None:
-        """Siblings go between `low` and `high` without overlap, so the nesting always holds."""
-        spans, last_lone = [], low
-        for number, node in enumerate(nodes):
-            start, end = self._span(node, high)
-            if not node.closing:  # lone tags may be halves of a pair, so they keep their order
-                start = end = last_lone = max(start, last_lone)
-            spans.append([start, number, end])
-        spans.sort()
-        for span, following in pairwise(span for span in spans if span[2] > span[0]):
-            if following[2] <= span[2]:  # give way to a pair that would be left with no words
-                span[2] = max(following[0], span[0] + 1)
-        for start, number, end in spans:
-            node = nodes[number]
-            start = min(max(start, low), high)
-            low = min(max(end, start), high)
+        """Add sibling tags, and all within them, to `gaps` between positions `low` and `high`.
+
+        Siblings never overlap, so the nesting always holds.
+        """
+        for span in self._sibling_spans(nodes, low, high):
+            node = nodes[span.sibling]
+            start = min(max(span.start, low), high)
+            end = min(max(span.end, start), high)
             self.gaps[start].append(node.opening)
             if node.closing:
-                self.emptied |= start == low and node.start < node.end
-                self.place(node.children, start, low)
-                self.gaps[low].append(node.closing)
+                if start == end and node.start < node.end:
+                    self.emptied = True
+                self.place(node.children, start, end)
+                self.gaps[end].append(node.closing)
+            low = end
+
+    def _sibling_spans(self, nodes: list[TagNode], low: int, high: int) -> list[_TargetSpan]:
+        """The target words that each sibling asks for, from left to right. They may overlap."""
+        spans = []
+        last_lone = low
+        for sibling, node in enumerate(nodes):
+            start, end = self._span(node, high)
+            if node.closing:
+                spans.append(_TargetSpan(start, sibling, end))
+            else:  # lone tags may be halves of a pair, so they keep their order
+                last_lone = max(start, last_lone)
+                spans.append(_TargetSpan(last_lone, sibling, last_lone))
+        spans.sort(key=lambda span: (span.start, span.sibling))
+        with_words = [span for span in spans if span.end > span.start]
+        for span, following in pairwise(with_words):
+            if following.end <= span.end:  # give way to a pair that would be left with no words
+                span.end = max(following.start, span.start + 1)
+        return spans
 
     def _span(self, node: TagNode, high: int) -> tuple[int, int]:
-        boundaries, links = self._boundaries, self._links
+        """From the first to the last target word that is linked to the node's source words.
+
+        Without such words the span is empty, and stands by the translation of a neighbour.
+        """
+        boundaries = self._boundaries
+        links = self._links
         if node.start in boundaries and node.end in boundaries:
             return boundaries[node.start], boundaries[node.end]
         if targets := _targets(links, node) or _targets(self._guesses, node):
-            start, end = min(targets), max(targets) + 1
+            start = min(targets)
+            end = max(targets) + 1
             while self._inside_word(start, start - 1):
                 start -= 1
             while self._inside_word(end, end):
@@ -108,7 +141,10 @@ class Projection:
         return start, start
 
     def _inside_word(self, gap: int, outer: int) -> bool:
-        """Whether a tag at `gap` would cut a word of a script without spaces."""
+        """Whether a tag at `gap` would cut a word of a script without spaces.
+
+        `outer` is the token beside the gap that the pair of tags would leave out.
+        """
         if gap in self._sentence_starts or not 0 < gap < len(self._words):
             return False
         left, right = self._words[gap - 1 : gap + 1]
@@ -118,37 +154,51 @@ class Projection:
 
 
 def _targets(links: list[Link], node: TagNode) -> list[int]:
-    first, last = (bisect_left(links, (edge, 0)) for edge in (node.start, node.end))
+    """The target positions linked to the node's source words. `links` are sorted."""
+    first = bisect_left(links, (node.start, 0))
+    last = bisect_left(links, (node.end, 0))
     return [target for _, target in links[first:last]]
 
 
 def insert_tags(words: list[str], spaced: Sequence[bool], gaps: dict[int, list[Tag]]) -> str:
-    text: list[str] = []
+    """Join the words, with the tags of `gaps[n]` and any space before word `n`."""
+    pieces = []
     for position, word in enumerate([*words, ""]):
         space = position < len(words) and spaced[position]
-        at_edge = position in (0, len(words))
-        text += (
-            _write_gap(gaps[position], space, at_edge) if position in gaps else " " * space,
-            word,
-        )
-    return "".join(text)
+        if position in gaps:
+            at_edge = position in (0, len(words))
+            pieces.append(_write_gap(gaps[position], space, at_edge))
+        elif space:
+            pieces.append(" ")
+        pieces.append(word)
+    return "".join(pieces)
 
 
 def _write_gap(tags: list[Tag], space: bool, at_edge: bool) -> str:
-    """Tags keep the spaces inside their pair. The space between words goes outside it."""
+    """The tags between two words, which have a `space` between them or not.
+
+    Tags keep the spaces inside their pair. The space between words goes outside it.
+    """
     as_written = at_edge or any(tag.role == "layout" for tag in tags)
-    text, roles = "", ["", *(tag.role for tag in tags), ""]
+    roles = ["", *(tag.role for tag in tags), ""]
+    text = ""
     for previous, tag, following in zip(roles, tags, roles[2:], strict=False):
-        fits_before = tag.role != "open" or (space and previous != "open")
-        fits_after = tag.role == "open" or (space and following != "close")
-        if tag.role == "lone" and as_written:
-            fits_before = fits_after = True
+        keeps_spaces = tag.role == "lone" and as_written
+        fits_before = keeps_spaces or tag.role != "open" or (space and previous != "open")
+        fits_after = keeps_spaces or tag.role == "open" or (space and following != "close")
         if tag.space_before and fits_before and not text.endswith(" "):
             text += " "
-        text += tag.text + " " * (tag.space_after and fits_after)
+        text += tag.text
+        if tag.space_after and fits_after:
+            text += " "
     has_space = len(text) > sum(len(tag.text) for tag in tags)
     if not space or has_space or as_written or any(tag.parts_words for tag in tags):
         return text
-    leading = next((number for number, tag in enumerate(tags) if tag.role == "open"), len(tags))
-    cut = sum(len(tag.text) for tag in tags[:leading])
+
+    # The words still lack their space. It goes before the first opening tag.
+    cut = 0
+    for tag in tags:
+        if tag.role == "open":
+            break
+        cut += len(tag.text)
     return f"{text[:cut]} {text[cut:]}"

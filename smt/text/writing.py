@@ -1,7 +1,13 @@
-"""From the translations of a paragraph's sentences back to one segment of raw text."""
+"""From the translations of a paragraph's sentences back to one segment of raw text.
+
+This undoes `reader`. Each sentence gets its final stop and its capitals, and is detokenized. Then
+the codes (numbers and placeholders), the accelerator and the tags are put back.
+
+A token is dropped by making it empty, so that the word links still point to the right positions.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import regex
@@ -21,12 +27,17 @@ from smt.text.projection import Link, Projection, insert_tags
 
 _CLOSERS = frozenset(")]}”’")
 _MASK = re.compile(f"[{MASKS}]")
+# A character that could be read as part of a code that it touches.
 _MAY_JOIN_A_CODE = re.compile(rf"[\w{MASKS}%$#&@/\\-]")
-_STRAY_MARK = re.compile(rf"_(?=[^\W_])|(?<![A-Z])&(?={JOINER}|[^\W_]+$)")
+# An accelerator's mark inside a token, as in `_Open` or `Sa&ve`, but not `R&D`.
+_ACCELERATOR_MARK = re.compile(rf"_(?=[^\W_])|(?<![A-Z])&(?={JOINER}|[^\W_]+$)")
+# Scripts whose labels name the shortcut key in brackets, as in `保存(_S)`.
 _APPENDS_ACCELERATORS = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}]")
 
 
 class Written(NamedTuple):
+    """A segment's translation as raw text."""
+
     text: str
     emptied: bool = False  # whether a pair of tags lost its words
 
@@ -34,173 +45,259 @@ class Written(NamedTuple):
 def write(
     target: Language, paragraph: Paragraph, translations: Sequence[Decoded], apart: bool = False
 ) -> Written:
-    """With `apart`, no code touches a word or another code."""
+    """Turn the decoder's tokens, one translation for each sentence, into raw text.
+
+    With `apart`, no code touches a word or another code.
+    """
     if target.tokenized and not paragraph.segment.codes and not paragraph.tags:
         return Written(" ".join(word for decoded in translations for word in decoded.words))
-    codes: list[Code] = []
-    sentences = [
-        _finish(target, paragraph, sentence, decoded, codes)
-        for sentence, decoded in zip(paragraph.sentences, translations, strict=True)
-    ]
-    texts = iter(_numbered(codes))
-    if len(sentences) == 1 and not (paragraph.tags or paragraph.segment.accelerator or apart):
-        text = target.written(target.detokenizer(sentences[0])).strip(" ")
-        return Written(_MASK.sub(lambda _: next(texts), text) if codes else text)
 
-    words: list[str] = []
-    spaced: list[bool] = []
-    for number, tokens in enumerate(sentences):
-        own, spaces = target.detokenizer.pieces(tokens)
-        own = [*map(target.written, own)]
-        last = next((word for word in reversed(words) if word not in "”’"), "")
-        spaces[:1] = [bool(last) and last[-1] not in WIDE_PUNCTUATION] * bool(own)
-        for n in range(1, len(own)) if apart else ():
-            edges = own[n - 1][-1:], own[n][:1]
-            spaces[n] |= bool(_MASK.search("".join(edges))) and all(
-                map(_MAY_JOIN_A_CODE.match, edges)
-            )
-        plain = [n for n, word in enumerate(own) if not any(c in word for c in MASKS + MARKS)]
-        own = [next(texts) if word and word in MASKS else word for word in own]
-        if number == paragraph.accelerated and paragraph.segment.accelerator:
-            _accelerate(target, own, plain, paragraph.segment.accelerator)
-        words += own
-        spaced += spaces
+    codes: list[Code] = []  # in the order of the translation
+    sentences = []
+    for sentence, decoded in zip(paragraph.sentences, translations, strict=True):
+        tokens = _target_tokens(target, paragraph, decoded)
+        codes += _mask_codes(tokens, decoded.origins, sentence)
+        _drop_stray_marks(tokens, decoded.origins, sentence, printf=bool(paragraph.syntax))
+        _set_final_stop(tokens, sentence, target)
+        _recase(tokens, sentence, target)
+        _restore_emphasis(tokens, sentence, decoded.links, target)
+        _widen_brackets(tokens, target)
+        sentences.append(tokens)
+    code_texts = iter(_code_texts(codes))
+
+    has_markup = paragraph.tags or paragraph.segment.accelerator
+    if len(sentences) == 1 and not has_markup and not apart:  # most segments, quickly
+        text = target.written(target.detokenizer(sentences[0])).strip(" ")
+        if codes:
+            text = _MASK.sub(lambda _: next(code_texts), text)
+        return Written(text)
+
+    words, spaced = _words_and_spaces(target, paragraph, sentences, code_texts, apart)
     projection = _projection(paragraph, translations, sentences, words)
     projection.place(paragraph.tags, 0, len(words))
     return Written(insert_tags(words, spaced, projection.gaps), projection.emptied)
 
 
-def _finish(
-    target: Language,
-    paragraph: Paragraph,
-    source: SourceSentence,
-    decoded: Decoded,
-    codes: list[Code],
-) -> list[str]:
-    """A sentence's tokens as they are to be written. A dropped one is empty, and a code a mask."""
-    tokens = from_moses([*map(from_entities, decoded.words)]) if target.moses else [*decoded.words]
+def _target_tokens(target: Language, paragraph: Paragraph, decoded: Decoded) -> list[str]:
+    """The decoder's words as our tokens, with untranslated words spelt as in the source."""
+    if target.moses:
+        tokens = from_moses([from_entities(word) for word in decoded.words])
+    else:
+        tokens = list(decoded.words)
     if paragraph.copies:
         tokens = [paragraph.copies.get(token, token) for token in tokens]
-    for place, origin in enumerate(decoded.origins):
-        if origin == NO_ORIGIN:
-            continue
-        token = tokens[place]
-        if origin in source.codes:
-            codes.append(source.codes[origin])
-            tokens[place] = codes[-1].mask
-        elif origin in source.brackets:
-            bracket = source.brackets[origin]
-            tokens[place] = token if token.strip(JOINER) == bracket else bracket
-        elif origin == GIVEN and (mark_of(token) & CODE or _MASK.search(token)):
-            codes.append(Code(token.replace(SPACE_IN_TOKEN, " ")))
-            tokens[place] = PLACEHOLDER_MASK
-    _drop_strays(tokens, decoded.origins, source, bool(paragraph.syntax))
-    _end(tokens, source, target)
-    _recase(tokens, source, decoded.links, target)
-    if "（" in (target.style.get("("), target.style.get("(a")):
-        _widen_brackets(tokens, target)
     return tokens
 
 
-def _drop_strays(
+def _mask_codes(tokens: list[str], origins: list[int], source: SourceSentence) -> list[Code]:
+    """Replace each code by its mask, out of reach of later steps, and return the codes in order.
+
+    A bracket or a quote is made the same kind as the one that it translates.
+    """
+    codes = []
+    for position, origin in enumerate(origins):
+        if origin == NO_ORIGIN:
+            continue
+        token = tokens[position]
+        if origin in source.codes:
+            code = source.codes[origin]
+            codes.append(code)
+            tokens[position] = code.mask
+        elif origin in source.brackets:
+            bracket = source.brackets[origin]
+            if token.strip(JOINER) != bracket:
+                tokens[position] = bracket
+        elif origin == GIVEN and (mark_of(token) & CODE or _MASK.search(token)):
+            codes.append(Code(token.replace(SPACE_IN_TOKEN, " ")))
+            tokens[position] = PLACEHOLDER_MASK
+    return codes
+
+
+def _drop_stray_marks(
     tokens: list[str], origins: list[int], source: SourceSentence, printf: bool
 ) -> None:
-    """A table may hold the accelerators of other labels, and half of a pair of single quotes."""
+    """Drop the marks that came with a phrase but answer to nothing in the source.
+
+    A phrase table may hold the accelerators of other labels, and half of a pair of single quotes.
+    In a `printf` message, a percent sign that is no code is doubled.
+    """
     text = "".join(tokens)
     if not ("’" in text or "_" in text or "&" in text or (printf and "%" in text)):
         return
-    for place, token in enumerate(tokens):
+    for position, token in enumerate(tokens):
         if printf:
-            tokens[place] = token = token.replace("%", "%%")
-        if origins and origins[place] != NO_ORIGIN:
+            token = token.replace("%", "%%")
+            tokens[position] = token
+        if origins and origins[position] != NO_ORIGIN:
             continue
         if token.strip(JOINER) == "’":
-            is_possessive = "".join(tokens[place - 1 : place]).endswith(("s", "x", "z"))
-            tokens[place] = token * is_possessive
-        elif (stray := _STRAY_MARK.search(token)) and not any(
-            stray[0] in w for w in source.written
-        ):
-            rest = _STRAY_MARK.sub("", token)
-            tokens[place] = "" if rest == JOINER else rest
+            is_possessive = position > 0 and tokens[position - 1].endswith(("s", "x", "z"))
+            if not is_possessive:
+                tokens[position] = ""
+            continue
+        mark = _ACCELERATOR_MARK.search(token)
+        if mark and not any(mark[0] in word for word in source.written):
+            unmarked = _ACCELERATOR_MARK.sub("", token)
+            tokens[position] = "" if unmarked == JOINER else unmarked
 
 
-def _end(tokens: list[str], source: SourceSentence, target: Language) -> None:
-    """End it with one stop, that which translators give the source's, or with none."""
-    inner = len(tokens)
-    while inner and tokens[inner - 1].strip(JOINER) in _CLOSERS:
-        inner -= 1
-    end = max(inner, len(tokens) - source.closers)
+def _set_final_stop(tokens: list[str], source: SourceSentence, target: Language) -> None:
+    """End the sentence with the one stop that translators give for the source's, or with none."""
+    # The stop stands before as many closing brackets and quotes as it does in the source.
+    first_closer = len(tokens)
+    while first_closer and tokens[first_closer - 1].strip(JOINER) in _CLOSERS:
+        first_closer -= 1
+    end = max(first_closer, len(tokens) - source.closers)
+
+    # The decoder's stops are tokens[start:end]. If the source has several, only the last counts.
     start = end
-    while (
-        start and kind_of(tokens[start - 1]) != NO_STOP and (start == end or len(source.ending) < 2)
-    ):
+    while start and kind_of(tokens[start - 1]) != NO_STOP:
         start -= 1
-    if not start:
+        if len(source.ending) > 1:
+            break
+    if start == 0:  # there are no words
         return
-    offered = tokens[end - 1].strip(JOINER) if start < end else NO_STOP
-    last = "".join(source.ending[-1:]).strip(JOINER)
-    stop = choose_stop(last, offered, tokens[:start], target.endings)
-    if stop == offered and end - start < 2:
+
+    decoded_stop = tokens[end - 1].strip(JOINER) if start < end else NO_STOP
+    source_stop = source.ending[-1].strip(JOINER) if source.ending else ""
+    stop = choose_stop(source_stop, decoded_stop, tokens[:start], target.endings)
+    if stop == decoded_stop and end - start <= 1:
         return
     if stop == "." and tokens[start - 1].endswith("."):  # an abbreviation's stop does for both
         stop = NO_STOP
-    elif inner < end and tokens[inner - 1] == stop and stop not in source.tokens[:-1]:
-        tokens[inner - 1] = ""  # it had strayed inside the brackets
-    tokens[start:end] = [""] * max(end - start - 1, 0) + [stop * (stop != NO_STOP)]
+    elif first_closer < end and tokens[first_closer - 1] == stop and stop not in source.tokens[:-1]:
+        tokens[first_closer - 1] = ""  # it had strayed inside the brackets
+    dropped = [""] * max(end - start - 1, 0)
+    tokens[start:end] = [*dropped, "" if stop == NO_STOP else stop]
 
 
-def _recase(tokens: list[str], source: SourceSentence, links: list[Link], target: Language) -> None:
-    truecaser, first = target.truecaser, first_word(tokens)
+def _recase(tokens: list[str], source: SourceSentence, target: Language) -> None:
+    """Give the sentence the capitals that `source.case` asks for."""
+    truecaser = target.truecaser
     if source.case == "heading":
         tokens[:] = map(truecaser.upper, tokens)
-    elif source.case == "capital" and first is not None:
-        later = later_starts(tokens)
-        if later and later_starts(source.tokens):  # its stops end no sentence, so nor do these
-            later = []
-        for position in first, *later:
+        return
+    first = first_word(tokens)
+    if first is None:
+        return
+    word = tokens[first]
+    if source.case == "capital":
+        after_stops = later_starts(tokens)
+        if after_stops and later_starts(source.tokens):
+            after_stops = []  # the source's inner stops end no sentence, so nor do these
+        for position in (first, *after_stops):
             tokens[position] = truecaser.capitalize(tokens[position])
-    elif source.case == "lowered" and first is not None:
-        if tokens[first].istitle() and (truecaser.usual_form(tokens[first]) or "a").islower():
-            tokens[first] = truecaser.lower(tokens[first])
-    elif source.case == "small" and first is not None and tokens[first] not in source.tokens:
-        tokens[first] = truecaser.decapitalize(tokens[first]) if truecaser.forms else tokens[first]
-    for word in source.shouted:  # a stray link further on is not part of its translation
-        linked = sorted(translation for own, translation in links if own == word)
-        for translation in (t for n, t in enumerate(linked) if t == linked[0] + n):
-            tokens[translation] = truecaser.upper(tokens[translation])
+    elif source.case == "lowered" and word.istitle():
+        usual_form = truecaser.usual_form(word)
+        if not usual_form or usual_form.islower():
+            tokens[first] = truecaser.lower(word)
+    elif source.case == "small" and word not in source.tokens and truecaser.forms:
+        tokens[first] = truecaser.decapitalize(word)
+
+
+def _restore_emphasis(
+    tokens: list[str], source: SourceSentence, links: list[Link], target: Language
+) -> None:
+    """Write in capitals the translation of each word that the source has in capitals."""
+    for shouted in source.shouted:
+        linked = sorted(position for origin, position in links if origin == shouted)
+        for distance, position in enumerate(linked):
+            if position == linked[0] + distance:  # a link further on is likely to be wrong
+                tokens[position] = target.truecaser.upper(tokens[position])
 
 
 def _widen_brackets(tokens: list[str], target: Language) -> None:
+    """Write round brackets as （） where the corpus does, as Chinese and Japanese may."""
+    if "（" not in (target.style.get("("), target.style.get("(a")):
+        return
     opened = []
-    for place, token in enumerate(tokens):
+    for position, token in enumerate(tokens):
         if token.strip(JOINER) == "(":
-            opened.append(place)
+            opened.append(position)
         elif token.strip(JOINER) == ")" and opened:
             start = opened.pop()
-            if (
-                target.style.get(bracket_key("".join(tokens[start:place]).replace(JOINER, "")))
-                == "（"
-            ):
-                tokens[start], tokens[place] = "（）"
+            bracketed = "".join(tokens[start:position]).replace(JOINER, "")
+            if target.style.get(bracket_key(bracketed)) == "（":
+                tokens[start] = "（"
+                tokens[position] = "）"
 
 
-def _numbered(codes: list[Code]) -> list[str]:
-    """The codes' texts. Arguments that have changed places say which they are: `%2$s`."""
+def _code_texts(codes: list[Code]) -> list[str]:
+    """How to write each code. Arguments that have changed places say which they are: `%2$s`."""
     order = [code.argument for code in codes if code.argument]
     if order == sorted(order):
         return [code.text for code in codes]
     return [f"%{code.argument}${code.text[1:]}" if code.argument else code.text for code in codes]
 
 
-def _accelerate(target: Language, words: list[str], plain: list[int], mark: Accelerator) -> None:
+def _words_and_spaces(
+    target: Language,
+    paragraph: Paragraph,
+    sentences: list[list[str]],
+    code_texts: Iterator[str],
+    apart: bool,
+) -> tuple[list[str], list[bool]]:
+    """Each token of the paragraph as it is written, and whether a space precedes it.
+
+    They are not joined yet, since tags have still to go between them.
+    """
+    accelerator = paragraph.segment.accelerator
+    all_words: list[str] = []
+    all_spaced: list[bool] = []
+    for number, tokens in enumerate(sentences):
+        pieces, spaced = target.detokenizer.pieces(tokens)
+        masked = [target.written(piece) for piece in pieces]
+        if masked:
+            spaced[0] = _needs_space_after(all_words)
+        if apart:
+            _space_out_codes(masked, spaced)
+        words = [next(code_texts) if word and word in MASKS else word for word in masked]
+        if accelerator and number == paragraph.accelerated:
+            _add_accelerator(target, words, _plain_positions(masked), accelerator)
+        all_words += words
+        all_spaced += spaced
+    return all_words, all_spaced
+
+
+def _needs_space_after(words: list[str]) -> bool:
+    """Whether a space parts these words from the next sentence. None follows a wide stop: 。"""
+    for word in reversed(words):
+        if word and word not in "”’":
+            return word[-1] not in WIDE_PUNCTUATION
+    return False
+
+
+def _space_out_codes(words: list[str], spaced: list[bool]) -> None:
+    """Put a space wherever a code's mask touches something that could be read as part of it."""
+    for position in range(1, len(words)):
+        left = words[position - 1][-1:]
+        right = words[position][:1]
+        may_join = _MAY_JOIN_A_CODE.match(left) and _MAY_JOIN_A_CODE.match(right)
+        if may_join and _MASK.search(left + right):
+            spaced[position] = True
+
+
+def _plain_positions(words: list[str]) -> list[int]:
+    """The words that may take an accelerator: those with neither a code nor a mark in them."""
+    reserved = set(MASKS + MARKS)
+    return [position for position, word in enumerate(words) if reserved.isdisjoint(word)]
+
+
+def _add_accelerator(
+    target: Language, words: list[str], plain: list[int], accelerator: Accelerator
+) -> None:
     """Put the accelerator in one of the `plain` words, or else in brackets before the last stop."""
-    usual = target.style.get(ACCELERATOR)
-    appends = usual == APPENDED if usual else _APPENDS_ACCELERATORS.search("".join(words))
-    if appends or not place_inline(words, plain, mark):
-        last = max(
-            (n for n, w in enumerate(words) if w and kind_of(w.strip()) == NO_STOP), default=0
-        )
-        words[last] += f"({mark.mark}{mark.letter.upper()})"
+    if habit := target.style.get(ACCELERATOR):
+        appends = habit == APPENDED
+    else:
+        appends = bool(_APPENDS_ACCELERATORS.search("".join(words)))
+    if not appends and place_inline(words, plain, accelerator):
+        return
+    last_word = 0
+    for position, word in enumerate(words):
+        if word and kind_of(word.strip()) == NO_STOP:
+            last_word = position
+    words[last_word] += f"({accelerator.mark}{accelerator.letter.upper()})"
 
 
 def _projection(
@@ -209,20 +306,34 @@ def _projection(
     sentences: list[list[str]],
     words: list[str],
 ) -> Projection:
-    """Tags may span sentences, so positions count from the start of the paragraph."""
+    """Gather the sentences' word links, along which the tags are carried over.
+
+    Tags may span sentences, so positions count from the start of the paragraph.
+    """
     links: list[Link] = []
     guesses: list[Link] = []
-    boundaries, source, target = {0: 0}, 0, 0
+    boundaries = {0: 0}
+    source_start = 0
+    target_start = 0
     for sentence, decoded, tokens in zip(paragraph.sentences, translations, sentences, strict=True):
-        # A code is where its mark went, whatever the table links it to.
-        marked = {origin: n for n, origin in enumerate(decoded.origins) if origin >= 0}
-        taken = set(marked.values())
-        own = [
-            *marked.items(),
-            *((i, j) for i, j in decoded.links if i not in marked and j not in taken),
-        ]
-        links += [(source + i, target + j) for i, j in own if tokens[j]]
-        guesses += [(source + i, target + j) for i, j in decoded.guesses if tokens[j]]
-        source, target = source + len(sentence.tokens), target + len(tokens)
-        boundaries[source] = target
+        for source, target in _word_links(decoded):
+            if tokens[target]:
+                links.append((source_start + source, target_start + target))
+        for source, target in decoded.guesses:
+            if tokens[target]:
+                guesses.append((source_start + source, target_start + target))
+        source_start += len(sentence.tokens)
+        target_start += len(tokens)
+        boundaries[source_start] = target_start
     return Projection(words, links, guesses, boundaries)
+
+
+def _word_links(decoded: Decoded) -> list[Link]:
+    """A sentence's links. A code is linked to where it went, whatever the phrase table says."""
+    target_of = {source: target for target, source in enumerate(decoded.origins) if source >= 0}
+    taken = set(target_of.values())
+    links = list(target_of.items())
+    for source, target in decoded.links:
+        if source not in target_of and target not in taken:
+            links.append((source, target))
+    return links
