@@ -19,6 +19,8 @@ _LONGEST_LABEL = 12  # words
 
 
 class Accelerator(NamedTuple):
+    """A label's shortcut letter, and where its mark stands in the line."""
+
     start: int  # of what to take out of the text
     end: int
     mark: str
@@ -35,51 +37,60 @@ class Candidate(NamedTuple):
     words: int  # in its segment
 
 
-Judge = Callable[[Candidate], bool]
+Judge = Callable[[Candidate], bool]  # says whether a candidate is an accelerator
 
 
 def find_accelerator(line: str, shadow: str, judge: Judge) -> Accelerator | None:
-    """`shadow` is the line with its codes masked. A segment has one accelerator at most."""
-    if found := _APPENDED.search(shadow):
-        return Accelerator(*found.span(), found[1], line[found.start(2)], True)
+    """The line's accelerator, or None if it has none or seems to have several.
+
+    `shadow` is the line with its codes masked.
+    """
+    if match := _APPENDED.search(shadow):
+        letter = line[match.start(2)]
+        return Accelerator(match.start(), match.end(), match[1], letter, appended=True)
     words = shadow.count(" ") + 1
-    accepted = [
-        match
-        for match in _INLINE.finditer(shadow)
-        if not (match[2] == "&" and match[1][-1:].isupper() and match[3][0].isupper())
-        and judge(Candidate(match[1], match[2], match[3], words))
-    ]
-    if len(accepted) != 1:
-        return None
-    return Accelerator(
-        accepted[0].start(2), accepted[0].end(2), accepted[0][2], line[accepted[0].end(2)]
-    )
+    accepted = []
+    for match in _INLINE.finditer(shadow):
+        left, mark, right = match.groups()
+        is_acronym = mark == "&" and left[-1:].isupper() and right[0].isupper()  # R&D
+        if not is_acronym and judge(Candidate(left, mark, right, words)):
+            start, end = match.span(2)
+            accepted.append(Accelerator(start, end, mark, letter=line[end]))
+    return accepted[0] if len(accepted) == 1 else None
 
 
 def judge_by_words(usual_marks: str, is_word: Callable[[str], bool]) -> Judge:
-    """For translating, where we know the marks and the words of the memory."""
+    """A judge for translating, which goes by the marks and the words of the training text."""
 
     def judge(candidate: Candidate) -> bool:
         left, mark, right, words = candidate
-        usual, in_label = mark in usual_marks, words <= _LONGEST_LABEL
-        if mark + right == "~" + NUMBER_MASK and words > 2:  # about so many
+        is_usual = mark in usual_marks
+        in_label = words <= _LONGEST_LABEL
+        if mark == "~" and right == NUMBER_MASK and words > 2:  # about so many
             return False
         if not left:
             plausible = right != NUMBER_MASK and in_label and (right[0].isupper() or is_word(right))
-            return usual or plausible
-        shortest, two_words = min(len(left), len(right)), is_word(left) and is_word(right)
+            return is_usual or plausible
+
+        # The mark is inside a word, or else it joins two words into a name, as in `file_name`.
+        shortest = min(len(left), len(right))
+        two_words = is_word(left) and is_word(right)
         if two_words and shortest > 1 and left.islower() and words > 3:  # a name in a sentence
             return False
-        if is_word(left + right):
-            return (usual or in_label) and not (two_words and shortest > 3 and not usual)
-        one_word = (shortest <= 2 and not (left + right).isupper()) or (left + right).istitle()
-        return usual and in_label and one_word and not (two_words and shortest > 1)
+        joined = left + right
+        if is_word(joined):
+            return is_usual or (in_label and not (two_words and shortest > 3))
+        one_word = (shortest <= 2 and not joined.isupper()) or joined.istitle()
+        return is_usual and in_label and one_word and not (two_words and shortest > 1)
 
     return judge
 
 
 def judge_by_translation(other: str, its_mark: str = "") -> Judge:
-    """For training, where a name with a mark in it shows by being copied to the `other` side."""
+    """A judge for training, where a name such as `file_name` is copied to the `other` side.
+
+    `its_mark` is the mark of the other side's accelerator, if that is known to have one.
+    """
 
     def judge(candidate: Candidate) -> bool:
         left, mark, right, words = candidate
@@ -95,13 +106,23 @@ def judge_by_translation(other: str, its_mark: str = "") -> Judge:
 
 
 def place_inline(words: list[str], open_to_it: list[int], accelerator: Accelerator) -> bool:
-    """Mark the same letter if a word begins with it or has it, and else the first that can be."""
+    """Put the accelerator's mark into a word at one of the positions `open_to_it`, if any has room.
+
+    The same letter at the start of a word is best, then inside one, and then the first letter.
+    """
     letter = accelerator.letter.lower()
-    places = [(n, match.start()) for n in open_to_it for match in _TAKES_MARK.finditer(words[n])]
-    places += [(n, 0) for n, word in enumerate(words) if letter.isdigit() and word[:1] == letter]
+    places: list[tuple[int, int]] = []  # each a word's position and an offset in it
+    for position in open_to_it:
+        places += [(position, match.start()) for match in _TAKES_MARK.finditer(words[position])]
+    if letter.isdigit():
+        places += [(position, 0) for position, word in enumerate(words) if word[:1] == letter]
     if not places:
         return False
-    same = [(n, at) for n, at in places if words[n][at].lower() == letter]
-    n, at = min(same, key=lambda place: place[1] > 0) if same else places[0]
-    words[n] = words[n][:at] + accelerator.mark + words[n][at:]
+    same_letter = [
+        (position, at) for position, at in places if words[position][at].lower() == letter
+    ]
+    initials = [(position, at) for position, at in same_letter if at == 0]
+    position, at = (initials or same_letter or places)[0]
+    word = words[position]
+    words[position] = word[:at] + accelerator.mark + word[at:]
     return True

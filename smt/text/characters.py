@@ -13,7 +13,9 @@ Value = TypeVar("Value")
 
 JOINER = "￭"  # on the side of a token that touches its neighbour, where one would expect a space
 # Stand-ins for codes while text is tokenized. Unicode keeps these characters for such uses.
-NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK = "\ufdd0", "\ufdd1", "\ufdd2"
+NUMBER_MASK = "\ufdd0"
+PLACEHOLDER_MASK = "\ufdd1"
+TAG_MASK = "\ufdd2"
 MASKS = NUMBER_MASK + PLACEHOLDER_MASK + TAG_MASK
 TERMINALS = ".!?…。！？।॥؟۔።։။។"
 
@@ -38,27 +40,32 @@ _LOOK_ALIKES = {ord(JOINER): "■", 0x2010: "-", 0x2011: "-"} | dict.fromkeys(
 
 def normalize(chunk: str) -> str:
     """One spelling for whatever looks the same to a reader. `chunk` holds no white space."""
-    if _PLAIN.fullmatch(plain := _PLAIN_APOSTROPHE.sub("'", chunk) if "’" in chunk else chunk):
+    plain = _PLAIN_APOSTROPHE.sub("'", chunk) if "’" in chunk else chunk
+    if _PLAIN.fullmatch(plain):  # most chunks, quickly
         return plain
     visible = _INVISIBLE.sub("", chunk).translate(_LOOK_ALIKES)
     return _APOSTROPHE.sub("'", unicodedata.normalize("NFC", visible))
 
 
 def is_spaceless(token: str) -> bool:
+    """Whether the token begins in a script without spaces. None of those comes before Thai."""
     return token >= "\u0e00" and bool(_SPACELESS.match(token))
 
 
 @lru_cache(4096)
 def attaches_left(token: str) -> bool:
+    """Whether it is written with no space before it, as `,` and `'s` are."""
     return bool(_CLOSING.fullmatch(token))
 
 
 @lru_cache(4096)
 def attaches_right(token: str) -> bool:
+    """Whether it is written with no space after it, as `(` and `l'` are."""
     return bool(_OPENING.fullmatch(token))
 
 
 def base_language(code: str) -> str:
+    """The language without its region or script: `pt` for `pt_BR`."""
     return code.replace("_", "-").partition("-")[0].lower()
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from smt.core.segments import Syntax
+from smt.text.accelerators import Judge
 from smt.text.characters import MASKS, NUMBER_MASK
 from smt.text.codes import Code, code_pattern, identities
 from smt.text.numbers import digit_runs, digits_of
@@ -13,61 +14,80 @@ from smt.text.segment import ParsedSegment, parse
 _PRICE_OR_SHARE = re.compile(r"[$#%]\d")  # 5 $ may rightly become $5, which reads as a placeholder
 _SIDE_BY_SIDE = re.compile(f"{NUMBER_MASK} +(?={NUMBER_MASK})")
 _MARKUP = re.compile(r"[<\]].")
+# Only its neighbours make an option, `:name` or `[x]` a code, and those change in translation.
 _CONTEXTUAL = "-:;["
 _OPENING_OF = {")": "(", "）": "(", "]": "[", "}": "{"}
 
 
 def broken_codes(paragraph: Paragraph, output: str, frames: tuple[str, ...]) -> set[str]:
     """Which of `placeholders`, `numbers`, their `neighbours` and `brackets` have changed."""
-    before, syntax = paragraph.segment, paragraph.syntax
-    mark = before.accelerator and before.accelerator.mark
-    after = parse(output, (lambda found: found.mark == mark) if mark else None, syntax, frames)
+    syntax = paragraph.syntax
+    source = paragraph.segment
+    mark = source.accelerator.mark if source.accelerator else ""
+    judge: Judge | None = (lambda candidate: candidate.mark == mark) if mark else None
+    target = parse(output, judge, syntax, frames)
+
     broken = set()
-    if _is_balanced(before.text) and not _is_balanced(after.text):
+    if _is_balanced(source.text) and not _is_balanced(target.text):
         broken.add("brackets")
-    if not (before.codes or after.codes or before.tags or after.tags):
-        return broken | ({"numbers"} if _runs(before) != _runs(after) else set())
-    wanted, found = (_placeholders(segment, syntax) for segment in (before, after))
-    # Only its neighbours make an option, `:name` or `[x]` a code, and those may have changed.
-    extra = [text for text in (found - wanted).elements() if text[0] not in _CONTEXTUAL]
+    if not (source.codes or target.codes or source.tags or target.tags):
+        if _digit_runs(source) != _digit_runs(target):
+            broken.add("numbers")
+        return broken
+
+    wanted = _placeholders(source, syntax)
+    written = _placeholders(target, syntax)
+    extra = [text for text in (written - wanted).elements() if text[0] not in _CONTEXTUAL]
     lost = [
         text
-        for text in wanted - found
-        if text[0] not in _CONTEXTUAL or _whole(text, output) < wanted[text]
+        for text in wanted - written
+        if text[0] not in _CONTEXTUAL or _count_whole(text, output) < wanted[text]
     ]
     prices = Counter(text[1] for text in extra if _PRICE_OR_SHARE.fullmatch(text))
     if lost or len(extra) > prices.total():
         broken.add("placeholders")
-    numbers = [
-        Counter(digits_of(c.text) for c in each.codes if c.is_number) for each in (before, after)
-    ]
-    if numbers[0] - numbers[1] - prices or _runs(before) != _runs(after) + prices:
+
+    lost_numbers = _numbers(source) - _numbers(target) - prices
+    if lost_numbers or _digit_runs(source) != _digit_runs(target) + prices:
         broken.add("numbers")
-    if len(_SIDE_BY_SIDE.findall(after.text)) > len(_SIDE_BY_SIDE.findall(before.text)):
+    if len(_SIDE_BY_SIDE.findall(target.text)) > len(_SIDE_BY_SIDE.findall(source.text)):
         broken.add("neighbours")  # `3 of 12` as `3 12`
     return broken
 
 
-def _whole(code: str, text: str) -> int:
-    """How often it stands in the text without running into a word."""
+def _numbers(segment: ParsedSegment) -> Counter[str]:
+    """The segment's numbers, without their separators."""
+    return Counter(digits_of(code.text) for code in segment.codes if code.is_number)
+
+
+def _count_whole(code: str, text: str) -> int:
+    """How often the code stands in the text without running into a word."""
     return len(re.findall(rf"(?<![A-Za-z-]){re.escape(code)}(?!(?<=\w)[A-Za-z])", text))
 
 
 def _placeholders(segment: ParsedSegment, syntax: Syntax) -> Counter[str]:
-    """Tags count too. An argument is known by its number, so a change of order shows."""
-    placed, text = list[tuple[int, Code]](), "".join(segment.text.split())
-    places = (place for place, character in enumerate(text) if character in MASKS)
-    placed += zip(places, segment.codes, strict=False)
-    markup = [tag for tag in segment.tags if tag.role != "layout" and _MARKUP.match(tag.text)]
-    for tag in markup:  # an argument may stand in an attribute
-        inner = (Code(match[0]) for match in code_pattern(syntax).finditer(tag.text))
-        placed += [(tag.offset - 1, code) for code in inner if code.is_unnumbered]
-    codes = [code for _, code in sorted(placed, key=lambda entry: entry[0]) if not code.is_number]
-    held = [tag.text for tag in markup if not any(map(tag.text.__contains__, "%{"))]
-    return Counter([*(name for name in identities(codes) if name != "%%"), *held])
+    """Count the segment's placeholders and tags.
+
+    An argument is known by its number, so a change of order shows.
+    """
+    visible = "".join(segment.text.split())
+    offsets = (offset for offset, character in enumerate(visible) if character in MASKS)
+    placed = list(zip(offsets, segment.codes, strict=False))
+    tags = [tag for tag in segment.tags if tag.role != "layout" and _MARKUP.match(tag.text)]
+    for tag in tags:  # an argument may stand in an attribute
+        for match in code_pattern(syntax).finditer(tag.text):
+            code = Code(match[0])
+            if code.is_unnumbered:
+                placed.append((tag.offset - 1, code))
+    placed.sort(key=lambda entry: entry[0])
+
+    placeholders = [code for _, code in placed if not code.is_number]
+    counts = Counter(name for name in identities(placeholders) if name != "%%")
+    counts.update(tag.text for tag in tags if "%" not in tag.text and "{" not in tag.text)
+    return counts
 
 
-def _runs(segment: ParsedSegment) -> Counter[str]:
+def _digit_runs(segment: ParsedSegment) -> Counter[str]:
     """The runs of digits outside placeholders."""
     numbers = (code.text for code in segment.codes if code.is_number)
     layout = (tag.text for tag in segment.tags if tag.role == "layout")

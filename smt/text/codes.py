@@ -10,7 +10,12 @@ from smt.core.segments import Syntax
 from smt.text.characters import MASKS, NUMBER_MASK, PLACEHOLDER_MASK
 from smt.text.numbers import NUMBER, digits_of
 
-ONE, YEAR, ANY_NUMBER, ANY_PLACEHOLDER = CLASSES = "⟦one⟧", "⟦year⟧", "⟦number⟧", "⟦code⟧"
+# The tokens that stand for codes in a model with classes.
+ONE = "⟦one⟧"  # apart from other numbers, since nouns agree with it
+YEAR = "⟦year⟧"  # apart, since years take other prepositions
+ANY_NUMBER = "⟦number⟧"
+ANY_PLACEHOLDER = "⟦code⟧"
+CLASSES = (ONE, YEAR, ANY_NUMBER, ANY_PLACEHOLDER)
 SPACE_IN_TOKEN = "␣"
 
 _WIDE = "\u3000-\u9fff\uff00-\uffef"  # Chinese and Japanese, which set no space beside a code
@@ -41,6 +46,19 @@ _PERCENT = [
     rf"(?<![0-9])(?:{_PRINTF})(?:%%)?",  # %(name)s  %1$d  %-5.2f
     r"%[1-9](?![0-9]|[.,][0-9])|%%",
 ]
+
+
+def _quoted_sign(opening: str, closing: str) -> str:
+    """The pattern of a quoted sign, as in `missing ')'`. It is no punctuation of the sentence."""
+    after_opening = rf"(?<=(?<![^\s(\[{_WIDE}])[{opening}])"
+    signs = rf"[^\w\s{opening}{closing}{MASKS}]{{1,3}}"
+    before_closing = rf"(?=[{closing}](?![^\W{_WIDE}]))"
+    return after_opening + signs + before_closing
+
+
+# A quick test of the same, made just after a sign: it follows a quote, and another is near.
+MAY_BE_QUOTED_SIGN = r"(?<=['\"“«].)(?=\S{0,2}['’\"“”»])"
+
 _PLACEHOLDER = [
     r"\u2068[^\u2069\n]{1,200}\u2069|\x1b\[[0-9;]{0,20}[A-Za-z]",  # isolated text, and colours
     r"&lt;/?\w{1,20}&gt;|\b__[a-z]{1,30}__\b|\b[A-Za-z_][A-Za-z0-9_.]{1,63}\(\)",
@@ -57,12 +75,8 @@ _PLACEHOLDER = [
     rf"(?<![^\s(\[|*\"'`“‘«„{_WIDE}])(?:--[A-Za-z][A-Za-z0-9-]{{0,63}}(?:=(?:[a-z][a-z-]*)?)?"
     rf"|-(?:[A-Za-z][A-Z0-9]?|[a-z]{{2,3}})(?![^\W{_WIDE}]|-))",
     r"(?<!\S)[:;]-?[()DP](?![^\s.,!?])",
-    # A sign that is quoted, as in: missing ')'. It is no punctuation of the sentence.
-    *(
-        rf"(?<=(?<![^\s(\[{_WIDE}])[{opening}])[^\w\s{opening}{closing}{MASKS}]{{1,3}}"
-        rf"(?=[{closing}](?![^\W{_WIDE}]))"
-        for opening, closing in (("'‘‚", "'‘’"), ('"“„«', '"“”»'))
-    ),
+    _quoted_sign(opening="'‘‚", closing="'‘’"),
+    _quoted_sign(opening='"“„«', closing='"“”»'),
     f"[{MASKS}]",  # in the user's own text
 ]
 _NUMERIC = re.compile(
@@ -77,6 +91,8 @@ _FRAMED = re.compile(
 
 
 class Code(NamedTuple):
+    """A number or a placeholder, such as `1,250`, `%s` or a URL."""
+
     text: str
     is_number: bool = False
     before: str = ""  # a little of the text on each side, which helps to read a number
@@ -95,11 +111,12 @@ class Code(NamedTuple):
 
     @property
     def class_token(self) -> str:
-        """One is apart since nouns agree with it, and years since they take other prepositions."""
+        """Its token in a model with classes. A placeholder such as `%d` counts as a number."""
         if not self.is_number:
             return ANY_NUMBER if _NUMERIC.fullmatch(self.text) else ANY_PLACEHOLDER
-        is_year = len(self.text) == 4 and "1500" <= self.text < "2100" and self.text.isdigit()
-        return YEAR if is_year else ONE if self.text == "1" else ANY_NUMBER
+        if len(self.text) == 4 and "1500" <= self.text < "2100" and self.text.isdigit():
+            return YEAR
+        return ONE if self.text == "1" else ANY_NUMBER
 
     @property
     def is_unnumbered(self) -> bool:
@@ -108,21 +125,24 @@ class Code(NamedTuple):
 
 
 def identities(codes: list[Code]) -> list[str]:
-    """What a code shares with its counterpart in a translation: `%2$s` is a second `%s`."""
-    found, arguments = [], 0
+    """What each code shares with its counterpart in a translation: `%2$s` is a second `%s`."""
+    names = []
+    arguments = 0
     for code in codes:
         if code.is_number:
-            found.append(digits_of(code.text))
+            names.append(digits_of(code.text))
         elif code.is_unnumbered and code.text[0] == "%":
             arguments += 1
-            found.append(f"%{arguments}${code.text[1:]}")
+            names.append(f"%{arguments}${code.text[1:]}")
         else:
-            found.append(code.text)
-    return found
+            names.append(code.text)
+    return names
 
 
 def replace_codes(line: str, codes: list[Code], texts: list[str]) -> str:
-    pieces, done = [], 0
+    """The line with each of its codes replaced by the text of the same number."""
+    pieces = []
+    done = 0
     for code, text in zip(codes, texts, strict=True):
         pieces += [line[done : code.start], text]
         done = code.start + len(code.text)
@@ -131,7 +151,10 @@ def replace_codes(line: str, codes: list[Code], texts: list[str]) -> str:
 
 @lru_cache(32)
 def code_pattern(syntax: Syntax = "", frames: tuple[str, ...] = ()) -> re.Pattern[str]:
-    """A match's `lastgroup` is `number` for a number. `frames` are from `learn_frames`."""
+    """The pattern of any code. A match's `lastgroup` is `number` for a number.
+
+    `frames` are from `learn_frames`.
+    """
     learned = []
     for frame in frames:
         opening, letters, closing = [*frame.split(" "), "", ""][:3]
@@ -143,6 +166,10 @@ def code_pattern(syntax: Syntax = "", frames: tuple[str, ...] = ()) -> re.Patter
 
 
 def _frames_in(text: str) -> Iterator[tuple[str, str]]:
+    """Each name between marks, as its frame and its text: `@ a @` and `@name@`.
+
+    A frame has the opening marks, `A` or `a` for the name's case, and the closing marks.
+    """
     for match in _FRAMED.finditer(text):
         yield f"{match[1]} {'A' if match[2].isupper() else 'a'} {match[3]}", match[0]
 
@@ -152,8 +179,10 @@ def learn_frames(pairs: Iterable[tuple[str, str]]) -> list[str]:
     seen: Counter[str] = Counter()
     copied: dict[str, list[str]] = {}
     for source, target in pairs:
-        unclaimed = code_pattern().sub(" ", source) if _FRAMED.search(source) else ""
-        for frame, text in _frames_in(unclaimed if source != target else ""):
+        if source == target or not _FRAMED.search(source):
+            continue
+        without_codes = code_pattern().sub(" ", source)
+        for frame, text in _frames_in(without_codes):
             seen[frame] += 1
             if text in target:
                 copied.setdefault(frame, []).append(text)

@@ -20,6 +20,12 @@ _SCRIPT_EDGE = re.compile(f"{_WEAK_JOINER} (?=(.))|(?<=(.)) {_WEAK_JOINER}")
 
 
 class Detokenizer:
+    """Joins tokens into text, with the quotes and spaces of a style from `habits`.
+
+    Each token first gets a joiner on any side that takes no space. Then the tokens are joined with
+    spaces, and each joiner is removed with the space beside it.
+    """
+
     def __init__(self, language: str, style: Mapping[str, str]) -> None:
         self._style = style
         self._usual_space = "" if base_language(language) in ("zh", "ja", "yue") else " "
@@ -31,9 +37,11 @@ class Detokenizer:
 
     def pieces(self, tokens: Iterable[str]) -> tuple[list[str], list[bool]]:
         """Each token as it is written, and whether a space precedes it."""
-        words, spaced, last = [], [], JOINER
+        words = []
+        spaced = []
+        last = JOINER  # the last character so far; no space precedes the first token
         for token in tokens:
-            written = token and self._written[token]
+            written = self._written[token] if token else ""
             words.append(self._closed_up[written])
             spaced.append(bool(token) and " " in self._closed_up[f"{last} {written[0]}"])
             last = written[-1:] or last
@@ -53,15 +61,19 @@ class Detokenizer:
         if is_spaceless(written := text.strip(JOINER)):
             joiner = JOINER if written[0] in WIDE_PUNCTUATION else _WEAK_JOINER
             return joiner + text + joiner
-        leads = token == f"%{JOINER}"  # as in Turkish
-        left, right = attaches_left(bare) and not leads, attaches_right(bare)
-        return JOINER * left + text.replace(" ", _KEPT_SPACE) + JOINER * right
+        text = text.replace(" ", _KEPT_SPACE)
+        leads_number = token == f"%{JOINER}"  # as in Turkish
+        if attaches_left(bare) and not leads_number:
+            text = JOINER + text
+        if attaches_right(bare):
+            text += JOINER
+        return text
 
     def _close_up(self, text: str) -> str:
+        """Remove the joiners, and the spaces that they rule out."""
         if _WEAK_JOINER in text:
-            text = text.replace(_WEAK_JOINER + JOINER, JOINER).replace(
-                JOINER + _WEAK_JOINER, JOINER
-            )
+            text = text.replace(_WEAK_JOINER + JOINER, JOINER)
+            text = text.replace(JOINER + _WEAK_JOINER, JOINER)
         text = text.replace(f" {JOINER}", JOINER).replace(f"{JOINER} ", "").replace(JOINER, "")
         if _WEAK_JOINER in text:
             text = text.replace(f"{_WEAK_JOINER} {_WEAK_JOINER}", "")
@@ -80,7 +92,8 @@ def from_moses(tokens: list[str]) -> list[str]:
         if token in is_open:
             possessive = token == "'" and bool(result) and result[-1].endswith("s")
             is_open[token] = not is_open[token] and not possessive
-            token = ("”“" if token == '"' else "’‘")[is_open[token]]
+            opening, closing = ("“", "”") if token == '"' else ("‘", "’")
+            token = opening if is_open[token] else closing
         elif token in ("@-@", "@/@", "/"):
             token = JOINER + token.strip("@") + JOINER
         elif token in ("$", "£"):

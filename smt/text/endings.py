@@ -21,18 +21,19 @@ _KINDS = {
 }
 _WIDE = dict(zip(".?!:;,", "。？！：；，", strict=True))
 _HAS_NO_FULL_STOP = regex.compile(r"[\p{Thai}\p{Lao}]")
-_FEWEST_SEEN, _LEAST_SHARE = 5, 0.15
+_FEWEST_SEEN = 5  # sources that end in a kind of stop, before anything is learned of it
+_LEAST_SHARE = 0.15  # of their translations, for a stop to count as usual
 
 
 @lru_cache(2**14)
 def kind_of(token: str) -> str:
     """`.` for any full stop, `?` for any question mark, and so on; NO_STOP for a word."""
     bare = token.strip(JOINER)
-    return (
-        "…"
-        if bare.startswith("..") and not bare.strip(".")
-        else (_KINDS[bare[0]] if bare and bare[0] in _KINDS and bare[-1] in _KINDS else NO_STOP)
-    )
+    if bare.startswith("..") and not bare.strip("."):
+        return "…"
+    if bare and bare[0] in _KINDS and bare[-1] in _KINDS:
+        return _KINDS[bare[0]]
+    return NO_STOP
 
 
 def ending_of(source: list[str], target: list[str]) -> tuple[str, str]:
@@ -54,17 +55,26 @@ def usual_endings(seen: Counter[tuple[str, str]]) -> dict[str, str]:
 
 
 def choose_stop(source: str, offered: str, words: list[str], usual: Mapping[str, str]) -> str:
-    """The decoder's stop if translators use it for the source's, or else their commonest."""
+    """The stop to end a translation's `words` with, given the `source`'s stop.
+
+    It is the one that the decoder `offered` if translators use that, or else their commonest.
+    `usual` is from `usual_endings`.
+    """
     kind = kind_of(source)
-    if kind in "?!" and len(source) > 1 and kind != NO_STOP:  # as in ?!
+    if kind in ("?", "!") and len(source) > 1:  # as in ?!
         return source
     if accepted := usual.get(kind, "").split():
-        offered = source if kind == "…" else offered  # three dots or one mark, as the author chose
-        return offered if offered in accepted else accepted[0]
-    word = sorted(words, key=is_spaceless)[len(words) // 2]  # in the script of most words
+        preferred = source if kind == "…" else offered  # three dots or one mark, as in the source
+        return preferred if preferred in accepted else accepted[0]
+
+    # The corpus says nothing of this kind, so go by the script of most words.
+    word = sorted(words, key=is_spaceless)[len(words) // 2]
     if kind == NO_STOP or (kind == "." and _HAS_NO_FULL_STOP.match(word)):
         return NO_STOP
     is_wide = is_spaceless(word) and not _HAS_NO_FULL_STOP.match(word)
-    if kind_of(offered) == kind and (offered != source or offered.isascii() != is_wide):
+    suits_script = offered.isascii() != is_wide
+    if kind_of(offered) == kind and (offered != source or suits_script):
         return offered
-    return source if kind == "…" else _WIDE[kind] if is_wide and kind != ":" else kind
+    if kind == "…":
+        return source
+    return _WIDE[kind] if is_wide and kind != ":" else kind

@@ -11,9 +11,13 @@ from smt.text.numbers import usual_style
 Style = dict[str, str]  # how a thing is written; a mark comes with any space that goes with it
 Habits = Counter[tuple[str, str]]  # how often a thing was written in some way
 
-ACCELERATOR, ACCELERATOR_MARK, APPENDED, INLINE = "accelerator", "mark", "appended", "inline"
+ACCELERATOR = "accelerator"  # the key of where accelerators stand, which is one of the next two
+APPENDED = "appended"  # `保存(_S)`
+INLINE = "inline"  # `_Save`
+ACCELERATOR_MARK = "mark"  # the key of the character that marks them
 
-_SPACE, _WORD = "[ \xa0\u202f]?", rf"[\w{MASKS}]"
+_SPACE = "[ \xa0\u202f]?"
+_WORD = rf"[\w{MASKS}]"
 _APOSTROPHE = re.compile(r"(?<=\w)['’](?=\w)")
 _SPACED = re.compile(rf"(?<=[\w»”){MASKS}]){_SPACE}[:;?!%](?![\w/%({MASKS}])")
 _QUOTES = {
@@ -42,36 +46,55 @@ def bracket_key(held: str) -> str:
 
 
 def count_habits(text: str) -> Habits:
-    """`text` has masks for its codes."""
+    """Count the ways in which a text, with masks for its codes, writes its marks and spaces."""
     habits = Counter(("'", mark) for mark in _APOSTROPHE.findall(text))
     habits.update((mark[-1], mark) for mark in _SPACED.findall(text))
-    for marks, pattern in _QUOTES.items():
-        habits.update((marks, "\n".join(written)) for written in pattern.findall(text))
-    if max(text, default="") >= "\u0e00":
+    # The two quotes of a pair are counted together, so that those chosen match.
+    for kind, pattern in _QUOTES.items():
+        habits.update((kind, "\n".join(pair)) for pair in pattern.findall(text))
+    if max(text, default="") >= "\u0e00":  # no script without spaces comes before Thai
         habits.update((bracket_key(held), mark) for mark, held in _BRACKETED.findall(text))
-        edges = _SCRIPT_EDGE.findall(text) if any(map(is_spaceless, set(text))) else []
-        habits.update((space_key(edge[1] or edge[2]), edge[0] or edge[3]) for edge in edges)
-    return +habits
+        if any(map(is_spaceless, set(text))):
+            for space_before, following, preceding, space_after in _SCRIPT_EDGE.findall(text):
+                habits[space_key(following or preceding), space_before or space_after] += 1
+    return habits
 
 
 def choose_style(language: str, habits: Habits) -> Style:
-    """The most frequent way to write each thing."""
+    """The most frequent way to write each thing, or a default where the text has none."""
     votes: dict[tuple[str, str], float] = dict(habits)
-    for habit in zip(("decimal", "group"), usual_style(language), strict=True):
-        votes[habit] = votes.get(habit, 0) + _LOCALE_VOTES * bool(habit[1])
+    locale = usual_style(language)
+    for key, separator in (("decimal", locale.decimal), ("group", locale.group)):
+        locale_votes = _LOCALE_VOTES if separator else 0
+        votes[key, separator] = votes.get((key, separator), 0) + locale_votes
+
     style = {"“”": '"\n"'}
     if base_language(language) == "fr":
         style |= {mark: f" {mark}" for mark in ":;?!%"}
-    style |= dict(sorted(votes, key=lambda habit: (votes[habit], habit)))
+    for key, way in sorted(votes, key=lambda habit: (votes[habit], habit)):
+        style[key] = way  # the way with the most votes comes last, and stays
     style.pop(ACCELERATOR_MARK, None)
     if style["decimal"] and style["group"] in ("", style["decimal"]):
         style["group"] = "." if style["decimal"] == "," else ","
-    style.setdefault("‘’", "‘\n’" if style.setdefault("'", "'") == "’" else "'\n'")
+    _settle_quotes(style, habits)
+    return dict(sorted(style.items()))
+
+
+def _settle_quotes(style: Style, habits: Habits) -> None:
+    """Replace the style's entries for pairs of quotes by one for each of the four marks."""
+    apostrophe = style.setdefault("'", "'")
+    style.setdefault("‘’", "‘\n’" if apostrophe == "’" else "'\n'")
+
     # A kind of quote that the corpus hardly uses gives way to the other.
-    uses = {kind: sum(n for (key, _), n in habits.items() if key == kind) for kind in _QUOTES}
-    rare, common = sorted(uses, key=uses.__getitem__)
+    uses = dict.fromkeys(_QUOTES, 0)
+    for (key, _), count in habits.items():
+        if key in uses:
+            uses[key] += count
+    rare, common = sorted(uses, key=lambda kind: uses[kind])
     if uses[common] > max(5 * uses[rare], 10):
         style[rare] = style[common]
-    for pair in {"“”", "‘’"} & style.keys():  # counted together, so that they match
-        style |= zip(pair, style.pop(pair).split("\n"), strict=True)
-    return dict(sorted(style.items()))
+
+    for kind in _QUOTES:
+        opening, closing = style.pop(kind).split("\n")
+        style[kind[0]] = opening
+        style[kind[1]] = closing

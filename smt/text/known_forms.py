@@ -38,7 +38,8 @@ class KnownForms:
         """
         known = self._known
         if self._language.moses:
-            token = original = to_entities(token)
+            token = to_entities(token)
+            original = token
         if keep(token) or known(token):
             return [token]
         if keep(original) or known(original):

@@ -18,6 +18,8 @@ from smt.text.tokenizer import Tokenizer
 
 @dataclass
 class Language(Stored):
+    """The stored facts about one language's text, and the tools that are built from them."""
+
     code: str
     tokenized: bool = False  # text is taken and given back as it is
     moses: bool = False
@@ -73,18 +75,20 @@ class Language(Stored):
     def parse(
         self, line: str, judge: Judge | None = None, syntax: Syntax = "", rigid: bool = False
     ) -> ParsedSegment:
+        """Cut a line into text and codes, with this language's frames and accelerators."""
         return parse(line, judge or self._judge, syntax, tuple(self.frames), rigid)
 
     def written(self, text: str) -> str:
-        """In the corpus' own spelling again."""
+        """The text in the corpus' own spelling again."""
         return self.speller.written(text) if self.speller else text
 
     def tokens(self, text: str, truecase: bool = True) -> list[str]:
-        """With each code as its own text."""
+        """The tokens of raw text, with each code as its own text."""
         if self.tokenized:
             return split_tokens(text)
         segment = self.parse(text)
-        tokens, codes = self.tokenizer(segment.text), iter(segment.codes)
+        tokens = self.tokenizer(segment.text)
+        codes = iter(segment.codes)
         if truecase and not self.moses:
             tokens = self.truecaser.truecase(tokens)
         tokens = [next(codes).literal if token in MASKS else token for token in tokens]

@@ -13,15 +13,18 @@ from smt.text.codes import ANY_NUMBER, CLASSES, ONE, SPACE_IN_TOKEN, code_patter
 from smt.text.escapes import from_entities
 from smt.text.numbers import digits_of
 
-OPENS, CLOSES = 1, 2  # a straight quote may do either
+OPENS = 1  # a bracket or a quote
+CLOSES = 2  # a straight quote has both flags, as it may do either
 OPTIONAL = 4  # it may stand alone: a closing quote that could be an apostrophe
 CODE = 8  # in the source, it matches only another code, and no word with its digits
 IN_ORDER = 16  # in the source, it keeps its order among its like
 STOP = 32  # in the target, it needs a PAUSE in the source
 PAUSE = 64
 NUMBER = 128
-FLAG_BITS, FLAGS = 8, 255
+FLAG_BITS = 8
+FLAGS = 2**FLAG_BITS - 1
 
+# Families whose members match one another: the opening marks, a space, and the closing marks.
 _BRACKETS = ["(（ )）", "[［【〔 ]］】〕", "{｛ }｝", "“„«「《\"‘‚‹『〈' ”»」》\"’›』〉'"]
 _SINGLE_QUOTES = "‘‚‹『〈'’›』〉"
 _SYMBOL = regex.compile(r"(?![°№])[\p{Sm}\p{So}*#^|\\_@][\p{S}\p{M}*#^|\\_@\u200d]*")
@@ -29,6 +32,7 @@ _TAG = regex.compile(r"</?[A-Za-z][\w:.-]*>")
 
 
 def _hashed(text: str) -> int:
+    """A mark without flags. It is never 0."""
     return (text_key(text) & (2**48 - 1) | 1) << FLAG_BITS
 
 
@@ -38,31 +42,59 @@ def code_mark(token: str) -> int:
 
 def bracket_token(written: str, mark: int) -> str:
     """The one token for all brackets or quotes of a kind, which the target's style then writes."""
-    kinds = {_hashed(family): family[0] + family.split()[1][0] for family in _BRACKETS}
-    pair = "‘’" if written.strip(JOINER) in _SINGLE_QUOTES else kinds[mark & ~FLAGS]
-    return '"' if mark & OPENS and mark & CLOSES else pair[bool(mark & CLOSES)]
+    if written.strip(JOINER) in _SINGLE_QUOTES:
+        family = "‘ ’"
+    else:
+        family = {_hashed(members): members for members in _BRACKETS}[mark & ~FLAGS]
+    openers, closers = family.split()
+    if mark & OPENS and mark & CLOSES:
+        return '"'
+    return closers[0] if mark & CLOSES else openers[0]
 
 
 @lru_cache(2**16)
 def mark_of(token: str, escaped: bool = False) -> int:
-    """0 for an ordinary word. With `escaped`, the token is spelt as Moses' tokenizer does."""
+    """The token's mark, or 0 for an ordinary word.
+
+    With `escaped`, the token is spelt as Moses' tokenizer does.
+    """
     if token[:1] != "-" and token.replace("-", "").isalpha():
         return 0
     bare = (from_entities(token) if escaped else token).strip(JOINER)
-    if len(bare) == 1:
-        for family in _BRACKETS:
-            opening, closing = (bare in side for side in family.split())
-            if opening or closing:
-                optional = OPTIONAL * (bare in "'’")
-                return _hashed(family) | OPENS * opening | CLOSES * closing | optional
-    if bare and not bare.strip(TERMINALS + ":："):
+    if not bare:
+        return 0
+    if len(bare) == 1 and (mark := _bracket_mark(bare)):
+        return mark
+    if not bare.strip(TERMINALS + ":："):
         return STOP | PAUSE
+    if bare in (ONE, ANY_NUMBER):
+        return code_mark(bare) | NUMBER
     if bare in CLASSES or _TAG.fullmatch(bare):
-        return code_mark(bare) | NUMBER * (bare in (ONE, ANY_NUMBER))
+        return code_mark(bare)
     if code := code_pattern().fullmatch(bare.replace(SPACE_IN_TOKEN, " ")):
-        return code_mark(digits_of(bare)) | NUMBER if code.lastgroup else code_mark(bare)
+        if code.lastgroup == "number":
+            return code_mark(digits_of(bare)) | NUMBER
+        return code_mark(bare)
     if digits := digits_of(bare):
         return _hashed(digits)
     if _SYMBOL.fullmatch(bare):
         return _hashed(bare)
-    return PAUSE if bare and (bare in ",;-–—，；、،" or bare[-1] == ".") else 0
+    if bare in ",;-–—，；、،" or bare.endswith("."):
+        return PAUSE
+    return 0
+
+
+def _bracket_mark(character: str) -> int:
+    """The mark of a bracket or a quote, or 0 for any other character."""
+    for family in _BRACKETS:
+        openers, closers = family.split()
+        flags = 0
+        if character in openers:
+            flags |= OPENS
+        if character in closers:
+            flags |= CLOSES
+        if flags:
+            if character in "'’":
+                flags |= OPTIONAL
+            return _hashed(family) | flags
+    return 0

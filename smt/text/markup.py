@@ -14,6 +14,8 @@ Role = Literal["open", "close", "lone", "layout", "word", "dropped"]
 
 
 class Span(NamedTuple):
+    """A range of characters in a line that is not plain text."""
+
     start: int
     end: int
     role: str  # a Role, `number` or `placeholder`
@@ -41,6 +43,7 @@ _EMPHASIS = [
 ]
 _PLURAL = re.compile(r"\{\s*\w{1,64}\s*,\s*(?:plural|select|selectordinal)\s*,\s*(?:offset:\d+)?")
 _BRANCH = re.compile(r"\s*(?:=\d+|[\w-]+)\s*\{|\s*(\})")
+_ICU_SIGN = re.compile("[{}#]")
 _CHOICE = re.compile(r"(\{\d+, ?choice, ?[-\d.]+[#<≤])(?:[^{}]|\{[^{}]{1,40}\}){1,2000}\}")
 _LIMIT = re.compile(r"\|[-\d.]+[#<≤]")
 _LABEL = re.compile(r"\A<[A-Z][a-z]+>\Z|<[A-Z][a-z]+(?: [^\W\d]+)+>")
@@ -51,12 +54,31 @@ _LIST_LETTER = re.compile(r"(?<= )[a-z]\)(?!\S)")
 
 
 def tags(line: str) -> Iterator[Span]:
-    """Of HTML and XML. A closing tag takes the nearest of its name; tags left open stay lone."""
-    matches = list(_TAG.finditer(_QUOTED_CODE.sub(lambda code: " " * len(code[0]), line)))
-    partners, stack = {}, list[tuple[str, int]]()
+    """The tags of HTML and XML, outside `quoted code`."""
+    unquoted = _QUOTED_CODE.sub(lambda code: " " * len(code[0]), line)
+    matches = list(_TAG.finditer(unquoted))
+    partners = _pair_tags(matches)
+    for number, match in enumerate(matches):
+        start, end = match.span()
+        partner = matches[partners[number]] if number in partners else None
+        if not partner and _LABEL.match(line, start):  # words to translate, as in <None>
+            yield Span(start, start + 1, "open")
+            yield Span(end - 1, end, "close")
+        else:
+            yield Span(start, end, _role(match, partner))
+
+
+def _pair_tags(matches: list[re.Match[str]]) -> dict[int, int]:
+    """The number of each tag's partner, if it has one.
+
+    A closing tag takes the nearest open tag of its name. Those opened in between stay lone.
+    """
+    partners = {}
+    stack: list[tuple[str, int]] = []
     open_names: dict[str, int] = defaultdict(int)
     for number, match in enumerate(matches):
-        name, closes = (match[2] or match[5]).lower(), match[0][1] == "/"
+        name = (match[2] or match[5]).lower()
+        closes = match[0].startswith("</")
         if not closes and not match[0].endswith("/>"):
             stack.append((name, number))
             open_names[name] += 1
@@ -64,15 +86,10 @@ def tags(line: str) -> Iterator[Span]:
             innermost, opening = stack.pop()
             open_names[innermost] -= 1
             if innermost == name:
-                partners[number], partners[opening] = opening, number
+                partners[number] = opening
+                partners[opening] = number
                 break
-    for number, match in enumerate(matches):
-        start, end = match.span()
-        partner = matches[partners[number]] if number in partners else None
-        if not partner and _LABEL.match(line, start):  # words to translate, as in <None>
-            yield from (Span(start, start + 1, "open"), Span(end - 1, end, "close"))
-        else:
-            yield Span(start, end, _role(match, partner))
+    return partners
 
 
 def _role(match: re.Match[str], partner: re.Match[str] | None) -> Role:
@@ -87,55 +104,77 @@ def _role(match: re.Match[str], partner: re.Match[str] | None) -> Role:
 
 
 def _neighbours(match: re.Match[str]) -> str:
+    """The character before the match and that after it."""
     start, end = match.span()
     return match.string[max(start - 1, 0) : start] + match.string[end : end + 1]
 
 
 def links(text: str) -> Iterator[Span]:
+    """The markup around the text of each Markdown link: `[` and `](address)`."""
     for match in _LINK.finditer(text):
         yield from (Span(*match.span(1), "open"), Span(*match.span(2), "close"))
 
 
 def emphasis(text: str) -> Iterator[Span]:
+    """The marks of Markdown's emphasis, such as those of `**bold**`."""
     for pattern in _EMPHASIS:
-        found = list(pattern.finditer(text))
-        for match in found:
-            yield from (Span(*match.span(1), "open"), Span(*match.span(2), "close"))
-        if found:  # the marks are taken, but what they hold may be emphasized again
-            text = pattern.sub(
-                lambda m: f"{'.' * len(m[1])}{m[0][len(m[1]) : -len(m[2])]}{'.' * len(m[2])}", text
-            )
+        matches = list(pattern.finditer(text))
+        for match in matches:
+            yield Span(*match.span(1), "open")
+            yield Span(*match.span(2), "close")
+        if matches:  # the marks are taken, but what they hold may be emphasized again
+            text = pattern.sub(_hide_marks, text)
+
+
+def _hide_marks(match: re.Match[str]) -> str:
+    """An emphasis with dots in place of its marks, so that positions stay the same."""
+    emphasized = match.string[match.end(1) : match.start(2)]
+    return "." * len(match[1]) + emphasized + "." * len(match[2])
 
 
 def ampersands(text: str) -> Iterator[Span]:
-    """Doubled, so as not to be read as an accelerator."""
+    """Each `&&`: an ampersand that is doubled so as not to be read as an accelerator."""
     return (Span(*match.span(), "layout") for match in re.finditer("&&", text))
 
 
 def plural_frames(text: str) -> list[Span]:
-    """Of ICU messages, as in `{n, plural, one {# file} other {# files}}`, unless broken."""
+    """The syntax around the branches of `{n, plural, one {# file} other {# files}}`.
+
+    An ICU message that is broken gives no spans.
+    """
     spans: list[Span] = []
     opened: list[bool] = []  # for each open brace, whether it began a branch
     position = 0
-    while found := re.compile("[{}#]").search(text, position):
-        start, position = found.span()
-        if found[0] == "#":
-            spans += [Span(start, position, "placeholder")] * any(opened[-1:])
+    while sign := _ICU_SIGN.search(text, position):
+        start, position = sign.span()
+        if sign[0] == "#":
+            if opened and opened[-1]:  # in a branch, it stands for the number
+                spans.append(Span(start, position, "placeholder"))
             continue
-        head = _PLURAL.match(text, start)
-        if not head and found[0] == "{":
+        if head := _PLURAL.match(text, start):
+            position = head.end()
+        elif sign[0] == "{":
             opened.append(False)
-        elif head or (opened and opened.pop()):
-            if not (branch := _BRANCH.match(text, head.end() if head else position)):
-                return []
-            position = branch.end()
-            opened += [True] * (not branch[1])
-            spans.append(Span(start, position, "layout"))
+            continue
+        else:
+            ends_branch = opened.pop() if opened else False
+            if not ends_branch:
+                continue
+
+        # After the head or a branch comes another branch, or the message's closing brace.
+        branch = _BRANCH.match(text, position)
+        if not branch:
+            return []
+        position = branch.end()
+        ends_message = branch[1]
+        if not ends_message:
+            opened.append(True)
+        spans.append(Span(start, position, "layout"))
     return [] if any(opened) else spans
 
 
 def choice_frames(text: str) -> Iterator[Span]:
-    """Of Java's messages, as in `{0,choice,0#no files|1#one file}`."""
+    """The syntax around the branches of Java's `{0,choice,0#no files|1#one file}`."""
     for choice in _CHOICE.finditer(text):
         limits = (limit.span() for limit in _LIMIT.finditer(text, *choice.span()))
         for span in (choice.span(1), *limits, (choice.end() - 1, choice.end())):
@@ -144,14 +183,16 @@ def choice_frames(text: str) -> Iterator[Span]:
 
 def layout(text: str) -> Iterator[Span]:
     """Indents, bullets, tabs, line breaks, and the gaps between columns."""
-    starts = [0]
+    starts = [0]  # where a bullet may stand: after an indent, a tab or a line break
     for gap in _GAP.finditer(text):
         start, end = gap.span()
         # Two spaces amid a sentence are a slip of the keyboard.
         if gap[0] != "  " or start == 0 or end == len(text) or text[start - 1] in f".:!?{MASKS}":
             yield Span(start, end, "layout")
-            starts += [end] * (start == 0 or gap[0].strip(" ") != "")
-    for bullet in filter(None, (_BULLET.match(text, start) for start in starts)):
-        yield Span(*bullet.span(), "layout")
+            if start == 0 or gap[0].strip(" "):
+                starts.append(end)
+    for start in starts:
+        if bullet := _BULLET.match(text, start):
+            yield Span(*bullet.span(), "layout")
     if ")" in text and "(" not in text:
         yield from (Span(*letter.span(), "placeholder") for letter in _LIST_LETTER.finditer(text))

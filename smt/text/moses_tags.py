@@ -17,11 +17,21 @@ _TOKEN = re.compile(r"[^ \t]+")
 
 
 def read_tagged(line: str, mode: str) -> SourceSentence:
-    sentence = SourceSentence(tokens := list[str](), tokens, words=tokens)
-    opened, walls, zones, done = list[tuple[str, int, str]](), [], [], 0
+    """Read a line's tokens, with the translations, walls and zones that its tags ask for.
+
+    `mode` says whether a given translation is `exclusive`, is `inclusive` of those in the phrase
+    table, or is one to `ignore`.
+    """
+    tokens: list[str] = []
+    given: list[Forced] = []
+    walls = []
+    zones = []
+    opened: list[tuple[str, int, str]] = []  # each open tag's name, first token and attributes
+    done = 0
     for tag in _TAG.finditer(line):
         tokens += _TOKEN.findall(line, done, tag.start())
-        (closes, name, attributes, is_lone), done = tag.groups(), tag.end()
+        done = tag.end()
+        closes, name, attributes, is_lone = tag.groups()
         if not closes:
             opened.append((name, len(tokens), attributes))
         if not (closes or is_lone):
@@ -35,30 +45,35 @@ def read_tagged(line: str, mode: str) -> SourceSentence:
         elif name == "zone":
             zones.append(range(start, len(tokens)))
         elif mode != "ignore" and start < len(tokens):
-            sentence.given += _given(values, start, len(tokens), mode == "inclusive")
+            given += _given(values, start, len(tokens), competes=mode == "inclusive")
     if opened:
         raise SmtError(f"<{opened[-1][0][:40]}> is never closed. Mend the tags.")
     tokens += _TOKEN.findall(line, done)
-    spans = sorted({given[:2] for given in sentence.given})
-    if mode == "exclusive" and any(a[1] > b[0] for a, b in pairwise(spans)):
+
+    spans = sorted({(forced.start, forced.end) for forced in given})
+    overlap = any(end > next_start for (_, end), (next_start, _) in pairwise(spans))
+    if mode == "exclusive" and overlap:
         raise SmtError("two tags give translations for the same words. Keep one.")
-    marks = np.zeros(len(tokens), np.int32)
-    sentence.guards = Guards(marks, marks, _rules(len(tokens), walls, zones))
-    return sentence
+    no_marks = np.zeros(len(tokens), np.int32)
+    guards = Guards(no_marks, no_marks, _rules(len(tokens), walls, zones))
+    return SourceSentence(tokens, written=tokens, guards=guards, words=tokens, given=given)
 
 
 def _given(values: dict[str, str], start: int, end: int, competes: bool) -> list[Forced]:
-    options = values.get("translation", values.get("english", "")).split("||")
+    """The translations in a tag's attributes. One without a `prob` has probability 1."""
+    translations = values.get("translation", values.get("english", "")).split("||")
+    probabilities = [text for text in values.get("prob", "").split("||") if text.strip()]
     try:
-        chances = [float(text) for text in values.get("prob", "").split("||") if text.strip()]
-        scores = [*map(math.log, chances), *[0.0] * len(options)]
+        scores = [math.log(float(text)) for text in probabilities]
     except ValueError:
         raise SmtError("a 'prob' is no number above 0. Mend the tag.") from None
-    return [
-        Forced(start, end, words, score, competes)
-        for option, score in zip(options, scores, strict=False)
-        if (words := _TOKEN.findall(option)) and math.isfinite(score)
-    ]
+    given = []
+    for number, translation in enumerate(translations):
+        words = _TOKEN.findall(translation)
+        score = scores[number] if number < len(scores) else 0.0
+        if words and math.isfinite(score):
+            given.append(Forced(start, end, words, score, competes))
+    return given
 
 
 def _rules(length: int, walls: list[int], zones: list[range]) -> Array:

@@ -32,9 +32,13 @@ _LABEL_FOLLOWS = re.compile(
 )
 _LIST_GOES_ON = re.compile(r"(?:,| \w{1,4}) (\d{1,9})\b(?![.,]\d)")
 _CLAUSE_ENDS = re.compile(r"\s?(?:[.,;:)!?]|\Z)")
+_GROUPED = re.compile(r"\d{1,3}([^\d:/–-])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")  # 1,234.5
+_SHORT_FRACTION = re.compile(r"(\d+)([.,])(?!0+$)\d\d?")  # 3,14 but not 0,00, which is a pattern
 
 
 class NumberStyle(NamedTuple):
+    """A language's separators: before the fraction, and between groups of digits."""
+
     decimal: str = ""  # empty if it is not known
     group: str = ""
 
@@ -58,7 +62,7 @@ def has_unit(after: str) -> bool:
 
 
 def digit_runs(text: str) -> list[str]:
-    """In ASCII, whatever their script."""
+    """Each run of digits in the text, in ASCII whatever its script."""
     runs = re.findall(r"\d+", text)
     return [
         run if run.isascii() else "".join(str(unicodedata.digit(d)) for d in run) for run in runs
@@ -71,15 +75,16 @@ def digits_of(text: str) -> str:
 
 def style_evidence(number: str, after: str) -> Iterator[tuple[str, str]]:
     """What a number shows beyond doubt of the `decimal` and `group` marks."""
-    if found := re.fullmatch(r"\d{1,3}([^\d:/–-])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", number):
-        if found[2] or found[1] not in ".," or number.endswith("000"):
-            yield "group", found[1]
-        if found[2]:
-            yield "decimal", found[2]
-    elif (found := re.fullmatch(r"(\d+)([.,])(?!0+$)\d\d?", number)) and (  # 0,00 is a pattern
-        found[2] == "," or found[1] == "0" or _UNIT.match(after)
-    ):
-        yield "decimal", found[2]
+    if grouped := _GROUPED.fullmatch(number):
+        group, decimal = grouped.groups()
+        if decimal or group not in ".," or number.endswith("000"):
+            yield "group", group
+        if decimal:
+            yield "decimal", decimal
+    elif fraction := _SHORT_FRACTION.fullmatch(number):
+        whole, decimal = fraction.groups()
+        if decimal == "," or whole == "0" or has_unit(after):  # or else 3.1 may be a version
+            yield "decimal", decimal
 
 
 def rewrite(
@@ -94,41 +99,57 @@ def rewrite(
 def _rewrite(
     number: str, before: str, after: str, source: NumberStyle, target: NumberStyle
 ) -> tuple[str, bool]:
-    marks, groups = re.findall(r"\D", number), re.split(r"\D", number)
+    """`rewrite` for one number without a sign."""
+    marks = re.findall(r"\D", number)
+    groups = re.split(r"\D", number)
     if not marks or not all(groups) or not set(marks) <= set(f".,'’{_SPACES}"):
         return number, False
     # 1,250 is a little over one, or over a thousand.
-    either = marks in (["."], [","]) and _is_grouped(groups)
+    is_ambiguous = marks in (["."], [","]) and _is_grouped(groups)
     if not (source.decimal and target.decimal):
-        return number, either
-    has_fraction = marks[-1] in ".," and (
-        len(set(marks)) > 1
-        or (len(marks) == 1 and (marks[0] == source.decimal or groups[0] == "0"))
-    )
-    whole, between = (groups[:-1], marks[:-1]) if has_fraction else (groups, marks)
-    if between and not (len(set(between)) == 1 and _is_grouped(whole)):
+        return number, is_ambiguous
+
+    has_fraction = _has_fraction(marks, groups, source)
+    whole = groups[:-1] if has_fraction else groups
+    group_marks = marks[:-1] if has_fraction else marks
+    if group_marks and not (len(set(group_marks)) == 1 and _is_grouped(whole)):
         return number, False  # a date, or a version
-    if not has_fraction and not _groups_thousands(between[0], whole, source):
+    if not has_fraction and not _groups_thousands(group_marks[0], whole, source):
         return number, False
-    is_quantity = _UNIT.match(after) or _QUANTITY_FOLLOWS.search(before) or whole == ["0"]
+
+    is_quantity = has_unit(after) or _QUANTITY_FOLLOWS.search(before) or whole == ["0"]
     if not is_quantity and source != target:
-        if marks == ["."] and has_fraction and not either and _LABEL_FOLLOWS.search(before):
+        if marks == ["."] and has_fraction and not is_ambiguous and _LABEL_FOLLOWS.search(before):
             return number, False  # a version, or a heading's number
         if marks == [","] and has_fraction and _could_be_a_list(groups, after):
             return number, True
         if set(marks) == {","} and not has_fraction and _could_be_a_tuple(groups, before, after):
             return number, True
-    doubtful = either and marks[0] != source.group and (has_fraction or groups[1] != "000")
-    return target.group.join(whole) + (target.decimal + groups[-1]) * has_fraction, doubtful
+
+    text = target.group.join(whole)
+    if has_fraction:
+        text += target.decimal + groups[-1]
+    is_doubtful = is_ambiguous and marks[0] != source.group and (has_fraction or groups[1] != "000")
+    return text, is_doubtful
+
+
+def _has_fraction(marks: list[str], groups: list[str], source: NumberStyle) -> bool:
+    """Whether the last of a number's marks is a decimal point."""
+    if marks[-1] not in ".,":
+        return False
+    if len(marks) == 1:
+        return marks[0] == source.decimal or groups[0] == "0"
+    return len(set(marks)) > 1
 
 
 def _is_grouped(groups: list[str]) -> bool:
-    """By threes, or by twos before the last three as in India."""
+    """Whether digits are grouped by threes, or by twos before the last three as in India."""
     first, *middle, last = groups
     return len(first) <= 3 and first[0] != "0" and len(last) == 3 and {*map(len, middle)} <= {2, 3}
 
 
 def _groups_thousands(mark: str, groups: list[str], source: NumberStyle) -> bool:
+    """Whether the mark parts thousands, and not two numbers or the bytes of an IP address."""
     if mark == " ":  # in English, two numbers side by side
         return source.group in _SPACES or source.decimal == ","
     is_address = len(groups) == 4 and "000" not in groups and max(map(int, groups)) < 256

@@ -15,7 +15,7 @@ from smt.text.language import Language
 from smt.text.numbers import style_evidence
 from smt.text.segment import ParsedSegment
 
-_STYLE_CHARACTERS = 150_000  # of each batch
+_STYLE_CHARACTERS = 150_000  # of each batch, in which its habits are counted
 
 
 class ReadText:
@@ -30,9 +30,13 @@ class ReadText:
         self._texts: list[str] = []
 
     def add(self, line: str, other: str = "", its_mark: str = "") -> "ReadLine":
-        """Codes stay literal tokens. `other` is the translation, and `its_mark` its accelerator."""
+        """Tokenize a line and note its habits. Its codes stay literal tokens.
+
+        `other` is the line's translation, and `its_mark` the mark of that one's accelerator.
+        """
         if self.language.tokenized:
-            segment, tokens = ParsedSegment(line), self.language.tokens(line)
+            segment = ParsedSegment(line)
+            tokens = self.language.tokens(line)
             self.forced.append([])
         else:
             segment = self.language.parse(line, judge_by_translation(other, its_mark))
@@ -56,12 +60,16 @@ class ReadText:
 
 
 class ReadLine(NamedTuple):
+    """One line as tokens. The list is the one in its `ReadText`, so a change shows there too."""
+
     segment: ParsedSegment
     tokens: list[str]
     places: list[int]  # of the codes
 
 
 class ReadPairs(NamedTuple):
+    """Sentence pairs as tokens, with their linked codes and the counts of their final stops."""
+
     source: ReadText
     target: ReadText
     code_links: list[list[tuple[int, int]]]  # for each pair, which class token is which
@@ -69,15 +77,18 @@ class ReadPairs(NamedTuple):
 
 
 def read_lines(language: Language, lines: Sequence[str]) -> ReadText:
+    """Tokenize monolingual text. In a model with classes, every code becomes its class."""
     text = ReadText(language)
     for line in lines:
         segment, tokens, places = text.add(line)
-        for place, code in zip(places if language.classes else (), segment.codes, strict=False):
-            tokens[place] = code.class_token
+        if language.classes:
+            for place, code in zip(places, segment.codes, strict=False):
+                tokens[place] = code.class_token
     return text
 
 
 def read_pairs(source: Language, target: Language, pairs: Sequence[tuple[str, str]]) -> ReadPairs:
+    """Tokenize sentence pairs. In a model with classes, a code on both sides becomes its class."""
     read = ReadPairs(ReadText(source), ReadText(target), [], Counter())
     for source_line, target_line in pairs:
         original = read.source.add(source_line, target_line)
@@ -94,23 +105,34 @@ def read_pairs(source: Language, target: Language, pairs: Sequence[tuple[str, st
 
 def pair_tokens(source: Language, target: Language, pair: tuple[str, str]) -> list[list[str]]:
     """Both sides of one pair, as the tokens that training would make of them."""
-    sides, read = [], read_pairs(source, target, [pair])
+    read = read_pairs(source, target, [pair])
+    sides = []
     for text in (read.source, read.target):
-        language, (tokens,) = text.language, text.sentences
-        for place in () if language.moses else text.forced[0]:
-            tokens[place] = language.truecaser.truecase_word(tokens[place])
-        sides.append([*map(to_entities, tokens)] if language.moses else tokens)
+        tokens = text.sentences[0]
+        if text.language.moses:
+            tokens = [to_entities(token) for token in tokens]
+        else:
+            for place in text.forced[0]:
+                tokens[place] = text.language.truecaser.truecase_word(tokens[place])
+        sides.append(tokens)
     return sides
 
 
 def _link_codes(source: ReadLine, target: ReadLine) -> list[tuple[int, int]]:
-    """Turn the codes that both sides have into class tokens. Equal codes pair up in order."""
-    waiting: dict[str, list[int]] = {}
+    """Turn the codes that both sides have into class tokens, and return the links between them.
+
+    Equal codes pair up in order.
+    """
+    unlinked: dict[str, list[int]] = {}  # the places of the target's codes, by identity
     for identity, place in zip(identities(target.segment.codes), target.places, strict=True):
-        waiting.setdefault(identity, []).append(place)
-    links, codes = [], source.segment.codes
-    for code, identity, place in zip(codes, identities(codes), source.places, strict=True):
-        if waiting.get(identity):
-            links.append((place, waiting[identity].pop(0)))
-            source.tokens[place] = target.tokens[links[-1][1]] = code.class_token
+        unlinked.setdefault(identity, []).append(place)
+    links = []
+    codes = source.segment.codes
+    for code, identity, source_place in zip(codes, identities(codes), source.places, strict=True):
+        if unlinked.get(identity):
+            target_place = unlinked[identity].pop(0)
+            links.append((source_place, target_place))
+            class_token = code.class_token
+            source.tokens[source_place] = class_token
+            target.tokens[target_place] = class_token
     return links

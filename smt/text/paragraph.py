@@ -12,7 +12,9 @@ from smt.text.structure import Guards
 
 Case = Literal["capital", "small", "heading", "free", "lowered"]
 
-NO_ORIGIN, GIVEN = -1, -2  # an ordinary word, and a word of a glossary or of a fixed phrase
+# The origins of target words that carry no source word's mark.
+NO_ORIGIN = -1  # an ordinary word
+GIVEN = -2  # a word of a glossary or of a fixed phrase
 
 
 class Forced(NamedTuple):
@@ -27,6 +29,8 @@ class Forced(NamedTuple):
 
 @dataclass
 class SourceSentence:
+    """One sentence's tokens for the decoder, with what tokenizing took from them."""
+
     tokens: list[str]  # what the decoder gets
     written: list[str]  # the same as the user wrote them: in their case, and codes as their text
     guards: Guards | None = None
@@ -46,12 +50,18 @@ class SourceSentence:
 
     def show(self, words: list[str], origins: list[int]) -> list[str]:
         """Target words, with codes as their text."""
-        pairs = zip(words, origins, strict=False) if origins else ()
-        return [self.codes[n].literal if n in self.codes else word for word, n in pairs] or words
+        if not origins:
+            return words
+        return [
+            self.codes[origin].literal if origin in self.codes else word
+            for word, origin in zip(words, origins, strict=False)
+        ]
 
 
 @dataclass
 class Paragraph:
+    """A line of input, cut into sentences."""
+
     line: str
     segment: ParsedSegment
     syntax: Syntax = ""

@@ -8,16 +8,23 @@ from smt.core.segments import Syntax
 from smt.text import markup
 from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize
-from smt.text.codes import Code, code_pattern
+from smt.text.codes import MAY_BE_QUOTED_SIGN, Code, code_pattern
 from smt.text.markup import Span
 from smt.text.numbers import NUMBER
 
 # Most lines of prose have no sign of a code. One leading class lets the search skip words quickly.
 _SIGN_OF_CODES = re.compile(
-    r"[^\w ](?:(?<![,.;'’\"“”«»()?!:-])|(?<=[-:;])(?<!\w.)\S|(?<=^.)"
-    r"|(?<=www\.)|(?<=mailto:)|(?<=^\w\))|(?<= \w\))|(?<=\(\))|(?<=['\"“«].)(?=\S{0,2}['’\"“”»]))"
+    r"[^\w ](?:"  # a character that is neither part of a word nor a space, if it
+    r"(?<![,.;'’\"“”«»()?!:-])"  # is no usual punctuation,
+    r"|(?<=[-:;])(?<!\w.)\S"  # begins an option, a `:name` or a smiley,
+    r"|(?<=^.)"  # begins the line, as a bullet does,
+    r"|(?<=www\.)|(?<=mailto:)"  # is part of an address,
+    r"|(?<=^\w\))|(?<= \w\))"  # ends the label of an item, `a)`,
+    r"|(?<=\(\))"  # ends a call, `f()`,
+    rf"|{MAY_BE_QUOTED_SIGN})"  # or may be a quoted sign
 )
-_DIGIT, _NUMBER = re.compile(r"\d"), re.compile(NUMBER)
+_DIGIT = re.compile(r"\d")
+_NUMBER = re.compile(NUMBER)
 _BLOCK = re.compile(r"</?(?:p|div|li|d[dt]|t[dh]|h[1-6]|title|option)[\s>]", re.IGNORECASE)
 _RAISED = re.compile(r"</?su[pb][\s>]", re.IGNORECASE)
 _ENDS_WORD = re.compile(rf"[\w.!?:;,)/{NUMBER_MASK}{PLACEHOLDER_MASK}]")
@@ -26,7 +33,7 @@ _PROGRAM = re.compile(
     r"<(code|kbd)>[^<\n]{1,500}</\1>|<%[^%\n]{1,200}%>|%<(?!PRI)\w{1,64}>[\d.]*[a-z]"
 )
 _MASK_OF = {"number": NUMBER_MASK, "placeholder": PLACEHOLDER_MASK, "word": PLACEHOLDER_MASK}
-_CONTEXT = 40  # characters
+_CONTEXT = 40  # characters kept on each side of a code, to tell a quantity from a label
 
 
 @dataclass
@@ -47,6 +54,8 @@ class Tag:
 
 @dataclass
 class ParsedSegment:
+    """A segment taken apart into the text to translate and what must be put back afterwards."""
+
     text: str  # with a mask for each code, and without tags and accelerator
     codes: list[Code] = field(default_factory=list)
     tags: list[Tag] = field(default_factory=list)
@@ -61,7 +70,11 @@ def parse(
     frames: tuple[str, ...] = (),
     rigid: bool = False,
 ) -> ParsedSegment:
-    """`judge` tells accelerators. With `rigid`, all codes and tags are layout, and cannot move."""
+    """Find a line's codes, tags and accelerator, and take them out of its text.
+
+    `judge` says whether a mark in a word is an accelerator. With `rigid`, all codes and tags are
+    layout, and cannot move.
+    """
     is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
     if is_plain and not _DIGIT.search(line):
         return ParsedSegment(line)
@@ -69,55 +82,75 @@ def parse(
         numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
         if not any(markup.layout(line)):
             return _assemble(line, numbers, None)
-    found = _Claims(line)
+
+    # The order matters: what one search claims is hidden from the next.
+    claims = _Claims(line)
     if "{" in line:
-        found.claim([*markup.plural_frames(line), *markup.choice_frames(line)])
+        claims.claim([*markup.plural_frames(line), *markup.choice_frames(line)])
     if "<" in line:
-        found.claim(Span(*match.span(), "placeholder") for match in _PROGRAM.finditer(line))
-        tags = markup.tags(found.shadow)
-        found.claim(tag for tag in tags if not line.startswith("<PRI", tag.start))  # C's %<PRIu64>
+        claims.claim(Span(*match.span(), "placeholder") for match in _PROGRAM.finditer(line))
+        tags = markup.tags(claims.shadow)
+        claims.claim(tag for tag in tags if not line.startswith("<PRI", tag.start))  # C's %<PRIu64>
     if "](" in line or "][" in line:
-        found.claim(markup.links(found.shadow))
-    found.claim(
-        Span(*match.span(), match.lastgroup or "placeholder")
-        for match in code_pattern(syntax, frames).finditer(found.shadow)
-        if match[0] not in (PLACEHOLDER_MASK, TAG_MASK) or line[match.start()] == match[0]
-    )
+        claims.claim(markup.links(claims.shadow))
+    claims.claim(_code_spans(line, claims.shadow, code_pattern(syntax, frames)))
     accelerator = None
-    if any(mark in found.shadow for mark in "*_~&"):
-        found.claim(markup.ampersands(found.shadow))
-        found.claim(markup.emphasis(found.shadow))
-        if accelerator := judge and find_accelerator(line, found.shadow, judge):
-            found.claim([Span(accelerator.start, accelerator.end, "accelerator")])
-    found.claim(markup.layout(found.shadow))
-    return _assemble(line, _well_nested(found.outermost(rigid)), accelerator)
+    if any(mark in claims.shadow for mark in "*_~&"):
+        claims.claim(markup.ampersands(claims.shadow))
+        claims.claim(markup.emphasis(claims.shadow))
+        if judge:
+            accelerator = find_accelerator(line, claims.shadow, judge)
+        if accelerator:
+            claims.claim([Span(accelerator.start, accelerator.end, "accelerator")])
+    claims.claim(markup.layout(claims.shadow))
+    return _assemble(line, _well_nested(claims.outermost(rigid)), accelerator)
+
+
+def _code_spans(line: str, shadow: str, pattern: re.Pattern[str]) -> list[Span]:
+    """The numbers and placeholders. A mask counts only if it is in the user's own text."""
+    spans = []
+    for match in pattern.finditer(shadow):
+        is_our_mask = match[0] in (PLACEHOLDER_MASK, TAG_MASK) and line[match.start()] != match[0]
+        if not is_our_mask:
+            spans.append(Span(*match.span(), match.lastgroup or "placeholder"))
+    return spans
 
 
 class _Claims:
-    """Spans of a line. Each search runs on the shadow, in which earlier finds are masked."""
+    """The spans of a line that have been recognized as codes or markup so far.
+
+    Each search runs on `shadow`, a copy of the line in which those spans are masked.
+    """
 
     def __init__(self, line: str) -> None:
-        self.line = self.shadow = line
+        self.line = line
+        self.shadow = line
         self._spans: list[Span] = []
 
     def claim(self, spans: Iterable[Span]) -> None:
-        if spans := list(spans):
-            shadow = list(self.shadow)
-            for start, end, role in spans:
-                shadow[start:end] = _MASK_OF.get(role, TAG_MASK) * (end - start)
-                if role == "open":  # what follows it begins a word, as after a quote
-                    shadow[end - 1] = "“"
-            self.shadow, self._spans = "".join(shadow), self._spans + spans
+        """Record the spans, and mask them in the shadow."""
+        spans = list(spans)
+        if not spans:
+            return
+        shadow = list(self.shadow)
+        for start, end, role in spans:
+            shadow[start:end] = _MASK_OF.get(role, TAG_MASK) * (end - start)
+            if role == "open":  # what follows it begins a word, as after a quote
+                shadow[end - 1] = "“"
+        self.shadow = "".join(shadow)
+        self._spans += spans
 
     def outermost(self, rigid: bool) -> list[Span]:
-        """In order and apart. Layout takes in the spaces around it."""
-        line, kept, done = self.line, list[Span](), 0
+        """The spans in order and without overlap. Layout takes in the spaces around it."""
+        kept = []
+        done = 0  # where the last kept span ends
         for start, end, role in sorted(self._spans, key=lambda span: (span.start, -span.end)):
             if end <= done:
                 continue
             if role == "layout" or (rigid and role not in ("dropped", "accelerator")):
-                role, start = "layout", done + len(line[done:start].rstrip(" "))
-                while line[end : end + 1] == " ":
+                role = "layout"
+                start = done + len(self.line[done:start].rstrip(" "))
+                while self.line[end : end + 1] == " ":
                     end += 1
             kept.append(Span(max(start, done), end, role))
             done = end
@@ -125,7 +158,7 @@ class _Claims:
 
 
 def _well_nested(spans: list[Span]) -> list[Span]:
-    """The half of a pair that lost its partner to another code stays, as a lone tag."""
+    """Turn into a lone tag each half of a pair whose partner was swallowed by another code."""
     opened = []
     for number, span in enumerate(spans):
         if span.role == "open":
@@ -140,34 +173,56 @@ def _well_nested(spans: list[Span]) -> list[Span]:
 
 
 def _assemble(line: str, spans: list[Span], accelerator: Accelerator | None) -> ParsedSegment:
-    segment, pieces = ParsedSegment("", accelerator=accelerator), []
-    done = offset = 0
-    last = " "  # the character before the span, tags aside
+    """Cut the spans out of the line. A code leaves its mask, and a tag at most a space."""
+    segment = ParsedSegment("", accelerator=accelerator)
+    pieces = []
+    done = 0  # where the last span ends
+    offset = 0  # visible characters so far
+    previous = " "  # the character before the span, tags aside
     for start, end, role in spans:
-        text, done = line[done:start], end
+        text = line[done:start]
+        done = end
         pieces.append(text)
         offset += sum(len(normalize(chunk)) for chunk in text.split())
-        last, following = text[-1:] or last, line[end : end + 1]
+        if text:
+            previous = text[-1]
         if role in ("number", "placeholder", "word"):
-            context = line[max(start - _CONTEXT, 0) : start], line[end : end + _CONTEXT]
-            segment.codes.append(Code(line[start:end], role == "number", *context, start))
-            pieces.append(last := segment.codes[-1].mask)
+            code = Code(
+                line[start:end],
+                is_number=role == "number",
+                before=line[max(start - _CONTEXT, 0) : start],
+                after=line[end : end + _CONTEXT],
+                start=start,
+            )
+            segment.codes.append(code)
+            previous = code.mask
+            pieces.append(previous)
             offset += 1
         elif role == "accelerator":
             in_brackets = end - start > 1  # and so after its word
-            segment.accelerator_offset = offset - in_brackets
+            segment.accelerator_offset = offset - 1 if in_brackets else offset
         elif role != "dropped":
-            tag = Tag(line[start:end], role, offset, text[-1:].isspace(), following.isspace())
-            # Formatting may change inside a word. Other tags part words.
-            inside_word = role in ("open", "close") and text.rpartition(" ")[2].isalpha()
-            if tag.ends_sentence or _RAISED.match(tag.text):
-                inside_word = False
-            tag.parts_words = (
-                following.isalnum() and bool(_ENDS_WORD.match(last)) and not inside_word
+            following = line[end : end + 1]
+            tag = Tag(
+                line[start:end],
+                role,
+                offset,
+                space_before=text[-1:].isspace(),
+                space_after=following.isspace(),
             )
-            pieces.append(" " * (tag.parts_words or role == "layout"))
+            if following.isalnum() and _ENDS_WORD.match(previous):
+                tag.parts_words = not _may_be_inside_word(tag, text)
+            if tag.parts_words or role == "layout":
+                pieces.append(" ")
             segment.tags.append(tag)
     segment.text = "".join(pieces) + line[done:]
     if "`" in segment.text:
         segment.text = _GRAVE_QUOTE.sub("'", segment.text)
     return segment
+
+
+def _may_be_inside_word(tag: Tag, text_before: str) -> bool:
+    """Formatting may change inside a word, as in `un<b>do</b>`. Other tags part words."""
+    if tag.ends_sentence or _RAISED.match(tag.text):
+        return False
+    return tag.role in ("open", "close") and text_before.rpartition(" ")[2].isalpha()

@@ -22,8 +22,9 @@ def sentence_spans(tokens: list[str], ends: Iterable[int] = ()) -> list[tuple[in
 
 
 def sentence_ends(tokens: list[str]) -> Iterator[int]:
-    """After a terminal and its closing marks, unless a small letter or a digit follows."""
-    has_word = after_terminal = False
+    """Where sentences end: after a terminal and its closing marks, if another can start there."""
+    has_word = False  # in this sentence so far, since `1.` alone is no sentence
+    after_terminal = False
     for position, token in enumerate(tokens):
         if after_terminal and not attaches_left(token):
             after_terminal = False
@@ -36,6 +37,7 @@ def sentence_ends(tokens: list[str]) -> Iterator[int]:
 
 
 def _starts_sentence(tokens: list[str]) -> bool:
+    """Whether a placeholder or a word that is not small comes first, past quotes and dashes."""
     for token in tokens:
         if not attaches_right(token) or token[0].isalpha():
             if token in ("-", "–", "—"):
@@ -45,12 +47,20 @@ def _starts_sentence(tokens: list[str]) -> bool:
 
 
 def _best_cut(tokens: list[str], start: int) -> int:
-    """After the strongest punctuation in reach, and as late as possible."""
+    """Where to cut an overlong sentence: after the strongest punctuation, as late as possible."""
 
     def strength(cut: int) -> int:
-        before, after = tokens[cut - 1], tokens[cut]
+        before = tokens[cut - 1]
+        after = tokens[cut]
         if JOINER in (before[-1], after[0]) or attaches_left(after) or attaches_right(before):
-            return -1
-        return 3 if before in TERMINALS else 2 if before in ";:；" else int(before in ",，、،)-–—")
+            return -1  # the tokens touch
+        if before in TERMINALS:
+            return 3
+        if before in ";:；":
+            return 2
+        if before in ",，、،)-–—":
+            return 1
+        return 0
 
-    return max(range(start + LONGEST_SENTENCE, start + LONGEST_SENTENCE // 5, -1), key=strength)
+    latest_first = range(start + LONGEST_SENTENCE, start + LONGEST_SENTENCE // 5, -1)
+    return max(latest_first, key=strength)

@@ -28,7 +28,8 @@ class Guards(NamedTuple):
 
 def pair_up(marks: list[int]) -> dict[int, int]:
     """Where each bracket or quote that has a partner is closed. Settles `marks` to match."""
-    pairs, opened = {}, list[int]()
+    pairs = {}
+    opened: list[int] = []
     for position, mark in enumerate(marks):
         if not mark & (OPENS | CLOSES):
             continue
@@ -48,40 +49,50 @@ def pair_up(marks: list[int]) -> dict[int, int]:
 def constrain(
     marks: list[int], pairs: dict[int, int], stop: int | None, numbers: Collection[int]
 ) -> Array:
-    """int32 (words, 4). A word only ever waits for words on its left, so no search is stranded."""
+    """For each word, the span of words that it waits for, and the zone that is open after it.
+
+    The result is int32 (words, 4). A word only ever waits for words on its left, so no search is
+    stranded.
+    """
     rules = np.zeros((len(marks), 4), np.int32)
     arguments = [position for position, mark in enumerate(marks) if mark & IN_ORDER]
-    if (
-        not pairs
-        and len(arguments) + len(numbers) < 2
-        and not any(m & (OPENS | CLOSES) for m in marks)
-    ):
+    has_brackets = any(mark & (OPENS | CLOSES) for mark in marks)
+    if not pairs and not has_brackets and len(arguments) + len(numbers) < 2:
         if stop:
             rules[stop, WAITS_TO] = stop
         return rules
-    chained = sorted({*arguments, *numbers})
-    follows = {
-        later: earlier
-        for earlier, later in pairwise(chained)
-        if len(arguments) > 1 or later - earlier <= _NEAR
-    }
-    zones: list[int] = []
+
+    follows = {}  # for an argument or a number, the one that must be translated before it
+    for earlier, later in pairwise(sorted({*arguments, *numbers})):
+        if len(arguments) > 1 or later - earlier <= _NEAR:
+            follows[later] = earlier
+
+    zones: list[int] = []  # where the open zones start, the innermost last
     wall = -1  # the last bracket without a partner
     for position, mark in enumerate(marks):
         zone = zones[-1] if zones else -1
         closes = pairs.get(zone) == position
-        alone = mark & (OPENS | CLOSES) and not closes and position not in pairs
+        is_unpaired = mark & (OPENS | CLOSES) and not closes and position not in pairs
+
         # A zone waits for whatever its words wait for, since once begun it cannot be left.
-        held = range(position, pairs.get(position, position) + 1)
-        awaited = max(
-            [zone, wall, *(follows[w] for w in held if follows.get(w, position) < position)]
-        )
-        if closes or alone or position == stop:
-            rules[position, :2] = max(zone, 0), position
+        awaited = max(zone, wall)
+        for word in range(position, pairs.get(position, position) + 1):
+            if word in follows and follows[word] < position:
+                awaited = max(awaited, follows[word])
+        if closes or is_unpaired or position == stop:
+            rules[position, WAITS_FROM] = max(zone, 0)
+            rules[position, WAITS_TO] = position
         elif awaited >= 0:
-            rules[position, :2] = awaited, awaited + 1
-        wall = position if alone else wall
-        zones = zones[:-1] if closes else zones + [position] * (position in pairs)
+            rules[position, WAITS_FROM] = awaited
+            rules[position, WAITS_TO] = awaited + 1
+
+        if is_unpaired:
+            wall = position
+        if closes:
+            zones.pop()
+        elif position in pairs:
+            zones.append(position)
         if zones:
-            rules[position, 2:] = zones[-1], pairs[zones[-1]] + 1
+            rules[position, ZONE_START] = zones[-1]
+            rules[position, ZONE_END] = pairs[zones[-1]] + 1
     return rules

@@ -24,7 +24,8 @@ class TextModel:
         def language(code: str) -> Language:
             if tokenized:
                 return Language(code, tokenized=True)
-            abbreviations, style = standard_abbreviations(code), choose_style(code, Counter())
+            abbreviations = standard_abbreviations(code)
+            style = choose_style(code, habits=Counter())
             return Language(code, moses=moses, abbreviations=abbreviations, style=style)
 
         return cls(language(source), language(target))

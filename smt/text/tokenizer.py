@@ -54,7 +54,8 @@ _ENCLITICS = {
 }
 _MOSES_ENCLITICS = {"en": r"'\p{L}+"}
 
-_DOUBLE_QUOTES, _SINGLE_QUOTES = '"“”„‟«»', "'‘’‚‹›"
+_DOUBLE_QUOTES = '"“”„‟«»'
+_SINGLE_QUOTES = "'‘’‚‹›"
 _QUOTES = frozenset(_DOUBLE_QUOTES + _SINGLE_QUOTES)
 
 
@@ -71,7 +72,10 @@ def standard_abbreviations(language: str) -> list[str]:
 
 
 class Tokenizer:
-    """With `moses`, it leaves quotes as they are and marks no joins, as Moses' tokenizer does."""
+    """Cuts text into tokens, with a joiner where the detokenizer must leave out a space.
+
+    With `moses`, it leaves quotes as they are and marks no joins, as Moses' tokenizer does.
+    """
 
     def __init__(
         self,
@@ -95,19 +99,22 @@ class Tokenizer:
     def __call__(self, text: str) -> list[str]:
         if self._language == "en" and ("' s" in text or "’ s" in text):
             text = _DETACHED_POSSESSIVE.sub("'s", text)
+        # All the chunks' tokens in one list. This is the inner loop of preparing a corpus.
         tokens: list[str] = reduce(iadd, map(self._chunks.__getitem__, text.split()), [])
         if tokens and tokens[-1][-1] == "." and tokens[-1][0].isalnum():
-            tokens[-1:] = tokens[-1][:-1], "."  # an abbreviation's stop also ends the line
+            abbreviation = tokens.pop()  # its stop also ends the line
+            tokens += [abbreviation[:-1], "."]
         return tokens
 
     def _split_chunk(self, chunk: str) -> tuple[str, ...]:
         """The tokens of a stretch without spaces."""
-        chunk = self._speller.spelt(chunk) if self._speller else chunk
+        if self._speller:
+            chunk = self._speller.spelt(chunk)
         if plain := _PLAIN.fullmatch(chunk):  # most chunks, quickly
-            elision, word, mark = plain[1] and plain[1] + "'", plain[2], plain[3]
-            if word not in self._abbreviations and (
-                not elision or self._elision.fullmatch(elision)
-            ):
+            elided, word, mark = plain.groups()
+            elision = f"{elided}'" if elided else ""
+            is_regular = not elision or self._elision.fullmatch(elision)
+            if is_regular and word not in self._abbreviations:
                 return tuple(filter(None, (elision, word, mark)))
         pieces = self._pieces(normalize(chunk))
         if self._moses:
@@ -115,16 +122,17 @@ class Tokenizer:
         for position, piece in enumerate(pieces):
             if piece in _QUOTES:
                 before = pieces[position - 1] if position else ""
-                pieces[position] = _quote(
-                    before, piece, "".join(pieces[position + 1 : position + 2])
-                )
+                after = pieces[position + 1] if position + 1 < len(pieces) else ""
+                pieces[position] = _quote(before, piece, after)
         return _mark_joins(pieces)
 
     def _pieces(self, chunk: str) -> list[str]:
+        """Cut a chunk into words and symbols, which have no joiners yet."""
         pieces: list[str] = []
         position = 0
         while match := self._elision.match(chunk, position) or _PIECE.match(chunk, position):
-            piece, position = match[0], match.end()
+            piece = match[0]
+            position = match.end()
             if match.lastgroup != "word":
                 pieces.append(piece)
             elif self._abbreviates(piece, chunk[position : position + 2]):
@@ -135,11 +143,13 @@ class Tokenizer:
         return pieces
 
     def _abbreviates(self, word: str, following: str) -> bool:
+        """Whether a full stop follows that belongs to the word."""
         if not following.startswith(".") or following == "..":
             return False
         return word in self._abbreviations or bool(_DOTTED.fullmatch(word))
 
     def _split_word(self, word: str) -> list[str]:
+        """Split off an enclitic, such as the `'s` of `it's`."""
         enclitic = self._enclitic.search(word)
         return [word[: enclitic.start()], enclitic[0]] if enclitic else [word]
 

@@ -28,6 +28,7 @@ _SPACED = Memo(lambda token: not (token[0] == JOINER or attaches_left(token)))
 
 
 def _spell(tokenized: bool, moses: bool, token: str) -> str:
+    """The token as it is compared: small, with one form of each mark, and START before a word."""
     if tokenized:
         return START + token.lower()
     text = from_entities(token).replace("@-@", "-") if moses else token
@@ -52,18 +53,22 @@ class TypedText:
 
     @classmethod
     def read(cls, text: str, language: Language) -> "TypedText":
+        """Tokenize what has been typed as the model's target text was tokenized."""
         if language.tokenized:
-            return cls(language, split_tokens(text), split_tokens(text), text[-1:].isspace())
+            return cls(language, split_tokens(text), split_tokens(text), spaced=text[-1:].isspace())
         segment = language.parse(text.translate(_NO_MASKS))
-        tokens, codes = language.tokenizer(segment.text), iter(segment.codes)
-        typed = cls(language, [], [], segment.text[-1:].isspace())
-        for token in tokens if language.moses else language.truecaser.truecase(tokens):
+        tokens = language.tokenizer(segment.text)
+        if not language.moses:
+            tokens = language.truecaser.truecase(tokens)
+        codes = iter(segment.codes)
+        typed = cls(language, tokens=[], written=[], spaced=segment.text[-1:].isspace())
+        for token in tokens:
             code = next(codes) if token in MASKS else None
             written = code.literal if code else token
-            typed.written.append(to_entities(written) if language.moses else written)
-            typed.tokens.append(
-                code.class_token if code and language.classes else typed.written[-1]
-            )
+            if language.moses:
+                written = to_entities(written)
+            typed.written.append(written)
+            typed.tokens.append(code.class_token if code and language.classes else written)
         return typed
 
     def part(self, start: int, end: int) -> "TypedText":
@@ -77,6 +82,6 @@ class TypedText:
 
     def take_spaces(self, tokens: Sequence[str]) -> list[bool]:
         """Whether each is written with a space before it."""
-        return (
-            [True] * len(tokens) if self.language.tokenized else [*map(_SPACED.__getitem__, tokens)]
-        )
+        if self.language.tokenized:
+            return [True] * len(tokens)
+        return [_SPACED[token] for token in tokens]

@@ -14,28 +14,43 @@ import regex
 from smt.text.characters import JOINER, is_spaceless
 
 MERGES = 1000
-_FEWEST, _LONGEST_RUN = 5, 60
+_FEWEST = 5  # times that a pair must occur to be merged
+_LONGEST_RUN = 60  # characters, since merging takes time quadratic in their number
 _CHARACTER = regex.compile(r"\X")
 
 Pair = tuple[str, str]  # of pieces that stand side by side
 
 
 def _runs(tokens: Iterable[str]) -> Iterator[tuple[list[str], bool]]:
-    """Tokens, or the characters that units are made of. Names stay whole, to be passed through."""
-    for is_unspaced, own in groupby(tokens, lambda t: is_spaceless(t) and t[0].isalpha()):
+    """Each run of characters that may be merged, with True, and each other token, with False.
+
+    A run is a word in small letters, or a stretch of a script without spaces. Names stay whole, to
+    be passed through.
+    """
+    for is_unspaced, group in groupby(tokens, _is_unspaced_letter):
         if is_unspaced:
-            characters = list(own)
+            characters = list(group)
             for start in range(0, len(characters), _LONGEST_RUN):
                 yield characters[start : start + _LONGEST_RUN], True
             continue
-        for token in own:
-            is_word = token[0].isalpha() and token.islower() and len(token) <= _LONGEST_RUN
-            first, *rest = _CHARACTER.findall(token) if is_word else [token]
-            yield [first, *(JOINER + character for character in rest)], is_word
+        for token in group:
+            if token[0].isalpha() and token.islower() and len(token) <= _LONGEST_RUN:
+                first, *rest = _CHARACTER.findall(token)
+                yield [first, *(JOINER + character for character in rest)], True
+            else:
+                yield [token], False
+
+
+def _is_unspaced_letter(token: str) -> bool:
+    return is_spaceless(token) and token[0].isalpha()
 
 
 def learn_merges(sentences: Iterable[list[str]], cuts_words: bool) -> list[str]:
-    """The merges in the order of their use, each as two pieces with a space between them."""
+    """Merge the most frequent pair of pieces, again and again, and return the merges in order.
+
+    Each is two pieces with a space between them. With `cuts_words` they are learned from spaced
+    words, and otherwise from scripts without spaces.
+    """
     runs = (run for tokens in sentences for run, is_cut in _runs(tokens) if is_cut)
     pairs = _PairCounts(Counter(tuple(run) for run in runs if is_spaceless(run[0]) != cuts_words))
     queue = [(-total, pair) for pair, total in pairs.totals.items()]

@@ -15,7 +15,10 @@ from smt.text.stems import stemmer
 Known = Callable[[str], bool]
 
 _LONGEST_WORD = 48
-_SHORTEST_PART = 3
+_SHORTEST_PART = 3  # letters, in a part of a compound
+_MOST_PARTS = 3
+_MOST_CHANGES = 6  # letters to take off the end of a word and to add, to reach another form of it
+_MOST_FORMS = 500  # that begin like a word, and are compared with it
 # Languages that write compounds as one word, and the letters that may link their parts.
 _LINKS = {
     "de": ("", "s", "es", "n", "en", "e"),
@@ -33,11 +36,15 @@ def capitalizes_nouns(language: str) -> bool:
 
 
 class Rewriter:
-    """`counts` says how often each word occurs in the training text."""
+    """Finds known words for an unknown one: another casing, another ending, or a compound's parts.
+
+    `counts` says how often each word occurs in the training text.
+    """
 
     def __init__(self, language: str, counts: Mapping[str, int], truecaser: Truecaser) -> None:
         self._language = base_language(language)
-        self._counts, self._truecaser = counts, truecaser
+        self._counts = counts
+        self._truecaser = truecaser
 
     @cached_property
     def _words(self) -> list[str]:
@@ -70,6 +77,7 @@ class Rewriter:
         return next((form for form in forms if form and known(form)), None)
 
     def _hyphenated(self, word: str, known: Known) -> list[str]:
+        """The word without its hyphens if that is known, or else its parts, each rewritten."""
         parts = word.strip(JOINER).split("-")
         if not all(parts):
             return []
@@ -89,13 +97,14 @@ class Rewriter:
         """The split with the highest geometric mean of counts (Koehn and Knight 2003)."""
         if self._language not in _LINKS:
             return []
-        splits = [parts for parts in self._splits(word, known, 3) if len(parts) > 1]
+        splits = [parts for parts in self._splits(word, known, _MOST_PARTS) if len(parts) > 1]
         if word.islower():  # it is no noun, so neither is its last part
             splits = [parts for parts in splits if parts[-1].islower()]
         # Frequent short words would otherwise favour a split into many.
         return max(splits, key=lambda parts: (-len(parts), self._mean_log_count(parts)), default=[])
 
     def _splits(self, word: str, known: Known, most_parts: int) -> Iterator[list[str]]:
+        """Every way to write the word as known parts, with linking letters between them."""
         if last := self._part(word, known):
             yield [last]
         if most_parts == 1:
@@ -128,16 +137,20 @@ class Rewriter:
             return None
         prefix = word[: max(4, len(word) - 5)]
         start = bisect_left(self._words, prefix)
-        end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + 500)
+        end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + _MOST_FORMS)
 
-        distances = {
-            form: own
-            for form in self._words[start:end]
-            if (own := len(word) + len(form) - 2 * Prefix.similarity(word, form)) <= 6
-        }
-        forms = sorted(distances, key=lambda form: (distances[form], -self._counts[form]))
-        if not forms or not (stem := stemmer(self._language)):
-            near = (form for form in forms if distances[form] <= min(3, len(word) - 4))
+        changes = {}
+        for form in self._words[start:end]:
+            letters = len(word) + len(form) - 2 * Prefix.similarity(word, form)
+            if letters <= _MOST_CHANGES:
+                changes[form] = letters
+        if not changes:
+            return None
+        forms = sorted(changes, key=lambda form: (changes[form], -self._counts[form]))
+
+        stem = stemmer(self._language)
+        if not stem:  # then only a small change can be trusted
+            near = (form for form in forms if changes[form] <= min(3, len(word) - 4))
             return next(filter(known, near), None)
         wanted = stem(word.lower())
         return next((form for form in forms if stem(form.lower()) == wanted and known(form)), None)

@@ -37,13 +37,15 @@ class WordForms:
         self._is_common = lru_cache(2**12)(self._count_is_enough)
 
     def has(self, phrase: Sequence[str], tokens: Sequence[str]) -> bool:
-        """Whether the tokens hold the phrase in some form."""
-        folded = [*map(str.casefold, phrase)], [*map(str.casefold, tokens)]
-        return any(
-            (not before or self._is_common(before, ""))
-            and (not after or self._is_common("", after))
-            for before, after in _surroundings(*folded)
-        )
+        """Whether the tokens hold the phrase, bare or with a common prefix or ending."""
+        folded_phrase = [word.casefold() for word in phrase]
+        folded_tokens = [token.casefold() for token in tokens]
+        for prefix, ending in _surroundings(folded_phrase, folded_tokens):
+            if prefix and not self._is_common(prefix, ""):
+                continue
+            if not ending or self._is_common("", ending):
+                return True
+        return False
 
     def _count_is_enough(self, prefix: str, ending: str) -> bool:
         uses = sum(prefix + word + ending in self._words for word in self._words)
