@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 
 
 class AlignedText(NamedTuple):
+    """A tokenized parallel text as word numbers, with its word links and both vocabularies."""
+
     source: Ragged
     target: Ragged
     alignment: Ragged

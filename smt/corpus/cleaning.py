@@ -12,13 +12,14 @@ log = logging.getLogger(__name__)
 KEPT, EMPTY, TOO_LONG, MISMATCHED, HELD_OUT = range(5)
 REASONS = {EMPTY: "empty", TOO_LONG: "too_long", MISMATCHED: "length_ratio", HELD_OUT: "held_out"}
 
-_MOST_HELD_OUT = 2000
+_MOST_HELD_OUT = 2000  # pairs, in each of the two sets
 _SHARE_HELD_OUT = 20  # one pair in so many
 
 
 def judge_pairs(source: Array, target: Array, max_words: int, max_ratio: float) -> Array:
     """`KEPT` or the reason against it, for each pair of lengths."""
-    shorter, longer = np.minimum(source, target), np.maximum(source, target)
+    shorter = np.minimum(source, target)
+    longer = np.maximum(source, target)
     faults = [shorter == 0, longer > max_words, longer > max_ratio * np.maximum(shorter, 1)]
     return np.select(faults, [EMPTY, TOO_LONG, MISMATCHED], KEPT).astype(np.int8)
 
@@ -32,6 +33,7 @@ def draw_held_out(keys: Array, candidates: Array, seed: int) -> dict[str, Array]
 
 
 def warn_if_identical(name: str, source_keys: Array, target_keys: Array) -> None:
+    """Warn if most pairs have the same words on both sides."""
     if np.sum(source_keys == target_keys) > 0.8 * len(source_keys):
         log.warning(
             f"The source and the target of {name} are the same text, or nearly. "
@@ -42,12 +44,13 @@ def warn_if_identical(name: str, source_keys: Array, target_keys: Array) -> None
 def warn_if_swapped(
     name: str, pairs: Sequence[tuple[str, str]], reference: Sequence[tuple[str, str]]
 ) -> None:
-    """Each side should share more words with its own side of the reference than with the other."""
+    """Warn if each side shares more words with the other side of `reference` than with its own."""
     if not pairs or not reference:
         return
     source_words, target_words = (set(_words(side)) for side in zip(*reference, strict=True))
 
     def leaning(lines: Iterable[str]) -> int:
+        """Above 0 if the lines read like the reference's source, and below 0 if like its target."""
         return sum((word in source_words) - (word in target_words) for word in _words(lines))
 
     sources, targets = zip(*pairs, strict=True)

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -23,6 +24,8 @@ Link = tuple[int, int]
 
 @dataclass
 class Links:
+    """The word links of one sentence pair."""
+
     sure: set[Link] = field(default_factory=set)
     possible: set[Link] = field(default_factory=set)  # with the sure ones
 
@@ -40,7 +43,7 @@ class Alignments:
         return {pair: links for pair, links in self.links.items() if links.possible}
 
     def check_fit(self, source_lengths: Array, target_lengths: Array) -> None:
-        """That they are links of the first pairs of a text."""
+        """Raise an error unless the links fit the first pairs of a text with these lengths."""
         for pair, links in sorted(self.linked().items()):
             where = f"{self.name}, {'line' if self.by_line else 'sentence'} {pair + 1}"
             if pair >= len(source_lengths):
@@ -59,46 +62,59 @@ def read_alignments(
     encoding: str | None = None,
     limit: int | None = None,
 ) -> Alignments:
-    """Read the `gold` or `predicted` file, keeping the links of the first `limit` pairs."""
+    """Read the `gold` or `predicted` file, keeping the links of the first `limit` pairs.
+
+    Unless `base` says otherwise, Pharaoh lines count positions from 0, and rows from 1.
+    """
     if order:
         check_choice("order", order, ORDERS)
-    lines = ((n, " ".join(line.split())) for n, line in enumerate(read_lines(path, encoding), 1))
-    opening = []
-    for line in lines:
-        opening.append(line)
-        if line[1]:
-            break
-    by_line = not (opening and _ROW.fullmatch(opening[-1][1]))
+    by_line, lines = _detect_layout(" ".join(line.split()) for line in read_lines(path, encoding))
     if not by_line and order is None:
         raise UsageError(
             f"{path} has 'sentence i j' rows, which do not say whose position is first. "
             f"Add --{role}-order source-target or --{role}-order target-source."
         )
-    base = int(not by_line) if base is None else base
+    if base is None:
+        base = 0 if by_line else 1
     order = order or ORDERS[0]
     layout = "Pharaoh lines" if by_line else "'sentence i j' rows"
     log.info(f"Reading {path} as {layout}, {order}, with positions from {base}.")
 
     links: defaultdict[int, Links] = defaultdict(Links)
-    first, count = 10**9, 0
-    for number, text in chain(opening, lines):
+    start = 10**9  # the file covers the pairs from `start` to `end`
+    end = 0
+    for number, text in enumerate(lines, 1):
         where = f"{path}, line {number}"
         if by_line:
-            first, count = 0, number
-            found = [(number, *link) for link in marked_links(text, where, gold=True)]
+            start = 0
+            end = number
+            rows = [(number, *link) for link in marked_links(text, where, gold=True)]
         else:
-            found = [_row(text, where)] if text else []
-        for sentence, i, j, sure in found:
-            first, count = min(first, sentence - 1), max(count, sentence)
-            if min(i, j) < base and by_line:
-                raise SmtError(f"{where}: it has a position 0. Use --{role}-base 0.")
-            # In a row counted from 1, position 0 is NULL.
-            if min(i, j) >= base and (limit is None or sentence <= limit):
+            rows = [_row(text, where)] if text else []
+        for sentence, i, j, sure in rows:
+            start = min(start, sentence - 1)
+            end = max(end, sentence)
+            if min(i, j) < base:
+                if by_line:
+                    raise SmtError(f"{where}: it has a position 0. Use --{role}-base 0.")
+                continue  # in a row counted from 1, position 0 is NULL
+            if limit is None or sentence <= limit:
                 link = (i - base, j - base) if order == ORDERS[0] else (j - base, i - base)
                 links[sentence - 1].possible.add(link)
                 if sure:
                     links[sentence - 1].sure.add(link)
-    return Alignments(str(path), links, range(min(first, count), count), by_line)
+    return Alignments(str(path), links, range(min(start, end), end), by_line)
+
+
+def _detect_layout(lines: Iterator[str]) -> tuple[bool, Iterator[str]]:
+    """Whether these are Pharaoh lines, by the first that is not blank, and all the lines again."""
+    peeked = []
+    for line in lines:
+        peeked.append(line)
+        if line:
+            break
+    has_rows = peeked and _ROW.fullmatch(peeked[-1])
+    return not has_rows, chain(peeked, lines)
 
 
 def _row(text: str, where: str) -> tuple[int, int, int, bool]:

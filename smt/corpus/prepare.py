@@ -1,4 +1,11 @@
-"""The first stage of training: raw pairs in, clean arrays of word numbers out."""
+"""The first stage of training: raw pairs in, clean arrays of word numbers out.
+
+All text is tokenized and spooled to disk. Then pairs are dropped or held out, casing and style are
+learned from the rest, and that is written truecased.
+
+A row is a line's number in all that was read: the corpora in turn, and then, on the target side
+only, the monolingual texts.
+"""
 
 import logging
 from collections import Counter
@@ -43,12 +50,16 @@ log = logging.getLogger(__name__)
 Pair = tuple[str, str]
 
 _FRAME_PAIRS = 20_000  # of each corpus, for learning what its translators copy
-_ALPHABET_LINES, _FEWEST_LINES, _HARDLY_EVER = 3000, 100, 0.02
-_SAMPLE_PAIRS = 1000  # for telling whether sides are swapped
+_ALPHABET_LINES = 3000  # at most, spread evenly, for learning which signs are letters
+_FEWEST_LINES = 100  # a smaller dev set says too little about the use of capitals
+_HARDLY_EVER = 0.02  # translations that begin with a capital, for each that begins small
+_SAMPLE_PAIRS = 1000  # for telling whether sides are swapped, and whether a script has spaces
 
 
 @dataclass(frozen=True)
 class PrepareOptions:
+    """How the text is tokenized, and which pairs are too long or too uneven to train on."""
+
     source_language: str
     target_language: str
     tokenized: bool = False
@@ -61,6 +72,8 @@ class PrepareOptions:
 
 
 class RawCorpus(NamedTuple):
+    """A parallel corpus as the user gave it, with its word alignment if it has one."""
+
     name: str
     pairs: Iterable[Pair]  # read more than once
     links: Iterable[str] | None = None  # Pharaoh lines
@@ -102,25 +115,28 @@ def prepare(
 
 
 class _Preparation:
+    """The state that the three steps share: `read`, `hold_out` and `write`, in that order."""
+
     def __init__(
         self, corpora: list[RawCorpus], options: PrepareOptions, folder: Path, scratch: Path
     ) -> None:
-        self.corpora, self.options, self.folder = corpora, options, folder
-        opening = [pair for corpus in corpora for pair in islice(corpus.pairs, _FRAME_PAIRS)]
-        self.opening = [pair[0] for pair in opening], [pair[1] for pair in opening]
-        frames = () if options.tokenized else tuple(learn_frames(opening))
-        self.source = SpooledText(
-            _rules(
-                options.source_language, options, frames, self.opening[0], options.learned_units[0]
-            ),
-            scratch / "source",
-        )
-        self.target = SpooledText(
-            _rules(
-                options.target_language, options, frames, self.opening[1], options.learned_units[1]
-            ),
-            scratch / "target",
-        )
+        self.corpora = corpora
+        self.options = options
+        self.folder = folder
+
+        # The tokenizer's rules are learned from the first pairs of each corpus.
+        self.first_pairs: list[Pair] = []
+        for corpus in corpora:
+            self.first_pairs += islice(corpus.pairs, _FRAME_PAIRS)
+        frames = () if options.tokenized else tuple(learn_frames(self.first_pairs))
+        source_lines = [pair[0] for pair in self.first_pairs]
+        target_lines = [pair[1] for pair in self.first_pairs]
+        source_units, target_units = options.learned_units
+        source_rules = _rules(options.source_language, options, frames, source_lines, source_units)
+        self.source = SpooledText(source_rules, scratch / "source")
+        target_rules = _rules(options.target_language, options, frames, target_lines, target_units)
+        self.target = SpooledText(target_rules, scratch / "target")
+
         self.ends: list[int] = []  # rows read after each corpus, then each monolingual text
         self.sample: list[Pair] = []  # of the first corpus
         self.code_links: list[Ragged] = []  # of each shard of pairs
@@ -128,60 +144,72 @@ class _Preparation:
         self.statistics: dict[str, Any] = {}
 
     def read(self, monolingual: list[Iterable[str]], workers: Workers) -> None:
-        source, target = self.source, self.target
-        tokenize_pairs = partial(_tokenize_pairs, source.rules, target.rules)
+        """Tokenize all text, and judge each pair by its lengths."""
         for corpus in self.corpora:
-            pairs = iter(corpus.pairs)
-            sample = list(islice(pairs, _SAMPLE_PAIRS))
-            cleaning.warn_if_swapped(corpus.name, sample, self.sample)
-            self.sample = self.sample or sample
-            start = source.rows
-            for shards in workers.map(
-                tokenize_pairs, batches(chain(sample, pairs), SHARD_LINES), "Tokenizing"
-            ):
-                source.add(shards.source)
-                target.add(shards.target)
-                self.code_links.append(shards.code_links)
-                self.endings += shards.endings
-            cleaning.warn_if_identical(corpus.name, source.keys()[start:], target.keys()[start:])
-            self.ends.append(target.rows)
-        tokenize_lines = partial(tokenize_shard, target.rules)
+            self._read_corpus(corpus, workers)
+            self.ends.append(self.target.rows)
+        tokenize = partial(tokenize_shard, self.target.rules)
         for lines in monolingual:
-            for shard in workers.map(tokenize_lines, batches(lines, SHARD_LINES), "Tokenizing"):
-                target.add(shard)
-            self.ends.append(target.rows)
+            for shard in workers.map(tokenize, batches(lines, SHARD_LINES), "Tokenizing"):
+                self.target.add(shard)
+            self.ends.append(self.target.rows)
+
+        # For each pair, KEPT or the reason against it.
         self.verdicts = cleaning.judge_pairs(
-            source.lengths(),
-            target.lengths()[: source.rows],
+            self.source.lengths(),
+            self.target.lengths()[: self.source.rows],
             self.options.max_words,
             self.options.max_ratio,
         )
-        self.for_lm = target.lengths() > 0
+        # For each target row, whether the language model learns from it.
+        self.for_lm = self.target.lengths() > 0
+
+    def _read_corpus(self, corpus: RawCorpus, workers: Workers) -> None:
+        pairs = iter(corpus.pairs)
+        sample = list(islice(pairs, _SAMPLE_PAIRS))
+        cleaning.warn_if_swapped(corpus.name, sample, self.sample)
+        if not self.sample:
+            self.sample = sample
+        start = self.source.rows
+        tokenize = partial(_tokenize_pairs, self.source.rules, self.target.rules)
+        raw_shards = batches(chain(sample, pairs), SHARD_LINES)
+        for shard in workers.map(tokenize, raw_shards, "Tokenizing"):
+            self.source.add(shard.source)
+            self.target.add(shard.target)
+            self.code_links.append(shard.code_links)
+            self.endings += shard.endings
+        cleaning.warn_if_identical(
+            corpus.name, self.source.keys()[start:], self.target.keys()[start:]
+        )
 
     def hold_out(self, given: dict[str, Sequence[Sequence[str]] | None]) -> None:
-        """Draw the sets that are not given, and count the sentences that training has seen."""
+        """Write the dev and the test set, drawing from the first corpus any that is not given.
+
+        Also counts how many of their sentences training has seen.
+        """
         keys = self.source.keys()
-        sets = {name: list(pairs) for name, pairs in given.items() if pairs is not None}
-        set_keys = {}
-        for name, lines in sets.items():
-            pairs = [(line[0], line[1]) for line in lines]
-            source, target, *_ = _tokenize_pairs(self.source.rules, self.target.rules, pairs)
-            cleaning.warn_if_identical(f"the {name} set", source.keys, target.keys)
-            cleaning.warn_if_swapped(f"the {name} set", pairs[:_SAMPLE_PAIRS], self.sample)
-            set_keys[name] = source.keys
-        if missing := [name for name in given if name not in sets]:
-            usable = (self.verdicts == KEPT) & ~np.isin(keys, [*chain(*set_keys.values())])
-            candidates = np.flatnonzero(usable[: self.ends[0]])
+        sets = {name: list(lines) for name, lines in given.items() if lines is not None}
+        set_keys = {name: self._check_set(name, lines) for name, lines in sets.items()}
+        missing = [name for name in given if name not in sets]
+        if missing:
+            is_in_a_set = np.isin(keys, list(chain(*set_keys.values())))
+            is_usable = (self.verdicts == KEPT) & ~is_in_a_set
+            candidates = np.flatnonzero(is_usable[: self.ends[0]])
             drawn = cleaning.draw_held_out(keys, candidates, self.options.seed)
             rows = np.concatenate([drawn[name] for name in missing])
             wanted = set(rows.tolist())
             raw = {row: pair for row, pair in enumerate(self.corpora[0].pairs) if row in wanted}
             for name in missing:
-                sets[name], set_keys[name] = [raw[row] for row in drawn[name]], keys[drawn[name]]
+                sets[name] = [raw[row] for row in drawn[name]]
+                set_keys[name] = keys[drawn[name]]
             self._withhold(rows)
+
+        # A learned pair is never trained on if either set has its source.
         learned = np.arange(self._given_pairs, len(keys))
-        learned = learned[np.isin(keys[learned], [*chain(*set_keys.values())])]
-        self.verdicts[learned], self.for_lm[learned] = HELD_OUT, False
+        leaked = learned[np.isin(keys[learned], list(chain(*set_keys.values())))]
+        self.verdicts[leaked] = HELD_OUT
+        self.for_lm[leaked] = False
+
         for name in given:
             write_json(self.folder / f"{name}.json", sets[name])
             seen = int(np.isin(set_keys[name], keys[self.verdicts == KEPT]).sum())
@@ -191,82 +219,79 @@ class _Preparation:
                 "in_training": seen,
                 "in_lm_text": self._count_in_lm_text(sets[name]),
             }
-        # The dev set shows best how the translations are wanted.
-        shown = [line[:2] for line in sets["dev"]]
-        shown = shown if len(shown) >= _FEWEST_LINES else [*zip(*self.opening, strict=True)]
-        self.writes_capitals = not self.options.alphabet or _writes_capitals(shown)
         self.statistics["test"]["in_dev"] = int(np.isin(set_keys["test"], set_keys["dev"]).sum())
+
+        # The dev set shows best how the translations are wanted.
+        examples: Sequence[Sequence[str]] = sets["dev"]
+        if len(examples) < _FEWEST_LINES:
+            examples = self.first_pairs
+        self.writes_capitals = not self.options.alphabet or _writes_capitals(examples)
+
+    def _check_set(self, name: str, lines: list[Sequence[str]]) -> Array:
+        """Warn if a given set looks like a mistake, and return the keys of its sources."""
+        pairs = [(line[0], line[1]) for line in lines]
+        shard = _tokenize_pairs(self.source.rules, self.target.rules, pairs)
+        cleaning.warn_if_identical(f"the {name} set", shard.source.keys, shard.target.keys)
+        cleaning.warn_if_swapped(f"the {name} set", pairs[:_SAMPLE_PAIRS], self.sample)
+        return shard.source.keys
 
     @property
     def _given_pairs(self) -> int:
+        """How many pairs were read before the learned corpus, if there is one."""
         return self.ends[sum(not corpus.is_learned for corpus in self.corpora) - 1]
 
     def _count_in_lm_text(self, lines: list[Sequence[str]]) -> int:
         """How many lines have a reference in the monolingual text."""
         pairs = self.source.rows
-        known = self.target.keys()[pairs:][self.for_lm[pairs:]]
-        columns = [*zip(*lines, strict=True)][1:] if len(known) else []
-        found = [np.isin(tokenize_shard(self.target.rules, [*c]).keys, known) for c in columns]
-        return int(np.any(found, axis=0).sum())
+        monolingual_keys = self.target.keys()[pairs:][self.for_lm[pairs:]]
+        if not len(monolingual_keys):
+            return 0
+        is_seen = np.zeros(len(lines), bool)
+        for references in list(zip(*lines, strict=True))[1:]:
+            keys = tokenize_shard(self.target.rules, list(references)).keys
+            is_seen |= np.isin(keys, monolingual_keys)
+        return int(is_seen.sum())
 
     def _withhold(self, rows: Array) -> None:
         """Keep these rows' sources out of training, and their targets out of monolingual text."""
-        source_keys, target_keys, pairs = self.source.keys(), self.target.keys(), self.source.rows
-        same_source = np.isin(source_keys, source_keys[rows])
+        source_keys = self.source.keys()
+        target_keys = self.target.keys()
+        same_source = np.isin(source_keys, source_keys[rows])  # for each pair
+        same_target = np.isin(target_keys[self.source.rows :], target_keys[rows])  # for the rest
         self.verdicts[same_source & (self.verdicts == KEPT)] = HELD_OUT
-        self.for_lm &= ~np.concatenate(
-            [same_source, np.isin(target_keys[pairs:], target_keys[rows])]
-        )
+        self.for_lm &= ~np.concatenate([same_source, same_target])
 
     def write(self) -> dict[str, Any]:
-        folder, kept = self.folder, self.verdicts == KEPT
-        text_ends, corpora = list(self.ends), len(self.corpora)
-        if self.corpora[-1].is_learned:
-            corpora -= 1
-            del text_ends[corpora - 1]
+        """Learn both languages, write all that `Prepared` opens, and return the statistics."""
+        folder = self.folder
+        kept = self.verdicts == KEPT
         if not kept.any():
             raise SmtError(_nothing_left(self.corpora, self.verdicts, self.options))
         model = TextModel(
-            self.source.learn(kept, len(kept)), self.target.learn(self.for_lm, len(kept))
+            source=self.source.learn(kept, pairs=len(kept)),
+            target=self.target.learn(self.for_lm, pairs=len(kept)),
         )
         source = Ragged.write(folder / "source", self.source.truecased(kept))
         target = Ragged.write(folder / "target", self.target.truecased(kept))
         lm_text = Ragged.write(folder / "lm_text", self.target.truecased(self.for_lm))
         self.source.vocabulary.save(folder / "source_words.json")
         self.target.vocabulary.save(folder / "target_words.json")
-        if not self.options.tokenized:
-            counts = count_words(source, self.source.vocabulary)
-            model.source.words, model.source.counts = " ".join(counts), [*counts.values()]
-        model.target.writes_capitals = self.writes_capitals
-        model.target.endings = usual_endings(self.endings)
-        model.save(folder / "text")
-        ends = {
-            "corpora": [int(kept[:end].sum()) for end in text_ends[:corpora]],
-            "lm_text": [int(self.for_lm[:end].sum()) for end in text_ends],
-        }
-        write_json(folder / "ends.json", ends)
+        self._write_text_model(model, source)
+        self._write_ends(kept)
         if self.corpora[0].links is not None:
-            rows = compress(self._given_links(), kept)
-            Ragged.write(
-                folder / "links", (Ragged.from_rows(b, 2) for b in batches(rows, SHARD_LINES)), 2
-            )
+            shards = batches(compress(self._given_links(), kept), SHARD_LINES)
+            Ragged.write(folder / "links", (Ragged.from_rows(rows, 2) for rows in shards), 2)
         np.save(folder / "kept.npy", kept)
         np.save(folder / "withheld.npy", self.verdicts[: self._given_pairs] == HELD_OUT)
-        chosen = np.split(kept, np.cumsum([*map(len, self.code_links)]))
-        pieces = (
-            links.take(np.flatnonzero(own))
-            for links, own in zip(self.code_links, chosen, strict=False)
-        )
-        Ragged.write(folder / "code_links", pieces, 2)
+        Ragged.write(folder / "code_links", self._kept_code_links(kept), 2)
+
         for side in (self.source, self.target):
             if not (self.options.tokenized or side.rules.merges):
                 _note_characters(side)
         return {
             "corpora": [
                 _corpus_statistics(corpus.name, self.verdicts[start:end])
-                for corpus, (start, end) in zip(
-                    self.corpora, pairwise([0, *self.ends]), strict=False
-                )
+                for corpus, start, end in self._corpus_rows()
             ],
             "pairs": len(source),
             "source": {"words": len(source.values), "vocabulary": len(self.source.vocabulary)},
@@ -275,9 +300,47 @@ class _Preparation:
             **self.statistics,
         }
 
-    def _given_links(self) -> Iterator[list[tuple[int, int]]]:
-        source_lengths, target_lengths = self.source.lengths(), self.target.lengths()
+    def _write_text_model(self, model: TextModel, source: Ragged) -> None:
+        """Add the source's word counts and the target's habits to the model, and save it."""
+        if not self.options.tokenized:
+            counts = count_words(source, self.source.vocabulary)
+            model.source.words = " ".join(counts)
+            model.source.counts = list(counts.values())
+        model.target.writes_capitals = self.writes_capitals
+        model.target.endings = usual_endings(self.endings)
+        model.save(self.folder / "text")
+
+    def _write_ends(self, kept: Array) -> None:
+        """Record where each corpus and monolingual text ends, among the rows that are written."""
+        text_ends = list(self.ends)
+        corpora = len(self.corpora)
+        if self.corpora[-1].is_learned:  # it counts as part of the corpus before it
+            corpora -= 1
+            del text_ends[corpora - 1]
+        ends = {
+            "corpora": [int(kept[:end].sum()) for end in text_ends[:corpora]],
+            "lm_text": [int(self.for_lm[:end].sum()) for end in text_ends],
+        }
+        write_json(self.folder / "ends.json", ends)
+
+    def _kept_code_links(self, kept: Array) -> Iterator[Ragged]:
+        """The links between the codes of the kept pairs, a shard at a time."""
+        start = 0
+        for shard in self.code_links:
+            end = start + len(shard)
+            yield shard.take(np.flatnonzero(kept[start:end]))
+            start = end
+
+    def _corpus_rows(self) -> Iterator[tuple[RawCorpus, int, int]]:
+        """Each corpus, with the rows at which it starts and ends."""
         for corpus, (start, end) in zip(self.corpora, pairwise([0, *self.ends]), strict=False):
+            yield corpus, start, end
+
+    def _given_links(self) -> Iterator[list[tuple[int, int]]]:
+        """The user's word links for each pair, checked against the pair's lengths."""
+        source_lengths = self.source.lengths()
+        target_lengths = self.target.lengths()
+        for corpus, start, end in self._corpus_rows():
             name = corpus.links_name or "the alignment"
             lines = iter(corpus.links or ())
             for number, (row, line) in enumerate(zip_longest(range(start, end), lines), 1):
@@ -298,36 +361,53 @@ class _Preparation:
 def _rules(
     code: str, options: PrepareOptions, frames: tuple[str, ...], lines: list[str], has_units: bool
 ) -> Rules:
-    abbreviations = () if options.tokenized else tuple(standard_abbreviations(code))
-    learns = options.alphabet and not options.tokenized
-    spelling = (
-        learn_spelling(lines[:: len(lines) // _ALPHABET_LINES + 1], has_elision(code))
-        if learns
-        else {}
+    """How to tokenize the language `code`, as learned from some of its `lines`."""
+    if options.tokenized:
+        return Rules(code, tokenized=True, abbreviations=(), classes=False, frames=frames)
+    rules = Rules(
+        code,
+        tokenized=False,
+        abbreviations=tuple(standard_abbreviations(code)),
+        classes=options.classes,
+        frames=frames,
+        spelling=tuple(_learn_alphabet(code, lines).items()) if options.alphabet else (),
     )
-    if signs := [sign for sign in spelling if sign in STAND_INS]:
+    if not has_units:
+        return rules
+    tokenizer = untrained(rules).tokenizer
+    sentences = [tokenizer(line) for line in lines]
+    tokens = list(chain.from_iterable(sentences[:_SAMPLE_PAIRS]))
+    is_spaced = 2 * sum(map(is_spaceless, tokens)) < len(tokens)
+    return rules._replace(merges=tuple(learn_merges(sentences, cuts_words=is_spaced)))
+
+
+def _learn_alphabet(code: str, lines: list[str]) -> dict[str, str]:
+    """Learn which characters tokens spell otherwise, and tell the user of them."""
+    step = len(lines) // _ALPHABET_LINES + 1
+    spelling = learn_spelling(lines[::step], has_elision(code))
+    signs = [sign for sign in spelling if sign in STAND_INS]
+    if signs:
         log.info("'%s' uses %s as part of its words.", code, " and ".join(signs))
     if len(spelling) > len(signs):
         log.info("'%s' is written in capitals only, so they are taken for plain letters.", code)
-    classes = options.classes and not options.tokenized
-    rules = Rules(code, options.tokenized, abbreviations, classes, frames, (*spelling.items(),))
-    if not has_units or options.tokenized:
-        return rules
-    sentences = [*map(untrained(rules).tokenizer, lines)]
-    tokens = [*chain.from_iterable(sentences[:_SAMPLE_PAIRS])]
-    is_spaced = 2 * sum(map(is_spaceless, tokens)) < len(tokens)
-    return rules._replace(merges=tuple(learn_merges(sentences, is_spaced)))
+    return spelling
 
 
 def _writes_capitals(pairs: Sequence[Sequence[str]]) -> bool:
-    """Unless translations nearly always begin small, though their sources do not."""
-    firsts = ([next(filter(str.isalpha, side), "") for side in pair] for pair in pairs)
-    starts = [target for source, target in firsts if not source.islower()]
-    small, capital = sum(map(str.islower, starts)), sum(map(str.isupper, starts))
+    """True unless translations nearly always begin small, though their sources do not."""
+    starts = [_first_letter(pair[1]) for pair in pairs if not _first_letter(pair[0]).islower()]
+    small = sum(map(str.islower, starts))
+    capital = sum(map(str.isupper, starts))
     return small < _FEWEST_LINES / 2 or capital > _HARDLY_EVER * small
 
 
+def _first_letter(line: str) -> str:
+    return next(filter(str.isalpha, line), "")
+
+
 class _PairShard(NamedTuple):
+    """A batch of pairs, tokenized."""
+
     source: TokenizedShard
     target: TokenizedShard
     code_links: Ragged
@@ -347,6 +427,7 @@ def _corpus_statistics(name: str, verdicts: Array) -> dict[str, Any]:
 
 
 def _nothing_left(corpora: list[RawCorpus], verdicts: Array, options: PrepareOptions) -> str:
+    """The error for corpora of which every pair was dropped."""
     dropped = _corpus_statistics("", verdicts)["dropped"]
     return (
         f"no pair of {', '.join(corpus.name for corpus in corpora)} can be trained on: of "
@@ -357,6 +438,7 @@ def _nothing_left(corpora: list[RawCorpus], verdicts: Array, options: PrepareOpt
 
 
 def _note_characters(side: SpooledText) -> None:
+    """Tell the user if most of the side's first words are characters of a script without spaces."""
     words = side.vocabulary.words[:200]
     if 2 * sum(map(is_spaceless, words)) > len(words):
         log.info(

@@ -15,14 +15,19 @@ Item = TypeVar("Item")
 
 
 class Prepared:
-    """`corpus_ends` has the row of `source` and `target` at which each corpus ends. `lm_ends` has
+    """Opens what `prepare` wrote: the pairs and the language model's text, as word numbers.
+
+    `corpus_ends` has the row of `source` and `target` at which each corpus ends. `lm_ends` has
     the same for `lm_text`: every target line that is not held out, then each monolingual text.
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, ends = folder, read_json(folder / "ends.json")
-        self.corpus_ends, self.lm_ends = ends["corpora"], ends["lm_text"]
-        self.source, self.target = Ragged.load(folder / "source"), Ragged.load(folder / "target")
+        self.folder = folder
+        ends = read_json(folder / "ends.json")
+        self.corpus_ends = ends["corpora"]
+        self.lm_ends = ends["lm_text"]
+        self.source = Ragged.load(folder / "source")
+        self.target = Ragged.load(folder / "target")
         self.lm_text = Ragged.load(folder / "lm_text")
         self.code_links = Ragged.load(folder / "code_links", 2)  # which class token is which
         given = (folder / "links.values.npy").exists()

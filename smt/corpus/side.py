@@ -55,6 +55,8 @@ def untrained(rules: Rules) -> Language:
 
 
 class TokenizedShard(NamedTuple):
+    """A batch of lines as numbers, with a vocabulary of its own so that any worker can make it."""
+
     words: list[str]
     sentences: Ragged  # of positions in `words`, complemented where capitals are forced
     keys: Array  # equal for lines of the same words, whatever their case
@@ -67,17 +69,21 @@ def tokenize_shard(rules: Rules, lines: list[str]) -> TokenizedShard:
 
 
 def as_shard(text: ReadText) -> TokenizedShard:
+    """Number the words of tokenized lines in the order in which they are first seen."""
     sentences = text.sentences
-    numbers: dict[str, int] = defaultdict(count().__next__)
+    numbers: dict[str, int] = defaultdict(count().__next__)  # a new word takes the next number
     values = np.fromiter(map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32)
     offsets = np.cumsum([0, *map(len, sentences)], dtype=np.int64)
-    keys = np.array([*map(text_key, text.wordings)], np.int64)
+    keys = np.array([text_key(wording) for wording in text.wordings], np.int64)
     lengths = np.diff(offsets).astype(np.float32)
     if not text.language.tokenized:
-        halves = np.array([*map(is_spaceless, numbers)], bool)[values]
-        lengths -= np.diff(np.concatenate([[0], np.cumsum(halves)])[offsets]) / 2
-        starts = zip(offsets.tolist(), text.forced, strict=False)
-        forced = [start + i for start, positions in starts for i in positions]
+        is_half = np.array([is_spaceless(word) for word in numbers], bool)[values]
+        halves_before = np.concatenate([[0], np.cumsum(is_half)])
+        lengths -= np.diff(halves_before[offsets]) / 2
+        forced = []
+        for start, positions in zip(offsets.tolist(), text.forced, strict=False):
+            for position in positions:
+                forced.append(start + position)
         values[forced] = ~values[forced]
     return TokenizedShard(list(numbers), Ragged(values, offsets), keys, lengths, text.habits())
 
@@ -86,16 +92,19 @@ class SpooledText:
     """Collects shards, learns the language from them, and gives them back truecased."""
 
     def __init__(self, rules: Rules, scratch: Path) -> None:
-        self.rules, self._scratch = rules, scratch
+        self.rules = rules
+        self._scratch = scratch
         self.rows = 0
         self.vocabulary = Vocabulary()  # of the words given back
         self._written = Vocabulary()  # of the words as they were read
         self._shards: list[range] = []
-        self._keys, self._lengths = [np.zeros(0, np.int64)], [np.zeros(0, np.float32)]
+        self._keys = [np.zeros(0, np.int64)]
+        self._lengths = [np.zeros(0, np.float32)]
         self._habits: Habits = Counter()
         scratch.mkdir()
 
     def add(self, shard: TokenizedShard) -> None:
+        """Renumber a shard's words by the vocabulary of all shards, and spool it to disk."""
         numbers = self._written.encode(shard.words)
         for new in np.flatnonzero(numbers < 0).tolist():
             numbers[new] = self._written.add(shard.words[new])
@@ -114,6 +123,7 @@ class SpooledText:
         return np.concatenate(self._lengths)
 
     def _spooled(self, chosen: Array) -> Iterator[Ragged]:
+        """The rows where `chosen` is true, a shard at a time."""
         for rows in self._shards:
             if len(taken := np.flatnonzero(chosen[rows.start : rows.stop])):
                 yield Ragged.load(self._scratch / str(rows.start)).take(taken)
@@ -124,43 +134,60 @@ class SpooledText:
         Rows from `pairs` on are monolingual text. It has a say only on words that the pairs lack,
         so that other text for the language model leaves the pairs as they were.
         """
-        language, words = untrained(self.rules), self._written.words
+        language = untrained(self.rules)
+        words = self._written.words
         numbers = np.arange(len(words), dtype=np.int32)
-        usual = numbers.copy()
+        usual = numbers.copy()  # the word that each becomes where its capitals are forced
         if not self.rules.tokenized:
-            paired = np.arange(len(chosen)) < pairs
-            counts, is_forced, capital_lead = self._count_casing(chosen & paired)
-            if len(chosen) > pairs:
-                small = [*map(language.truecaser.lower, words)]
-                settled = set(compress(small, is_forced | (counts > 0)))
-                more_counts, more_forced, _ = self._count_casing(chosen & ~paired)
-                counts += more_counts * [word not in settled for word in small]
-                is_forced |= more_forced
+            counts, is_forced, capital_lead = self._casing_evidence(chosen, pairs)
             truecaser = Truecaser.learn(language.code, zip(words, counts.tolist(), strict=True))
             for number in np.flatnonzero(is_forced):
                 usual[number] = self._written.ids[truecaser.truecase_word(words[number])]
             least = max(2, pairs // _SHARE_ACCELERATED)
+            usual_marks = [mark for mark in MARKS if self._habits[ACCELERATOR_MARK, mark] > least]
             language = replace(
                 language,
                 forms=" ".join(truecaser.forms),
                 style=choose_style(language.code, self._habits),
-                accelerators="".join(m for m in MARKS if self._habits[ACCELERATOR_MARK, m] > least),
+                accelerators="".join(usual_marks),
                 capitalizes=capital_lead > 0,
             )
         self._truecased = _both_signs(numbers, usual)
         self._renumbered = np.full(len(words), -1, np.int32)
         return language
 
+    def _casing_evidence(self, chosen: Array, pairs: int) -> tuple[Array, Array, int]:
+        """`_count_casing` of the pairs, and of monolingual text for the words that they lack."""
+        is_paired = np.arange(len(chosen)) < pairs
+        counts, is_forced, capital_lead = self._count_casing(chosen & is_paired)
+        if len(chosen) > pairs:
+            lower = untrained(self.rules).truecaser.lower
+            lowered = [lower(word) for word in self._written.words]
+            in_pairs = set(compress(lowered, is_forced | (counts > 0)))
+            is_new = np.array([word not in in_pairs for word in lowered], bool)
+            more_counts, more_forced, _ = self._count_casing(chosen & ~is_paired)
+            counts[is_new] += more_counts[is_new]
+            is_forced |= more_forced
+        return counts, is_forced, capital_lead
+
     def _count_casing(self, chosen: Array) -> tuple[Array, Array, int]:
-        """Unforced uses of each word, whether it is ever forced, and capital less small starts."""
+        """What the chosen rows show of the use of capitals.
+
+        Returns how often each word stands where no capital is forced, whether it ever stands where
+        one is, and how many more lines begin with a forced capital than with a small letter.
+        """
         is_small = np.array([word[0].islower() for word in self._written.words], bool)
-        counts, is_forced, lead = np.zeros(len(is_small), np.int64), np.zeros_like(is_small), 0
+        counts = np.zeros(len(is_small), np.int64)
+        is_forced = np.zeros(len(is_small), bool)
+        capital_lead = 0
         for piece in self._spooled(chosen):
             np.add.at(counts, piece.values[piece.values >= 0], 1)
             is_forced[~piece.values[piece.values < 0]] = True
             firsts = piece.values[piece.offsets[:-1]]
-            lead += int(np.sum(firsts < 0) - np.sum(is_small[firsts[firsts >= 0]]))
-        return counts, is_forced, lead
+            capital_starts = np.sum(firsts < 0)
+            small_starts = np.sum(is_small[firsts[firsts >= 0]])
+            capital_lead += int(capital_starts - small_starts)
+        return counts, is_forced, capital_lead
 
     def truecased(self, chosen: Array) -> Iterator[Ragged]:
         """The chosen rows. Their words join `vocabulary` in the order they are first seen."""
@@ -177,6 +204,7 @@ def _both_signs(plain: Array, forced: Array) -> Array:
 
 
 def count_words(corpus: Ragged, vocabulary: Vocabulary) -> dict[str, int]:
+    """How often each word occurs, in alphabetical order."""
     counts = np.zeros(len(vocabulary), np.int64)
     for rows in shards(len(corpus), 20 * SHARD_LINES):
         counts += np.bincount(corpus.slice(rows).values, minlength=len(counts))
