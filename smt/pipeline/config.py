@@ -322,7 +322,7 @@ _DEFAULT: dict[str, dict[str, Any]] = {
     },
     "extras": dict.fromkeys([*_EXTRAS, "class_lm", "operations", "precedence", "context"], True),
 }
-_BEST = _DEFAULT | {
+_BEST: dict[str, dict[str, Any]] = _DEFAULT | {
     "decoder": {"distortion_limit": "auto"},
     "extras": _DEFAULT["extras"] | {"neural": True},
 }

@@ -39,7 +39,9 @@ def titled_run(tmp_path_factory):
         pairs.append((f"Wo ist der {german}", f"Where is the {english}"))
     folder = tmp_path_factory.mktemp("titled")
     data = {"dev": "none", "test": "none"}
-    smt.train(toy_corpus.write_config(folder, pairs * 9, data, source="de", extras={"titles": True}))
+    smt.train(
+        toy_corpus.write_config(folder, pairs * 9, data, source="de", extras={"titles": True})
+    )
     return folder / "run"
 
 
