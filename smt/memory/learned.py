@@ -12,10 +12,11 @@ from zlib import crc32
 
 import numpy as np
 
-from smt.core.arrays import Array, offsets_of
+from smt.core.arrays import offsets_of
 from smt.core.errors import SmtError
 from smt.core.output import PARTIAL, atomic_file
 from smt.files.formats.reading import Pair
+from smt.memory.alignment import PairAlignment
 from smt.memory.index import Index, postings
 from smt.memory.journal import Record, decode_record, records
 from smt.memory.names import CHECKPOINT
@@ -25,22 +26,25 @@ _VERSION = 1  # of the checkpoint; one of another version is made again
 _MOST_REPLAYED = 100  # pairs after the checkpoint, which every start must align again
 _OVERLAP = 256  # bytes that are read twice, to notice a journal that was edited
 
-# Small numbers that hold a pair's links. `Learned` is as it stood before the pair.
-Align = Callable[[Record, "Learned"], Array]
+# Aligns a new pair. `Learned` is as it stood before the pair.
+Align = Callable[[Record, "Learned"], PairAlignment]
 
 
 class Learned:
-    """Its lists only grow, and `shelf` is replaced whole, so readers need no lock.
+    """The learned pairs, read from the journal, with their index and their alignments.
 
-    One thread at a time may call `caught_up`.
+    Its lists only grow, and `shelf` is replaced whole, so readers need no lock. One thread at a
+    time may call `caught_up`.
     """
 
     def __init__(self, journal: Path) -> None:
-        self._journal, self._content = journal, bytearray()
+        self._journal = journal
+        self._content = bytearray()  # of the journal, as far as it has been read
         self._spans = array("q")  # each pair's start and end in the journal
-        self._links, self._link_ends = array("h"), array("q", [0])
+        self._links = array("h")  # the pairs' packed alignments, one after another
+        self._link_ends = array("q", [0])
         self.seen: tuple[int, ...] | None = None  # the status that it has caught up with
-        self._saved = 0
+        self._saved = 0  # pairs in the checkpoint
         self.shelf = Shelf(lru_cache(2**12)(self._pair))
 
     def _pair(self, row: int) -> Pair:
@@ -49,9 +53,11 @@ class Learned:
         return record.source, record.target
 
     def links(self, row: int) -> list[int]:
+        """A pair's alignment, packed as `PairAlignment` describes."""
         return self._links[self._link_ends[row] : self._link_ends[row + 1]].tolist()
 
     def status(self) -> tuple[int, ...]:
+        """The journal's inode, size and time of change. Empty if there is no journal."""
         try:
             status = os.stat(self._journal)
         except FileNotFoundError:
@@ -60,20 +66,32 @@ class Learned:
 
     def caught_up(self, align: Align) -> "Learned":
         """Take in what any process has appended. If the journal was rewritten, start afresh."""
-        status, done = self.status(), len(self._content)
+        status = self.status()
         if status == self.seen:
             return self
-        overlap, content = bytes(self._content[-_OVERLAP:]), b""
+        already_read = len(self._content)
+        overlap = bytes(self._content[-_OVERLAP:])
+        content = b""
         if status:
             with self._journal.open("rb") as file:
-                file.seek(done - len(overlap))
+                file.seek(already_read - len(overlap))
                 content = file.read()
         only_grew = self.seen and status[:1] == self.seen[:1] and status[1] != self.seen[1]
-        if done and not (only_grew and content.startswith(overlap)):
+        if already_read and not (only_grew and content.startswith(overlap)):
             return Learned(self._journal).caught_up(align)
-        content, base = content[len(overlap) :], done
-        self._content += content
-        done = end = base or self._restore()
+
+        self._content += content[len(overlap) :]
+        self._replay(already_read or self._restore(), align)
+        self.seen = status
+        if self.shelf.size - self._saved >= _MOST_REPLAYED:
+            self._save()
+        return self
+
+    def _replay(self, done: int, align: Align) -> None:
+        """Apply the records that follow the first `done` bytes.
+
+        What is left, after an error or as an unfinished line, is dropped to be read again.
+        """
         try:
             for record, start, end in records(self._journal, self._content, done):
                 if record.forget:
@@ -84,16 +102,12 @@ class Learned:
             done = max(done, self._content.rfind(b"\n") + 1)
         finally:
             del self._content[done:]
-        self.seen = status
-        if self.shelf.size - self._saved >= _MOST_REPLAYED:
-            self._save()
-        return self
 
-    def _add(self, source: str, start: int, end: int, links: Array) -> None:
+    def _add(self, source: str, start: int, end: int, alignment: PairAlignment) -> None:
         row = self.shelf.size
         index = self.shelf.index.extended(postings([source], row))
         self._spans[2 * row :] = array("q", (start, end))
-        self._links.extend(links.tolist())
+        self._links.extend(alignment.pack().tolist())
         self._link_ends[row + 1 :] = array("q", [len(self._links)])
         self.shelf = replace(self.shelf, size=row + 1, index=index)
 
@@ -102,8 +116,9 @@ class Learned:
         self.shelf = replace(self.shelf, hidden=self.shelf.hidden | set(rows))
 
     def _save(self) -> None:
-        """It only saves time, so a full disk or a read-only folder is no error."""
-        self._saved, runs = self.shelf.size, self.shelf.index.runs
+        """Write the checkpoint. It only saves time, so a full or read-only disk is no error."""
+        self._saved = self.shelf.size
+        runs = self.shelf.index.runs
         path = self._journal.with_name(CHECKPOINT)
         with suppress(OSError, SmtError):
             for leftover in path.parent.glob(f"{PARTIAL}*{CHECKPOINT}"):
@@ -121,7 +136,7 @@ class Learned:
                 )
 
     def _restore(self) -> int:
-        """Returns the bytes of the journal that the checkpoint covers: none if it does not fit."""
+        """Load the checkpoint. Returns the journal's bytes that it covers, 0 if it does not fit."""
         try:
             with np.load(self._journal.with_name(CHECKPOINT)) as file:
                 stored = dict(file)
@@ -134,6 +149,7 @@ class Learned:
         self._links = array("h", stored["links"].astype(np.int16).tobytes())
         self._link_ends = array("q", stored["link_ends"].astype(np.int64).tobytes())
         index = Index(tuple(np.split(stored["postings"], stored["run_ends"])))
-        self._saved, hidden = len(self._spans) // 2, frozenset(stored["hidden"].tolist())
+        hidden = frozenset(stored["hidden"].tolist())
+        self._saved = len(self._spans) // 2
         self.shelf = replace(self.shelf, size=self._saved, index=index, hidden=hidden)
         return int(length)

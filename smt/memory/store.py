@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from heapq import nlargest
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from smt.core.arrays import Array
 from smt.core.output import surviving_folder
 from smt.files.formats.reading import Pair
 from smt.memory import journal
+from smt.memory.alignment import PairAlignment
 from smt.memory.drafts import ShownDrafts
-from smt.memory.edits import Draft, edits, stem_of
+from smt.memory.edits import Draft, Edits, edits, stem_of
 from smt.memory.example import CORRECTED, GRAMMAR, REWORDED, TERM, AlignedPair
 from smt.memory.index import key_of
 from smt.memory.journal import Record
@@ -30,14 +30,36 @@ from smt.text.pairs import pair_tokens
 from smt.text.text_model import TextModel
 
 _LONGEST_ALIGNED = 250  # tokens; a longer pair serves only as an exact match
+_NOT_ALIGNED = PairAlignment(source_length=0, target_length=0, changed_terms={}, links=[])
 _CACHED = 2**13  # aligned pairs
-_COMMONEST, _COMMONEST_SHARE, _LONGEST_GRAMMAR_WORD = 60, 0.02, 3
+
+# A function word is told by being common and short.
+_COMMONEST = 60  # the most words that count as common
+_COMMONEST_SHARE = 0.02  # of the vocabulary, so that in a small one not every word is common
+_LONGEST_FUNCTION_WORD = 3  # letters, in the source
+_LONGEST_FUNCTION_WORD_TRANSLATION = _LONGEST_FUNCTION_WORD + 2
+
+
+class _FunctionWords(NamedTuple):
+    """Case-folded words such as `the` and `of`, whose translation depends on their sentence."""
+
+    source: set[str]
+    target: set[str]
+
+
+class _EarlierTranslation(NamedTuple):
+    """How a source word was translated in the last learned pair that had it."""
+
+    position: int  # in the new pair's source
+    words: list[str]
+    kind: int  # GRAMMAR, TERM, REWORDED or CORRECTED
 
 
 class Memory:
-    """Threads may share one, and processes its folder.
+    """A run's translation memory: it learns pairs, forgets them, and aligns their words.
 
-    With `tested`, the sources of a test set, it holds nothing that could give their answers away.
+    Threads may share one, and processes its folder. With `tested`, the sources of a test set, it
+    holds nothing that could give their answers away.
     """
 
     def __init__(
@@ -49,29 +71,41 @@ class Memory:
         tested: Iterable[str] | None = None,
         trusted_similarity: float = 0.0,
     ) -> None:
-        self._text, self._table, self._journal = text, table, folder / JOURNAL
+        self._text = text
+        self._table = table
         self._draft = draft
         self.shown = ShownDrafts()
-        self._learned, self._lock = Learned(self._journal), threading.Lock()
-        self._trained, self._follows_journal = self._learned.shelf, tested is None
-        if ((trained := surviving_folder(folder / TRAINED)) / HEADER).exists():
-            self._trained = replace(open_trained(trained, tested), trusted=trusted_similarity)
+
+        self._journal = folder / JOURNAL
+        self._follows_journal = tested is None
+        self._learned = Learned(self._journal)
+        self._lock = threading.Lock()
+
+        trained_folder = surviving_folder(folder / TRAINED)
+        if (trained_folder / HEADER).exists():
+            trained = open_trained(trained_folder, tested)
+            self._trained = replace(trained, trusted=trusted_similarity)
+        else:
+            self._trained = self._learned.shelf  # which is still empty
+
         self._tokens = lru_cache(_CACHED)(partial(pair_tokens, text.source, text.target))
-        self._aligned = lru_cache(_CACHED)(self._align_stored)
+        self._aligned = lru_cache(_CACHED)(self._aligned_pair)
         self._publish()
 
     def state(self) -> State:
-        """It includes what other processes have learned."""
+        """The memory at this moment, including what other processes have learned."""
         if self._follows_journal and self._published != self._learned.status():
             with self._lock:
                 self._catch_up()
         return self._state
 
     def _catch_up(self) -> None:
-        self._learned = self._learned.caught_up(self._align_new)
+        """Read what is new in the journal. The caller holds the lock."""
+        self._learned = self._learned.caught_up(self._align_learned)
         self._publish()
 
     def _publish(self) -> None:
+        """Replace the state whole, so that its readers need no lock."""
         learned = self._learned
 
         def aligned(is_learned: bool, row: int) -> AlignedPair:
@@ -81,20 +115,28 @@ class Memory:
         self._published = learned.seen
 
     def learn(self, pairs: Iterable[Pair]) -> int:
-        """Returns how many were news: not already the last learned translation of their source."""
-        shelf, new, latest = self.state().learned, [], dict[str, str]()
+        """Store pairs, and return how many were new.
+
+        A pair is not new if it is already the last learned translation of its source.
+        """
+        shelf = self.state().learned
+        records = []
+        last_targets: dict[str, str] = {}  # by the wording of their source
         for source, target in pairs:
-            if (wording := wording_of(source)) not in latest:
-                latest[wording] = "".join(shelf.pair(row)[1] for row in shelf.same(source)[:1])
-            if latest[wording] != target:
-                latest[wording] = target
+            wording = wording_of(source)
+            if wording not in last_targets:
+                rows = shelf.same(source)
+                last_targets[wording] = shelf.pair(rows[0])[1] if rows else ""
+            if last_targets[wording] != target:
+                last_targets[wording] = target
                 draft = self.shown.of(source)
-                new.append(Record(source, target, draft="" if draft == target else draft))
-        self._write(new)
-        return len(new)
+                records.append(Record(source, target, draft="" if draft == target else draft))
+        self._write(records)
+        return len(records)
 
     def forget(self, pairs: Iterable[Pair]) -> None:
-        self._write([Record(*pair, forget=True) for pair in pairs])
+        """Take back learned pairs."""
+        self._write([Record(source, target, forget=True) for source, target in pairs])
 
     def _write(self, records: list[Record]) -> None:
         if records:
@@ -102,78 +144,124 @@ class Memory:
                 journal.append(self._journal, records)
                 self._catch_up()
 
-    def _align_new(self, record: Record, learned: Learned | None) -> Array:
-        """Flat: the lengths of its sides, which tell later whether the links still fit; how
-        many source words were changed; those, with their kinds; and its links."""
-        source, target = self._tokens(record[:2])
-        if not (0 < len(source) <= _LONGEST_ALIGNED and 0 < len(target) <= _LONGEST_ALIGNED):
-            return np.zeros(3, np.int32)
-        if not learned:
-            return np.append([len(source), len(target), 0], link_words(source, target, self._table))
-        before = [*self._linked_before(source, learned)]
-        known = [(position, word) for position, words, _ in before for word in words]
-        terms = [_is_term(word, self._grammar[0]) for word in source]
-        draft = self._drafted(record, source, known)
-        changes = edits(draft, target, terms, partial(_is_term, grammar=self._grammar[1]))
-        links = link_words(source, target, self._table, known, changes)
-        kinds = dict.fromkeys(changes.reworded(links.tolist()), REWORDED)
-        for position, run in changes.replaced.items():
-            if links[links[:, 0] == position, 1].tolist() == [*run]:
-                kinds[position] = CORRECTED
-        for position, words, kind in before:  # a correction stands for as long as it is confirmed
-            now = (target[j] for j in links[links[:, 0] == position, 1])
-            if kind > TERM and [*map(stem_of, now)] == [*map(stem_of, words)]:
-                kinds[position] = max(kind, kinds.get(position, TERM))
-        return np.append([len(source), len(target), len(kinds)], [*kinds.items(), *links]).astype(
-            int
-        )
+    def _aligned_pair(self, learned: Learned | None, row: int) -> AlignedPair:
+        """A row of the learned pairs, or with None of the trained ones, as tokens with links.
 
-    def _drafted(self, record: Record, source: list[str], known: list[tuple[int, str]]) -> Draft:
-        own, words = self._tokens((record.source, record.draft)) if record.draft else ([], [])
-        if len(own) != len(source) or not 0 < len(words) <= _LONGEST_ALIGNED:
-            return self._draft(source)
-        return Draft(words, link_words(own, words, self._table, known).tolist())
-
-    def _linked_before(
-        self, source: list[str], learned: Learned
-    ) -> Iterator[tuple[int, list[str], int]]:
-        """Source positions, with their translations and kinds in the last pair that had them."""
+        A trained pair has no stored links. It is aligned now, since the table knows its phrases.
+        """
+        shelf = learned.shelf if learned else self._trained
+        source, target = self._tokens(shelf.pair(row))
         folded = [word.casefold() for word in source]
-        rows, positions, _ = learned.shelf.latest([*map(key_of, folded)], 1)
+        if not learned:
+            links = self._align_by_table(source, target).links
+            return AlignedPair(folded, target, links, terms=[])
+
+        alignment = PairAlignment.unpack(learned.links(row))
+        if not alignment.fits(source, target):  # another model tokenized it otherwise
+            alignment = self._align_by_table(source, target)
+        kinds = []
+        for position, word in enumerate(source):
+            unchanged_kind = TERM if _is_term(word, self._function_words.source) else GRAMMAR
+            kinds.append(alignment.changed_terms.get(position, unchanged_kind))
+        return AlignedPair(folded, target, alignment.links, terms=kinds)
+
+    def _align_by_table(self, source: list[str], target: list[str]) -> PairAlignment:
+        """Align a pair with no regard to its draft, or to earlier pairs."""
+        if not (_can_align(source) and _can_align(target)):
+            return _NOT_ALIGNED
+        links = link_words(source, target, self._table)
+        return PairAlignment(len(source), len(target), {}, _as_tuples(links))
+
+    def _align_learned(self, record: Record, learned: Learned) -> PairAlignment:
+        """Align a pair that is being learned, and find the terms that its translator changed."""
+        source, target = self._tokens((record.source, record.target))
+        if not (_can_align(source) and _can_align(target)):
+            return _NOT_ALIGNED
+        earlier = list(self._earlier_translations(source, learned))
+        linked_before = []
+        for translation in earlier:
+            linked_before += [(translation.position, word) for word in translation.words]
+
+        function_words = self._function_words
+        changes = edits(
+            self._draft_of(record, source, linked_before),
+            target,
+            terms=[_is_term(word, function_words.source) for word in source],
+            is_term=partial(_is_term, function_words=function_words.target),
+        )
+        links = link_words(source, target, self._table, linked_before, changes)
+        changed_terms = _changed_terms(target, links, changes, earlier)
+        return PairAlignment(len(source), len(target), changed_terms, _as_tuples(links))
+
+    def _draft_of(
+        self, record: Record, source: list[str], linked_before: list[tuple[int, str]]
+    ) -> Draft:
+        """The draft that the translator was shown, or else what the model would have written."""
+        if record.draft:
+            draft_source, words = self._tokens((record.source, record.draft))
+            if len(draft_source) == len(source) and _can_align(words):
+                links = link_words(draft_source, words, self._table, linked_before)
+                return Draft(words, links.tolist())
+        return self._draft(source)
+
+    def _earlier_translations(
+        self, source: list[str], learned: Learned
+    ) -> Iterator[_EarlierTranslation]:
+        """One for each source word that a learned pair has."""
+        folded = [word.casefold() for word in source]
+        rows, positions, _ = learned.shelf.latest([key_of(word) for word in folded], limit=1)
         for row, position in zip(rows.tolist(), positions.tolist(), strict=True):
             pair = self._aligned(learned, row)
             if folded[position] in pair.source:
                 place = pair.source.index(folded[position])
-                yield (
-                    position,
-                    [pair.target[j] for j in pair.translations[place]],
-                    pair.terms[place],
-                )
-
-    def _align_stored(self, learned: Learned | None, row: int) -> AlignedPair:
-        """A trained pair is aligned when it is needed, since the table knows its phrases."""
-        pair = (learned.shelf if learned else self._trained).pair(row)
-        source, target = self._tokens(pair)
-        stored = learned.links(row) if learned else []
-        if stored[:2] != [len(source), len(target)]:  # another model tokenized it otherwise
-            stored = self._align_new(Record(*pair), None).tolist()
-        listed = list(zip(stored[3::2], stored[4::2], strict=True))
-        kinds, links = dict(listed[: stored[2]]), listed[stored[2] :]
-        is_term = (_is_term(word, self._grammar[0]) for word in source) if learned else ()
-        terms = [kinds.get(i, TERM if own else GRAMMAR) for i, own in enumerate(is_term)]
-        return AlignedPair([word.casefold() for word in source], target, links, terms)
+                words = [pair.target[j] for j in pair.translations[place]]
+                yield _EarlierTranslation(position, words, pair.terms[place])
 
     @cached_property
-    def _grammar(self) -> tuple[set[str], set[str]]:
-        """Short, common words and their translations, which hang on their sentence."""
-        counts, table = self._text.source.word_counts, self._table
+    def _function_words(self) -> _FunctionWords:
+        """The source's short, common words, and their short usual translations."""
+        counts = self._text.source.word_counts
         size = min(_COMMONEST, int(_COMMONEST_SHARE * len(counts)))
-        common = nlargest(size, counts, key=counts.__getitem__)
-        common = [word for word in common if len(word) <= _LONGEST_GRAMMAR_WORD]
-        usual = usual_translations(table.table.match(table.source.encode(common)), table)
-        others = {word.casefold() for _, word in usual if len(word) <= _LONGEST_GRAMMAR_WORD + 2}
-        return {word.casefold() for word in common}, others
+        commonest = nlargest(size, counts, key=counts.__getitem__)
+        source_words = [word for word in commonest if len(word) <= _LONGEST_FUNCTION_WORD]
+
+        matches = self._table.table.match(self._table.source.encode(source_words))
+        target_words = set()
+        for _, word in usual_translations(matches, self._table):
+            if len(word) <= _LONGEST_FUNCTION_WORD_TRANSLATION:
+                target_words.add(word.casefold())
+        return _FunctionWords({word.casefold() for word in source_words}, target_words)
 
 
-def _is_term(word: str, grammar: set[str]) -> bool:
-    return word.strip(JOINER)[:1].isalpha() and word.casefold() not in grammar
+def _changed_terms(
+    target: list[str], links: Array, changes: Edits, earlier: list[_EarlierTranslation]
+) -> dict[int, int]:
+    """The source positions whose translation was changed, each with REWORDED or CORRECTED."""
+
+    def linked_to(position: int) -> list[int]:
+        return [int(j) for j in links[links[:, 0] == position, 1]]
+
+    kinds = dict.fromkeys(changes.reworded(links.tolist()), REWORDED)
+    for position, replacement in changes.replaced.items():
+        if linked_to(position) == list(replacement):
+            kinds[position] = CORRECTED
+    # An earlier change stands for as long as new pairs confirm it.
+    for position, words, kind in earlier:
+        if kind in (REWORDED, CORRECTED):
+            stems_now = [stem_of(target[j]) for j in linked_to(position)]
+            if stems_now == [stem_of(word) for word in words]:
+                kinds[position] = max(kind, kinds.get(position, TERM))
+    return kinds
+
+
+def _can_align(tokens: list[str]) -> bool:
+    return 0 < len(tokens) <= _LONGEST_ALIGNED
+
+
+def _as_tuples(links: Array) -> list[tuple[int, int]]:
+    return [(i, j) for i, j in links.tolist()]
+
+
+def _is_term(word: str, function_words: set[str]) -> bool:
+    """Whether a token is a content word: no sign, number or function word."""
+    return word.strip(JOINER)[:1].isalpha() and word.casefold() not in function_words

@@ -1,12 +1,16 @@
 """Repairing a near match: replacing only what differs (Koehn and Senellart 2010).
 
+Say the memory has `Save the file` as `Den Eintrag speichern`, and the sentence is `Save the text`.
+The sources differ in one gap, `file` against `text`. Its patch drops `Eintrag`, which is linked to
+`file`, and puts a filler in that place: `Text`, a translation of `text`.
+
 Each repair is proposed as one phrase pair for the whole sentence, and so has to beat the search's
 other translations by the model's scores.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from heapq import nlargest
-from itertools import chain, groupby, pairwise
+from itertools import pairwise, product
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -33,10 +37,14 @@ _MOST_GAPS = 4
 _BEAM = 14
 _TRUSTED = 0.7  # the similarity from which a match keeps its own brackets and quotes
 _ONE_WORD = regex.compile(r"[\p{Katakana}ー]{2}|\p{Han}{2}|\p{Thai}{2,6}")
-_SHORTEST_STEM = 4
+# Two forms of one word share a stem, and differ in an ending.
+_SHORTEST_STEM = 4  # letters
+_LONGEST_ENDING = 2
 
 
 class _Gap(NamedTuple):
+    """A place where the sentence and the example's source differ. One side may be empty."""
+
     new: range  # in the sentence
     old: range  # in the example's source
 
@@ -69,11 +77,9 @@ class RepairSource:
             return None  # it allows no phrase as long as the sentence
         closest = nlargest(_REPAIRED_EXAMPLES, close, key=attrgetter("similarity", "recency"))
         fill = Fillers(so_far.candidates())
-        proposals = [
-            proposal
-            for example in closest
-            for proposal in _repairs(sentence, example, so_far.constraints, fill)
-        ]
+        proposals: list[Proposal] = []
+        for example in closest:
+            proposals += _repairs(sentence, example, so_far.constraints, fill)
         if not proposals:
             return None
         weighed = [name for name in proposals[0].evidence if name.startswith("memory_")]
@@ -86,36 +92,50 @@ def _repairs(
     constraints: Sequence[Constraint],
     fill: Fill,
 ) -> Iterator[Proposal]:
+    """The best translations of the sentence that can be made from one example."""
     source = sentence.folded
     is_unspaced = any(map(is_spaceless, sentence.examples[0].pair.target))
     pair = example.pair
     for matched in _matchings(source, pair, constraints):
         gaps = _gaps(matched, len(pair.source), len(source))
-        if 0 < len(gaps) <= _MOST_GAPS:
-            for patches in _best_patches(source, pair, matched, gaps, fill):
-                words, links = _patched(pair, matched, patches)
-                if words:
-                    evidence = _evidence(source, example, gaps, patches, is_unspaced)
-                    copied = sum(patch.filler.unknown for patch in patches)
-                    yield Proposal(0, len(source), words, links, evidence, copied=copied)
+        if not 0 < len(gaps) <= _MOST_GAPS:
+            continue
+        for patches in _best_patches(source, pair, matched, gaps, fill):
+            words, links = _patched(pair, matched, patches)
+            if words:
+                yield Proposal(
+                    start=0,
+                    end=len(source),
+                    words=words,
+                    links=links,
+                    evidence=_evidence(source, example, gaps, patches, is_unspaced),
+                    copied=sum(patch.filler.unknown for patch in patches),
+                )
 
 
 def _matchings(
     source: list[str], pair: AlignedPair, constraints: Sequence[Constraint]
 ) -> Iterator[dict[int, int]]:
-    """Which words of the example stay, each with its position in the sentence."""
-    blocks = Indel.opcodes(pair.source, source).as_matching_blocks()
-    kept = {block.a + n: block.b + n for block in blocks for n in range(block.size)}
+    """One or two ways to map the example's source words that stay to positions in the sentence."""
+    kept = {}
+    for block in Indel.opcodes(pair.source, source).as_matching_blocks():
+        for offset in range(block.size):
+            kept[block.a + offset] = block.b + offset
+
     # A term that the example translates otherwise is replaced, as if its source differed too.
     for constraint in constraints:
         span = range(constraint.start, constraint.end)
         if not (set(span) <= set(kept.values()) and constraint.is_met_by(pair.target)):
             kept = {old: new for old, new in kept.items() if new not in span}
     yield kept
+
     # A compound may translate both a word that stays and one that goes. Then try both ways.
-    torn = {i for origins in pair.origins if not kept.keys() >= set(origins) for i in origins}
-    if not torn.isdisjoint(kept):
-        yield {old: new for old, new in kept.items() if old not in torn}
+    affected: set[int] = set()
+    for origins in pair.origins:
+        if not kept.keys() >= set(origins):
+            affected.update(origins)
+    if not affected.isdisjoint(kept):
+        yield {old: new for old, new in kept.items() if old not in affected}
 
 
 def _best_patches(
@@ -125,16 +145,23 @@ def _best_patches(
     gaps: list[_Gap],
     fill: Fill,
 ) -> list[tuple[_Patch, ...]]:
-    """The best ways to close all the gaps, with a patch for each."""
-    chosen: list[tuple[_Patch, ...]] = [()]
+    """The best ways to close all the gaps, with a patch for each, by a beam search over gaps."""
+    beam: list[tuple[_Patch, ...]] = [()]
     for gap in gaps:
-        patches = [*_patches(pair, matched, gap, fill)]
-        if _mean_the_same([pair.source[i] for i in gap.old], [source[i] for i in gap.new]):
+        patches = list(_patches(pair, matched, gap, fill))
+        old_words = [pair.source[i] for i in gap.old]
+        new_words = [source[i] for i in gap.new]
+        if _mean_the_same(old_words, new_words):
+            # The translation may stay as it is. That ranks with the best of the other patches.
             best = max((patch.filler.estimate for patch in patches), default=0.0)
-            patches.insert(0, _Patch((), -1, NOTHING._replace(estimate=best)))
-        longer = ((*earlier, patch) for earlier in chosen for patch in patches)
-        chosen = nlargest(_BEAM, longer, key=lambda own: sum(p.filler.estimate for p in own))
-    return chosen
+            patches.insert(0, _Patch(dropped=(), place=-1, filler=NOTHING._replace(estimate=best)))
+        extended = [(*earlier, patch) for earlier, patch in product(beam, patches)]
+        beam = nlargest(_BEAM, extended, key=_total_estimate)
+    return beam
+
+
+def _total_estimate(patches: Sequence[_Patch]) -> float:
+    return sum(patch.filler.estimate for patch in patches)
 
 
 def _evidence(
@@ -145,12 +172,13 @@ def _evidence(
     is_unspaced: bool,
 ) -> dict[str, float]:
     """What speaks for and against a repair. The names that start with `memory_` have weights."""
-    touched = chain(
-        (example.pair.source[i] for gap in gaps for i in gap.old),
-        (source[i] for gap in gaps for i in gap.new),
-        (example.pair.target[j] for patch in patches for j in patch.dropped),
-        (word for patch in patches for word in patch.filler.words),
-    )
+    touched: list[str] = []
+    for gap in gaps:
+        touched += example.pair.source[gap.old.start : gap.old.stop]
+        touched += source[gap.new.start : gap.new.stop]
+    for patch in patches:
+        touched += [example.pair.target[j] for j in patch.dropped]
+        touched += patch.filler.words
     moves_brackets = any(mark_of(token) & (OPENS | CLOSES) for token in touched)
     seams, cut_words = _seams(example.pair, patches)
     closeness = len(source) * example.similarity**3
@@ -168,58 +196,90 @@ def _evidence(
 
 
 def _mean_the_same(old: list[str], new: list[str]) -> bool:
-    """Whether they differ only in commas, hyphens, stops and a short ending."""
-    first, second = ("".join(filter(str.isalnum, "".join(side))) for side in (old, new))
-    shared = Prefix.similarity(first, second)
-    return first == second or (
-        shared >= _SHORTEST_STEM and max(len(first), len(second)) - shared <= 2
-    )
+    """Whether two runs of words differ only in commas, hyphens, stops and a short ending."""
+    old_letters = _letters_and_digits(old)
+    new_letters = _letters_and_digits(new)
+    if old_letters == new_letters:
+        return True
+    stem = Prefix.similarity(old_letters, new_letters)
+    ending = max(len(old_letters), len(new_letters)) - stem
+    return stem >= _SHORTEST_STEM and ending <= _LONGEST_ENDING
+
+
+def _letters_and_digits(words: list[str]) -> str:
+    return "".join(filter(str.isalnum, "".join(words)))
 
 
 def _gaps(matched: dict[int, int], old_length: int, new_length: int) -> list[_Gap]:
-    anchors = pairwise([(-1, -1), *matched.items(), (old_length, new_length)])
-    gaps = (
-        _Gap(range(j + 1, next_j), range(i + 1, next_i)) for (i, j), (next_i, next_j) in anchors
-    )
-    return [gap for gap in gaps if gap.new or gap.old]
+    """What lies between the matched words, and before the first and after the last."""
+    anchors = [(-1, -1), *matched.items(), (old_length, new_length)]
+    gaps = []
+    for (old, new), (next_old, next_new) in pairwise(anchors):
+        gap = _Gap(new=range(new + 1, next_new), old=range(old + 1, next_old))
+        if gap.new or gap.old:
+            gaps.append(gap)
+    return gaps
 
 
 def _patches(pair: AlignedPair, matched: dict[int, int], gap: _Gap, fill: Fill) -> Iterator[_Patch]:
-    linked = {j for i in gap.old for j in pair.translations[i]}
-    gone = sorted(j for j in linked if matched.keys().isdisjoint(pair.origins[j]))
-    for before, after in pairwise(gone.copy()):  # unlinked words between those go with them
-        if not any(pair.origins[before + 1 : after]):
-            gone += range(before + 1, after)
+    """The ways to close one gap: each filler, in each place where it might go."""
+    dropped = _dropped_words(pair, matched, gap)
     fillers = fill(gap.new) if gap.new else [NOTHING]
-    places = _holes(pair, sorted(gone)) or _beside(pair, gap.old)
-    whole = _whole_word(pair, places[0], gone) if gone else []
+    if dropped:
+        places = _holes(pair, sorted(dropped))
+        whole_word = _whole_word(pair, places[0], dropped)
+    else:
+        places = _beside(pair, gap.old)
+        whole_word = []
     for filler in fillers:
+        # An empty filler gives the same translation wherever it goes.
         for place in places if filler.words else places[:1]:
-            yield _Patch(gone, place, filler)
-        if whole:
-            yield _Patch(whole, whole[0], filler)
+            yield _Patch(dropped, place, filler)
+        if whole_word:
+            yield _Patch(whole_word, whole_word[0], filler)
+
+
+def _dropped_words(pair: AlignedPair, matched: dict[int, int], gap: _Gap) -> list[int]:
+    """The target words that translate the gap and no word that stays, and unlinked ones between."""
+    linked: set[int] = set()
+    for i in gap.old:
+        linked.update(pair.translations[i])
+    dropped = sorted(j for j in linked if matched.keys().isdisjoint(pair.origins[j]))
+    unlinked: list[int] = []
+    for before, after in pairwise(dropped):
+        if not any(pair.origins[before + 1 : after]):
+            unlinked += range(before + 1, after)
+    return dropped + unlinked
 
 
 def _in_one_word(left: str, right: str) -> bool:
-    """As far as the script shows it."""
+    """Whether two neighbouring characters belong to one word, as far as their script shows it."""
     return bool(_ONE_WORD.fullmatch(left + right))
 
 
-def _whole_word(pair: AlignedPair, start: int, gone: list[int]) -> list[int]:
-    """Characters are linked raggedly. So take one run of them, to the ends of its word."""
-    target, stop = pair.target, start + 1
+def _whole_word(pair: AlignedPair, start: int, dropped: list[int]) -> list[int]:
+    """The run of dropped characters at `start`, widened to the ends of its word.
+
+    Characters are linked raggedly, so the links alone may drop half a word. Empty in a script
+    with spaces.
+    """
+    target = pair.target
     if not is_spaceless(target[start]):
         return []
 
-    def goes_on(j: int, beside: int) -> bool:
-        is_free = not pair.origins[j] or "ァ" <= target[j] <= "ー"  # a loanword is one word
-        return j in gone or (is_free and _in_one_word(target[j], target[beside]))
+    def belongs(j: int, neighbour: int) -> bool:
+        if j in dropped:
+            return True
+        is_katakana = "ァ" <= target[j] <= "ー"  # a loanword is one word, whatever its links
+        is_free = is_katakana or not pair.origins[j]
+        return is_free and _in_one_word(target[j], target[neighbour])
 
-    while stop < len(target) and goes_on(stop, stop - 1):
+    stop = start + 1
+    while stop < len(target) and belongs(stop, stop - 1):
         stop += 1
-    while start and goes_on(start - 1, start):
+    while start > 0 and belongs(start - 1, start):
         start -= 1
-    return [*range(start, stop)]
+    return list(range(start, stop))
 
 
 def _seams(pair: AlignedPair, patches: Sequence[_Patch]) -> tuple[int, int]:
@@ -231,30 +291,42 @@ def _seams(pair: AlignedPair, patches: Sequence[_Patch]) -> tuple[int, int]:
     return len(places), sum(_in_one_word(*pair.target[j - 1 : j + 1]) for j in inner)
 
 
-def _holes(pair: AlignedPair, gone: list[int]) -> list[int]:
-    """Where the two longest runs of dropped words begin."""
-    runs = [[j for _, j in run] for _, run in groupby(enumerate(gone), lambda x: x[1] - x[0])]
-    longest = nlargest(2, runs, key=lambda run: sum(len(pair.target[j]) for j in run))
-    return [run[0] for run in longest]
+def _holes(pair: AlignedPair, dropped: list[int]) -> list[int]:
+    """Where the two runs of dropped words with the most letters begin. `dropped` is sorted."""
+    letters: dict[int, int] = {}  # by the start of the run
+    start = dropped[0]
+    for j in dropped:
+        if j - 1 not in dropped:
+            start = j
+        letters[start] = letters.get(start, 0) + len(pair.target[j])
+    return nlargest(2, letters, key=letters.__getitem__)
 
 
 def _beside(pair: AlignedPair, old: range) -> list[int]:
-    """Next to the translation of the word before the gap, or of the word after it."""
+    """Places for a filler that replaces nothing: by the translations of the gap's neighbours."""
+    # The links of the nearest linked word on each side, or else the sentence's edge.
     before = next(filter(None, reversed(pair.translations[: old.start])), [-1])
     after = next(filter(None, pair.translations[old.stop :]), [len(pair.target)])
-    return [*dict.fromkeys([min(after), max(before) + 1])]
+    ahead_of_next = min(after)
+    behind_previous = max(before) + 1
+    if ahead_of_next == behind_previous:
+        return [ahead_of_next]
+    return [ahead_of_next, behind_previous]
 
 
 def _patched(
     pair: AlignedPair, matched: dict[int, int], patches: Sequence[_Patch]
 ) -> tuple[list[str], list[tuple[int, int]]]:
+    """The example's target with the patches applied, and its links to the sentence."""
     dropped = {j for patch in patches for j in patch.dropped}
-    words, links = list[str](), set[tuple[int, int]]()
-    for j in range(len(pair.target) + 1):
-        for filler in (patch.filler for patch in patches if patch.place == j):
-            links |= {(i, len(words) + k) for i, k in filler.links}
-            words += filler.words
+    words: list[str] = []
+    links: set[tuple[int, int]] = set()
+    for j in range(len(pair.target) + 1):  # a filler may also follow the last word
+        for patch in patches:
+            if patch.place == j:
+                links |= {(i, len(words) + k) for i, k in patch.filler.links}
+                words += patch.filler.words
         if j < len(pair.target) and j not in dropped:
             links |= {(matched[i], len(words)) for i in pair.origins[j] if i in matched}
             words.append(pair.target[j])
-    return words, sorted(link for link in links if link[1] < len(words))
+    return words, sorted((i, j) for i, j in links if j < len(words))
