@@ -1,7 +1,7 @@
 """Giving a translation back as it was written, with the new segment's numbers and placeholders."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from smt.core.segments import EXACT, Answer
 from smt.files.formats.reading import Pair
@@ -48,43 +48,65 @@ def _numbers_wrongly(paragraph: Paragraph, translation: str) -> bool:
 
 def in_place_of(line: str, stored: Pair) -> str | None:
     """The stored target within the line's outer spaces, unless that would lose its layout."""
-    source, target = stored[0].strip(), stored[1].strip()
+    source = stored[0].strip()
+    target = stored[1].strip()
     layout = _LAYOUT.findall(line.strip())
     if layout and layout != _LAYOUT.findall(source):
         return None
     if "\n" not in layout:  # one line in, one line out
         target = " ".join(map(str.strip, target.splitlines()))
-    return line[: len(line) - len(line.lstrip())] + target + line[len(line.rstrip()) :]
+    leading = line[: len(line) - len(line.lstrip())]
+    trailing = line[len(line.rstrip()) :]
+    return leading + target + trailing
 
 
 def with_new_codes(text: TextModel, paragraph: Paragraph, stored: Pair) -> str | None:
-    """If only codes differ, and the stored target holds each that does, it with the new ones."""
-    source, target = stored[0].strip(), stored[1]
+    """The stored target, with the segment's numbers and placeholders in place of its own.
+
+    None unless the sources differ only in codes, and the target holds each code that differs.
+    """
+    source = stored[0].strip()
+    target = stored[1]
     old = text.source.parse(source, None, paragraph.syntax)
-    if _frame(source, old) != _frame(paragraph.line, paragraph.segment):
+    new = paragraph.segment
+    if _frame(source, old) != _frame(paragraph.line, new):
         return None
-    codes = text.target.parse(target, None, paragraph.syntax).codes
-    texts, waiting = [code.text for code in codes], dict[str, list[int]]()
-    for number, identity in enumerate(identities(codes)):
-        waiting.setdefault(identity, []).append(number)
+
+    target_codes = text.target.parse(target, None, paragraph.syntax).codes
+    places: dict[str, list[int]] = {}  # among the target's codes, by identity
+    for place, identity in enumerate(identities(target_codes)):
+        places.setdefault(identity, []).append(place)
+    old_identities = identities(old.codes)
+    if _is_ambiguous(old_identities, identities(new.codes), places):
+        return None
+
+    texts = [code.text for code in target_codes]
     written = (code for sentence in paragraph.sentences for code in sentence.codes.values())
-    olds, news = identities(old.codes), identities(paragraph.segment.codes)
-    for identity in {before for before, after in zip(olds, news, strict=True) if before != after}:
-        becomes = [after for before, after in zip(olds, news, strict=True) if before == identity]
-        if len(set(becomes)) > 1 or len(waiting.get(identity, ())) > len(becomes):
-            return None  # nothing tells which of two equal ones is which
-    changes = zip(olds, old.codes, paragraph.segment.codes, written, strict=True)
+    changes = zip(old_identities, old.codes, new.codes, written, strict=True)
     for identity, before, after, code in changes:
-        place = waiting[identity].pop(0) if waiting.get(identity) else None
-        if before.text == after.text:
+        if not places.get(identity):
+            if before.text != after.text:
+                return None  # the translator wrote it in words, or converted it
             continue
-        if place is None:
-            return None  # the translator wrote it in words, or converted it
-        argument = _ARGUMENT_NUMBER.match(texts[place]) if code.is_unnumbered else None
-        texts[place] = argument[0] + code.text[1:] if argument else code.text
-    return in_place_of(paragraph.line, (source, replace_codes(target, codes, texts)))
+        place = places[identity].pop(0)
+        if before.text != after.text:
+            # Where the translator made `%2$s` of `%s`, the new code keeps the number.
+            argument = _ARGUMENT_NUMBER.match(texts[place]) if code.is_unnumbered else None
+            texts[place] = argument[0] + code.text[1:] if argument else code.text
+    return in_place_of(paragraph.line, (source, replace_codes(target, target_codes, texts)))
+
+
+def _is_ambiguous(old: Sequence[str], new: Sequence[str], places: dict[str, list[int]]) -> bool:
+    """Whether a code changes that has equals, so that nothing tells which in the target it is."""
+    changes = list(zip(old, new, strict=True))
+    for identity in {before for before, after in changes if before != after}:
+        becomes = [after for before, after in changes if before == identity]
+        if len(set(becomes)) > 1 or len(places.get(identity, ())) > len(becomes):
+            return True
+    return False
 
 
 def _frame(line: str, segment: ParsedSegment) -> list[str]:
+    """The line's words, with each code masked."""
     masks = [code.mask for code in segment.codes]
     return replace_codes(line, segment.codes, masks).split()

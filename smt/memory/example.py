@@ -22,16 +22,20 @@ GRAMMAR, TERM, REWORDED, CORRECTED = range(4)
 _HALF_LIFE = 20  # pairs learned since, at which recency is a half
 CLOSE = 0.6  # the similarity from which an example may lend its word order
 _LEAST_PERCENT = 70  # as is usual in translators' tools
-_INSIDE, _CROSSINGS_FOR_A_STOP = 0.8, 3
+# For cutting a pair into sentences.
+_INSIDE = 0.8  # the share of its links that must stay within a sentence
+_CROSSINGS_FOR_A_STOP = 3  # a cut at a full stop of the target may cross this many more links
 _LOOSE_WORDS = 3  # unlinked target words that a phrase may take in on each side
 
 
 @dataclass(frozen=True)
 class AlignedPair:
+    """A pair of the memory as tokens, with its word alignment."""
+
     source: list[str]  # tokens as in training, but case-folded
     target: list[str]
     links: list[tuple[int, int]]
-    terms: list[int]  # for each source word, one of those kinds; empty if not learned
+    terms: list[int]  # each source word's kind, from GRAMMAR to CORRECTED; empty if not learned
 
     @cached_property
     def translations(self) -> list[list[int]]:
@@ -43,6 +47,7 @@ class AlignedPair:
 
     @cached_property
     def origins(self) -> list[list[int]]:
+        """For each target word, the source positions that it is linked to."""
         linked: list[list[int]] = [[] for _ in self.target]
         for i, j in self.links:
             linked[j].append(i)
@@ -51,49 +56,71 @@ class AlignedPair:
     @cached_property
     def words(self) -> tuple[str, ...]:
         """Its source, as similarity is measured."""
-        return words_of(
-            " ".join(NUMBER_MASK if mark_of(t) & CODE else t for t in self.source).translate(
-                PLAIN_SIGNS
-            )
-        )
+        masked = [NUMBER_MASK if mark_of(token) & CODE else token for token in self.source]
+        return words_of(" ".join(masked).translate(PLAIN_SIGNS))
 
     @cached_property
     def sentences(self) -> list["AlignedPair"]:
-        """Its parts, if it has several and few links cross between them."""
-        cuts, target_cuts = [0, *_inner_stops(self.source), len(self.source)], [0]
-        if len(cuts) == 2 or not self.links:
+        """Its sentences as pairs, if it has several and few links cross between them."""
+        source_stops = _inner_stops(self.source)
+        if not source_stops or not self.links:
             return []
-        links, places = np.array(self.links), np.arange(len(self.target) + 1)
-        for cut in cuts[1:-1]:  # Thai has no stop to show where
-            crossing = ((links[:, :1] < cut) != (links[:, 1:] < places)).sum(axis=0)
-            crossing[_inner_stops(self.target)] -= _CROSSINGS_FOR_A_STOP
-            target_cuts.append(max(int(crossing.argmin()), target_cuts[-1]))
-        target_cuts.append(len(self.target))
+        source_spans = pairwise([0, *source_stops, len(self.source)])
+        target_spans = pairwise(self._target_cuts(source_stops))
         parts = [
-            AlignedPair(
-                self.source[start:end],
-                self.target[first:last],
-                [
-                    (i - start, j - first)
-                    for i, j in self.links
-                    if start <= i < end and first <= j < last
-                ],
-                self.terms[start:end],
-            )
-            for (start, end), (first, last) in zip(
-                pairwise(cuts), pairwise(target_cuts), strict=True
-            )
+            self._part(*source_span, *target_span)
+            for source_span, target_span in zip(source_spans, target_spans, strict=True)
         ]
-        return parts if sum(len(part.links) for part in parts) >= _INSIDE * len(self.links) else []
+        links_inside = sum(len(part.links) for part in parts)
+        return parts if links_inside >= _INSIDE * len(self.links) else []
+
+    def _target_cuts(self, source_cuts: list[int]) -> list[int]:
+        """Both ends of the target, and for each cut of the source the one that fewest links cross.
+
+        Full stops alone would not do, since Thai has none.
+        """
+        links = np.array(self.links)
+        places = np.arange(len(self.target) + 1)
+        target_is_before = links[:, 1:] < places  # (links, places)
+        cuts = [0]
+        for source_cut in source_cuts:
+            source_is_before = links[:, :1] < source_cut
+            crossings = (source_is_before != target_is_before).sum(axis=0)
+            crossings[_inner_stops(self.target)] -= _CROSSINGS_FOR_A_STOP
+            cuts.append(max(int(crossings.argmin()), cuts[-1]))
+        return [*cuts, len(self.target)]
+
+    def _part(self, start: int, end: int, target_start: int, target_end: int) -> "AlignedPair":
+        """A source span and a target span, with the links between them."""
+        links = [
+            (i - start, j - target_start)
+            for i, j in self.links
+            if start <= i < end and target_start <= j < target_end
+        ]
+        return AlignedPair(
+            source=self.source[start:end],
+            target=self.target[target_start:target_end],
+            links=links,
+            terms=self.terms[start:end],
+        )
 
     def target_spans(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
-        """Those consistent with a source span, each with the unlinked words at its edges."""
-        linked = [j for own in self.translations[start:end] for j in own]
+        """The target spans that are consistent with a source span (Koehn 2010, section 5.2).
+
+        Each is its start, its end, and how many unlinked words it takes in at its edges. The
+        tightest comes first.
+        """
+        linked: list[int] = []
+        for positions in self.translations[start:end]:
+            linked += positions
         if not linked:
             return
-        low, high = min(linked), max(linked) + 1
-        if not all(start <= i < end for own in self.origins[low:high] for i in own):
-            return
+        low = min(linked)
+        high = max(linked) + 1
+        for origins in self.origins[low:high]:
+            for i in origins:
+                if not start <= i < end:
+                    return
         for left in range(low, max(low - _LOOSE_WORDS, 0) - 1, -1):
             if left < low and self.origins[left]:
                 break
@@ -104,16 +131,20 @@ class AlignedPair:
 
 
 def _inner_stops(tokens: list[str]) -> list[int]:
+    """The positions that follow a sentence's final mark, except those near either end."""
     return [n for n, token in enumerate(tokens[:-2], 1) if n > 2 and not token.strip(TERMINALS)]
 
 
 class Example(NamedTuple):
+    """A pair of the memory that bears on a sentence: a fuzzy match, or one that shares a word."""
+
     pair: AlignedPair
     similarity: float  # to the sentence at hand, from 0 to 1
     age: int | None  # pairs learned since, or None if it was trained on
 
     @property
     def recency(self) -> float:
+        """1 for the pair that was learned last, falling with age. 0 for a trained pair."""
         return 0.0 if self.age is None else _HALF_LIFE / (_HALF_LIFE + self.age)
 
     @property
@@ -142,12 +173,12 @@ class MatchedSentence(SourceSentence):
 
     @property
     def similarity(self) -> float:
-        """To its best example."""
+        """Its similarity to its closest example."""
         return max((example.similarity for example in self.examples), default=0.0)
 
     @property
     def same_example(self) -> Example | None:
-        """The first whose source is this very sentence."""
+        """The first example whose source is this very sentence."""
         folded = self.folded if self.examples else []
         return next((example for example in self.examples if example.pair.source == folded), None)
 
@@ -178,15 +209,16 @@ def common_runs(source: list[str], other: list[str]) -> Iterator[tuple[int, int,
 
 
 def translated_words(words: set[str], examples: Sequence[Example]) -> set[str]:
-    """Those that an example translates on their own, or as part of a close match."""
+    """Those of the words that an example translates on their own, or as part of a close match."""
+    if not words:
+        return set()
     wanted = {word.casefold() for word in words}
-    found = {
-        word
-        for pair, similarity, _ in (examples if wanted else ())
-        for place, word in enumerate(pair.source)
-        if word in wanted and (similarity > CLOSE or any(pair.target_spans(place, place + 1)))
-    }
-    return {word for word in words if word.casefold() in found}
+    translated = set()
+    for pair, similarity, _ in examples:
+        for place, word in enumerate(pair.source):
+            if word in wanted and (similarity > CLOSE or any(pair.target_spans(place, place + 1))):
+                translated.add(word)
+    return {word for word in words if word.casefold() in translated}
 
 
 def percent_matched(sentences: Sequence[MatchedSentence]) -> int:

@@ -1,4 +1,9 @@
-"""An inverted index: from a segment's words to the pairs that share the rarest of them."""
+"""An inverted index: from a segment's words to the pairs that share the rarest of them.
+
+A key is the 32-bit hash of a word, of two neighbouring words, or of a whole source. A posting is a
+key with the row of a pair that has it, in one 64-bit number. So sorting postings puts each key's
+rows together, and a binary search finds them.
+"""
 
 import re
 from collections.abc import Sequence
@@ -22,10 +27,13 @@ _WORD = regex.compile(rf"[{SPACELESS}{MASKS}]|[\w--[{SPACELESS}]]+", regex.VERSI
 # The same, far quicker, for text that has no other letters.
 _LATIN_WORD = re.compile(f"[0-9a-zß-öø-ɏ]+|[{MASKS}]")
 _LATIN = re.compile(f"[\0-©«»°À-ɏ‐-…€{MASKS}]*")
-_ROW_BITS, _ROW = np.uint64(32), np.uint64(2**32 - 1)
+_ROW_BITS = np.uint64(32)  # the low half of a posting
+_ROW = np.uint64(2**32 - 1)  # the mask for that half
 _FIRST_AND_LAST = np.array([0, _ROW], np.uint64)  # no pair has the last row
 _VOTE = np.dtype([("row", np.uint64), ("score", np.float64)])
-_RAREST_KEYS, _ROWS_PER_KEY = 24, 200  # these bound a search, whatever the memory's size
+# These two bound a search, whatever the memory's size.
+_RAREST_KEYS = 24  # of a segment's keys, those that vote
+_ROWS_PER_KEY = 200  # the last rows with a key, which get its vote
 _LONGEST_INDEXED = 5000  # characters; a longer segment is found only word for word
 
 
@@ -37,7 +45,10 @@ _word_keys = Memo(key_of)
 
 
 def words_of(masked: str) -> tuple[str, ...]:
-    """They depend on no model, so an index outlives training. All codes count as one word."""
+    """The case-folded words of a text whose codes are masked. All codes count as the same word.
+
+    They depend on no model, so an index outlives training.
+    """
     text = masked.replace("_", "").replace("&", "").replace("~", "").casefold()
     for mask in MASKS:
         text = text.replace(mask, NUMBER_MASK)
@@ -46,6 +57,7 @@ def words_of(masked: str) -> tuple[str, ...]:
 
 @lru_cache(2**14)
 def skeleton(source: str) -> tuple[str, ...]:
+    """The words of a raw segment, without its case, its punctuation and what its codes say."""
     return words_of(parse(source).text) if len(source) <= _LONGEST_INDEXED else ()
 
 
@@ -58,7 +70,7 @@ def skeleton_key(words: Sequence[str]) -> int:
 
 
 def word_keys(words: Sequence[str]) -> list[int]:
-    """Of each word, and then of each two neighbours, the segment's edges included."""
+    """The keys of each word, and then of each two neighbours, the segment's edges included."""
     keys = [*map(_word_keys.__getitem__, words)]
     return [*keys, *map(_pair_key, [0, *keys], [*keys, 0])]
 
@@ -68,16 +80,21 @@ def _pair_key(first: Any, second: Any) -> Any:
 
 
 def postings(sources: Sequence[str], first_row: int) -> Array:
-    """uint64, sorted: a key in the high half, and the row that has it in the low."""
-    skeletons, rows = [*map(skeleton, sources)], first_row + np.arange(len(sources))
-    sizes = np.array([*map(len, skeletons)], np.int64)
-    words = np.fromiter(map(_word_keys.__getitem__, chain.from_iterable(skeletons)), np.uint64)
+    """The distinct postings of the sources in consecutive rows, as sorted uint64."""
+    skeletons = [skeleton(source) for source in sources]
+    rows = first_row + np.arange(len(sources))
+    sizes = np.array([len(words) for words in skeletons], np.int64)
     edges = offsets_of(sizes)
-    pairs = _pair_key(np.insert(words, edges[:-1], 0), np.insert(words, edges[1:], 0))
+
+    # The keys of `word_keys`, for all sources at once, and two keys for each whole source.
+    unigrams = np.fromiter(map(_word_keys.__getitem__, chain.from_iterable(skeletons)), np.uint64)
+    bigrams = _pair_key(np.insert(unigrams, edges[:-1], 0), np.insert(unigrams, edges[1:], 0))
     wholes = np.array([*map(skeleton_key, skeletons), *map(wording_key, sources)], np.uint64)
+
     owners = np.concatenate([rows.repeat(sizes), rows.repeat(sizes + 1), rows, rows])
-    found = np.sort(np.concatenate([words, pairs, wholes]) << _ROW_BITS | owners.astype(np.uint64))
-    return found[np.diff(found, append=np.uint64(0)) != 0]
+    packed = np.concatenate([unigrams, bigrams, wholes]) << _ROW_BITS | owners.astype(np.uint64)
+    packed.sort()
+    return packed[np.diff(packed, append=np.uint64(0)) != 0]
 
 
 @dataclass(frozen=True)
@@ -87,7 +104,10 @@ class Index:
     runs: tuple[Array, ...] = ()
 
     def extended(self, more: Array) -> "Index":
-        """`more` is sorted. Runs of like size are merged, so a posting seldom moves."""
+        """An index that also has `more`, which is sorted.
+
+        Only runs of like size are merged, so a posting seldom moves.
+        """
         runs = [*self.runs, more]
         while len(runs) > 1 and len(runs[-2]) < 8 * len(runs[-1]):
             runs[-2:] = [np.sort(np.concatenate(runs[-2:]), kind="stable")]
@@ -95,11 +115,11 @@ class Index:
 
     def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:
         """Up to `limit` of the last rows with each key, which key each is for, and keys' counts."""
-        rows, owners = [np.zeros(0, np.uint64)], [np.zeros(0, np.int64)]
+        rows = [np.zeros(0, np.uint64)]
+        owners = [np.zeros(0, np.int64)]
         counts = np.zeros(len(keys), np.int64)
-        for run, (starts, ends) in zip(
-            self.runs[::-1], self._bounds(keys)[::-1].swapaxes(1, 2), strict=True
-        ):
+        for run, run_bounds in zip(self.runs[::-1], self._bounds(keys)[::-1], strict=True):
+            starts, ends = run_bounds.T
             taken = np.clip(limit - counts, 0, ends - starts)
             counts += ends - starts
             if taken.any():
@@ -110,14 +130,15 @@ class Index:
     def _bounds(self, keys: Sequence[int]) -> Array:
         """(runs, keys, 2): where each key's postings start and end."""
         edges = (np.array(keys, np.uint64)[:, None] << _ROW_BITS | _FIRST_AND_LAST).ravel()
-        found = np.zeros((len(self.runs), len(edges)), np.int64)
-        for run, own in zip(self.runs, found, strict=True):
-            _search_together(run, edges, own)
-        return found.reshape(len(found), len(keys), 2)
+        bounds = np.zeros((len(self.runs), len(edges)), np.int64)
+        for run, run_bounds in zip(self.runs, bounds, strict=True):
+            _search_together(run, edges, run_bounds)
+        return bounds.reshape(len(self.runs), len(keys), 2)
 
     def rows_with(self, key: int, limit: int) -> list[int]:
-        """The last first."""
-        rows, edges = list[int](), np.uint64(key << 32) | _FIRST_AND_LAST
+        """Up to `limit` rows that have a key, the last first."""
+        rows: list[int] = []
+        edges = np.uint64(key << 32) | _FIRST_AND_LAST
         for run in reversed(self.runs):
             start, end = run.searchsorted(edges).tolist()
             if start < end:
@@ -132,14 +153,16 @@ class Index:
         If they are many, only their rarest count, and a row must have a `share` of those.
         """
         bounds = self._bounds(sorted({*word_keys(words), skeleton_key(words)}))
-        weights, room = np.zeros(bounds.shape[1]), np.zeros(bounds.shape[1], np.int64)
+        key_count = bounds.shape[1]
+        weights = np.zeros(key_count)
+        room = np.zeros(key_count, np.int64)  # how many more rows each key may vote for
         least = share * _weigh_keys(bounds, size, weights, room)
         votes = np.zeros(2 * int(room.sum()) + 1, _VOTE)
-        for run, own in zip(self.runs[::-1], bounds[::-1], strict=True):
-            _vote(run, own, weights, room, votes)
+        for run, run_bounds in zip(self.runs[::-1], bounds[::-1], strict=True):
+            _vote(run, run_bounds, weights, room, votes)
         best = np.empty(count + 1, _VOTE)
-        found = _best_votes(votes, least if len(room) > _RAREST_KEYS else 0.0, best)
-        return [row - 1 for row in best["row"][:found].tolist()]
+        listed = _best_votes(votes, least if key_count > _RAREST_KEYS else 0.0, best)
+        return [row - 1 for row in best["row"][:listed].tolist()]
 
 
 @lean_kernel
@@ -149,6 +172,7 @@ def _search_together(run: Array, wanted: Array, places: Array) -> None:
     while size:
         half = size // 2
         for number in range(len(wanted)):
+            # A product and no `if`, as the processor could not predict the branch.
             places[number] += (size - half) * (run[places[number] + half] < wanted[number])
         size = half
 
@@ -159,7 +183,8 @@ def _best_votes(votes: Array, least: float, best: Array) -> int:
     count = 0
     for vote in votes:
         if vote["score"] > least:
-            place, rank = count, (vote["score"], vote["row"])
+            place = count
+            rank = (vote["score"], vote["row"])
             while place and (best[place - 1]["score"], best[place - 1]["row"]) < rank:
                 best[place] = best[place - 1]
                 place -= 1
@@ -177,8 +202,8 @@ def _weigh_keys(bounds: Array, size: int, weights: Array, room: Array) -> float:
     total = 0.0
     for key, count in enumerate(room):
         rarer = 0
-        for other, own in enumerate(room):
-            rarer += (own or size, other) < (count or size, key)
+        for other, other_count in enumerate(room):  # a key that no row has ranks as the commonest
+            rarer += (other_count or size, other) < (count or size, key)
         weights[key] = np.log1p(size / max(count, 1)) if rarer < _RAREST_KEYS else 0.0
         total += weights[key]
     for key in range(len(room)):
@@ -188,11 +213,12 @@ def _weigh_keys(bounds: Array, size: int, weights: Array, room: Array) -> float:
 
 @lean_kernel
 def _vote(run: Array, bounds: Array, weights: Array, room: Array, votes: Array) -> None:
-    """`votes` is a hash table of rows, which count from 1 there."""
+    """Add each key's weight to its last rows. `votes` is a hash table, with rows counted from 1."""
     for key in range(len(room)):
         taken = min(room[key], bounds[key, 1] - bounds[key, 0])
         for posting in run[bounds[key, 1] - taken : bounds[key, 1]]:
             row = (posting & _ROW) + np.uint64(1)
             vote = votes[probe(votes["row"], row, home_slot(row, len(votes)))]
-            vote["row"], vote["score"] = row, vote["score"] + weights[key]
+            vote["row"] = row
+            vote["score"] = vote["score"] + weights[key]
         room[key] -= taken

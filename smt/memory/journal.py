@@ -20,22 +20,31 @@ _LINE_BREAKS = {ord(mark): f"\\u{ord(mark):04x}" for mark in "\x85\u2028\u2029"}
 
 
 class Record(NamedTuple):
+    """One line of the journal: a pair to learn, or to forget."""
+
     source: str
     target: str
     forget: bool = False  # it takes back every earlier record of this pair
     draft: str = ""  # what the translator was given to correct, if that is known
 
     def encode(self) -> bytes:
-        fields = {key: v for key, v in self._asdict().items() if v or key in ("source", "target")}
+        """Its line, without the fields that have their default."""
+        fields: dict[str, str | bool] = {"source": self.source, "target": self.target}
+        if self.forget:
+            fields["forget"] = self.forget
+        if self.draft:
+            fields["draft"] = self.draft
         text = json.dumps(fields, ensure_ascii=False)
         return f"{text.translate(_LINE_BREAKS)}\n".encode(errors="backslashreplace")
 
 
 def decode_record(line: bytes | bytearray) -> Record | None:
+    """The record on a line of the journal, or None if the line is damaged."""
     with suppress(ValueError, LookupError, TypeError, RecursionError):
         fields = json.loads(line)
         if isinstance(fields["source"], str) and isinstance(fields["target"], str):
-            forget, draft = bool(fields.get("forget")), str(fields.get("draft", ""))
+            forget = bool(fields.get("forget"))
+            draft = str(fields.get("draft", ""))
             return Record(fields["source"], fields["target"], forget, draft)
     return None
 
@@ -51,13 +60,14 @@ def records(
         elif content[start:end].strip() and content[end - 1 : end] == b"\n":  # else unfinished
             log.warning(
                 "%s, line %d: this is no learned pair, so it is skipped. Mend or delete it.",
-                *(path, content.count(b"\n", 0, end)),
+                path,
+                content.count(b"\n", 0, end),
             )
         start = end
 
 
 def learned_pairs(path: Path) -> dict[int, Pair]:
-    """Those that stand, by their numbers, which count from 1 and never change."""
+    """The pairs that were not forgotten, by their numbers, which count from 1 and never change."""
     pairs: dict[int, Pair] = {}
     numbers: dict[Pair, list[int]] = {}
     count = 0
@@ -79,17 +89,20 @@ def standing_pairs(path: Path) -> list[Pair]:
 
 
 def append(path: Path, new: Sequence[Record]) -> None:
-    """When it returns they are on the disk. If it fails, the journal is as it was."""
+    """Add records. When it returns they are on the disk. If it fails, the journal is as it was."""
     try:
         with FileLock(path.with_name(f".{path.name}.lock")), path.open("a+b", buffering=0) as file:
             size = file.seek(0, os.SEEK_END)
+            content = b"".join(record.encode() for record in new)
             last = _unfinished_line(file.fileno(), size)
             if last.startswith((b"{", b"\0")) and not decode_record(last):
-                size, last = file.truncate(size - len(last)), b""  # a kill cut it short
+                size = file.truncate(size - len(last))  # a kill cut it short
+            elif last:
+                content = b"\n" + content
             try:
-                waiting = memoryview(b"\n" * bool(last) + b"".join(map(Record.encode, new)))
-                while waiting:
-                    waiting = waiting[file.write(waiting) :]
+                unwritten = memoryview(content)
+                while unwritten:
+                    unwritten = unwritten[file.write(unwritten) :]
                 os.fsync(file.fileno())
             except OSError:
                 file.truncate(size)
@@ -107,6 +120,7 @@ def append(path: Path, new: Sequence[Record]) -> None:
 
 
 def _unfinished_line(descriptor: int, size: int) -> bytes:
+    """What follows a file's last line break. It reads ever more of the end until it finds one."""
     length = 1
     while True:
         os.lseek(descriptor, max(size - length, 0), os.SEEK_SET)

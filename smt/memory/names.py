@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
-JOURNAL, CHECKPOINT = "learned.jsonl", ".learned-index.npz"
-TRAINED, HEADER, POSTINGS = "trained-pairs", "pairs.json", "postings.npy"
+JOURNAL = "learned.jsonl"
+CHECKPOINT = ".learned-index.npz"  # derived from the journal, to save time at the start
+TRAINED = "trained-pairs"  # a folder, which holds the next two
+HEADER = "pairs.json"
+POSTINGS = "postings.npy"
 KEPT_TEXT = "memory"  # in a model folder, with `data.keep_text`
 
 
 def trained_files(folder: Path) -> list[Path]:
+    """The files of a folder of trained pairs, as far as they exist."""
     names = HEADER, POSTINGS, "text.npy", "offsets.npy", "keys.npy", "rows.npy"
     return [folder / name for name in names if (folder / name).exists()]

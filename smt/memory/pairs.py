@@ -74,17 +74,18 @@ class TranslationMemory:
             raise damaged(self._folder, f"it has no pair {row}")
         start, middle, end = self._offsets[2 * row : 2 * row + 3].tolist()
         text = self._text.data
-        return str(text[start:middle], "utf-8", "replace"), str(
-            text[middle:end], "utf-8", "replace"
-        )
+        source = str(text[start:middle], "utf-8", "replace")
+        target = str(text[middle:end], "utf-8", "replace")
+        return source, target
 
     def rows_of(self, source: str) -> list[int]:
+        """The rows with this source. Two sources may share a key, so the text is compared too."""
         wording = wording_of(source)
         key = text_key(wording)
         rows = self._rows[self._keys.searchsorted(key) : self._keys.searchsorted(key, "right")]
         return [row for row in rows.tolist() if wording_of(self.pair(row)[0]) == wording]
 
     def stored_pairs(self, source: str) -> list[StoredPair]:
-        """Those with this very source, in the order of `by_frequency`."""
+        """The pairs with this very source, in the order of `by_frequency`."""
         pairs = by_frequency([*map(self.pair, self.rows_of(source))])
         return [StoredPair(pair, is_same=True, is_learned=False) for pair in pairs]

@@ -12,11 +12,17 @@ from smt.files.formats.reading import Pair
 from smt.memory.index import Index, skeleton, skeleton_key, wording_key
 from smt.memory.pairs import wording_of
 
-_MOST_ALIKE, _CANDIDATES, _COMPARED = 200, 40, 8
-_MOST_SKIPPED = 20
-_LEAST_SIMILARITY = 0.4
+# These four bound the work of a search.
+_MOST_SAME = 200  # rows that are read for one source
+_CANDIDATES = 40  # rows that the index proposes
+_COMPARED = 8  # of those, the ones that are compared word by word
+_MOST_SKIPPED = 20  # hidden rows that are looked past
+
+_LEAST_SIMILARITY = 0.4  # of a near match
 USUAL_TRUST = 0.65  # the similarity from which a trained pair helps, on most dev sets
-_CLOSE_SIMILARITY, _CLOSE_SHARE = 0.7, 0.35  # the share is of a long sentence's rarest words
+# What a near match needs with `close_only`.
+_CLOSE_SIMILARITY = 0.7
+_CLOSE_SHARE = 0.35  # of a long sentence's rarest words
 
 
 def similarity(words: Sequence[str], others: Sequence[str]) -> float:
@@ -40,26 +46,32 @@ class Shelf:
 
     def same(self, source: str) -> list[int]:
         """The rows with this very source, the last first."""
-        wording, rows = wording_of(source), self.index.rows_with(wording_key(source), _MOST_ALIKE)
+        wording = wording_of(source)
+        rows = self.index.rows_with(wording_key(source), _MOST_SAME)
         return [row for row in self.visible(rows) if wording_of(self.pair(row)[0]) == wording]
 
     def variants(self, source: str) -> list[int]:
-        """Those that may differ from it only in codes, case and punctuation."""
+        """The rows whose source may differ from this one only in codes, case and punctuation."""
         return self.visible(self.index.rows_with(skeleton_key(skeleton(source)), _CANDIDATES))
 
     def near(self, words: Sequence[str], count: int) -> list[int]:
-        """The best first. The index proposes, letters sift quickly, and words decide."""
-        least, share = (
-            (_CLOSE_SIMILARITY, _CLOSE_SHARE) if self.close_only else (_LEAST_SIMILARITY, 0)
-        )
-        rows = self.visible(self.index.most_alike(words, self.size, _CANDIDATES, share))
-        sources, text = {row: self.pair(row)[0] for row in rows}, " ".join(words)
+        """The rows of up to `count` near matches, the best first.
+
+        The index proposes candidates, a quick comparison of letters sifts them, and words decide.
+        """
+        least_similarity = _CLOSE_SIMILARITY if self.close_only else _LEAST_SIMILARITY
+        least_share = _CLOSE_SHARE if self.close_only else 0
+        rows = self.visible(self.index.most_alike(words, self.size, _CANDIDATES, least_share))
+
+        sources = {row: self.pair(row)[0] for row in rows}
+        text = " ".join(words)
         rows.sort(key=lambda row: -fuzz.ratio(text, sources[row].casefold()))
-        found = [(similarity(words, skeleton(sources[row])), row) for row in rows[:_COMPARED]]
-        best = sorted(found, reverse=True)[:count]
+
+        scored = [(similarity(words, skeleton(sources[row])), row) for row in rows[:_COMPARED]]
+        best = sorted(scored, reverse=True)[:count]
         if not best or best[0][0] < self.trusted:
             return []
-        return [row for alike, row in best if alike >= least]
+        return [row for score, row in best if score >= least_similarity]
 
     def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:
         """As `Index.latest`. It looks further back where the last rows may be hidden."""
@@ -68,6 +80,8 @@ class Shelf:
             return rows, owners, counts
         order = np.lexsort((-rows, owners))
         order = order[[row not in self.hidden for row in rows[order].tolist()]]
-        rows, owners = rows[order], owners[order]
-        kept = np.arange(len(rows)) - owners.searchsorted(owners) < limit
+        rows = rows[order]
+        owners = owners[order]
+        rank_for_key = np.arange(len(rows)) - owners.searchsorted(owners)
+        kept = rank_for_key < limit
         return rows[kept], owners[kept], counts

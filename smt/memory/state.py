@@ -12,12 +12,17 @@ from smt.memory.shelf import Shelf, similarity
 from smt.text.alphabet import PLAIN_SIGNS
 from smt.text.characters import NUMBER_MASK
 
-_NEAR, _RECENT_FOR_A_WORD, _MOST_RECENT = 4, 2, 24  # examples from each shelf
+# These three bound the examples that a sentence gets from each shelf.
+_NEAR = 4  # near matches
+_RECENT_FOR_A_WORD = 2  # the last pairs that had a word
+_MOST_RECENT = 24  # of those, for all words together
 _MOST_SENTENCES = 5  # a longer line is matched only sentence by sentence
 
 
 @dataclass(frozen=True, eq=False)
 class State:
+    """The learned and the trained pairs at one moment. It is false if there are none."""
+
     learned: Shelf
     trained: Shelf
     aligned: Callable[[bool, int], AlignedPair]  # by whether it was learned, and its row
@@ -26,11 +31,16 @@ class State:
         return self.learned.size > len(self.learned.hidden) or self.trained.size > 0
 
     def stored_pairs(self, line: str) -> Iterator[StoredPair]:
-        """The pairs that may answer a line: the last learned first, and then the trained ones."""
+        """The pairs that may answer a line: those with its very source, and then its variants.
+
+        Of each kind, the last learned comes first, and the trained ones last.
+        """
         for is_same, find in ((True, Shelf.same), (False, Shelf.variants)):
-            for row in find(self.learned, line) if self.learned.size else ():
-                yield StoredPair(self.learned.pair(row), is_same, is_learned=True)
-            for pair in by_frequency([*map(self.trained.pair, sorted(find(self.trained, line)))]):
+            if self.learned.size:
+                for row in find(self.learned, line):
+                    yield StoredPair(self.learned.pair(row), is_same, is_learned=True)
+            trained = [self.trained.pair(row) for row in sorted(find(self.trained, line))]
+            for pair in by_frequency(trained):
                 yield StoredPair(pair, is_same, is_learned=False)
 
     def examples(self, sentences: list[list[str]], unknown: Collection[str]) -> list[list[Example]]:
@@ -38,33 +48,45 @@ class State:
 
         The model knows the trained pairs, so those are wanted only for its `unknown` words.
         """
-        parts = [words_of(" ".join(tokens).translate(PLAIN_SIGNS)) for tokens in sentences]
-        line = sum(parts, ()) if 1 < len(parts) <= _MOST_SENTENCES else ()
-        chosen: list[dict[tuple[str, ...], Example]] = [{} for _ in parts]
+        sentence_words = [words_of(" ".join(tokens).translate(PLAIN_SIGNS)) for tokens in sentences]
+        line_words = sum(sentence_words, ()) if 1 < len(sentences) <= _MOST_SENTENCES else ()
+        # For each sentence, its examples by the words of their source.
+        chosen: list[dict[tuple[str, ...], Example]] = [{} for _ in sentences]
         for is_learned, shelf in ((True, self.learned), (False, self.trained)):
             if not shelf.size:
                 continue
-            like_line = shelf.near(line, _NEAR) if line else []
-            for words, own in zip(parts, chosen, strict=True):
+            like_line = shelf.near(line_words, _NEAR) if line_words else []
+            for words, examples in zip(sentence_words, chosen, strict=True):
                 if set(words) <= {NUMBER_MASK}:  # all that have only signs and codes look alike
                     continue
-                keys = (
-                    word_keys(words) if is_learned else [key_of(w) for w in words if w in unknown]
-                )
+                if is_learned:
+                    keys = word_keys(words)
+                else:
+                    keys = [key_of(word) for word in words if word in unknown]
                 rows = {*like_line, *shelf.near(words, _NEAR), *_last_with(shelf, keys)}
                 for row in sorted(rows, reverse=True):
-                    others = skeleton(shelf.pair(row)[0])
-                    if others in own:  # a later translation of it stands
+                    stored_words = skeleton(shelf.pair(row)[0])
+                    if stored_words in examples:  # a later translation of it stands
                         continue
-                    pair, age = (
-                        self.aligned(is_learned, row),
-                        shelf.size - 1 - row if is_learned else None,
-                    )
-                    own[others] = best = Example(pair, similarity(words, others), age)
-                    for part in pair.sentences:
-                        if (alike := similarity(words, part.words)) > best.similarity:
-                            own[others] = best = Example(part, alike, age)
-        return [[each for each in own.values() if each.pair.links] for own in chosen]
+                    age = shelf.size - 1 - row if is_learned else None
+                    pair = self.aligned(is_learned, row)
+                    whole = Example(pair, similarity(words, stored_words), age)
+                    examples[stored_words] = _closest_part(whole, words)
+        return [_with_links(examples.values()) for examples in chosen]
+
+
+def _closest_part(whole: Example, words: Sequence[str]) -> Example:
+    """The example, or one of its sentences if that is more like the words."""
+    best = whole
+    for part in whole.pair.sentences:
+        part_similarity = similarity(words, part.words)
+        if part_similarity > best.similarity:
+            best = Example(part, part_similarity, whole.age)
+    return best
+
+
+def _with_links(examples: Collection[Example]) -> list[Example]:
+    return [example for example in examples if example.pair.links]
 
 
 def _last_with(shelf: Shelf, keys: Sequence[int]) -> list[int]:
@@ -72,4 +94,6 @@ def _last_with(shelf: Shelf, keys: Sequence[int]) -> list[int]:
     if not keys:
         return []
     rows, owners, counts = shelf.latest(keys, _RECENT_FOR_A_WORD)
-    return [*dict.fromkeys(rows[np.lexsort((-rows, counts[owners]))].tolist())][:_MOST_RECENT]
+    order = np.lexsort((-rows, counts[owners]))
+    distinct = list(dict.fromkeys(rows[order].tolist()))
+    return distinct[:_MOST_RECENT]

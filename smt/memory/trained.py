@@ -21,6 +21,8 @@ _RUN = 250_000  # pairs whose postings are sorted in memory at once
 
 @dataclass(frozen=True)
 class TrainedHeader(Stored):
+    """What is stored beside the trained pairs and their postings."""
+
     run_ends: list[int]  # in the postings
     held_out: list[int]  # rows
     close_only: bool = False  # see `Shelf`
@@ -29,33 +31,47 @@ class TrainedHeader(Stored):
 def write_trained(
     folder: Path, pairs: Iterable[Pair], held_out: Array, close_only: bool = False
 ) -> None:
-    """`held_out` marks the pairs that the model has not seen."""
-    withheld: list[int] = []
+    """Store and index the pairs that have no empty side.
 
-    def filled() -> Iterator[Pair]:
-        marked = (
-            each for each in zip(pairs, held_out, strict=True) if all(map(str.strip, each[0]))
-        )
-        for row, (pair, is_held_out) in enumerate(marked):
-            withheld.extend([row] * bool(is_held_out))
-            yield pair
+    `held_out` marks the pairs that the model has not seen.
+    """
+    held_out_rows: list[int] = []
 
-    TranslationMemory.write(folder, filled())
-    memory, ends = TranslationMemory(folder), []
-    with ArrayWriter(folder / POSTINGS, np.uint64) as writer:
+    def nonempty_pairs() -> Iterator[Pair]:
+        row = 0
+        for pair, is_held_out in zip(pairs, held_out, strict=True):
+            if all(map(str.strip, pair)):
+                if is_held_out:
+                    held_out_rows.append(row)
+                yield pair
+                row += 1
+
+    TranslationMemory.write(folder, nonempty_pairs())
+    run_ends = _write_postings(folder / POSTINGS, TranslationMemory(folder))
+    TrainedHeader(run_ends, held_out_rows, close_only).save(folder / HEADER)
+
+
+def _write_postings(path: Path, memory: TranslationMemory) -> list[int]:
+    """Write the index of the sources in sorted runs, and return where each run ends."""
+    run_ends = []
+    with ArrayWriter(path, np.uint64) as writer:
         for run in shards(len(memory), _RUN):
             pieces = (
-                postings([memory.pair(row)[0] for row in rows], rows[0])
+                postings([memory.pair(row)[0] for row in rows], first_row=rows[0])
                 for rows in batches(run, 5000)
             )
-            writer.append(np.sort(np.concatenate([*pieces])))
-            ends.append(writer.rows)
-    TrainedHeader(ends, withheld, close_only).save(folder / HEADER)
+            writer.append(np.sort(np.concatenate(list(pieces))))
+            run_ends.append(writer.rows)
+    return run_ends
 
 
 def open_trained(folder: Path, tested: Iterable[str] | None = None) -> Shelf:
-    """With the sources of a test set, it hides those and all that was held out."""
-    header, memory = TrainedHeader.load(folder / HEADER), TranslationMemory(folder)
+    """Open what `write_trained` stored.
+
+    With `tested`, the sources of a test set, it hides those and all that was held out.
+    """
+    header = TrainedHeader.load(folder / HEADER)
+    memory = TranslationMemory(folder)
     stored = load_array(folder / POSTINGS, np.uint64)
     if sum(header.run_ends[-1:]) != len(stored):
         raise damaged(folder / POSTINGS, "it does not fit its header")
@@ -63,5 +79,7 @@ def open_trained(folder: Path, tested: Iterable[str] | None = None) -> Shelf:
     shelf = Shelf(memory.pair, len(memory), index, close_only=header.close_only)
     if tested is None:
         return shelf
-    hidden = (row for source in tested for row in memory.rows_of(source))
-    return replace(shelf, hidden=frozenset([*header.held_out, *hidden]))
+    hidden = list(header.held_out)
+    for source in tested:
+        hidden += memory.rows_of(source)
+    return replace(shelf, hidden=frozenset(hidden))

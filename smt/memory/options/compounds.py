@@ -89,20 +89,28 @@ class Compounder:
         self._as_last = lru_cache(2**14)(self._last_count)
 
     def _first_form(self, word: str) -> tuple[str, int]:
-        """How it is most often spelt at the start of a compound, and in how many."""
-        stem, sizes = word[:-1], range(len(word) - 1, len(word) + _LONGEST_LINK + 1)
-        forms = Counter(
-            longer[:size]
-            for longer in _beginning_with(self._forwards, stem.lower())
-            for size in sizes
-            if longer[size:] in self._known and longer[:size].startswith(word.lower()[:size])
-        )
+        """How a word is most often spelt at the start of a compound, and in how many.
+
+        It may lose its last letter there, or gain linking letters.
+        """
+        stem = word[:-1]
+        lower = word.lower()
+        forms: Counter[str] = Counter()
+        for compound in _beginning_with(self._forwards, stem.lower()):
+            for size in range(len(stem), len(word) + _LONGEST_LINK + 1):
+                if compound[size:] in self._known and compound[:size].startswith(lower[:size]):
+                    forms[compound[:size]] += 1
         form, count = max(forms.items(), key=lambda item: item[1], default=("", 0))
         return stem + form[len(stem) :], count
 
     def _last_count(self, word: str) -> int:
-        rests = (each[len(word) :][::-1] for each in _beginning_with(self._backwards, word[::-1]))
-        return sum(rest in self._known or rest[:-1] in self._known for rest in rests)
+        """How many known words are another known word, perhaps a linking letter, and this one."""
+        count = 0
+        for backwards in _beginning_with(self._backwards, word[::-1]):
+            first_part = backwards[len(word) :][::-1]
+            if first_part in self._known or first_part[:-1] in self._known:
+                count += 1
+        return count
 
     def join(self, first: str, last: str) -> tuple[str, int]:
         """The compound, and how many known ones have the rarer of its parts in that place."""

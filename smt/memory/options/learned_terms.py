@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from smt.decode.features.base import PhraseFeature, Sentence
 from smt.decode.pairs import target_of
 from smt.decode.target_words import TargetWords
 from smt.memory.edits import stem_of
-from smt.memory.example import CORRECTED, GRAMMAR, TERM, MatchedSentence, common_runs
+from smt.memory.example import CORRECTED, GRAMMAR, TERM, Example, MatchedSentence, common_runs
 from smt.memory.fitted import MemoryFeature
 from smt.phrases.matches import TABLE, Matches
 from smt.phrases.pairs import STANDARD_SCORES
@@ -43,32 +44,38 @@ def learned_terms(sentence: MatchedSentence) -> dict[int, LearnedTerm]:
     """For each word, the last learned translation of the smallest phrase that holds it."""
     source = sentence.folded
     terms: dict[int, LearnedTerm] = {}
-    met: set[int] = set()  # a later pair that has the word ends an earlier correction of it
+    in_later_pair: set[int] = set()  # a later pair that has the word ends an earlier correction
     learned = [example for example in sentence.examples if example.age is not None]
-    for example in sorted(learned, key=lambda each: each.recency, reverse=True):
+    for example in sorted(learned, key=attrgetter("recency"), reverse=True):
         pair = example.pair
         for start, place, length in common_runs(source, pair.source):
+            shift = place - start  # from a position in the sentence to one in the example
             for word in range(start, start + length):
-                if word in terms or (kind := pair.terms[word + place - start]) == GRAMMAR:
+                if word in terms or pair.terms[word + shift] == GRAMMAR:
                     continue
-                for first, last in _spans_around(word, start, start + length):
-                    shift = place - start
-                    if span := next(pair.target_spans(first + shift, last + shift), None):
-                        target = pair.target[span[0] : span[1]]
-                        terms[word] = LearnedTerm(
-                            first,
-                            last,
-                            target,
-                            [*map(stem_of, target)],
-                            example.recency,
-                            kind if word not in met else TERM,
-                        )
-                        break
-        met |= {n for n, word in enumerate(source) if word in pair.source}
+                kind = TERM if word in in_later_pair else pair.terms[word + shift]
+                spans = _spans_around(word, start, start + length)
+                if term := _first_translated(example, spans, shift, kind):
+                    terms[word] = term
+        in_later_pair |= {position for position, word in enumerate(source) if word in pair.source}
     return terms
 
 
+def _first_translated(
+    example: Example, spans: Iterator[tuple[int, int]], shift: int, kind: int
+) -> LearnedTerm | None:
+    """The first of the sentence's spans for which the example has a phrase pair, as a term."""
+    for start, end in spans:
+        if tightest := next(example.pair.target_spans(start + shift, end + shift), None):
+            left, right, _ = tightest
+            target = example.pair.target[left:right]
+            stems = [stem_of(word) for word in target]
+            return LearnedTerm(start, end, target, stems, example.recency, kind)
+    return None
+
+
 def _spans_around(word: int, start: int, end: int) -> Iterator[tuple[int, int]]:
+    """The spans from `start` up to `end` that hold a word, the shortest first."""
     for size in range(1, _LONGEST_TERM + 1):
         for first in range(max(start, word - size + 1), min(word, end - size) + 1):
             yield first, first + size

@@ -107,8 +107,8 @@ def _join_step(table: Array, move: Move, state: int, values: Array) -> int:
 
 def _fitting(pair: AlignedPair, present: set[str]) -> list[bool]:
     """Whether each target word's origins are present. An unlinked one follows its neighbours."""
-    fits = [all(pair.source[i] in present for i in own) for own in pair.origins]
-    linked = [j for j, own in enumerate(pair.origins) if own]
+    fits = [all(pair.source[i] in present for i in origins) for origins in pair.origins]
+    linked = [j for j, origins in enumerate(pair.origins) if origins]
     for before, after in pairwise([-1, *linked, len(fits)]):
         beside = any(fits[j] for j in (before, after) if 0 <= j < len(fits))
         fits[before + 1 : after] = [beside] * (after - before - 1)

@@ -6,6 +6,7 @@ As in Germann (2015), they are extracted when they are needed, from a sample of 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from smt.decode.collector import Collector
 from smt.decode.features.base import Feature
@@ -63,6 +64,7 @@ class _Recalled:
 
 
 def _parts(length: int) -> Iterator[Span]:
+    """The spans within a run of matching words for which phrase pairs are extracted."""
     for start in range(length):
         for end in range(start + 1, min(start + LONGEST_PROPOSAL, length) + 1):
             if end - start <= _SHORT or start == 0 or end == length:
@@ -71,45 +73,68 @@ def _parts(length: int) -> Iterator[Span]:
 
 def _recalled_phrases(sentence: MatchedSentence) -> Iterator[Proposal]:
     """Span by span, the best-supported translations."""
+    for (start, end), translations in _extract(sentence).items():
+        ranked = sorted(translations.items(), key=lambda item: (-item[1].same, -item[1].votes))
+        for words, recalled in ranked[:_PER_SPAN]:
+            yield _proposal(start, end, words, recalled)
+
+
+def _extract(sentence: MatchedSentence) -> dict[Span, dict[tuple[str, ...], _Recalled]]:
+    """Every translation that an example has for a span of the sentence, by span and by words."""
     by_span: dict[Span, dict[tuple[str, ...], _Recalled]] = defaultdict(dict)
     source = sentence.folded
     first_same = sentence.same_example
-    for example in sorted(sentence.examples, key=lambda each: each.vote, reverse=True):
-        pair, vote = example.pair, example.vote
+    for example in sorted(sentence.examples, key=attrgetter("vote"), reverse=True):
+        pair = example.pair
+        vote = example.vote
+        # A run begins at `start` in the sentence, and at `place` in the example.
         for start, place, length in common_runs(source, pair.source):
             for first, last in _parts(length):
                 span = start + first, start + last
-                for left, right, loose in pair.target_spans(place + first, place + last):
+                for left, right, unlinked in pair.target_spans(place + first, place + last):
                     words = tuple(pair.target[left:right])
-                    if (recalled := by_span[span].get(words)) is None:
-                        recalled = by_span[span][words] = _Recalled(pair, place + first, left)
-                    recalled.votes += vote / (1 + loose)
+                    recalled = by_span[span].get(words)
+                    if recalled is None:
+                        recalled = _Recalled(pair, place + first, left)
+                        by_span[span][words] = recalled
+                    recalled.votes += vote / (1 + unlinked)
                     recalled.similarity = max(recalled.similarity, example.similarity)
                     recalled.learned |= example.age is not None
-                    whole = last - first == len(source) and right - left == len(pair.target)
-                    recalled.same |= whole and example is first_same
-    for span, own in by_span.items():
-        ranked = sorted(own.items(), key=lambda item: (-item[1].same, -item[1].votes))
-        for words, recalled in ranked[:_PER_SPAN]:
-            yield _proposal(*span, words, recalled)
+                    is_whole = last - first == len(source) and right - left == len(pair.target)
+                    recalled.same |= is_whole and example is first_same
+    return by_span
 
 
 def _proposal(start: int, end: int, words: Sequence[str], recalled: _Recalled) -> Proposal:
-    linked = recalled.pair.translations[recalled.source_start : recalled.source_start + end - start]
-    links = [(i, j - recalled.target_start) for i, own in enumerate(linked) for j in own]
+    """A recalled translation, with the links and the orientations that its best example has."""
+    links = []
+    for i in range(end - start):
+        for j in recalled.pair.translations[recalled.source_start + i]:
+            links.append((i, j - recalled.target_start))
     evidence = example_evidence(recalled.similarity, recalled.learned, recalled.same)
     evidence[TRUSTED] = recalled.same
-    return Proposal(
-        start, end, words, links, evidence, _orientations(recalled, end - start, len(words))
-    )
+    orientations = _orientations(recalled, end - start, len(words))
+    return Proposal(start, end, words, links, evidence, orientations)
 
 
-def _orientations(recalled: _Recalled, sources: int, targets: int) -> tuple[int, int]:
-    """To the nearest linked words before and after the target phrase, in its example."""
-    pair, start, end = recalled.pair, recalled.source_start, recalled.source_start + sources
+def _orientations(recalled: _Recalled, source_length: int, target_length: int) -> tuple[int, int]:
+    """A phrase's orientations in its example, to the nearest linked target words on each side."""
+    pair = recalled.pair
+    left = recalled.source_start - 1  # the source words beside the phrase
+    right = recalled.source_start + source_length
+    target_end = recalled.target_start + target_length
     before = next(filter(None, reversed(pair.origins[: recalled.target_start])), [-1])
-    after = next(filter(None, pair.origins[recalled.target_start + targets :]), [len(pair.source)])
+    after = next(filter(None, pair.origins[target_end:]), [len(pair.source)])
     return (
-        MONOTONE if start - 1 in before else SWAP if end in before else DISCONTINUOUS,
-        MONOTONE if end in after else SWAP if start - 1 in after else DISCONTINUOUS,
+        _orientation(before, in_order=left, swapped=right),
+        _orientation(after, in_order=right, swapped=left),
     )
+
+
+def _orientation(origins: list[int], in_order: int, swapped: int) -> int:
+    """The orientation to a target word, by which of the phrase's source neighbours it is from."""
+    if in_order in origins:
+        return MONOTONE
+    if swapped in origins:
+        return SWAP
+    return DISCONTINUOUS
