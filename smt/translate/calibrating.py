@@ -11,11 +11,12 @@ from smt.core.arrays import Array
 from smt.core.segments import EXACT
 from smt.model.calibration import Calibration
 from smt.text.characters import JOINER, SPACELESS, is_spaceless
-from smt.translate.confidence import Judged, sentence_values, word_values
+from smt.translate.confidence import Judged, logistic, sentence_values, word_values
 from smt.translate.evidence import Clues
 
 _PULL = 20.0  # towards the usual weights; a small dev set moves them little
-_EXACT_PRIOR = 20  # imagined exact matches
+_SCORE_WORTH = 8  # observations; a sentence's score varies far less than a word's right or wrong
+_EXACT_PRIOR = 20  # imagined exact matches, which score as usual
 _NEWTON_STEPS = 30
 _WORD = regex.compile(rf"[\w--[_{SPACELESS}]]+", regex.V1)
 
@@ -23,34 +24,56 @@ _WORD = regex.compile(rf"[\w--[_{SPACELESS}]]+", regex.V1)
 def calibrate(
     judged: Sequence[Judged], references: Sequence[str], start: Calibration, pull: float = _PULL
 ) -> Calibration:
-    metric, lines = CHRF(), [*zip(judged, references, strict=True)]
-    scores = [metric.sentence_score(own.answer.text, [wanted]).score / 100 for own, wanted in lines]
-    exact = [score for own, score in zip(judged, scores, strict=True) if own.answer.match == EXACT]
-    result = replace(
-        start,
-        exact=round((sum(exact) + _EXACT_PRIOR * start.exact) / (len(exact) + _EXACT_PRIOR), 3),
-    )
-    sentences = [(each, wanted) for own, wanted in lines for each in own.evidence if each.words]
-    if not sentences:
-        return result
-    right = np.concatenate([_are_right(each, wanted) for each, wanted in sentences])
-    words = _fit([word_values(each) for each, _ in sentences], right, start.words, pull)
-    result = replace(result, words=words)
-    machine = [number for number, own in enumerate(judged) if own.evidence]
-    values = [sentence_values(result, judged[number].evidence) for number in machine]
-    # A score varies far less than a coin, so each is worth several observations.
-    return replace(
-        result, sentences=_fit(values, np.array(scores)[machine], start.sentences, pull / 8)
-    )
+    """Fit the confidence of exact matches, of words and of sentences, each drawn towards `start`.
+
+    The words are fitted before the sentences, whose values include the words' confidence.
+    """
+    metric = CHRF()
+    exact_scores = []
+    searched = []  # the evidence of each segment that has some
+    searched_scores = []
+    word_rows = []
+    are_right = []
+    for segment, reference in zip(judged, references, strict=True):
+        score = metric.sentence_score(segment.answer.text, [reference]).score / 100
+        if segment.answer.match == EXACT:
+            exact_scores.append(score)
+        if segment.evidence:
+            searched.append(segment.evidence)
+            searched_scores.append(score)
+        for sentence in segment.evidence:
+            if sentence.words:
+                word_rows.append(word_values(sentence))
+                are_right.append(_are_right(sentence, reference))
+
+    exact = (sum(exact_scores) + _EXACT_PRIOR * start.exact) / (len(exact_scores) + _EXACT_PRIOR)
+    calibration = replace(start, exact=round(exact, 3))
+    if not word_rows:
+        return calibration
+
+    word_weights = _fit(word_rows, np.concatenate(are_right), start.words, pull)
+    calibration = replace(calibration, words=word_weights)
+
+    sentence_rows = [sentence_values(calibration, evidence) for evidence in searched]
+    targets = np.array(searched_scores)
+    sentence_weights = _fit(sentence_rows, targets, start.sentences, pull / _SCORE_WORTH)
+    return replace(calibration, sentences=sentence_weights)
 
 
 def _are_right(evidence: Clues, reference: str) -> Array:
-    """A word must stand in the reference whole. A character needs one of its neighbours."""
-    text, words = reference.casefold(), [word.strip(JOINER).casefold() for word in evidence.words]
-    right, whole_words = [], set(_WORD.findall(text))
+    """1 for each word of a translation that the reference has, and 0 for the others.
+
+    A word must stand in the reference whole. A character needs one of its neighbours.
+    """
+    text = reference.casefold()
+    whole_words = set(_WORD.findall(text))
+    words = [word.strip(JOINER).casefold() for word in evidence.words]
+    right = []
     for place, (token, word) in enumerate(zip(evidence.words, words, strict=True)):
         if is_spaceless(word) and word.isalpha():
-            right.append(any("".join(words[max(n, 0) : n + 2]) in text for n in (place - 1, place)))
+            with_previous = "".join(words[max(place - 1, 0) : place + 1])
+            with_next = "".join(words[place : place + 2])
+            right.append(with_previous in text or with_next in text)
         else:
             is_whole = word.isalnum() and token.strip(JOINER) == token
             right.append(word in (whole_words if is_whole else text))
@@ -66,10 +89,12 @@ def _fit(
     """Logistic regression by Newton's method, with a Gaussian prior."""
     names = ["bias", *rows[0]]
     values = np.vstack([np.column_stack(np.broadcast_arrays(1.0, *row.values())) for row in rows])
-    weights = centre = np.array([prior.get(name, 0.0) for name in names])
+    centre = np.array([prior.get(name, 0.0) for name in names])
     # 1/4 bounds the curvature, so that no step can overshoot.
     inverse = np.linalg.inv(values.T @ values / 4 + pull * np.eye(len(names)))
+    weights = centre
     for _ in range(_NEWTON_STEPS):
-        found = (1 + np.tanh(values @ weights / 2)) / 2
-        weights = weights - inverse @ (values.T @ (found - targets) + pull * (weights - centre))
+        predicted = logistic(values @ weights)
+        gradient = values.T @ (predicted - targets) + pull * (weights - centre)
+        weights = weights - inverse @ gradient
     return dict(zip(names, weights.round(3).tolist(), strict=True))

@@ -1,6 +1,7 @@
 """Finishing a translation that has been begun, from raw text to raw text."""
 
 import re
+import sys
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
@@ -26,7 +27,8 @@ from smt.translate.request import Request
 from smt.translate.translation import Searched
 
 _GUESSES = 40  # words of the vocabulary that are tried for an unfinished one
-_LONGEST_PREFIX, _SLACK = 10_000, 20  # characters
+_LONGEST_PREFIX = 10_000  # characters
+_SLACK = 20  # characters by which a short prefix may differ in length from our writing of it
 
 
 class TextCompleter:
@@ -48,6 +50,7 @@ class TextCompleter:
         return self._pipeline.search(request), answer
 
     def complete(self, line: str, prefix: str, syntax: Syntax = "") -> str:
+        """The best translation of a line that begins with `prefix`, which may end inside a word."""
         if not (isinstance(line, str) and isinstance(prefix, str)):
             raise TypeError(
                 "complete takes a source and the start of its translation, each a string"
@@ -62,17 +65,33 @@ class TextCompleter:
         searched, stored = self._translated(line, syntax, pipeline.memory_state())
         if stored and stored.text.startswith(prefix):
             return stored.text
-        paragraph = searched.paragraph
-        drafts = searched.decoded(searched.best)
-        prefix += _rest_of_code(prefix, paragraph)
-        accelerator, language, read = paragraph.segment.accelerator, pipeline.text.target, prefix
+
+        language = pipeline.text.target
+        prefix += _rest_of_code(prefix, searched.paragraph)
+        paragraph, bare_prefix = self._without_typed_accelerator(searched.paragraph, prefix)
+        typed = TypedText.read(re.sub(_any_tag(paragraph), "", bare_prefix), language)
+        text = write(language, paragraph, self._finish_sentences(searched, typed)).text
+        rest = text[_end_of(bare_prefix, text, paragraph) :]
+        return _joined(prefix, rest, paragraph)
+
+    def _without_typed_accelerator(
+        self, paragraph: Paragraph, prefix: str
+    ) -> tuple[Paragraph, str]:
+        """If the translator has placed the accelerator key, we must not write a second one."""
+        accelerator = paragraph.segment.accelerator
+        language = self._pipeline.text.target
         if accelerator and (
             prefix.endswith(accelerator.mark) or language.parse(prefix).accelerator
         ):
             paragraph = replace(paragraph, segment=replace(paragraph.segment, accelerator=None))
             mark = re.escape(accelerator.mark)
-            read = re.sub(rf"\({mark}\w\)|{mark}$", "", prefix)
-        typed, translations = TypedText.read(re.sub(_any_tag(paragraph), "", read), language), []
+            prefix = re.sub(rf"\({mark}\w\)|{mark}$", "", prefix)
+        return paragraph, prefix
+
+    def _finish_sentences(self, searched: Searched, typed: TypedText) -> list[Decoded]:
+        """Keep the sentences that are typed, finish the one that is begun, and draft the rest."""
+        drafts = searched.decoded(searched.best)
+        translations = []
         for number, ranked in enumerate(searched.sentences):
             if not typed.tokens:
                 translations.append(drafts[number])
@@ -82,37 +101,45 @@ class TextCompleter:
             else:
                 translations.append(self._finish(ranked.source, typed))
                 typed = typed.part(0, 0)
-        text = write(language, paragraph, translations).text
-        return _joined(prefix, text[_end_of(read, text, paragraph) :], paragraph)
+        return translations
 
     def _finish(self, sentence: MatchedSentence, typed: TypedText) -> Decoded:
-        found = None
+        """A translation of one sentence that begins as typed, or else just what was typed."""
         if len(typed.tokens) <= 2 * LONGEST_SENTENCE:
             typed.guesses = [] if typed.spaced else self._guesses(typed, sentence)
             constraints = self._pipeline.constraints(sentence)
-            found = self._completer.complete(sentence, typed, self._pipeline.sources, constraints)
-        return found.decoded if found else Decoded(typed.written, [], [], [])
+            sources = self._pipeline.sources
+            if completion := self._completer.complete(sentence, typed, sources, constraints):
+                return completion.decoded
+        return Decoded(typed.written, [], [], [])
 
     @cached_property
     def _sorted_words(self) -> tuple[list[str], np.ndarray]:
+        """The target vocabulary in alphabetical order, and the ids in that order."""
         words = self._pipeline.model.parts.target.words
         order = sorted(range(len(words)), key=words.__getitem__)
         return [words[number] for number in order], np.array(order)
 
     def _guesses(self, typed: TypedText, sentence: MatchedSentence) -> list[str]:
-        """Words that the last token may be the start of. A low id marks a common word."""
-        last, (words, ids) = typed.written[-1], self._sorted_words
+        """Words that the last token may be the start of.
+
+        Those of the sentence and its examples come first, and then the vocabulary's commonest.
+        """
+        last = typed.written[-1]
         if is_spaceless(last) or last != typed.tokens[-1]:
             return []
         starts = (last, last.lower(), last.title()) if len(typed.tokens) == 1 else (last,)
-        near = [
-            *sentence.written,
-            *(word for each in sentence.examples for word in each.pair.target),
-        ]
-        guesses = [word for word in near if word.startswith(starts) and word[0].isalpha()]
+        at_hand = list(sentence.written)
+        for example in sentence.examples:
+            at_hand += example.pair.target
+        guesses = [word for word in at_hand if word.startswith(starts)]
+
+        words, ids = self._sorted_words
         for start in starts:
-            own = ids[bisect_left(words, start) : bisect_left(words, start + chr(0x10FFFF))]
-            guesses += self._pipeline.model.parts.target.decode(np.sort(own)[:_GUESSES])
+            first = bisect_left(words, start)
+            end = bisect_left(words, start + chr(sys.maxunicode))
+            commonest = np.sort(ids[first:end])[:_GUESSES]  # a low id marks a common word
+            guesses += self._pipeline.model.parts.target.decode(commonest)
         return [word for word in dict.fromkeys(guesses) if word[0].isalpha()]
 
 
@@ -120,19 +147,32 @@ def _sentence_end(typed: TypedText, drafts: list[Decoded]) -> int:
     """How many typed tokens translate the first of two sentences; 0 if it goes on, or is last."""
     if len(drafts) < 2:
         return 0
-    lengths, usual = (
-        [*accumulate(map(len, typed.written), initial=0)],
-        len("".join(drafts[0].words)),
-    )
+    draft, next_draft = drafts
+    expected = len("".join(draft.words))  # characters
+    lengths = list(accumulate(map(len, typed.written), initial=0))  # of the first n tokens
+
+    # The full stop that is nearest to where the draft ends. The "A" lets the last token be one.
     cased = [typed.language.truecaser.capitalize(token) for token in typed.written]
-    if ends := [end for end in sentence_ends([*cased, "A"]) if lengths[end] > usual / 2]:
-        return min(ends, key=lambda end: abs(lengths[end] - usual))
-    # The translator may have joined the two.
-    due, later = bisect_left(lengths, 0.8 * usual), {*drafts[1].words} - {*drafts[0].words}
-    early = [n for n, token in enumerate(typed.tokens) if n >= due and token in later]
-    if len(early) > 1 and 2 * len(early) > len(typed.tokens) - early[0] and lengths[-1] > usual:
-        return _start_of_copy(typed.tokens, early[0], drafts[1].words)
-    return bisect_left(lengths, usual) if lengths[-1] > 1.5 * usual + 10 else 0
+    ends = [end for end in sentence_ends([*cased, "A"]) if lengths[end] > expected / 2]
+    if ends:
+        return min(ends, key=lambda end: abs(lengths[end] - expected))
+
+    # The translator may have joined the two. Then the last words are mostly the next draft's.
+    nearly_done = bisect_left(lengths, 0.8 * expected)
+    only_in_next = set(next_draft.words) - set(draft.words)
+    from_next = [
+        place
+        for place in range(nearly_done, len(typed.tokens))
+        if typed.tokens[place] in only_in_next
+    ]
+    if len(from_next) > 1 and lengths[-1] > expected:
+        tokens_since = len(typed.tokens) - from_next[0]
+        if 2 * len(from_next) > tokens_since:
+            return _start_of_copy(typed.tokens, from_next[0], next_draft.words)
+
+    if lengths[-1] > 1.5 * expected + 10:  # far too long for one sentence
+        return bisect_left(lengths, expected)
+    return 0
 
 
 def _start_of_copy(tokens: Sequence[str], place: int, draft: Sequence[str]) -> int:
@@ -145,28 +185,35 @@ def _start_of_copy(tokens: Sequence[str], place: int, draft: Sequence[str]) -> i
 
 
 def _tags(paragraph: Paragraph) -> Counter[str]:
+    """How often the source has each tag."""
     return Counter(tag.text for tag in paragraph.segment.tags if tag.role != "layout")
 
 
 def _any_tag(paragraph: Paragraph) -> str:
-    """A pattern, which matches nothing if there are no tags."""
+    """A pattern for any of the source's tags. It matches nothing if there are none."""
     return "|".join(map(re.escape, sorted(_tags(paragraph), key=len, reverse=True))) or "(?!)"
 
 
 def _rest_of_code(prefix: str, paragraph: Paragraph) -> str:
-    """Half of a tag or a placeholder would be read as ordinary text."""
+    """What is missing of a tag or a placeholder in which the prefix ends.
+
+    Half of one would be read as ordinary text.
+    """
     codes = _tags(paragraph) + Counter(code.text for code in paragraph.segment.codes)
     if accelerator := paragraph.segment.accelerator:  # as some scripts append it
         codes[f"({accelerator.mark}{accelerator.letter.upper()})"] = 1
-    halves = [
-        (size, code[size:])
-        for code, count in codes.items()
-        if not code[0].isalnum() and prefix.count(code) < count
-        for size in range(1, len(code))
-        if prefix.endswith(code[:size]) and code[:size] not in paragraph.segment.text
-    ]
-    is_whole = prefix.endswith(tuple(codes))
-    return max(halves, key=lambda half: half[0])[1] if halves and not is_whole else ""
+    if prefix.endswith(tuple(codes)):
+        return ""
+    longest = 0  # characters that are typed of a code
+    rest = ""
+    for code, count in codes.items():
+        if code[0].isalnum() or prefix.count(code) >= count:
+            continue
+        for size in range(longest + 1, len(code)):
+            if prefix.endswith(code[:size]) and code[:size] not in paragraph.segment.text:
+                longest = size
+                rest = code[size:]
+    return rest
 
 
 def _end_of(prefix: str, text: str, paragraph: Paragraph) -> int:
@@ -175,23 +222,33 @@ def _end_of(prefix: str, text: str, paragraph: Paragraph) -> int:
     The two may differ a little, since we write quotes, stops and numbers our own way.
     """
     pattern = re.compile(rf"{_any_tag(paragraph)}|(\S)")
-    typed, written = ([m for m in pattern.finditer(own) if m[1]] for own in (prefix, text))
-    wanted, letters = ([m[1].lower() for m in own] for own in (typed, written))
-    middle, reach = min(len(wanted), len(letters)), _SLACK + len(wanted) // 8
+    typed = [match[1].lower() for match in pattern.finditer(prefix) if match[1]]
+    matches = [match for match in pattern.finditer(text) if match[1]]
+    written = [match[1].lower() for match in matches]
+
+    middle = min(len(typed), len(written))
+    reach = _SLACK + len(typed) // 8
     start = max(middle - 3 * reach, 0)  # only the end matters
-    cuts = range(min(middle + reach, len(letters)), max(middle - reach, 0) - 1, -1)
-    cut = min(cuts, key=lambda cut: Levenshtein.distance(wanted[start:], letters[start:cut]))
-    return written[cut - 1].end() if cut else 0
+    cuts = range(min(middle + reach, len(written)), max(middle - reach, 0) - 1, -1)
+    cut = min(cuts, key=lambda cut: Levenshtein.distance(typed[start:], written[start:cut]))
+    return matches[cut - 1].end() if cut else 0
 
 
 def _joined(prefix: str, rest: str, paragraph: Paragraph) -> str:
-    """With each tag as often as the source has it, wherever the translator has put some."""
+    """The prefix and the rest, with each tag as often as the source has it.
+
+    The translator may have put some elsewhere than we would. Missing ones follow the current word.
+    """
     missing = ""
     for tag, count in _tags(paragraph).items():
-        surplus = rest.count(tag) - max(count - prefix.count(tag), 0)
-        rest, missing = rest.replace(tag, "", max(surplus, 0)), missing + tag * -surplus
+        needed = max(count - prefix.count(tag), 0)
+        present = rest.count(tag)
+        if present > needed:
+            rest = rest.replace(tag, "", present - needed)
+        else:
+            missing += tag * (needed - present)
     tags = _any_tag(paragraph)
-    if not re.sub(tags, "", prefix)[-1:].strip():
+    if not re.sub(tags, "", prefix)[-1:].strip():  # the space after the prefix is typed already
         rest = re.sub(rf"^((?:{tags})*)\s+", r"\1", rest)
-    word = len([*takewhile(str.isalpha, rest)])
-    return prefix + rest[:word] + missing + rest[word:]
+    word_end = len(list(takewhile(str.isalpha, rest)))
+    return prefix + rest[:word_end] + missing + rest[word_end:]

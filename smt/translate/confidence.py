@@ -20,47 +20,69 @@ from smt.translate.request import Request
 from smt.translate.translation import Translation
 
 _SEARCHED = 60  # characters within which the next word is looked for in the text
+_SEARCHED_FOR_A_SIGN = 2  # further on, it could be another of the same signs
 
 
 class Word(NamedTuple):
+    """A word of a translation, and the chance that it is right."""
+
     start: int  # in the translation, counted in characters
     end: int
     confidence: float
 
 
 class Judged(NamedTuple):
+    """An answer with its confidence, that of its words, and what both were computed from."""
+
     answer: Answer
     words: list[Word]
     evidence: list[Clues]  # of each sentence; none for an exact match
 
 
+def logistic(log_odds: Array) -> Array:
+    """1 / (1 + exp(-x)), in a form that cannot overflow."""
+    return (1 + np.tanh(log_odds / 2)) / 2
+
+
 def chances(weights: Mapping[str, float], values: Mapping[str, Array | float]) -> Array:
-    odds = weights.get("bias", 0.0) + sum(weights.get(name, 0.0) * values[name] for name in values)
-    return (1 + np.tanh(np.asarray(odds, float) / 2)) / 2
+    """What a logistic regression predicts from named values. A missing weight is 0."""
+    weighted = sum(weights.get(name, 0.0) * values[name] for name in values)
+    return logistic(np.asarray(weights.get("bias", 0.0) + weighted, float))
 
 
-def word_values(each: Clues) -> dict[str, Array | float]:
-    return {
-        **each.of_words,
-        **{f"sentence_{name}": value for name, value in each.of_sentence.items()},
-    }
+def word_values(sentence: Clues) -> dict[str, Array | float]:
+    """The inputs of the regression for words: each word's own, and those of its sentence."""
+    shared = {f"sentence_{name}": value for name, value in sentence.of_sentence.items()}
+    return {**sentence.of_words, **shared}
 
 
-def of_words(calibration: Calibration, each: Clues) -> Array:
-    return chances(calibration.words, word_values(each))
+def word_confidences(calibration: Calibration, evidence: Sequence[Clues]) -> Array:
+    """The confidence of each word of a segment, sentence after sentence."""
+    return np.concatenate(
+        [chances(calibration.words, word_values(sentence)) for sentence in evidence]
+    )
 
 
 def sentence_values(calibration: Calibration, evidence: Sequence[Clues]) -> dict[str, float]:
-    """Of a whole segment, in which longer words and sentences count for more."""
-    sizes = [np.array([len(word.strip(JOINER)) + 0.1 for word in each.words]) for each in evidence]
-    shares, totals = np.concatenate([np.zeros(0), *sizes]), [own.sum() + 0.1 for own in sizes]
-    words = np.concatenate([of_words(calibration, each) for each in evidence])
-    mean = (words @ shares + 0.05) / (shares.sum() + 0.1)
-    values = {"words": float(np.log(mean / (1 - mean))), "worst_word": float(words.min(initial=1))}
+    """The inputs of the regression for a whole segment.
+
+    Longer words and sentences count for more. The small constants keep an empty one defined.
+    """
+    lengths = []  # of the words, sentence by sentence
+    for sentence in evidence:
+        lengths.append(np.array([len(word.strip(JOINER)) + 0.1 for word in sentence.words]))
+    word_lengths = np.concatenate([np.zeros(0), *lengths])
+    sentence_lengths = [of_sentence.sum() + 0.1 for of_sentence in lengths]
+
+    confidences = word_confidences(calibration, evidence)
+    mean = (confidences @ word_lengths + 0.05) / (word_lengths.sum() + 0.1)
+    values = {
+        "words": float(np.log(mean / (1 - mean))),
+        "worst_word": float(confidences.min(initial=1)),
+    }
     for name in evidence[0].of_sentence:
-        values[name] = float(
-            np.average([each.of_sentence[name] for each in evidence], weights=totals)
-        )
+        by_sentence = [sentence.of_sentence[name] for sentence in evidence]
+        values[name] = float(np.average(by_sentence, weights=sentence_lengths))
     return values
 
 
@@ -86,22 +108,30 @@ def judge(pipeline: Pipeline, translation: Translation) -> Judged:
         for ranked, pick in zip(searched.sentences, searched.best, strict=True)
     ]
     confidence = float(chances(calibration.sentences, sentence_values(calibration, evidence)))
-    tokens = [pipeline.text.target.written(word) for each in evidence for word in each.words]
-    of_tokens = np.concatenate([of_words(calibration, each) for each in evidence]).round(3)
+    tokens: list[str] = []
+    for sentence in evidence:
+        tokens += [pipeline.text.target.written(word) for word in sentence.words]
+    of_tokens = word_confidences(calibration, evidence).round(3)
     placed = zip(_spans(answer.text, tokens), of_tokens.tolist(), strict=True)
     words = [Word(*span, chance) for span, chance in placed if span]
     return Judged(answer._replace(confidence=round(confidence, 3)), words, evidence)
 
 
 def _spans(text: str, tokens: list[str]) -> Iterator[tuple[int, int] | None]:
-    """Where each token stands in the text, unless writing it out has changed it."""
-    folded, done = _folded(text), 0
+    """Where each token stands in the text, or None if writing it out has changed it."""
+    folded = _folded(text)
+    end = 0  # of the last token that was found
     for token in tokens:
-        own = _folded(token.strip(JOINER).replace(SPACE_IN_TOKEN, " "))
-        reach = _SEARCHED if own[:1].isalnum() else 2
-        start = folded.find(own, done, done + len(own) + reach) if own else -1
-        yield (start, done := start + len(own)) if start >= 0 else None
+        wanted = _folded(token.strip(JOINER).replace(SPACE_IN_TOKEN, " "))
+        reach = _SEARCHED if wanted[:1].isalnum() else _SEARCHED_FOR_A_SIGN
+        start = folded.find(wanted, end, end + len(wanted) + reach)
+        if wanted and start >= 0:
+            end = start + len(wanted)
+            yield start, end
+        else:
+            yield None
 
 
 def _folded(text: str) -> str:
+    """In lower case and with plain apostrophes, each character staying in its place."""
     return "".join(letter.lower()[0] for letter in text).replace("’", "'")

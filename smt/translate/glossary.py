@@ -9,7 +9,7 @@ from smt.text.paragraph import Forced, SourceSentence
 from smt.text.text_model import TextModel
 from smt.text.whole_words import WordForms
 
-_LONGEST_ACRONYM = 6
+_LONGEST_ACRONYM = 6  # letters; a longer term in capitals is taken for a heading
 
 
 class Term(NamedTuple):
@@ -34,16 +34,10 @@ class Glossary:
         self._exclusive = text.tokenized  # as Moses' tags are, to keep Moses' scores
         self._entries: dict[tuple[str, ...], list[Term]] = {}
         for term, translation in glossary:
-            written, target = (
-                text.source.tokens(term, False),
-                text.target.tokens(translation, False),
-            )
-            capitals = {
-                n: word for n, word in enumerate(written) if len(word) > 1 and word.isupper()
-            }
-            is_heading = term.isupper() and (len(written) > 1 or len(term) > _LONGEST_ACRONYM)
+            written = text.source.tokens(term, False)
+            target = text.target.tokens(translation, False)
             if written and target:
-                entry = Term(text.source.tokens(term), target, {} if is_heading else capitals)
+                entry = Term(text.source.tokens(term), target, _acronyms(term, written))
                 self._entries.setdefault(_folded(written), []).append(entry)
         self._lengths = sorted({len(term) for term in self._entries}, reverse=True)
         self._words = {word for term in self._entries for word in term}
@@ -72,6 +66,13 @@ class Glossary:
     @cached_property
     def _forms(self) -> WordForms:
         return WordForms(self._target_words)
+
+
+def _acronyms(term: str, written: list[str]) -> dict[int, str]:
+    """A term's words in capitals, by position. A heading, which is all in capitals, has none."""
+    if term.isupper() and (len(written) > 1 or len(term) > _LONGEST_ACRONYM):
+        return {}
+    return {place: word for place, word in enumerate(written) if len(word) > 1 and word.isupper()}
 
 
 def _targets(entries: list[Term], tokens: list[str], written: list[str]) -> list[tuple[str, ...]]:
