@@ -16,19 +16,25 @@ _MOST_HELD_OUT = 2000  # pairs, in each of the two sets
 _SHARE_HELD_OUT = 20  # one pair in so many
 
 
-def judge_pairs(source: Array, target: Array, max_words: int, max_ratio: float) -> Array:
+def judge_pairs(
+    source_lengths: Array, target_lengths: Array, max_words: int, max_ratio: float
+) -> Array:
     """`KEPT` or the reason against it, for each pair of lengths."""
-    shorter = np.minimum(source, target)
-    longer = np.maximum(source, target)
+    shorter = np.minimum(source_lengths, target_lengths)
+    longer = np.maximum(source_lengths, target_lengths)
     faults = [shorter == 0, longer > max_words, longer > max_ratio * np.maximum(shorter, 1)]
     return np.select(faults, [EMPTY, TOO_LONG, MISMATCHED], KEPT).astype(np.int8)
 
 
 def draw_held_out(keys: Array, candidates: Array, seed: int) -> dict[str, Array]:
-    """Rows for a dev and a test set, among candidates, no two of which share a source."""
+    """Rows for a dev and a test set, among candidates, no two of which share a source.
+
+    `keys` has a hash of each row's source.
+    """
     distinct = candidates[np.unique(keys[candidates], return_index=True)[1]]
     size = min(_MOST_HELD_OUT, len(distinct) // _SHARE_HELD_OUT)
-    drawn = np.random.RandomState(seed % 2**32).permutation(distinct)  # a stream that never changes
+    # Unlike the newer generators, RandomState draws the same in every release of NumPy.
+    drawn = np.random.RandomState(seed % 2**32).permutation(distinct)
     return {"test": np.sort(drawn[:size]), "dev": np.sort(drawn[size : 2 * size])}
 
 

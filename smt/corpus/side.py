@@ -1,7 +1,8 @@
 """One language of a corpus on its way from strings to truecased word numbers.
 
 Text is tokenized once. Casing can be learnt only after all of it is read, so the spooled corpus
-marks each word whose capitals are forced, by complementing its number.
+marks each word whose place forces a capital, such as the first of a sentence: it stores `~n` in
+place of its number `n`.
 """
 
 from collections import Counter, defaultdict
@@ -25,7 +26,7 @@ from smt.text.language import Language
 from smt.text.pairs import ReadText, read_lines
 
 SHARD_LINES = 5000
-_SHARE_ACCELERATED = 500  # a mark is usual if one line in so many has it
+_SHARE_ACCELERATED = 500  # a menu shortcut's mark is usual if one line in so many has it
 
 
 class Rules(NamedTuple):
@@ -34,10 +35,10 @@ class Rules(NamedTuple):
     code: str
     tokenized: bool
     abbreviations: tuple[str, ...]
-    classes: bool
+    classes: bool  # whether all numbers are read as one token, and all placeholders as another
     frames: tuple[str, ...]
     spelling: tuple[tuple[str, str], ...] = ()
-    merges: tuple[str, ...] = ()
+    merges: tuple[str, ...] = ()  # of byte-pair encoding
 
 
 @lru_cache(2)
@@ -199,7 +200,7 @@ class SpooledText:
 
 
 def _both_signs(plain: Array, forced: Array) -> Array:
-    """A table that gives `plain[n]` at `n` and `forced[n]` at `~n`."""
+    """A table that gives `plain[n]` at `n` and `forced[n]` at `~n`, a negative index."""
     return np.concatenate([plain, forced[::-1]])
 
 

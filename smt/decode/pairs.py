@@ -23,7 +23,7 @@ def given_pairs(
 ) -> Matches:
     """Pairs whose words are simply given, with links along the diagonal and the columns of `like`.
 
-    Each of the table's four probabilities is the pair's `score`.
+    Each of the table's four log-probabilities is the pair's `score`.
     """
     words = Ragged.from_rows(target.encode(pair.words) for pair in given)
     links = Ragged.from_rows(map(_diagonal, given), 2)
@@ -67,7 +67,7 @@ def word_sums(values: Array, pairs: Matches) -> Array:
 
 
 def concatenate(pairs: Matches, more: Matches) -> Matches:
-    """Both, one after the other. That keeps spans together only if they share none."""
+    """Both lists, one after the other. If both have a span, its rows are then no longer adjacent."""
     more = more._replace(
         word_offsets=more.word_offsets[1:] + pairs.word_offsets[-1],
         link_offsets=more.link_offsets[1:] + pairs.link_offsets[-1],
@@ -95,19 +95,22 @@ def take(pairs: Matches, rows: Array) -> Matches:
 
 @lean_kernel
 def _copy_rows(pairs: Matches, rows: Array, out: Matches) -> None:
-    words = links = out.word_offsets[0] = out.link_offsets[0] = 0
+    words_copied = 0
+    links_copied = 0
+    out.word_offsets[0] = 0
+    out.link_offsets[0] = 0
     for new, row in enumerate(rows):
         out.start[new] = pairs.start[row]
         out.end[new] = pairs.end[row]
         for word in range(pairs.word_offsets[row], pairs.word_offsets[row + 1]):
-            out.words[words] = pairs.words[word]
-            words += 1
+            out.words[words_copied] = pairs.words[word]
+            words_copied += 1
         for link in range(pairs.link_offsets[row], pairs.link_offsets[row + 1]):
-            out.links[links, 0] = pairs.links[link, 0]
-            out.links[links, 1] = pairs.links[link, 1]
-            links += 1
-        out.word_offsets[new + 1] = words
-        out.link_offsets[new + 1] = links
+            out.links[links_copied, 0] = pairs.links[link, 0]
+            out.links[links_copied, 1] = pairs.links[link, 1]
+            links_copied += 1
+        out.word_offsets[new + 1] = words_copied
+        out.link_offsets[new + 1] = links_copied
         for column in range(out.scores.shape[1]):
             out.scores[new, column] = pairs.scores[row, column]
         for column in range(out.reordering.shape[1]):

@@ -28,7 +28,10 @@ def _with_words(phrases: PhraseList, positions: Array) -> PhraseList:
 
 
 class SpareWords(NamedTuple):
-    """Each source word with its most linked target word, in the order of their buckets."""
+    """Each source word with its most linked target word, in the order of their buckets.
+
+    The table is built in parts, and a bucket is the part that a source phrase's hash puts it in.
+    """
 
     buckets: Mapped
     positions: Mapped  # (words, 2), in the source and the target text
@@ -60,7 +63,7 @@ class SpareWords(NamedTuple):
         known = words[pairs.source.start[pairs.source.length == 1]]
         rows = rows[~np.isin(words[self.positions.array[rows, 0]], known)]
         links = np.zeros((len(rows), pairs.links.shape[1]), np.uint32)
-        links[:, 0] = 1  # the two words are linked
+        links[:, 0] = 1  # a mask of bits, with only that of the link 0-0
         return PhrasePairs(
             source=_with_words(pairs.source, self.positions.array[rows, 0]),
             target=_with_words(pairs.target, self.positions.array[rows, 1]),
@@ -71,10 +74,10 @@ class SpareWords(NamedTuple):
 
     def _values(self, rows: Array, layout: TableLayout, instances: int) -> Array:
         """Word probabilities stand in for phrase probabilities, and orientations are uniform."""
-        values = np.full((len(rows), layout.width), 1 / 3, np.float32)
+        values = np.full((len(rows), layout.width), 1 / 3, np.float32)  # of three orientations
         for column, name in enumerate(layout.score_names):
             if name.startswith(("p_", "lex_")):
-                direction = 1 if "target" in name else 0
+                direction = 1 if "target" in name else 0  # p(target|source) comes second
                 values[:, column] = self.probabilities.array[rows, direction]
             elif name == "joint":
                 values[:, column] = 1 / max(instances, 1)

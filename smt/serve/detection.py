@@ -9,7 +9,7 @@ from heapq import nlargest
 _WORDS = 20_000  # a language's profile is made of this many of its most frequent words
 _LONGEST_SAMPLE = 2000  # characters of a text that are looked at
 _UNSEEN = 1e-6  # added to each probability, so that an unseen sequence rules out no language
-_OVERLAP = 4  # each letter is in this many of the sequences, which are so not independent
+_OVERLAP = 4  # a letter is counted once alone and in three trigrams, so scores are divided by 4
 
 
 def _sequences(word: str) -> Iterator[str]:
@@ -42,7 +42,10 @@ class Detector:
         self._profiles = {code: _profile(words) for code, words in word_counts.items()}
 
     def __call__(self, text: str, among: list[str]) -> list[tuple[str, float]]:
-        """Languages with their confidence in percent, the likeliest first. All 0 without a clue."""
+        """Languages with their confidence in percent, the likeliest first.
+
+        If the text has nothing to tell them by, each gets 0.
+        """
         words = re.findall(r"[^\W\d_]+", text[:_LONGEST_SAMPLE].casefold())
         sequences = [sequence for word in words for sequence in _sequences(word)]
         profiles = [self._profiles[code] for code in among]

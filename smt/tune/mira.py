@@ -32,7 +32,8 @@ def mira(pool: Pool, weights: Array, spreads: Array, random: np.random.Generator
     sentences = len(pool.offsets) - 1
     background = best_totals(pool, weights) / sentences / (1 - DECAY)
     _, words = lengths(background)
-    if len(background) != BLEU_STATISTICS:
+    is_chrf = len(background) != BLEU_STATISTICS
+    if is_chrf:
         words /= CHARACTERS_PER_WORD
     # Margins are absolute, so learning starts from one scale, whatever the decoder's is.
     norm = np.abs(weights).sum() or 1.0
@@ -42,13 +43,13 @@ def mira(pool: Pool, weights: Array, spreads: Array, random: np.random.Generator
         weight_sums=np.zeros(len(weights)),
         rates=spreads**-2.0,
         background=background,
-        gain_per_point=words / 100,
+        gain_per_point=words / 100,  # scores are in percent
         scores=np.empty(np.diff(pool.offsets).max()),
         totals=np.empty(len(background)),
     )
     for _ in range(EPOCHS):
         _epoch(pool, learner, random.permutation(sentences))
-    return rescaled(learner.weight_sums, norm)
+    return rescaled(learner.weight_sums, norm)  # at one scale, the sum is the average
 
 
 @lean_kernel

@@ -1,4 +1,4 @@
-"""Making a refiner for the text that an aligner was trained on."""
+"""Gathering from an aligner's training text what a refiner, which corrects links, learns from."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -39,7 +39,7 @@ class Revisit:
         return self._run.map(apply, self._learned, label)
 
     def habits(self) -> list[Habits]:
-        """Gather the habits of the source words, and of the target words."""
+        """Gather how each source word and each target word is usually linked."""
         run = self._run
         habits = [
             first_habits(run.text.source, run.source.frequencies, run.storage.workers),
@@ -56,6 +56,6 @@ class Revisit:
     def examples(
         self, refiner: Refiner, gold: Mapping[int, Links], size: int = 1
     ) -> list[GoldExample]:
-        """The pairs that have gold links, in batches of about `size` cells."""
+        """The pairs that have gold links, in batches of about `size` possible links."""
         parts = self.map(partial(refiner.examples, all_gold=gold, size=size), "gold links")
         return [example for part in parts for example in part]

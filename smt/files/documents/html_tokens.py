@@ -1,6 +1,7 @@
 """Cutting HTML into tags and text, and telling which text is to be translated.
 
-The parsers that build trees give no places, and Python's own takes quadratic time on broken pages.
+The parsers that build trees give no offsets in the text, and Python's own takes quadratic time
+on broken pages.
 """
 
 import html
@@ -24,6 +25,7 @@ def _names(text: str) -> frozenset[str]:
 
 
 VOID = _names("area base br col embed hr img input link meta source track wbr")
+# The last five are the inline tags of XLIFF.
 INLINE = _names(
     "a abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd mark math nobr q s "
     "samp small span strike strong sub sup svg time tt u var wbr g x ph bx ex"
@@ -103,7 +105,7 @@ def tokens(text: str, start: int, stop: int) -> Iterator[Token]:
 
 def _is_wanted(name: str, attributes: dict[str, re.Match[str]], inherited: bool) -> bool:
     """Whether an element is to be translated. `inherited` says so of its parent."""
-    if name == "html":  # there it only keeps browsers from offering their own translation
+    if name == "html":  # `translate="no"` there only turns off a browser's own translation
         return True
     if "translate" in attributes:
         return value_of(attributes["translate"]).lower() != "no"

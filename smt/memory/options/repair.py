@@ -35,7 +35,7 @@ _LEAST_SIMILARITY = 0.5  # below this, more would be replaced than kept
 _REPAIRED_EXAMPLES = 3
 _MOST_GAPS = 4
 _BEAM = 14
-_TRUSTED = 0.7  # the similarity from which a match keeps its own brackets and quotes
+_TRUSTED_SIMILARITY = 0.7  # from here on, a match keeps its own brackets and quotes
 _ONE_WORD = regex.compile(r"[\p{Katakana}ー]{2}|\p{Han}{2}|\p{Thai}{2,6}")
 # Two forms of one word share a stem, and differ in an ending.
 _SHORTEST_STEM = 4  # letters
@@ -57,7 +57,7 @@ class _Patch(NamedTuple):
     filler: Filler
 
 
-NOTHING = Filler([], [], 0.0, 0.0)
+NOTHING = Filler(words=[], links=[], score=0.0, estimate=0.0)
 Fill = Callable[[range], list[Filler]]  # the best first
 
 
@@ -94,6 +94,7 @@ def _repairs(
 ) -> Iterator[Proposal]:
     """The best translations of the sentence that can be made from one example."""
     source = sentence.folded
+    # Any example tells the script, but all repairs of a sentence must agree on it.
     is_unspaced = any(map(is_spaceless, sentence.examples[0].pair.target))
     pair = example.pair
     for matched in _matchings(source, pair, constraints):
@@ -181,9 +182,10 @@ def _evidence(
         touched += patch.filler.words
     moves_brackets = any(mark_of(token) & (OPENS | CLOSES) for token in touched)
     seams, cut_words = _seams(example.pair, patches)
-    closeness = len(source) * example.similarity**3
-    return example_evidence(example.similarity, example.age is not None) | {
-        TRUSTED: example.similarity >= _TRUSTED and not moves_brackets,
+    closeness = len(source) * example.similarity**3  # the cube favours very close matches
+    is_learned = example.age is not None
+    return example_evidence(example.similarity, is_learned) | {
+        TRUSTED: example.similarity >= _TRUSTED_SIMILARITY and not moves_brackets,
         "memory_repaired": len(source),
         "memory_repaired_near": closeness,
         "memory_repaired_characters": closeness * is_unspaced,
