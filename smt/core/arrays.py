@@ -71,7 +71,8 @@ class Mapped:
     """An array on disk that all jobs read: mapped once here, and sent elsewhere as its path."""
 
     def __init__(self, path: Path, dtype: Any, ndim: int = 1) -> None:
-        self.path, self.array = path, load_array(path, dtype, ndim)
+        self.path = path
+        self.array = load_array(path, dtype, ndim)
 
     @classmethod
     def save(cls, path: Path, array: Array) -> "Mapped":
@@ -88,7 +89,8 @@ class ArrayWriter:
 
     def __init__(self, path: Path, dtype: DTypeLike, row_shape: tuple[int, ...] = ()) -> None:
         self.rows = 0
-        self._dtype, self._row_shape = np.dtype(dtype), row_shape
+        self._dtype = np.dtype(dtype)
+        self._row_shape = row_shape
         self._file = path.open("wb")
         self._write_header()
 

@@ -13,7 +13,8 @@ AHEAD = 16  # rows between asking for memory and using it
 
 # Stored phrase tables are ordered by this hash, so it is part of their format.
 EMPTY_HASH = np.uint64(0x9E3779B97F4A7C15)
-_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
 _HALF = np.uint64(32)
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # times 2^64
 _GROUP_SLOT = np.dtype([("key", np.uint64), ("group", np.int32)])
@@ -44,7 +45,8 @@ def probe(keys: Array, key: Any, start: int) -> np.uint64:
 
     `keys` is a table's column of unsigned keys, at least one of them FREE. `key` is never FREE.
     """
-    slot, wanted = np.uint64(start), np.uint64(key)
+    slot = np.uint64(start)
+    wanted = np.uint64(key)
     # The minimum is 0 at a free slot and at the key. One test for both is quicker than two, as
     # the processor cannot predict whether a look-up will hit or miss.
     while min(keys[slot], keys[slot] ^ wanted):
@@ -109,7 +111,9 @@ def _group(hashes: Array, table: Array, groups: Groups) -> int:
         key = max(hashes[row], np.uint64(FREE + 1))
         slot = table[probe(table["key"], key, home_slot(key, len(table)))]
         if slot["key"] == FREE:
-            slot["key"], slot["group"], groups.first[count] = key, count, row
+            slot["key"] = key
+            slot["group"] = count
+            groups.first[count] = row
             count += 1
         groups.of[row] = slot["group"]
     return count
@@ -145,5 +149,6 @@ def _exchange(table: Array, keys: Array, numbers: Array, stores: bool) -> None:
         key = max(~keys[row], np.uint64(FREE + 1))  # inverted, so that 0 and 1 stay apart
         slot = table[probe(table["key"], key, home_slot(key, len(table)))]
         if stores:
-            slot["key"], slot["group"] = key, numbers[row]
+            slot["key"] = key
+            slot["group"] = numbers[row]
         numbers[row] = slot["group"]

@@ -33,12 +33,12 @@ def equal_among_16(_context: Any, address: Any, wanted: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         kind = ir.VectorType(ir.IntType(16), 16)
-        found = builder.load(builder.inttoptr(arguments[0], kind.as_pointer()), align=1)
+        stored = builder.load(builder.inttoptr(arguments[0], kind.as_pointer()), align=1)
         first = builder.insert_element(
             kind(None), builder.trunc(arguments[1], kind.element), _INT32(0)
         )
         repeated = builder.shuffle_vector(first, first, ir.VectorType(_INT32, 16)(None))
-        bits = builder.bitcast(builder.icmp_unsigned("==", found, repeated), ir.IntType(16))
+        bits = builder.bitcast(builder.icmp_unsigned("==", stored, repeated), ir.IntType(16))
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(types.int64, types.int64), generate
@@ -51,7 +51,9 @@ def prefetch(_context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [_BYTE_POINTER, _INT32, _INT32, _INT32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for_reading, keep_close, data = _INT32(0), _INT32(3), _INT32(1)
+        for_reading = _INT32(0)
+        keep_close = _INT32(3)
+        data = _INT32(1)
         pointer = builder.inttoptr(arguments[0], _BYTE_POINTER)
         builder.call(function, [pointer, for_reading, keep_close, data])
         return context.get_dummy_value()
@@ -98,7 +100,8 @@ def matrix_at(_context: Any, address: Any, shape: Any) -> Any:
     kind = types.float32[:, ::1]
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        matrix, size = context.make_array(kind)(context, builder), ir.IntType(64)(4)
+        matrix = context.make_array(kind)(context, builder)
+        size = ir.IntType(64)(4)
         rows, columns = cgutils.unpack_tuple(builder, arguments[1], 2)
         data = builder.inttoptr(arguments[0], matrix.data.type)
         strides = [builder.mul(columns, size), size]

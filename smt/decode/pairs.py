@@ -67,7 +67,7 @@ def word_sums(values: Array, pairs: Matches) -> Array:
 
 
 def concatenate(pairs: Matches, more: Matches) -> Matches:
-    """Both lists, one after the other. If both have a span, its rows are then no longer adjacent."""
+    """Both lists, one after the other. The rows of a span that both have will not be adjacent."""
     more = more._replace(
         word_offsets=more.word_offsets[1:] + pairs.word_offsets[-1],
         link_offsets=more.link_offsets[1:] + pairs.link_offsets[-1],
