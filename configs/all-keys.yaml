@@ -37,7 +37,7 @@ align:
   # of the other models), forward, reverse.
   symmetrize: posterior
   # iterations: 5           # of each model on the way; the default depends on the model
-  # refine: network         # or crf, none: a second look at the links; see docs/refining.md
+  # refine: network         # or crf, none: a second look at the links; see docs/alignment.md
   # gold: gold.links        # right links of the first training pairs, for the refiner to learn from
   # encoder: google-bert/bert-base-multilingual-cased    # or a folder; needs the extra `neural`
 
@@ -76,7 +76,7 @@ tune:
   runs: 3                   # (*) runs of mira or mert that are averaged in each iteration
   # weights: {lm: 0.3}      # to start from, or with `none` to keep; names as in weights.json
 
-extras:                     # (*) see docs/quality.md
+extras:                     # (*) see docs/features.md
   alphabet: true            # learn which signs are letters, and how capitals are used
   code_classes: true        # learn one rule for all numbers, and one for all placeholders
   count_bins: true
@@ -87,8 +87,8 @@ extras:                     # (*) see docs/quality.md
   context: true             # which translation a word takes in its context
   domains: true
   translation_memory: true  # keep the training pairs in the run folder; see docs/memory.md
-  confidence: true          # calibrate it on the dev set; see docs/completion.md
-  compact: true             # a far smaller model, by rounding and pruning; see docs/size.md
+  confidence: true          # calibrate it on the dev set; see docs/memory.md
+  compact: true             # a far smaller model, by rounding and pruning; see docs/scaling.md
   titles: false             # copy a name after a word such as Mr
   pooled_alignments: false
   neural: false
