@@ -2,6 +2,7 @@
 
 The directions share one table of counts. While a sentence pair is scored, what it added to that
 table is left out (Wang et al. 2015), so that rare words cannot vouch for their own links.
+What a pair added is called its own counts. Counts are summed as integers: OWN_UNIT stands for 1.
 """
 
 import shutil
@@ -42,7 +43,7 @@ class Expected(NamedTuple):
 
 
 def usual_iterations(words: int) -> int:
-    """Of each model. On a large corpus the counts settle sooner."""
+    """How many EM iterations each model gets by default: fewer on a corpus of more `words`."""
     return 4 if words < 1_000_000 else 3 if words < 10_000_000 else 2
 
 
@@ -68,11 +69,12 @@ def _first_iteration(training: EmRun) -> Parameters:
     spellings = [view.spellings for view in training.views]
 
     def promising(writer: ArrayWriter) -> Iterator[Ragged]:
-        met = cooccurrences(training.text, len(source), len(target), training.storage)
-        for rows, pairs, counts in met:
+        blocks = cooccurrences(training.text, len(source), len(target), training.storage)
+        for rows, pairs, counts in blocks:
             frequencies = np.repeat(source.frequencies[rows.start : rows.stop], pairs.lengths())
             rarer = np.minimum(frequencies, target.frequencies[pairs.values])
             kept = counts > PROMISE * np.sqrt(rarer)
+            # Words that are spelt alike are kept whatever their count.
             kept |= likeness(pairs, spellings[0].slice(rows), spellings[1]) > 0
             writer.append(counts[kept])
             yield pairs.where(kept)
@@ -85,6 +87,7 @@ def _first_iteration(training: EmRun) -> Parameters:
         null = (NULL_PROBABILITY * emitted.frequencies).astype(np.float32)
         return Direction(counts, null, NO_POSITIONS)
 
+    # Each direction's log likelihood when all words are equally likely.
     uniform = [-side.frequencies.sum() * np.log(max(len(side), 1)) for side in (target, source)]
     training.record("diagonal", 1, np.array(uniform))
     return Parameters(

@@ -28,7 +28,8 @@ def tune(
 ) -> None:
     """Tune a model's weights on a dev set, and store them in it.
 
-    An option that is not given is as the run was trained. A lone model is tuned by MIRA.
+    Options default to those that the model's run was trained with. The method defaults to MIRA
+    for a model outside a run's folder, or one that was not tuned from the prior weights.
     """
     from smt.files.parallel import CorpusFiles, ParallelReader
     from smt.model.folder import Model
@@ -70,7 +71,8 @@ def tune(
     settings["metric"] = tuned_metric
     before = history[0]["score"]
     after = tuned.score
-    # The history starts without the rescorer, or at another length: not from the user's model.
+    # Tuning may start with the rescorer off or another word penalty, so its first score is not
+    # that of the user's model. Score the old and new weights again, and keep the better.
     if opened.rescorer or settings["method"] == "risk":
         before = real_score(rehearsal, tuned.metric, old)
         after = real_score(rehearsal, tuned.metric, weights)
@@ -86,7 +88,7 @@ def tune(
 
 
 def _trained_with(results_path: Path) -> dict[str, Any]:
-    """The settings of tuning in a run's results, as far as they are there."""
+    """The tuning settings in a run's `results.json`, with the preset's for any that it lacks."""
     from smt.pipeline.config import PRESETS, TuneKeys
 
     try:

@@ -1,4 +1,4 @@
-"""Languages as files name them: `en`, `EN_us`, `eng`, `English`, `anglais`."""
+"""Recognizes a language by the names that files give it: `en`, `EN_us`, `eng`, `anglais`."""
 
 import re
 import unicodedata
@@ -80,7 +80,10 @@ def is_language(name: str) -> bool:
 
 
 def script_of(name: str) -> int | None:
-    """Which of its language's two scripts a name asks for, if any."""
+    """The script that a name asks for: 0 for its language's usual one, 1 for the other.
+
+    `zh-CN` gives 0 and `zh-TW` gives 1. `zh` and `fr` name no script, and give None.
+    """
     scripts = _SCRIPTS.get(primary_code(name), ())
     for tag in _subtags(name):
         for number, script_tags in enumerate(scripts):
@@ -90,7 +93,10 @@ def script_of(name: str) -> int | None:
 
 
 def other_scripts(wanted: str, available: Iterable[str]) -> set[str]:
-    """Of a file's names for a language, those to leave out so that one script remains."""
+    """The language names to skip, if a file has the `wanted` language in two scripts.
+
+    For `zh`, a file with `zh-CN` and `zh-TW` gives {`zh-TW`}. A file with one script gives none.
+    """
     if primary_code(wanted) not in _SCRIPTS:
         return set()
     names = {name for name in set(available) if primary_code(name) == primary_code(wanted)}
@@ -113,11 +119,12 @@ def closeness(wanted: str, name: str) -> int:
 
 
 def find_sides(names: Sequence[str], source: str, target: str) -> tuple[int, int] | None:
-    """Where in `names` the two languages best match. Of equal matches, the first wins.
+    """The indices of the source and the target language in `names`, or None if one is missing.
 
-    If they are varieties of one language, one of them must match exactly.
+    In [`id`, `French`, `en-GB`], `en` and `fr` are at (2, 1). Of equal matches, the first wins.
+    If source and target are varieties of one language, one of them must match exactly.
     """
-    least = SAME_VARIETY if primary_code(source) == primary_code(target) else OTHER_VARIETY
+    least_fit = SAME_VARIETY if primary_code(source) == primary_code(target) else OTHER_VARIETY
     best = None
     best_fit = 0
     for source_index, source_name in enumerate(names):
@@ -128,7 +135,7 @@ def find_sides(names: Sequence[str], source: str, target: str) -> tuple[int, int
             if target_index == source_index:
                 continue
             target_fit = closeness(target, target_name)
-            if not target_fit or max(source_fit, target_fit) < least:
+            if not target_fit or max(source_fit, target_fit) < least_fit:
                 continue
             if source_fit + target_fit > best_fit:
                 best = (source_index, target_index)
@@ -138,5 +145,10 @@ def find_sides(names: Sequence[str], source: str, target: str) -> tuple[int, int
 
 def english_name(code: str) -> str:
     """`French` for `fr`. It is empty for a language that is not in the table."""
-    names = (name for name, of in _CODES.items() if of == primary_code(code) and len(name) > 3)
+    # In a row of the table, the English name is the first entry that is longer than a code.
+    names = (
+        name
+        for name, row_code in _CODES.items()
+        if row_code == primary_code(code) and len(name) > 3
+    )
     return next(names, "").title()

@@ -1,4 +1,4 @@
-"""The header that every KenLM binary file has (format version 5)."""
+"""Reads, checks and writes the header of a KenLM binary file (format version 5)."""
 
 import re
 import struct
@@ -12,6 +12,7 @@ from smt.core.errors import SmtError
 from smt.core.stored import damaged
 from smt.lm.lookup import MAX_ORDER
 
+# The kinds of data structure that can hold the n-grams, by their number in the header.
 PROBING, REST_PROBING, TRIE, QUANTIZED_TRIE, ARRAY_TRIE, QUANTIZED_ARRAY_TRIE = range(6)
 
 _MAGIC = b"mmap lm http://kheafield.com/code"
@@ -32,6 +33,7 @@ def is_binary(path: Path) -> bool:
 
 
 def order_limit(order: int) -> str:
+    """The part of an error message that says why `order` is not allowed."""
     return f"a language model has an order from 1 to {MAX_ORDER}, KenLM's limit, not {order}."
 
 
@@ -48,7 +50,7 @@ class Header:
     def read(cls, path: Path) -> Self:
         """Read and check the header of a file."""
         with path.open("rb") as file:
-            data = file.read(_COUNTS_START + 8 * 255)
+            data = file.read(_COUNTS_START + 8 * 255)  # 8 bytes a count; the order is one byte
         version = re.match(rb" format version (\d+)\n", data[len(_MAGIC) :])
         if version and version[1] != b"5":
             raise SmtError(
@@ -62,6 +64,7 @@ class Header:
             raise SmtError(f"{path}: {order_limit(order)} Give a model of a lower order.")
         if order < 2 or not 1 <= multiplier < 1e6 or len(data) < _COUNTS_START + 8 * order:
             raise damaged(path, "its header holds impossible values")
+        # The revision must be 1 for the tries, and 0 for the probing hash tables.
         if kind > QUANTIZED_ARRAY_TRIE or revision != (kind >= TRIE):
             raise damaged(path, "it is of no known type")
         counts = struct.unpack_from(f"<{order}Q", data, _COUNTS_START)
@@ -70,6 +73,7 @@ class Header:
         return cls(counts, multiplier, kind, has_words)
 
     def pack(self) -> bytes:
+        """The header as the bytes that begin the file."""
         order = len(self.counts)
         parameters = _PARAMETERS.pack(order, self.multiplier, self.kind, self.has_words, 0)
         return _SANITY + parameters + struct.pack(f"<{order}Q4x", *self.counts)

@@ -1,4 +1,8 @@
-"""What is derived from the journal: an index of its pairs, and their word links."""
+"""Makes the sentence pairs learned after training searchable, and keeps their word links.
+
+The journal is the file of those pairs, a line of JSON for each. Replaying it means aligning and
+indexing each pair. A checkpoint saves the result, so that a start replays only the later lines.
+"""
 
 import os
 import zipfile
@@ -33,8 +37,9 @@ Align = Callable[[Record, "Learned"], PairAlignment]
 class Learned:
     """The learned pairs, read from the journal, with their index and their alignments.
 
-    Its lists only grow, and `shelf` is replaced whole, so readers need no lock. One thread at a
-    time may call `caught_up`.
+    `shelf` is a snapshot of the pairs, in which exact and fuzzy matches are looked up. It is
+    replaced whole, and the lists only grow, so readers need no lock. One thread at a time may
+    call `caught_up`.
     """
 
     def __init__(self, journal: Path) -> None:
@@ -43,7 +48,7 @@ class Learned:
         self._spans = array("q")  # each pair's start and end in the journal
         self._links = array("h")  # the pairs' packed alignments, one after another
         self._link_ends = array("q", [0])
-        self.seen: tuple[int, ...] | None = None  # the status that it has caught up with
+        self.seen: tuple[int, ...] | None = None  # `status()` when the journal was last read
         self._saved = 0  # pairs in the checkpoint
         self.shelf = Shelf(lru_cache(2**12)(self._pair))
 
@@ -65,7 +70,10 @@ class Learned:
         return status.st_ino, status.st_size, status.st_mtime_ns
 
     def caught_up(self, align: Align) -> "Learned":
-        """Take in what any process has appended. If the journal was rewritten, start afresh."""
+        """Read the journal's new lines, whichever process wrote them, and return this object.
+
+        If the journal was rewritten, return a new `Learned` instead: always use the result.
+        """
         status = self.status()
         if status == self.seen:
             return self
@@ -76,6 +84,7 @@ class Learned:
             with self._journal.open("rb") as file:
                 file.seek(already_read - len(overlap))
                 content = file.read()
+        # The same inode with another size. A file that shrank fails the test of the overlap.
         only_grew = self.seen and status[:1] == self.seen[:1] and status[1] != self.seen[1]
         if already_read and not (only_grew and content.startswith(overlap)):
             return Learned(self._journal).caught_up(align)

@@ -1,4 +1,8 @@
-"""Tuning a model's weights on a dev set."""
+"""Tunes a model's weights on a dev set, by minimum risk, MIRA or MERT (Koehn 2010, chapter 9).
+
+A `Rehearsal` holds the model and the dev set, and translates that set quickly with a narrow beam.
+The prior is the weights that ship with the package, which minimum risk stays near.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -26,14 +30,14 @@ from smt.tune.scorer import DevScorer
 _MOSES_NBEST = 100  # MIRA and MERT get lists as long as Moses gives them
 _SURE_GAIN = 0.5  # a smaller gain might not hold at the model's own beam, so it is checked there
 
-_PROBE_CHARACTERS = 8_000  # of the dev set, which tell the output's length
+_PROBE_CHARACTERS = 8_000  # how much of the dev set is translated to measure the output's length
 _PROBE_BEAM = 20
-_STEERING_BLEU = 10  # under this, too few of its longer n-grams match for it to steer
+_STEERING_BLEU = 10  # under this BLEU few long n-grams match, so `auto` tunes for chrF
 
 # How far tuned weights lie from the prior's, by cross-validation.
 _SPREAD = 0.08
 _WORD_PENALTY_SPREAD = 0.25
-_WITHOUT_PRIOR = 2.5  # times as far
+_WITHOUT_PRIOR = 2.5  # multiplies both spreads if tuning does not start from the prior
 
 
 class Tuning(NamedTuple):
@@ -59,7 +63,8 @@ def tune_model(
 ) -> Tuning:
     """Tune a model, starting from `weights`. The other arguments are the config's keys.
 
-    The search is tuned without the rescorer, whose features are then weighed on its lists.
+    The decoder's weights are tuned first, with the rescorer's at 0. The rescorer's weights are
+    then tuned on the decoder's n-best lists.
     """
     model = rehearsal.model
     names = list(weights)
@@ -92,7 +97,7 @@ def tune_model(
 
 
 def real_score(rehearsal: Rehearsal, metric: str, weights: Weights) -> float:
-    """Of the whole dev set, at the model's own beam, and with every check of the output."""
+    """The dev set's BLEU or chrF as a user would get it: at the model's own beam, all checks on."""
     dev = rehearsal.dev
     pipeline = rehearsal.pipeline(weights, PipelineSettings())
     texts = translate_lines(pipeline, dev.sources, rehearsal.workers, "Trying")
@@ -108,7 +113,7 @@ def at_right_length(rehearsal: Rehearsal, weights: Weights) -> Weights:
 
 
 def _steering_metric(rehearsal: Rehearsal, weights: Weights) -> str:
-    """BLEU, unless the starting weights score too little of it."""
+    """The metric that `auto` stands for: BLEU, or chrF if the starting BLEU is very low."""
     sample = rehearsal.sample
     bleu = DevScorer("bleu", sample.references, rehearsal.model.manifest.target)
     texts = texts_of(rehearsal.translations(weights, sample.sources))
@@ -118,7 +123,7 @@ def _steering_metric(rehearsal: Rehearsal, weights: Weights) -> str:
 def _tune_by_risk(
     rehearsal: Rehearsal, names: list[str], rounds: Rounds, options: TuneOptions, has_prior: bool
 ) -> Tuned:
-    """Hold the weights near those that they start from: firmly if those are a prior."""
+    """Tune by minimum risk, near the starting weights: very near if those are the prior."""
     spreads = np.array(
         [_WORD_PENALTY_SPREAD if name == "word_penalty" else _SPREAD for name in names]
     )
@@ -188,14 +193,14 @@ def _nbest_list(size: int, pipeline: Pipeline, line: str) -> NbestList:
 
 
 def _length_ratio(rehearsal: Rehearsal, names: list[str], vector: Array) -> float:
-    """How many characters a quick translation of a few lines has, for each of the references'."""
+    """Output length over reference length, in characters, on a sample of the dev set."""
     probe = rehearsal.dev.sample(_PROBE_CHARACTERS)
     search = replace(rehearsal.search, beam=_PROBE_BEAM)
     texts = texts_of(rehearsal.best(_named(names, vector), search, probe.sources))
-    wanted = 0.0
+    reference_length = 0.0
     for references in zip(*probe.references, strict=True):
-        wanted += fmean([len(reference) for reference in references if reference] or [0])
-    return sum(map(len, texts)) / max(wanted, 1)
+        reference_length += fmean([len(reference) for reference in references if reference] or [0])
+    return sum(map(len, texts)) / max(reference_length, 1)
 
 
 def _named(names: list[str], vector: Array) -> Weights:

@@ -1,4 +1,7 @@
-"""LibreTranslate's routes, with the fields and answers that its source gives them."""
+"""Serves LibreTranslate's HTTP API, so that its clients, such as Weblate, can use our models.
+
+Fields and answers follow LibreTranslate's source code: `q` is the text, `s` its translation.
+"""
 
 import re
 from functools import partial
@@ -32,6 +35,11 @@ _SLOTS = {"text": text.slots, "html": lambda page: html.slots(page, 0, len(page)
 
 
 def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
+    """Make the API's routes for the served language `pairs`.
+
+    `work.turn` runs one short task on the thread pool. `work.job` translates a whole text, whose
+    lines take turns with those of other requests. `access` says who may teach the model.
+    """
     router = APIRouter()
     downloads = Downloads()
 
@@ -134,13 +142,14 @@ def _translate_texts(
 
 
 def _next_best(pipeline: Pipeline, line: str) -> list[str]:
+    """The translations after the best. Empty, long or multi-line text gets none."""
     if "\n" in line or not 0 < len(line) <= LONGEST_EXPLAINED:
         return []
     return [other["translation"] for other in explain(pipeline, line)["next_best"]]
 
 
 def _line_by_line(source: str, target: str) -> list[tuple[str, str]]:
-    """The pairs to learn. Text is translated line by line, so it is learned so if it can be."""
+    """The pairs to learn: one a line if both texts have as many lines, or else the whole texts."""
     source_lines = [line for line in source.splitlines() if line.strip()]
     target_lines = [line for line in target.splitlines() if line.strip()]
     if len(source_lines) == len(target_lines) > 1:

@@ -1,4 +1,4 @@
-"""sacreBLEU's statistics for whole n-best lists, at a small part of its cost.
+"""Counts the n-gram matches behind BLEU and chrF for whole n-best lists, as sacreBLEU would.
 
 N-grams of integers are counted and matched in a trie that one hash table holds.
 """
@@ -20,7 +20,10 @@ Statistics = Callable[[int, Sequence[str]], Array]  # sentence, texts -> int32 (
 
 
 class NgramTrie(NamedTuple):
-    """An n-gram's key is the slot of its prefix and its last word, so no two share one."""
+    """The counts of n-grams up to length `order`, in a hash table.
+
+    The key of `a b c` is the slot of `a b` and the id of `c`, so no two n-grams share a key.
+    """
 
     keys: Array  # uint64, by slot
     counts: Array  # float64, by slot
@@ -72,7 +75,10 @@ def _encode(ids: Callable[[str], bytes], texts: Sequence[str]) -> Ragged:
 
 
 def _bleu(candidates: Ragged, references: Ragged) -> Array:
-    """An n-gram may match as often as it occurs in the reference that has it most."""
+    """A row for each candidate: its length, the closest reference's, matches and n-gram totals.
+
+    An n-gram may match as often as it occurs in the reference that has it most.
+    """
     tables = count_each(references, BLEU_ORDER)
     allowed = tables[0]._replace(counts=np.max([table.counts for table in tables], axis=0))
     lengths = candidates.lengths()
@@ -84,7 +90,10 @@ def _bleu(candidates: Ragged, references: Ragged) -> Array:
 
 
 def _chrf(candidates: Ragged, references: Ragged) -> Array:
-    """Each candidate counts against the reference that it scores best with."""
+    """A row for each candidate: for each order, its n-grams, the reference's, and the matches.
+
+    Each candidate counts against the reference that it scores best with.
+    """
     in_output = ngram_totals(candidates.lengths(), CHRF_ORDER)
     in_reference = ngram_totals(references.lengths(), CHRF_ORDER)
     rows = np.empty((len(candidates), len(references), 3 * CHRF_ORDER))

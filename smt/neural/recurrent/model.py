@@ -26,11 +26,13 @@ class RecurrentModel:
     Each array is stored in a file of its name. Any number of threads may score at once.
     """
 
-    source_parts: Array  # each word's rows of the table
+    # A word's embedding sums four rows of a table, one for each of its parts: for `Houses`, the
+    # word itself, its beginning `house`, its ending `ses`, and its last letter with its shape.
+    source_parts: Array  # (words, PARTS): row numbers in `source_table`
     target_parts: Array
-    translations: Array  # of each source word
-    common: Array  # target words
-    source_table: Array  # of embeddings
+    translations: Array  # (source words, TRANSLATIONS): the target words most linked to each
+    common: Array  # the most frequent target words
+    source_table: Array  # (rows, width): the embeddings of the parts
     target_table: Array
     weights: Weights
 
@@ -76,7 +78,8 @@ class RecurrentModel:
     def score(self, pairs: LinkedPairs) -> Array:
         """For each pair, the log probability of the target's words, and that of their order.
 
-        The softmax spans the likely translations of the sources, and the word itself.
+        The result has the shape (pairs, 2). To save time, the softmax spans only a shortlist (the
+        common words and the source words' likely translations) and the word that is scored.
         """
         source = _renumbered_side(pairs.source, self.source_parts)
         target = _renumbered_side(pairs.target, self.target_parts)
@@ -91,7 +94,7 @@ class RecurrentModel:
 
     def _score_batch(self, pairs: LinkedPairs, shortlist: Array) -> Array:
         steps = steps_of(pairs)
-        source, real = padded(pairs.source)
+        source, real = padded(pairs.source)  # `real` is False where `source` is padding
         words = steps.words[steps.real]
         positions = steps.positions[steps.real]
         nodes = np.flatnonzero(steps.real)  # for each word, the step that predicts it
@@ -116,6 +119,7 @@ class RecurrentModel:
         logits = outputs @ embeddings_of(shortlist).T
         log_totals = (logits.max(axis=1) - log_chance(logits, logits.argmax(axis=1)))[nodes]
         word_logits = np.einsum("ij,ij->i", outputs[nodes], embeddings_of(words))
+        # A word outside the shortlist is added to its own denominator.
         is_listed = np.isin(words, shortlist)
         log_totals = np.where(is_listed, log_totals, np.logaddexp(log_totals, word_logits))
 

@@ -17,15 +17,19 @@ _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
 class WordSteps(NamedTuple):
-    """Arrays of (sentences, steps), padded. A source's last position is its end."""
+    """What the model reads and predicts at each step, as padded arrays of (sentences, steps).
 
-    words: Array  # what is written
+    A target of three words takes four steps. The last writes `END`, whose source position is just
+    past the source's last word.
+    """
+
+    words: Array  # the target word that the step predicts
     positions: Array  # the source position that it translates
-    last_words: Array  # the same of the step before
-    last_positions: Array  # -1 at the start
+    last_words: Array  # the word of the step before
+    last_positions: Array  # the position of the step before; -1 at the start
     covered: Array  # bool, with an axis of source positions: linked to an earlier word
     parents: Array  # the flat number of the step before, or -1
-    depths: Array
+    depths: Array  # how many steps come before it in its sentence
     real: Array  # bool: not padding
 
     def forest(self) -> Forest:
@@ -83,9 +87,10 @@ def steps_of(pairs: LinkedPairs) -> WordSteps:
 
 
 def merged(steps: WordSteps, links: Ragged) -> tuple[WordSteps, Array]:
-    """Translations of one source as one row, in which a history that they share stands once.
+    """Merge the translations of one source into a prefix tree, stored as one row of steps.
 
-    Also returns the place there of each real step.
+    `the red house` and `the red home` share their first three steps, if their links agree.
+    Also returns the node of the tree for each step that is not padding.
     """
     # Hash what each step learns: the last word, its position and its links. The running sum of
     # those hashes then identifies a history.
@@ -117,7 +122,12 @@ def _hash(first: Array, second: Array | int, third: Array) -> Array:
 
 
 def situations(steps: WordSteps) -> tuple[Array, Array]:
-    """For each step and source position: the jump there, and what is covered there and before."""
+    """Describe a move to each source position, in two arrays of (sentences, steps, positions).
+
+    The first is the jump from the last position, clipped and shifted into `range(JUMPS)`.
+    The second, in `range(SITUATIONS)`, says whether the position is covered, whether its left
+    neighbour is, and how many positions to its left are still uncovered.
+    """
     places = np.arange(steps.covered.shape[2])
     jumps = np.clip(places - steps.last_positions[..., None], -REACH, REACH) + REACH
     covered = steps.covered
