@@ -22,7 +22,7 @@ lint: .venv/installed-dev
 
 experiments: install runs/demo-corpus/fr-en.tmx
 	$(if $(DATA),,$(error Name the folder of corpora: make experiments DATA=folder (see docs/experiments.md)))
-	$(BIN)/python experiments/run_all.py --data "$(DATA)"
+	$(BIN)/python -m experiments.exercises.run_all --data "$(DATA)"
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

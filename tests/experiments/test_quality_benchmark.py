@@ -1,13 +1,12 @@
 import argparse
-import runpy
 
 import smt
-from tests.conftest import ROOT
+from experiments.benchmarks import quality_benchmark
 
 
 def test_parts_are_scored_on_the_whole_test_set(tmp_path, monkeypatch, capsys):
-    add_parts = runpy.run_path(str(ROOT / "experiments/quality_benchmark.py"))["add_parts"]
-    configs, compared = [], []
+    configs = []
+    compared = []
 
     def train(config):
         configs.append(config)
@@ -20,8 +19,9 @@ def test_parts_are_scored_on_the_whole_test_set(tmp_path, monkeypatch, capsys):
         return 0.5
 
     monkeypatch.setattr(smt, "train", train)
-    monkeypatch.setitem(add_parts.__globals__, "p_value", p_value)
-    add_parts(argparse.Namespace(data=tmp_path, out=tmp_path, threads=1, seeds=[1]), "europarl")
+    monkeypatch.setattr(quality_benchmark, "p_value", p_value)
+    arguments = argparse.Namespace(data=tmp_path, out=tmp_path, threads=1, seeds=[1])
+    quality_benchmark.add_parts(arguments, "europarl")
 
     assert capsys.readouterr().out.count("| 12.34 |") == len(configs) == 6
     assert all("limit" not in config["data"]["test"] for config in configs)

@@ -1,6 +1,6 @@
 """Our decoder beside Moses2, and our training beside lmplz and the Moses recipe.
 
-    python experiments/decoder_benchmark.py --data DATA [--moses MOSES]
+    python -m experiments.benchmarks.decoder_benchmark --data DATA [--moses MOSES]
 
 MOSES is an installation whose `bin` holds moses2, CreateProbingPT and lmplz. Run it on an idle
 machine: the decoders take turns, and every time is CPU time, loading included.

@@ -3,7 +3,8 @@
 from functools import cache
 from typing import Any
 
-from common import QUICK, Experiment, main, panels, read
+from experiments.exercises.common import QUICK, Experiment, main, panels
+from experiments.text_io import read
 
 PAIRS = 20_000
 ALIGNERS = ["ibm1", "ibm2", "diagonal", "hmm"]

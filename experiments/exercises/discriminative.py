@@ -1,7 +1,8 @@
 """How a discriminative aligner gains from gold links (Blunsom and Cohn 2006)."""
 
-from alignment import measure, parse_links
-from common import Experiment, main, panels, read
+from experiments.exercises.alignment import measure, parse_links
+from experiments.exercises.common import Experiment, main, panels
+from experiments.text_io import read
 
 SIZES = [0, 10, 30, 100]  # gold pairs to learn from
 

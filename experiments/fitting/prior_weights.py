@@ -1,7 +1,7 @@
 """Fitting the prior: the weights that tuning starts from, and stays near.
 
-    python experiments/prior_weights.py --data DATA
-    python experiments/prior_weights.py --without de
+    python -m experiments.fitting.prior_weights --data DATA
+    python -m experiments.fitting.prior_weights --without de
 
 Each language pair is trained with the default preset, and tuned on its dev set by MIRA from Moses'
 weights. So no pair's weights owe anything to another's, and no `job` or `test` set is read. They

@@ -1,6 +1,7 @@
 """How much typing completion saves, how quickly it answers, and how well confidence judges.
 
-    python experiments/completion_benchmark.py --data DATA [--every N] [--thot PYTHON] [de europarl]
+    python -m experiments.benchmarks.completion_benchmark --data DATA [--every N]
+        [--thot PYTHON] [de europarl]
 
 Each memory's `job` is played with learning, and the first 500 test lines of Europarl without. Every
 line is judged, and every N-th is typed out as `typist.py` says. The baselines are the best of 1,000
@@ -18,10 +19,10 @@ from time import perf_counter
 
 import numpy as np
 import sacrebleu
-from damage_benchmark import print_table, read
-from typist import folded, type_out
 
 import smt
+from experiments.benchmarks.typist import folded, type_out
+from experiments.text_io import print_table, read_verbatim
 from smt.memory.names import JOURNAL
 from smt.translate.checks import unchecked_text
 from smt.translate.request import Request
@@ -52,7 +53,7 @@ def prepare(arguments: argparse.Namespace, name: str) -> tuple[Path, Path, list[
             "test": "none",
         }
         smt.train({"source": codes[0], "target": codes[1], "out": run, "data": data})
-    pairs = [*zip(*map(read, files(job).values()), strict=True)]
+    pairs = [*zip(*map(read_verbatim, files(job).values()), strict=True)]
     return folder, run, pairs[: EUROPARL_LINES if name == EUROPARL else None]
 
 
@@ -106,10 +107,10 @@ def thot_counts(arguments: argparse.Namespace, folder: Path, name: str) -> Count
     out = arguments.out / f"thot-{name}"
     stored = out / "typed.json"
     if not stored.exists() or json.loads(stored.read_text())["every"] != arguments.every:
-        script = Path(__file__).with_name("thot_peer.py")
+        peer = ["-m", "experiments.benchmarks.thot_peer"]
         options = "--typed", str(arguments.every), "--tuning", str(arguments.thot_tuning)
         options += ("--pairs", str(arguments.pairs)) if arguments.pairs else ()
-        subprocess.run([arguments.thot, script, folder, out, *options], check=True)
+        subprocess.run([arguments.thot, *peer, folder, out, *options], check=True)
     return Counter(json.loads(stored.read_text())["counts"])
 
 

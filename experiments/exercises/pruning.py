@@ -1,6 +1,6 @@
 """BLEU against the size of the phrase table, under significance pruning."""
 
-from common import QUICK, Experiment, main, panels
+from experiments.exercises.common import QUICK, Experiment, main, panels
 
 PAIRS = 100_000
 THRESHOLDS = {"none": [None, "a+e", 25], "kneser-ney": [None, "a+e"]}  # by smoothing

@@ -1,8 +1,8 @@
 """Phrase tables against Moses', for which our length-7 table from its links stands."""
 
-from common import QUICK, TEST_LINES, Experiment, main, panels, read
-
 import smt
+from experiments.exercises.common import QUICK, TEST_LINES, Experiment, main, panels
+from experiments.text_io import read
 
 PAIRS = 5_000
 # Name: whose links, longest phrase, punctuation-aware, published precision and recall.

@@ -1,6 +1,6 @@
 """Records which kernels a first start will need, so that they can be compiled on all cores.
 
-    python experiments/kernel_list.py runs/demo-corpus/fr-en.tmx
+    python -m experiments.fitting.kernel_list runs/demo-corpus/fr-en.tmx
 
 It trains the default preset on a French-English corpus, uses the run as the server does, and writes
 `smt/core/kernels.json`. Run it again after adding a kernel or changing one's arguments.

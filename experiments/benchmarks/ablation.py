@@ -1,6 +1,6 @@
 """What the models of word order, context and titles each gain, on dev sets.
 
-    python experiments/ablation.py --data DATA
+    python -m experiments.benchmarks.ablation --data DATA
 
 Each corpus is trained with all three, and then without one at a time. Every system is tuned anew,
 and translates its dev set without a memory. A gain is followed by its standard error over the

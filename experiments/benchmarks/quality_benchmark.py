@@ -1,6 +1,6 @@
 """Each preset's test scores over several tuning seeds, against tuned Moses' translations.
 
-    python experiments/quality_benchmark.py --data DATA [--parts]
+    python -m experiments.benchmarks.quality_benchmark --data DATA [--parts]
 
 With `--parts` it adds the parts of the presets one by one to a smaller system. Each system is tuned
 on dev and scored on test.

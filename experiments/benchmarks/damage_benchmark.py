@@ -1,6 +1,7 @@
 """How often a translation damages codes and punctuation, on real translation memories.
 
-    python experiments/damage_benchmark.py --data DATA [--locales FOLDER] [--smt COMMAND]
+    python -m experiments.benchmarks.damage_benchmark --data DATA
+        [--locales FOLDER] [--smt COMMAND]
 
 For each memory in DATA/memories it trains the default preset, translates the `job` and `labels`
 sets with the model alone, and counts faulty segments. With `--locales`, such as /usr/share/locale,
@@ -10,7 +11,6 @@ it also trains on the catalogue of GnuPG and half that of coreutils, fills the o
 
 import argparse
 import json
-import lzma
 import shlex
 import subprocess
 import sys
@@ -19,15 +19,12 @@ from pathlib import Path
 
 import polib
 import sacrebleu
-from damage_checker import CODES, FORMS, faults
+
+from experiments.benchmarks.damage_checker import CODES, FORMS, faults
+from experiments.text_io import print_table, read_verbatim
 
 CATALOGUE_LANGUAGES = ("de", "fr", "ja", "zh_CN")
 POFILTER_TESTS = ("variables", "printf", "accelerators", "brackets", "endpunc")
-
-
-def read(path: Path) -> list[str]:
-    content = path.read_bytes()
-    return (lzma.decompress(content) if path.suffix == ".xz" else content).decode().split("\n")[:-1]
 
 
 def smt(arguments: argparse.Namespace, *words: object) -> None:
@@ -55,7 +52,7 @@ def memory_row(arguments: argparse.Namespace, folder: Path) -> list[object]:
             options = "-i", folder / f"{name}.en.xz", "-o", run / f"{name}.hyp"
             smt(arguments, "decode", run / "model", *options)
             paths = folder / f"{name}.en.xz", run / f"{name}.hyp", folder / f"{name}.{language}.xz"
-            sources, outputs, references = map(read, paths)
+            sources, outputs, references = map(read_verbatim, paths)
             scores.append(f"{sacrebleu.corpus_chrf(outputs, [references]).score:.1f}")
             for source, output, reference in zip(sources, outputs, references, strict=True):
                 found = faults(source, output) - (faults(source, reference) & set(FORMS))
@@ -137,12 +134,6 @@ def msgfmt_errors(content: bytes) -> int:
         command, input=content, capture_output=True, env={"PATH": "/usr/bin:/bin"}
     )
     return int(result.stderr.split()[-3]) if result.returncode else 0  # "found N fatal errors"
-
-
-def print_table(headings: list[str], rows: list[list[object]]) -> None:
-    for row in (headings, ["---"] * len(headings), *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print()
 
 
 def main() -> None:

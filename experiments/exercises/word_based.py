@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from common import QUICK, Experiment, hold_out, main, panels, precision_recall_f1, read
+from experiments.exercises.common import (
+    QUICK,
+    Experiment,
+    hold_out,
+    main,
+    panels,
+    precision_recall_f1,
+)
+from experiments.text_io import read
 
 FRENCH_PAIRS = 50_000
 SPANISH_TEST_LINES = 500

@@ -1,6 +1,7 @@
 """A small memory with a large public corpus: alone, concatenated, and kept apart."""
 
-from common import TEST_LINES, Experiment, hold_out, main, panels, read
+from experiments.exercises.common import TEST_LINES, Experiment, hold_out, main, panels
+from experiments.text_io import read
 
 EUROPARL_PAIRS = 25_000
 DEV_LINES = 700

@@ -1,6 +1,6 @@
 """Sixteen clients at once against `smt serve` on loopback, checked against `smt decode`.
 
-    python experiments/server_load.py runs/europarl runs/europarl/test.src
+    python -m experiments.benchmarks.server_load runs/europarl runs/europarl/test.src
 
 Exits with 1 on any error or different translation.
 """

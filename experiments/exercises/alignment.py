@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 
-from common import Experiment, Pair, main, panels, precision_recall_f1, read
 from matplotlib.figure import Figure
 
 import smt
+from experiments.exercises.common import Experiment, Pair, main, panels, precision_recall_f1
+from experiments.text_io import read
 
 ITERATIONS = [1, 2, 3, 5, 10, 20, 40]
 RATIO_BOUNDS = [0.9, 1.0, 1.1, 1.25]

@@ -1,6 +1,7 @@
 """A preset's test scores on small and distant languages, from the config's defaults.
 
-python experiments/languages_benchmark.py --data DATA [--preset best] [--seeds 1 2 3] [chr-en]
+python -m experiments.benchmarks.languages_benchmark --data DATA
+    [--preset best] [--seeds 1 2 3] [chr-en]
 """
 
 import argparse
@@ -9,9 +10,9 @@ from pathlib import Path
 from statistics import mean
 
 import sacrebleu
-from damage_benchmark import print_table, read
 
 import smt
+from experiments.text_io import print_table, read_verbatim
 
 TASKS = {
     "ja-en": "tanaka-ja-en",
@@ -34,7 +35,7 @@ def measure(arguments: argparse.Namespace, pair: str, seed: int) -> tuple[list[f
         "data": data | {"tokenized": tokenized},
     }
     results = smt.train(config | {"preset": arguments.preset, "seed": seed, "threads": 1})
-    outputs, references = read(run / "test.hyp"), read(run / "test.ref")
+    outputs, references = read_verbatim(run / "test.hyp"), read_verbatim(run / "test.ref")
     tokenize = "none" if tokenized else "13a"
     chosen = {key: trial["chosen"] for key, trial in results["chosen"].items()}
     return [

@@ -1,6 +1,6 @@
 """Fits the weights that confidence starts from, on the jobs that `memory_weights.py` cuts out.
 
-    python experiments/confidence_weights.py --data DATA
+    python -m experiments.fitting.confidence_weights --data DATA
 
 Each is played in a copy of its run's memory: translate a line, then learn it. No `job` or `test`
 set is read. It writes `smt/model/weights/confidence.json`, or the file that `--write` names.
@@ -11,8 +11,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from memory_weights import Job, make_jobs
-
+from experiments.fitting.memory_weights import Job, make_jobs
 from smt.memory.names import TRAINED
 from smt.model.calibration import SHIPPED, Calibration
 from smt.model.folder import Model

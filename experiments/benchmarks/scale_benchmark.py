@@ -1,6 +1,7 @@
 """How training grows from 100,000 Europarl pairs to a million.
 
-    python experiments/scale_benchmark.py --data DATA [--preset default] [--memory 3G] [--cluster]
+    python -m experiments.benchmarks.scale_benchmark --data DATA
+        [--preset default] [--memory 3G] [--cluster]
 
 Run it on an idle machine. A second preset in the same `--out` reuses the stages that the two share,
 and is charged what they cost when they ran. With `--cluster`, the small corpus is trained here and
@@ -17,8 +18,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from decoder_benchmark import megabytes
-from quality_benchmark import cpu_seconds
+from experiments.benchmarks.decoder_benchmark import megabytes
+from experiments.benchmarks.quality_benchmark import cpu_seconds
 
 SMT = [sys.executable, "-m", "smt"]
 

@@ -1,6 +1,7 @@
 """Thot, set up as its own model factory does it, for the benchmarks that compare with it.
 
-    python experiments/thot_peer.py MEMORY OUT [--typed EVERY] [--tuning LINES] [--pairs N]
+    python -m experiments.benchmarks.thot_peer MEMORY OUT
+        [--typed EVERY] [--tuning LINES] [--pairs N]
 
 It needs `pip install "sil-machine[thot]"`, which may be in an environment of its own. It trains on
 the memory's `train` and `dev`, plays its `job`, and writes OUT/job.json. Thot has no tokenizer for
@@ -31,7 +32,8 @@ from machine.translation import (
     error_correction_word_graph_processor,
 )
 from machine.translation.thot import ThotSmtModel, ThotSmtModelTrainer
-from typist import UNSPACED, folded, type_out
+
+from experiments.benchmarks.typist import UNSPACED, folded, type_out
 
 TOKENIZER = LatinWordTokenizer()
 SETTINGS = {

@@ -1,6 +1,7 @@
 """Trains the weights that `smt align --refine` ships with.
 
-    python experiments/refiner_weights.py --data DATA [--out smt/align/refine/weights] [--check]
+    python -m experiments.fitting.refiner_weights --data DATA
+        [--out smt/align/refine/weights] [--check]
 
 The gold links are those of two corpora, both under CC BY 4.0, and of no other:
 
@@ -18,8 +19,8 @@ import random
 from pathlib import Path
 
 import numpy as np
-from common import read
 
+from experiments.text_io import read
 from smt.align.refine.fitting import error_rate, fit
 from smt.align.refine.refiner import INFORMED, MODELS, PLAIN, SHIPPED, GoldExample, Refiner
 from smt.align.text import train_on_text

@@ -2,9 +2,18 @@
 
 import random
 
-from common import QUICK, TEST_LINES, Experiment, Pair, hold_out, letters, main, panels, without
-
 import smt
+from experiments.exercises.common import (
+    QUICK,
+    TEST_LINES,
+    Experiment,
+    Pair,
+    hold_out,
+    letters,
+    main,
+    panels,
+    without,
+)
 
 FEW_PAIRS = 500  # the case for a pivot: hardly any direct text
 

@@ -1,6 +1,7 @@
 """How many of a held-out corpus's phrase pairs a table holds, or can build."""
 
-from common import Experiment, main, panels, read
+from experiments.exercises.common import Experiment, main, panels
+from experiments.text_io import read
 
 MAX_LENGTH = 4
 HELD_OUT = 2000

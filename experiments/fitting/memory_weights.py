@@ -1,7 +1,7 @@
 """Fitting the weights of the memory's features, which all runs share.
 
-    python experiments/memory_weights.py --data DATA [--rounds N]
-    python experiments/memory_weights.py --data DATA --without PART --write FILE
+    python -m experiments.fitting.memory_weights --data DATA [--rounds N]
+    python -m experiments.fitting.memory_weights --data DATA --without PART --write FILE
 
 A memory's `dev` is a random sample, and so is no job. Three stretches of its `train` are cut out to
 be jobs; no `job` or `test` set is read. Each round plays two of them, with and without learning,
@@ -24,9 +24,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from damage_benchmark import read
 
 import smt
+from experiments.text_io import read_verbatim
 from smt.memory.fitted import SHIPPED, MemoryWeights
 from smt.memory.names import TRAINED
 from smt.memory.options.compounds import CompoundSource
@@ -93,7 +93,7 @@ def files(prefix: Path, source: str, target: str) -> dict[str, Path]:
 
 
 def pairs_of(sides: dict[str, Path]) -> Pairs:
-    return list(zip(read(sides["source"]), read(sides["target"]), strict=True))
+    return list(zip(read_verbatim(sides["source"]), read_verbatim(sides["target"]), strict=True))
 
 
 def cut_jobs(memory: Path, code: str, run: Path) -> list[Pairs]:

@@ -1,7 +1,7 @@
 """Alignment error, CPU time and memory of `smt align`, beside eflomal.
 
-    python experiments/aligner_benchmark.py --data DIR [--eflomal PATH/TO/eflomal-align]
-        [--refine crf network encoder]
+    python -m experiments.benchmarks.aligner_benchmark --data DIR
+        [--eflomal PATH/TO/eflomal-align] [--refine crf network encoder]
 
 DIR holds align-es-en/, align-fr-en/ and moses-reference/. The gold sentences come first in the
 training text; their links are used for scoring only. "unseen" rows train without those sentences,

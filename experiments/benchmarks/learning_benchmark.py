@@ -1,6 +1,7 @@
 """Playing a job as a translator does: translate a segment, then learn its reference.
 
-    python experiments/learning_benchmark.py --data DATA [--thot PYTHON] [--crude] [--scale] [de]
+    python -m experiments.benchmarks.learning_benchmark --data DATA [--thot PYTHON]
+        [--crude] [--scale] [de]
 
 For each memory in DATA/memories it trains the default preset and plays the `job` set. Beside it
 stands the nearest match, unedited. `--thot` names a Python that has Thot. `--crude` adds the plain
@@ -21,10 +22,10 @@ from time import perf_counter, process_time
 
 import numpy as np
 import sacrebleu
-from damage_benchmark import print_table, read
 from rapidfuzz import fuzz, process
 
 import smt
+from experiments.text_io import print_table, read_verbatim
 from smt.memory.index import skeleton
 from smt.memory.journal import Record, append
 from smt.memory.names import JOURNAL
@@ -50,7 +51,7 @@ class Job:
         return {side: self.memory / f"{name}.{code}.xz" for side, code in codes.items()}
 
     def read(self, name: str) -> list[Pair]:
-        return list(zip(*map(read, self.files(name).values()), strict=True))
+        return list(zip(*map(read_verbatim, self.files(name).values()), strict=True))
 
     def bleu(self, outputs: list[str], lines: list[int] | None = None) -> str:
         lines = lines or list(range(len(outputs)))
@@ -107,8 +108,8 @@ class Job:
     def thot(self, python: str) -> dict:
         folder = self.out / f"thot-{self.language}"
         if not (folder / "job.json").exists():
-            script = Path(__file__).with_name("thot_peer.py")
-            subprocess.run([python, script, self.memory, folder], check=True, stdout=sys.stderr)
+            peer = ["-m", "experiments.benchmarks.thot_peer"]
+            subprocess.run([python, *peer, self.memory, folder], check=True, stdout=sys.stderr)
         return json.loads((folder / "job.json").read_text())
 
 
@@ -161,7 +162,7 @@ def learned_scale(job: Job) -> list[list[object]]:
 
 def near_match_times(europarl: Path, folder: Path, size: int = 1_000_000) -> list[object]:
     """A query is a stored sentence with a fifth of its words replaced."""
-    lines, chance = [line.split() for line in read(europarl)], random.Random(1)
+    lines, chance = [line.split() for line in read_verbatim(europarl)], random.Random(1)
 
     def spliced() -> str:
         first, second = chance.sample(lines, 2)

@@ -7,18 +7,17 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from xopen import xopen
 
 import smt
+from experiments.text_io import read
 
-RUNS = Path(__file__).resolve().parent.parent / "runs"
+RUNS = Path(__file__).resolve().parents[2] / "runs"
 TEST_LINES = 1000
 # Untuned and with a narrow beam, so that a point on a curve takes seconds.
 QUICK = {"preset": "baseline", "tune": {"method": "none"}, "decoder": {"beam": 100}}
@@ -147,11 +146,6 @@ def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Axes]]:
         axes.set(xlabel=x, ylabel=y)
         axes.spines[["top", "right"]].set_visible(False)
     return figure, row
-
-
-def read(path: Path, limit: int | None = None) -> list[str]:
-    with xopen(path, "rb", threads=0) as stream:
-        return [line.decode().rstrip("\r\n") for line in islice(stream, limit)]
 
 
 def letters(sentence: str) -> str:

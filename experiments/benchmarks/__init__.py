@@ -1,0 +1,1 @@
+"""Measurements of quality, speed and size, often beside another toolkit."""
