@@ -22,7 +22,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 from smt.align.refine.fitting import fine_tuned, predicted
@@ -35,6 +34,8 @@ from smt.corpus.gold import read_alignments
 SMT = [sys.executable, "-m", "smt"]
 PARTS = {"test half": slice(1, None, 2), "dev half": slice(0, None, 2), "all": slice(None)}
 ENCODER = "google-bert/bert-base-multilingual-cased"
+WARM_UP = slice(50)  # the pairs of an untimed first run, which compiles the kernels
+GOLD_PAIRS = 100  # that a refiner learns from
 Row = tuple[str, list[str], float | None, float | None]  # aligner, links, CPU seconds, peak MB
 
 
@@ -49,15 +50,15 @@ def write(path: Path, lines: list[str]) -> Path:
 
 
 def load_task(data: Path, task: str) -> list[list[str]]:
-    """Both sides. Europarl loses Moses' escapes, to match the gold's text."""
+    """The source lines and the target lines, with the gold sentences first."""
     if task == "es-en":
-        sides = [read(data / f"align-es-en/corpus.{language}.xz") for language in ("es", "en")]
-    else:
-        sides = [
-            read(data / f"align-fr-en/gold.{language}")
-            + list(map(html.unescape, read(data / f"moses-reference/corpus.{language}.xz")))
-            for language in ("fr", "en")
-        ]
+        return [read(data / f"align-es-en/corpus.{language}.xz") for language in ("es", "en")]
+    sides = []
+    for language in ("fr", "en"):
+        gold_lines = read(data / f"align-fr-en/gold.{language}")
+        europarl = read(data / f"moses-reference/corpus.{language}.xz")
+        # Europarl loses Moses' escapes, to match the gold's text.
+        sides.append(gold_lines + [html.unescape(line) for line in europarl])
     return sides
 
 
@@ -73,8 +74,10 @@ def run(*command: object) -> tuple[float, float]:
 
 
 def error_rate(gold: list[str], links: list[str], part: slice, work: Path) -> float:
-    files = write(work / "gold", gold[part]), write(work / "found", links[: len(gold)][part])
-    command = [*SMT, "evaluate", "alignments", *files, "--json"]
+    """The alignment error rate on a part of the gold sentences."""
+    gold_file = write(work / "gold", gold[part])
+    links_file = write(work / "found", links[: len(gold)][part])
+    command = [*SMT, "evaluate", "alignments", gold_file, links_file, "--json"]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["aer"]
 
 
@@ -83,8 +86,10 @@ def write_sides(sides: list[list[str]], part: slice, work: Path) -> list[Path]:
 
 
 def smt_rows(sides: list[list[str]], gold_size: int, work: Path) -> Iterator[Row]:
-    links, saved = work / "links", work / "saved"
-    run(*SMT, "align", *write_sides(sides, slice(50), work), "-o", links)  # compiles the kernels
+    """The default aligner: trained on all the text, and then without the gold sentences."""
+    links = work / "links"
+    saved = work / "saved"
+    run(*SMT, "align", *write_sides(sides, WARM_UP, work), "-o", links)
     cost = run(*SMT, "align", *write_sides(sides, slice(None), work), "-o", links)
     yield "smt", read(links), *cost
     rest = write_sides(sides, slice(gold_size, None), work)
@@ -96,7 +101,7 @@ def smt_rows(sides: list[list[str]], gold_size: int, work: Path) -> Iterator[Row
 
 def refined_rows(sides: list[list[str]], method: str, work: Path) -> Iterator[Row]:
     options = "--refine", method, "-o", work / "links"
-    run(*SMT, "align", *write_sides(sides, slice(50), work), *options)
+    run(*SMT, "align", *write_sides(sides, WARM_UP, work), *options)
     cost = run(*SMT, "align", *write_sides(sides, slice(None), work), *options)
     yield f"smt, {method}", read(work / "links"), *cost
 
@@ -104,38 +109,65 @@ def refined_rows(sides: list[list[str]], method: str, work: Path) -> Iterator[Ro
 def taught_rows(
     sides: list[list[str]], gold: list[str], ways: list[str], work: Path
 ) -> Iterator[Row]:
-    """The encoder would take hours on the large task. To spare it, this uses internals."""
-    truth = read_alignments(write(work / "gold", gold), "gold").linked()
+    """The refiners that learn from gold links, and the one that uses an encoder.
+
+    The encoder would take hours on the large task, so this uses internals to align only the gold.
+    """
+    gold_links = read_alignments(write(work / "gold", gold), "gold").linked()
     with train_on_text(zip(*sides, strict=True), AlignOptions(), Workers()) as trained:
-        habits = (text := trained.revisit()).habits()
+        text = trained.revisit()
+        habits = text.habits()
         for way in ways:
-            method, encoder = ("network", ENCODER) if way == "encoder" else (way, None)
-            shipped, name = RefineOptions(method, encoder).refiner(habits), f"smt, {method}"
-            examples = text.examples(shipped, truth)
+            method = "network" if way == "encoder" else way
+            encoder = ENCODER if way == "encoder" else None
+            shipped = RefineOptions(method, encoder).refiner(habits)
+            examples = text.examples(shipped, gold_links)
+            name = f"smt, {method}"
             if encoder:
-                yield (name := f"{name} and encoder"), links_by([shipped] * 2, examples), None, None
-            halves = ([each for each in examples if each.row % 2 != half][:100] for half in (0, 1))
-            taught = [fine_tuned(shipped, half) for half in halves]
-            yield f"{name}, with 100 gold", links_by(taught, examples), None, None
+                name += " and encoder"
+                yield name, links_by([shipped, shipped], examples), None, None
+            taught = []
+            for half in (0, 1):
+                other_half = [example for example in examples if example.row % 2 != half]
+                taught.append(fine_tuned(shipped, other_half[:GOLD_PAIRS]))
+            yield f"{name}, with {GOLD_PAIRS} gold", links_by(taught, examples), None, None
 
 
 def links_by(refiners: list[Refiner], examples: list[GoldExample]) -> list[str]:
-    """There is a refiner for each half."""
-    found = [""] * (max(each.row for each in examples) + 1)
-    for each in examples:
-        chosen = predicted(refiners[each.row % 2], each)
-        ends = each.cells.source.of_cell[chosen], each.cells.target.of_cell[chosen]
-        found[each.row] = " ".join(map("{}-{}".format, *ends))
-    return found
+    """A line of links for each pair. The first refiner has the even rows, the second the odd."""
+    lines = [""] * (max(example.row for example in examples) + 1)
+    for example in examples:
+        chosen = predicted(refiners[example.row % 2], example)
+        sources = example.cells.source.of_cell[chosen]
+        targets = example.cells.target.of_cell[chosen]
+        links = zip(sources, targets, strict=True)
+        lines[example.row] = " ".join(f"{source}-{target}" for source, target in links)
+    return lines
 
 
 def eflomal_rows(program: Path, sides: list[list[str]], work: Path) -> Iterator[Row]:
-    source, target = write_sides([[*map(str.lower, side)] for side in sides], slice(None), work)
-    forward, reverse, links = work / "forward", work / "reverse", work / "links"
+    lowercased = [list(map(str.lower, side)) for side in sides]
+    source, target = write_sides(lowercased, slice(None), work)
+    forward = work / "forward"
+    reverse = work / "reverse"
+    links = work / "links"
     cost = run(program, "-s", source, "-t", target, "-f", forward, "-r", reverse, "--overwrite")
     for method in ("intersection", "grow-diag-final-and"):
         run(*SMT, "symmetrize", forward, reverse, "--method", method, "-o", links)
         yield f"eflomal, {method}", read(links), *cost
+
+
+def all_rows(
+    options: argparse.Namespace, sides: list[list[str]], gold: list[str], work: Path
+) -> Iterator[Row]:
+    yield from smt_rows(sides, len(gold), work)
+    for way in options.refine:
+        if way != "encoder":
+            yield from refined_rows(sides, way, work)
+    if options.eflomal:
+        yield from eflomal_rows(options.eflomal, sides, work)
+    if options.refine:
+        yield from taught_rows(sides, gold, options.refine, work)
 
 
 def main() -> None:
@@ -146,20 +178,16 @@ def main() -> None:
     parser.add_argument("--refine", nargs="*", default=[], choices=["crf", "network", "encoder"])
     options = parser.parse_args()
     print(f"| task | aligner | AER, {' | '.join(PARTS)} | CPU s | peak MB |\n{'|---' * 7}|")
-    for task in [options.task] if options.task else ["es-en", "fr-en"]:
-        sides, gold = load_task(options.data, task), read(options.data / f"align-{task}/gold.txt")
+    tasks = [options.task] if options.task else ["es-en", "fr-en"]
+    for task in tasks:
+        sides = load_task(options.data, task)
+        gold = read(options.data / f"align-{task}/gold.txt")
         with tempfile.TemporaryDirectory() as folder:
             work = Path(folder)
-            rows = [smt_rows(sides, len(gold), work)]
-            rows += [refined_rows(sides, way, work) for way in options.refine if way != "encoder"]
-            rows += [eflomal_rows(options.eflomal, sides, work)] if options.eflomal else []
-            rows += [taught_rows(sides, gold, options.refine, work)] if options.refine else []
-            for name, links, seconds, megabytes in chain(*rows):
-                rates = " | ".join(
-                    f"{error_rate(gold, links, p, work):.3f}" for p in PARTS.values()
-                )
+            for name, links, seconds, megabytes in all_rows(options, sides, gold, work):
+                rates = [f"{error_rate(gold, links, part, work):.3f}" for part in PARTS.values()]
                 cost = f"{seconds:.1f} | {megabytes:.0f}" if seconds else "|"
-                print(f"| {task} | {name} | {rates} | {cost} |", flush=True)
+                print(f"| {task} | {name} | {' | '.join(rates)} | {cost} |", flush=True)
 
 
 if __name__ == "__main__":

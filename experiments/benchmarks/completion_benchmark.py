@@ -16,6 +16,7 @@ from collections import Counter, defaultdict
 from functools import partial
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 import sacrebleu
@@ -27,41 +28,59 @@ from smt.memory.names import JOURNAL
 from smt.translate.checks import unchecked_text
 from smt.translate.request import Request
 
-EUROPARL, EUROPARL_LINES, LONGEST_TIMED = "europarl", 500, 40
+EUROPARL = "europarl"
+EUROPARL_LINES = 500
+LONGEST_TIMED = 40  # source words
+NBEST = 1000
 MEMORIES = ["de", "ja", "tr", "zh-CN", "th", "ar"]
 
 
+class Judgement(NamedTuple):
+    """Two guesses at the quality of a translation, and its true quality."""
+
+    confidence: float
+    score_per_word: float
+    chrf: float
+
+
 def prepare(arguments: argparse.Namespace, name: str) -> tuple[Path, Path, list[tuple[str, str]]]:
-    """The data's folder, the run's, and the job."""
-    codes, job = (("fr", "en"), "test") if name == EUROPARL else (("en", name), "job")
-    folder = arguments.data.absolute() / (
-        "europarl-fr-en" if name == EUROPARL else f"memories/en-{name}"
-    )
+    """Train a set's run if there is none. Returns the data's folder, the run's, and the job."""
+    if name == EUROPARL:
+        source = "fr"
+        target = "en"
+        folder = arguments.data.absolute() / "europarl-fr-en"
+    else:
+        source = "en"
+        target = name
+        folder = arguments.data.absolute() / f"memories/en-{name}"
     run = arguments.out.absolute() / f"mem-{name}"
 
     def files(part: str) -> dict[str, Path]:
-        return {
-            "source": folder / f"{part}.{codes[0]}.xz",
-            "target": folder / f"{part}.{codes[1]}.xz",
-        }
+        return {"source": folder / f"{part}.{source}.xz", "target": folder / f"{part}.{target}.xz"}
 
     (run / JOURNAL).unlink(missing_ok=True)
     if not (run / "model").exists():
-        data = {
-            "train": files("train") | {"limit": arguments.pairs},
-            "dev": files("dev"),
-            "test": "none",
-        }
-        smt.train({"source": codes[0], "target": codes[1], "out": run, "data": data})
-    pairs = [*zip(*map(read_verbatim, files(job).values()), strict=True)]
-    return folder, run, pairs[: EUROPARL_LINES if name == EUROPARL else None]
+        train = files("train") | {"limit": arguments.pairs}
+        data = {"train": train, "dev": files("dev"), "test": "none"}
+        smt.train({"source": source, "target": target, "out": run, "data": data})
+    job = files("test" if name == EUROPARL else "job")
+    pairs = list(zip(read_verbatim(job["source"]), read_verbatim(job["target"]), strict=True))
+    if name == EUROPARL:
+        pairs = pairs[:EUROPARL_LINES]
+    return folder, run, pairs
 
 
 def best_that_fits(translations: list[str], prefix: str) -> str:
-    return next((text for text in translations if text.startswith(folded(prefix))), prefix)
+    """The first translation that starts with the prefix, or else the prefix itself."""
+    for text in translations:
+        if text.startswith(folded(prefix)):
+            return text
+    return prefix
 
 
 def spearman(first: list[float], second: list[float]) -> float:
+    """The correlation of two lists' ranks. Equal values share their mean rank."""
+
     def ranks(values: list[float]) -> np.ndarray:
         _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
         return (counts.cumsum() - counts / 2)[places]
@@ -69,49 +88,81 @@ def spearman(first: list[float], second: list[float]) -> float:
     return float(np.corrcoef(ranks(first), ranks(second))[0, 1])
 
 
+def nbest_translations(translator: smt.Translator, source: str) -> list[str]:
+    """The translation and then the n-best list, in lower case."""
+    pipeline = translator._pipeline
+    searched = pipeline.search(Request(source, nbest=NBEST))
+    texts = translator.translate([source])
+    for choice in searched.nbest(NBEST):
+        texts.append(unchecked_text(pipeline.text, searched, choice.picks))
+    return [folded(text) for text in texts]
+
+
+def judge(translator: smt.Translator, source: str, reference: str) -> Judgement:
+    explanation = translator.explain(source)
+    words = sum(len(sentence["target"]) for sentence in explanation["sentences"])
+    return Judgement(
+        confidence=explanation["confidence"],
+        score_per_word=explanation["score"] / max(words, 1),
+        chrf=sacrebleu.sentence_chrf(explanation["translation"], [reference]).score,
+    )
+
+
 def play(
     run: Path, pairs: list[tuple[str, str]], every: int, learns: bool
-) -> tuple[dict, list, list]:
-    """The counts of each way to complete, the milliseconds of ours, and each line's judgements."""
-    translator, counts, times, judged = smt.Translator.load(run), defaultdict(Counter), [], []
+) -> tuple[dict[str, Counter], list[float], list[Judgement]]:
+    """The counts of each way to complete, the milliseconds of ours, and each line's judgement."""
+    translator = smt.Translator.load(run)
     translator.complete(pairs[0][0], "a")  # loads the kernels
+    counts = defaultdict(Counter)
+    times = []
+    judgements = []
 
-    def timed(source: str, prefix: str) -> str:
-        start, text = perf_counter(), translator.complete(source, prefix)
-        times.extend([1000 * (perf_counter() - start)] * (len(source.split()) <= LONGEST_TIMED))
+    def timed_completion(source: str, prefix: str) -> str:
+        start = perf_counter()
+        text = translator.complete(source, prefix)
+        milliseconds = 1000 * (perf_counter() - start)
+        if len(source.split()) <= LONGEST_TIMED:
+            times.append(milliseconds)
         return text
 
     for number, (source, reference) in enumerate(pairs):
         if number % every == every - 1:
-            counts["smt"] += type_out(reference, partial(timed, source))
-            pipeline = translator._pipeline
-            searched = pipeline.search(Request(source, nbest=1000))
-            listed = translator.translate([source])
-            listed += [
-                unchecked_text(pipeline.text, searched, choice.picks)
-                for choice in searched.nbest(1000)
-            ]
-            counts["1,000-best"] += type_out(
-                reference, partial(best_that_fits, [*map(folded, listed)])
-            )
-        found = translator.explain(source)
-        words = sum(len(sentence["target"]) for sentence in found["sentences"])
-        chrf = sacrebleu.sentence_chrf(found["translation"], [reference]).score
-        judged.append((found["confidence"], found["score"] / max(words, 1), chrf))
+            counts["smt"] += type_out(reference, partial(timed_completion, source))
+            translations = nbest_translations(translator, source)
+            counts["1,000-best"] += type_out(reference, partial(best_that_fits, translations))
+        judgements.append(judge(translator, source, reference))
         if learns:
             translator.learn(source, reference)
-    return counts, times, judged
+    return counts, times, judgements
 
 
 def thot_counts(arguments: argparse.Namespace, folder: Path, name: str) -> Counter:
+    """The counts of typing with Thot, from `thot_peer` under Thot's interpreter."""
     out = arguments.out / f"thot-{name}"
     stored = out / "typed.json"
     if not stored.exists() or json.loads(stored.read_text())["every"] != arguments.every:
-        peer = ["-m", "experiments.benchmarks.thot_peer"]
-        options = "--typed", str(arguments.every), "--tuning", str(arguments.thot_tuning)
-        options += ("--pairs", str(arguments.pairs)) if arguments.pairs else ()
-        subprocess.run([arguments.thot, *peer, folder, out, *options], check=True)
+        command = [arguments.thot, "-m", "experiments.benchmarks.thot_peer", folder, out]
+        command += ["--typed", str(arguments.every), "--tuning", str(arguments.thot_tuning)]
+        if arguments.pairs:
+            command += ["--pairs", str(arguments.pairs)]
+        subprocess.run(command, check=True)
     return Counter(json.loads(stored.read_text())["counts"])
+
+
+def typing_cells(counts: Counter) -> list[str]:
+    """The words, the percentage that was predicted, and the percentage of keys saved."""
+    predicted = counts["predicted"] / counts["words"]
+    saved = 1 - counts["keys"] / counts["letters"]
+    return [str(counts["words"]), f"{100 * predicted:.1f}", f"{100 * saved:.1f}"]
+
+
+def correlation_cells(judgements: list[Judgement]) -> list[str]:
+    """How well confidence and the model's score each rank the lines by chrF."""
+    confidences = [line.confidence for line in judgements]
+    scores = [line.score_per_word for line in judgements]
+    chrfs = [line.chrf for line in judgements]
+    return [f"{spearman(confidences, chrfs):.2f}", f"{spearman(scores, chrfs):.2f}"]
 
 
 def main() -> None:
@@ -123,24 +174,21 @@ def main() -> None:
     parser.add_argument("--thot-tuning", type=int, default=1000, help="lines that Thot is tuned on")
     parser.add_argument("--pairs", type=int, help="train both on only so many, in a new --out")
     parser.add_argument("--out", type=Path, default=Path("runs/completion"))
-    arguments, typing, others = parser.parse_args(), [], []
+    arguments = parser.parse_args()
+    typing_rows = []
+    timing_rows = []
     for name in arguments.sets:
         folder, run, pairs = prepare(arguments, name)
-        counts, times, judged = play(run, pairs, arguments.every, name != EUROPARL)
+        counts, times, judgements = play(run, pairs, arguments.every, learns=name != EUROPARL)
         if arguments.thot:
             counts["Thot"] = thot_counts(arguments, folder, name)
-        for system, own in counts.items():
-            shares = own["predicted"] / own["words"], 1 - own["keys"] / own["letters"]
-            typing.append(
-                [name, system, str(own["words"]), *(f"{100 * share:.1f}" for share in shares)]
-            )
-        confidence, score, chrf = map(list, zip(*judged, strict=True))
-        figures = (f"{spearman(own, chrf):.2f}" for own in (confidence, score))
-        others.append([name, *(f"{ms:.0f}" for ms in np.percentile(times, [50, 99])), *figures])
-    print_table(["set", "system", "words", "% predicted", "% of keys saved"], typing)
-    print_table(
-        ["set", "median ms", "99th percentile", "Spearman: confidence", "score per word"], others
-    )
+        for system in counts:
+            typing_rows.append([name, system, *typing_cells(counts[system])])
+        median, slow = np.percentile(times, [50, 99])
+        timing_rows.append([name, f"{median:.0f}", f"{slow:.0f}", *correlation_cells(judgements)])
+    print_table(["set", "system", "words", "% predicted", "% of keys saved"], typing_rows)
+    headings = ["set", "median ms", "99th percentile", "Spearman: confidence", "score per word"]
+    print_table(headings, timing_rows)
 
 
 if __name__ == "__main__":
