@@ -42,21 +42,25 @@ class Experiment:
         self._blocks: list[str] = []
 
     def size(self, pairs: int) -> int:
+        """So many pairs, or fewer if `--pairs` says so."""
         return min(pairs, self.arguments.pairs or pairs)
 
     def data(self, name: str) -> Path:
         """A file of the data folder, plain or compressed."""
         path = self.arguments.data.resolve() / name
         for suffix in ("", ".xz", ".gz"):
-            if (found := path.with_name(path.name + suffix)).is_file():
-                return found
+            candidate = path.with_name(path.name + suffix)
+            if candidate.is_file():
+                return candidate
         raise ExperimentError(f"{path} is missing. docs/experiments.md says where to get it.")
 
     def corpus(self, prefix: str, source: str, target: str, pairs: int) -> dict[str, Any]:
         """The first pairs of two files in the data folder, as a config names them."""
-        sides = {"source": source, "target": target}
-        files = {side: self.data(f"{prefix}.{code}") for side, code in sides.items()}
-        return {side: str(path) for side, path in files.items()} | {"limit": self.size(pairs)}
+        return {
+            "source": str(self.data(f"{prefix}.{source}")),
+            "target": str(self.data(f"{prefix}.{target}")),
+            "limit": self.size(pairs),
+        }
 
     def europarl(self, pairs: int, source: str = "fr", target: str = "en") -> dict[str, Any]:
         """A config's languages and data."""
@@ -68,6 +72,7 @@ class Experiment:
         return {"source": source, "target": target, "data": data}
 
     def demo(self, source: str, target: str) -> list[Pair]:
+        """The pairs of the demo corpus in one direction."""
         memory = self.arguments.demo / f"{source}-{target}.tmx"
         if not memory.is_file():
             raise ExperimentError(
@@ -75,18 +80,19 @@ class Experiment:
             )
         prefix = self.work / f"demo-{source}-{target}"
         self.command("corpus", memory, "--source", source, "--target", target, "-o", prefix)
-        sides = (read(Path(f"{prefix}.{code}")) for code in (source, target))
-        return list(zip(*sides, strict=True))
+        sources = read(Path(f"{prefix}.{source}"))
+        targets = read(Path(f"{prefix}.{target}"))
+        return list(zip(sources, targets, strict=True))
 
     def write(self, name: str, lines: Iterable[str]) -> Path:
         (self.work / name).write_bytes("".join(f"{line}\n" for line in lines).encode())
         return self.work / name
 
     def write_pairs(self, name: str, pairs: Sequence[Pair]) -> dict[str, str]:
-        return {
-            side: str(self.write(f"{name}.{side}", (pair[column] for pair in pairs)))
-            for column, side in enumerate(("source", "target"))
-        }
+        """Write a file for each side, and return them as a config names them."""
+        source_file = self.write(f"{name}.source", (source for source, _ in pairs))
+        target_file = self.write(f"{name}.target", (target for _, target in pairs))
+        return {"source": str(source_file), "target": str(target_file)}
 
     def command(self, *arguments: object) -> str:
         """Run `smt`, and return what it prints."""
@@ -99,6 +105,7 @@ class Experiment:
         return result.stdout
 
     def figures(self, *arguments: object) -> dict[str, Any]:
+        """Run `smt` with `--json`, and return what it reports."""
         return json.loads(self.command(*arguments, "--json"))
 
     def train(self, folder: str, *configs: dict[str, Any]) -> dict[str, Any]:
@@ -106,15 +113,22 @@ class Experiment:
         merged: dict[str, Any] = {"out": str(self.work / folder), "threads": self.threads}
         for config in configs:
             for key, value in config.items():
-                merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
+                if isinstance(value, dict):
+                    merged[key] = merged.get(key, {}) | value
+                else:
+                    merged[key] = value
         print(f"{self.name}: training {folder}", file=sys.stderr)
         return smt.train(merged)
 
     def table(self, title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        lines = [columns, ["---"] * len(columns), *([*map(_cell, row)] for row in rows)]
+        """Print a table, and add it to the experiment's page."""
+        lines = [columns, ["---"] * len(columns)]
+        for row in rows:
+            lines.append([_cell(value) for value in row])
         self._add(f"## {title}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines))
 
     def plot(self, name: str, figure: Figure) -> None:
+        """Save a figure, with the same bytes on every run, and add it to the page."""
         file = f"{self.name}-{name}.svg"
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "smt"}):
             figure.savefig(self.arguments.out / file, metadata={"Date": None, "Creator": None})
@@ -149,7 +163,7 @@ def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Axes]]:
 
 
 def letters(sentence: str) -> str:
-    """Sentences count as the same if they differ only in case, spacing or punctuation."""
+    """A sentence without its case, spacing and punctuation, by which copies are recognised."""
     return "".join(filter(str.isalnum, sentence.casefold()))
 
 
@@ -157,15 +171,22 @@ def hold_out(pairs: Sequence[Pair], count: int) -> tuple[list[Pair], list[Pair]]
     """The pairs to train on, and a seeded sample that shares no sentence with them."""
     distinct = list({letters(pair[0]): pair for pair in pairs}.values())
     sample = random.Random(1).sample(distinct, min(count, len(distinct) // 5))
-    sources, targets = ({letters(pair[side]) for pair in sample} for side in (0, 1))
+    sources = {letters(source) for source, _ in sample}
+    targets = {letters(target) for _, target in sample}
     return without(pairs, sources, targets), sample
 
 
 def without(pairs: Sequence[Pair], sources: set[str], targets: set[str]) -> list[Pair]:
-    return [p for p in pairs if letters(p[0]) not in sources and letters(p[1]) not in targets]
+    """The pairs that have none of these sources and targets, which are given as `letters`."""
+    return [
+        (source, target)
+        for source, target in pairs
+        if letters(source) not in sources and letters(target) not in targets
+    ]
 
 
 def main(description: str | None, **experiments: Callable[[Experiment], None]) -> None:
+    """Read the command line and run the experiments. One that fails does not stop the rest."""
     parser = argparse.ArgumentParser(description=description)
     add = parser.add_argument
     add("--data", type=Path, default=Path("data"), help="the corpora: see docs/experiments.md")

@@ -25,18 +25,21 @@ def run(experiment: Experiment) -> None:
     experiment.command("align", source, target, "--model", "ibm2", "-o", links["IBM 2"])
     test = experiment.corpus("moses-reference/test", "fr", "en", TEST_LINES)
 
-    reference, other = experiment.work / "reference", experiment.work / "table"
+    reference = experiment.work / "reference"
+    other = experiment.work / "table"
     figure, (axes,) = panels(("source words", "recall of Moses' pairs"))
     rows = []
     for name, (aligner, length, punctuation, published) in TABLES.items():
-        table = other if rows else reference
-        flags = ["-o", table, "--max-length", length, *["--punctuation"] * punctuation]
+        table = other if rows else reference  # the first table is the reference
+        flags = ["-o", table, "--max-length", length]
+        if punctuation:
+            flags.append("--punctuation")
         size = experiment.figures("extract", source, target, links[aligner], *flags)["kept_pairs"]
         shares = ["the reference", ""]
         if table != reference:
-            found = experiment.figures("evaluate", "tables", table, reference)
-            shares = [f"{found[share]:.3f}" for share in ("precision", "recall")]
-            bands = found["by_length"]
+            overlap = experiment.figures("evaluate", "tables", table, reference)
+            shares = [f"{overlap[share]:.3f}" for share in ("precision", "recall")]
+            bands = overlap["by_length"]
             axes.plot([*bands], [band["recall"] for band in bands.values()], "o-", label=name)
 
         train = {"source": str(source), "target": str(target), "alignment": str(links[aligner])}
@@ -45,8 +48,9 @@ def run(experiment: Experiment) -> None:
         phrases = {"max_length": length, "punctuation": punctuation}
         config = {"source": "fr", "target": "en", "data": data, "phrases": phrases}
         experiment.train("run", QUICK, config)
-        texts = (read(experiment.work / "run" / file) for file in ("test.hyp", "test.ref"))
-        bleu = smt.score(*texts, metrics=["bleu"], tokenize="none")["bleu"]
+        outputs = read(experiment.work / "run" / "test.hyp")
+        references = read(experiment.work / "run" / "test.ref")
+        bleu = smt.score(outputs, references, metrics=["bleu"], tokenize="none")["bleu"]
         rows.append([name, size, *shares, published, bleu])
     reference.unlink()
     other.unlink()

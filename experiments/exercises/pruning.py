@@ -9,17 +9,25 @@ EVERY_WORD = {"extras": {"unknown_words": True}}
 
 
 def run(experiment: Experiment) -> None:
-    config, rows = experiment.europarl(PAIRS), []
+    config = experiment.europarl(PAIRS)
+    rows = []
     figure, (axes,) = panels(("phrase pairs", "BLEU"))
     for smoothing, thresholds in THRESHOLDS.items():
-        sizes, scores = [], []
+        sizes = []
+        scores = []
         for threshold in thresholds:
-            phrases = {"smoothing": smoothing} | ({"significance": threshold} if threshold else {})
+            phrases = {"smoothing": smoothing}
+            if threshold:
+                phrases["significance"] = threshold
             results = experiment.train("run", QUICK, config, EVERY_WORD, {"phrases": phrases})
-            sizes.append(size := results["table"]["kept_pairs"])
-            scores.append(bleu := results["test"]["bleu"])
-            name, megabytes = threshold or "unpruned", f"{results['table']['bytes'] / 2**20:.1f}"
-            saving, change = f"{1 - size / sizes[0]:.1%}", f"{bleu - scores[0]:+.2f}"
+            size = results["table"]["kept_pairs"]
+            bleu = results["test"]["bleu"]
+            sizes.append(size)
+            scores.append(bleu)
+            name = threshold or "unpruned"
+            megabytes = f"{results['table']['bytes'] / 2**20:.1f}"
+            saving = f"{1 - size / sizes[0]:.1%}"
+            change = f"{bleu - scores[0]:+.2f}"
             rows.append([smoothing, name, size, saving, megabytes, bleu, change])
             axes.annotate(str(name), (size, bleu), (0, 7), textcoords="offset points", ha="center")
         axes.semilogx(sizes, scores, "o-", label=smoothing)

@@ -1,6 +1,5 @@
 """BLEU by aligner, symmetrization, distortion limit, language model and training size."""
 
-from functools import cache
 from typing import Any
 
 from experiments.exercises.common import QUICK, Experiment, main, panels
@@ -21,75 +20,90 @@ STANDARD = {
 }
 
 
+class Systems:
+    """Trains systems that differ from `STANDARD` in a few settings, each of them only once."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+        self.size = experiment.size(PAIRS)
+        self._results: dict[tuple, dict[str, Any]] = {}
+
+    def results(self, changes: dict[str, object], pairs: int | None = None) -> dict[str, Any]:
+        pairs = pairs or self.size
+        settings = STANDARD | changes
+        key = (pairs, *settings.values())
+        if key not in self._results:
+            configs = [QUICK, self.experiment.europarl(pairs)]
+            for dotted_name, value in settings.items():
+                section, name = dotted_name.split(".")
+                configs.append({section: {name: value}})
+            self._results[key] = self.experiment.train("run", *configs)
+        return self._results[key]
+
+    def bleu(self, changes: dict[str, object], pairs: int | None = None) -> float:
+        return self.results(changes, pairs)["test"]["bleu"]
+
+
 def run(experiment: Experiment) -> None:
     """The sweeps share one folder, in an order that repeats as few stages as it can."""
-    size = experiment.size(PAIRS)
+    systems = Systems(experiment)
+    sweep_aligners(experiment, systems)
 
-    @cache
-    def train(pairs: int, *values: object) -> dict[str, Any]:
-        keys = (key.split(".") for key in STANDARD)
-        changes = ({part: {key: value}} for (part, key), value in zip(keys, values, strict=True))
-        return experiment.train("run", QUICK, experiment.europarl(pairs), *changes)
-
-    def system(changes: dict[str, object], pairs: int = size) -> dict[str, Any]:
-        return train(pairs, *(STANDARD | changes).values())
-
-    def bleu(changes: dict[str, object]) -> float:
-        return system(changes)["test"]["bleu"]
-
-    def size_and_bleu(results: dict[str, Any]) -> tuple[int, float]:
-        return results["table"]["distinct_pairs"], results["test"]["bleu"]
-
-    links = [(model, "grow-diag-final-and") for model in ALIGNERS[:-1]]
-    links += [(ALIGNERS[-1], method) for method in METHODS]
-    experiment.table(
-        f"Aligner and symmetrization, {size:,} Europarl pairs",
-        ["aligner", "symmetrization", "phrase pairs", "BLEU"],
-        (
-            [model, way, *size_and_bleu(system({"align.model": model, "align.symmetrize": way}))]
-            for model, way in links
-        ),
-    )
-
-    by_limit = [bleu({"decoder.distortion_limit": limit}) for limit in DISTORTION_LIMITS]
+    by_limit = [systems.bleu({"decoder.distortion_limit": limit}) for limit in DISTORTION_LIMITS]
     columns = ["limit", *map(str, DISTORTION_LIMITS)]
     experiment.table("Distortion limit", columns, [["BLEU", *by_limit]])
 
-    by_model = {
-        (measure, smoothing): [
-            bleu({"lm.order": order, "lm.smoothing": smoothing})
-            if measure == "BLEU"
-            else perplexity(experiment, order, smoothing)
-            for order in ORDERS
-        ]
-        for measure in ("perplexity", "BLEU")
-        for smoothing in SMOOTHINGS
-    }
-    experiment.table(
-        "Language model",
-        ["order", *map(str, ORDERS)],
-        ([", ".join(name), *scores] for name, scores in by_model.items()),
-    )
-    figure, plots = panels(("order", "perplexity"), ("order", "BLEU"))
-    for (measure, smoothing), scores in by_model.items():
-        plots[measure == "BLEU"].plot([*map(str, ORDERS)], scores, "o-", label=smoothing)
-    plots[0].legend(frameon=False)
-    experiment.plot("language-model", figure)
+    sweep_language_models(experiment, systems)
 
-    sizes = [max(size // share, 1) for share in (8, 4, 2, 1)]
-    by_size = [system({}, pairs)["test"]["bleu"] for pairs in sizes]
-    experiment.table("Training size", ["pairs", *map("{:,}".format, sizes)], [["BLEU", *by_size]])
+    sizes = [max(systems.size // divisor, 1) for divisor in (8, 4, 2, 1)]
+    size_labels = [f"{size:,}" for size in sizes]
+    by_size = [systems.bleu({}, size) for size in sizes]
+    experiment.table("Training size", ["pairs", *size_labels], [["BLEU", *by_size]])
+
     figure, (left, right) = panels(("distortion limit", "BLEU"), ("training pairs", "BLEU"))
     left.plot(DISTORTION_LIMITS, by_limit, "o-")
     left.set_xticks(DISTORTION_LIMITS)
-    right.plot([*map("{:,}".format, sizes)], by_size, "o-")
+    right.plot(size_labels, by_size, "o-")
     experiment.plot("distortion-and-size", figure)
+
+
+def sweep_aligners(experiment: Experiment, systems: Systems) -> None:
+    """Each aligner with one symmetrization, and the last aligner with all of them."""
+    choices = [(model, "grow-diag-final-and") for model in ALIGNERS[:-1]]
+    choices += [(ALIGNERS[-1], method) for method in METHODS]
+    rows = []
+    for model, method in choices:
+        results = systems.results({"align.model": model, "align.symmetrize": method})
+        rows.append([model, method, results["table"]["distinct_pairs"], results["test"]["bleu"]])
+    experiment.table(
+        f"Aligner and symmetrization, {systems.size:,} Europarl pairs",
+        ["aligner", "symmetrization", "phrase pairs", "BLEU"],
+        rows,
+    )
+
+
+def sweep_language_models(experiment: Experiment, systems: Systems) -> None:
+    order_labels = [str(order) for order in ORDERS]
+    figure, (left, right) = panels(("order", "perplexity"), ("order", "BLEU"))
+    rows = []
+    for smoothing in SMOOTHINGS:
+        perplexities = [perplexity(experiment, order, smoothing) for order in ORDERS]
+        rows.append([f"perplexity, {smoothing}", *perplexities])
+        left.plot(order_labels, perplexities, "o-", label=smoothing)
+    for smoothing in SMOOTHINGS:
+        scores = [systems.bleu({"lm.order": order, "lm.smoothing": smoothing}) for order in ORDERS]
+        rows.append([f"BLEU, {smoothing}", *scores])
+        right.plot(order_labels, scores, "o-", label=smoothing)
+    experiment.table("Language model", ["order", *order_labels], rows)
+    left.legend(frameon=False)
+    experiment.plot("language-model", figure)
 
 
 def perplexity(experiment: Experiment, order: int, smoothing: str) -> float:
     """Of the tokenized test set. Unknown words are left out: each smoothing prices them its way."""
     lines = read(experiment.data("moses-reference/lm-text.en"), experiment.size(PAIRS))
-    text, model = experiment.write("lm-text.en", lines), experiment.work / "lm.kenlm"
+    text = experiment.write("lm-text.en", lines)
+    model = experiment.work / "lm.kenlm"
     experiment.command("lm", text, "-o", model, "--order", order, "--smoothing", smoothing)
     figures = experiment.figures("perplexity", model, experiment.data("moses-reference/test.en"))
     return figures["perplexity_without_unknown"]

@@ -10,6 +10,12 @@ LIMIT = ("--max-length", MAX_LENGTH)
 
 
 def run(experiment: Experiment) -> None:
+    count_dutch_pairs(experiment)
+    measure_coverage(experiment)
+
+
+def count_dutch_pairs(experiment: Experiment) -> None:
+    """Check our extraction against a published count."""
     dutch = [experiment.data(f"uva-nl-en/heldout.{suffix}") for suffix in ("nl", "en", "align")]
     table = experiment.work / "table"
     counted = experiment.figures("extract", *dutch, "-o", table, *LIMIT)
@@ -19,7 +25,12 @@ def run(experiment: Experiment) -> None:
         [[counted["distinct_pairs"], PUBLISHED]],
     )
 
-    train, held_out = [], []
+
+def measure_coverage(experiment: Experiment) -> None:
+    """Extract a table from the start of Europarl, and look in it for the pairs of the end."""
+    table = experiment.work / "table"
+    train = []
+    held_out = []
     for suffix in ("fr", "en", "align"):
         path = experiment.data(f"moses-reference/corpus.{suffix}")
         lines = read(path, experiment.arguments.pairs)
@@ -27,11 +38,11 @@ def run(experiment: Experiment) -> None:
         train.append(experiment.write(f"train.{suffix}", lines[:cut]))
         held_out.append(experiment.write(f"held-out.{suffix}", lines[cut:]))
     experiment.command("extract", *train, "-o", table, *LIMIT)
-    every = experiment.figures("evaluate", "coverage", table, *held_out, *LIMIT)
+    coverage = experiment.figures("evaluate", "coverage", table, *held_out, *LIMIT)
     table.unlink()
 
-    plain = every["without_punctuation"]
-    rows = {**every["by_length"], "all": every, "all without punctuation": plain}
+    plain = coverage["without_punctuation"]
+    rows = {**coverage["by_length"], "all": coverage, "all without punctuation": plain}
     experiment.table(
         f"Coverage of {len(lines) - cut:,} Europarl pairs by a table from {cut:,}",
         ["source length", "pairs", "direct", "buildable"],
@@ -42,7 +53,7 @@ def run(experiment: Experiment) -> None:
     )
     figure, (axes,) = panels(("source words", "held-out pairs covered (%)"))
     for kind, colour in (("buildable", "C0"), ("direct", "C1")):
-        for figures, style, label in ((every, "o-", kind), (plain, "o:", "without punctuation")):
+        for figures, style, label in ((coverage, "o-", kind), (plain, "o:", "without punctuation")):
             shares = [100 * row[kind] for row in figures["by_length"].values()]
             axes.plot([*figures["by_length"]], shares, style, color=colour, label=label)
     axes.set_ylim(0, 100)

@@ -21,28 +21,34 @@ FEW_PAIRS = 500  # the case for a pivot: hardly any direct text
 def split(experiment: Experiment) -> tuple[dict[str, list[Pair]], list[Pair]]:
     """Training sets and a test set. No training set holds a test message, in any language."""
     direct, test = hold_out(experiment.demo("fr", "de"), experiment.size(TEST_LINES))
-    first, second = experiment.demo("fr", "en"), experiment.demo("en", "de")
-    french, german = ({letters(pair[side]) for pair in test} for side in (0, 1))
-    english = {letters(pivot) for source, pivot in first if letters(source) in french}
-    english |= {letters(pivot) for pivot, target in second if letters(target) in german}
-    return {
-        "fr-en": without(first, french, english),
-        "en-de": without(second, english, german),
+    to_pivot = experiment.demo("fr", "en")
+    from_pivot = experiment.demo("en", "de")
+    french = {letters(source) for source, _ in test}
+    german = {letters(target) for _, target in test}
+    english = {letters(pivot) for source, pivot in to_pivot if letters(source) in french}
+    english |= {letters(pivot) for pivot, target in from_pivot if letters(target) in german}
+    corpora = {
+        "fr-en": without(to_pivot, french, english),
+        "en-de": without(from_pivot, english, german),
         "fr-de": direct,
         "fr-de-few": random.Random(1).sample(direct, min(FEW_PAIRS, len(direct) // 2)),
-    }, test
+    }
+    return corpora, test
 
 
 def run(experiment: Experiment) -> None:
     corpora, test = split(experiment)
-    work, sizes = experiment.work, {}
+    work = experiment.work
+    sizes = {}
     unused = experiment.write_pairs("unused", [])  # as dev and test, so that no more is held out
     for name, pairs in corpora.items():
         train = experiment.write_pairs(name, pairs[: experiment.arguments.pairs])
         data = {"train": train, "dev": unused, "test": unused}
-        config = {"source": name[:2], "target": name[3:5], "data": data}
+        source, target = name.split("-")[:2]
+        config = {"source": source, "target": target, "data": data}
         sizes[name] = experiment.train(name, QUICK, config)["data"]["pairs"]
-    sources, references = ([pair[side] for pair in test] for side in (0, 1))
+    sources = [source for source, _ in test]
+    references = [target for _, target in test]
 
     def translate(model: str, lines: list[str] = sources) -> list[str]:
         return smt.Translator.load(work / model).translate(lines, threads=experiment.threads)
@@ -53,7 +59,8 @@ def run(experiment: Experiment) -> None:
         experiment.command("triangulate", *models, "-o", work / "pivot", *flags)
         return translate("pivot")
 
-    few, full = (f"direct, {sizes[name]:,} pairs" for name in ("fr-de-few", "fr-de"))
+    few = f"direct, {sizes['fr-de-few']:,} pairs"
+    full = f"direct, {sizes['fr-de']:,} pairs"
     outputs = {
         "fr-en, then en-de": translate("en-de", translate("fr-en")),
         "triangulated": triangulate(),

@@ -17,12 +17,14 @@ SPANISH_TEST_LINES = 500
 
 
 def spanish(experiment: Experiment) -> dict[str, Any]:
-    sides = (read(experiment.data(f"align-es-en/corpus.{code}")) for code in ("en", "es"))
-    pairs = [pair for pair in zip(*sides, strict=True) if all(map(str.strip, pair))]
+    """A config's languages and data, for English to Spanish."""
+    sources = read(experiment.data("align-es-en/corpus.en"))
+    targets = read(experiment.data("align-es-en/corpus.es"))
+    pairs = [pair for pair in zip(sources, targets, strict=True) if all(map(str.strip, pair))]
     train, test = hold_out(pairs[: experiment.arguments.pairs], SPANISH_TEST_LINES)
     # Nothing is tuned. Naming a dev set only keeps one from being held out of training.
     sets = {"train": train, "dev": test, "test": test}
-    data = {name: experiment.write_pairs(name, each) for name, each in sets.items()}
+    data = {name: experiment.write_pairs(name, sets[name]) for name in sets}
     return {"source": "en", "target": "es", "data": data | {"tokenized": True}}
 
 
@@ -36,7 +38,8 @@ def run(experiment: Experiment) -> None:
             results = experiment.train(language, QUICK, config, {"system": system})
             texts = (experiment.work / language / name for name in ("test.hyp", "test.ref"))
             words = experiment.figures("evaluate", "words", *texts)
-            pairs, bleu = results["data"]["pairs"], results["test"]["bleu"]
+            pairs = results["data"]["pairs"]
+            bleu = results["test"]["bleu"]
             rows.append([language, pairs, system, *precision_recall_f1(words), bleu])
             bands = words["by_length"]
             axes.plot([*bands], [band["f1"] for band in bands.values()], "o-", label=system)
