@@ -17,7 +17,7 @@ import smt
 from smt.tune.noise import paired_gain
 from smt.tune.scorer import DevScorer
 
-PARTS = ("precedence", "context", "titles")
+PARTS = ("precedence", "context", "titles")  # keys of `extras`
 DEV_LINES = 1000
 
 
@@ -37,7 +37,7 @@ CORPORA = [
 
 
 def measure(data: Path, out: Path, corpus: Corpus) -> str:
-    """A row of the table."""
+    """A corpus's row: its BLEU with all the parts, and what each of them gains."""
     run = out / Path(corpus.folder).name
 
     def files(name: str, limit: int | None) -> dict:

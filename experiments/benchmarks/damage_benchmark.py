@@ -32,6 +32,7 @@ def smt(arguments: argparse.Namespace, *words: object) -> None:
 
 
 def train(arguments: argparse.Namespace, name: str, language: str, data: dict) -> Path:
+    """Train a run from English, unless it is there already, and return its folder."""
     run = arguments.out / name
     if not (run / "results.json").exists():
         config = {"source": "en", "target": language, "out": name, "data": data}
@@ -41,81 +42,84 @@ def train(arguments: argparse.Namespace, name: str, language: str, data: dict) -
 
 
 def memory_row(arguments: argparse.Namespace, folder: Path) -> list[object]:
+    """One memory's counts of faults, and its chrF. The run's `faults.tsv` lists the segments."""
     language = folder.name.removeprefix("en-")
-    files = {
-        key: {"source": folder / f"{name}.en.xz", "target": folder / f"{name}.{language}.xz"}
-        for key, name in (("train", "train"), ("dev", "dev"), ("test", "job"))
-    }
-    run, counts, scores = train(arguments, f"mem-{language}", language, files), Counter(), []
+
+    def files(name: str) -> dict[str, Path]:
+        return {"source": folder / f"{name}.en.xz", "target": folder / f"{name}.{language}.xz"}
+
+    data = {"train": files("train"), "dev": files("dev"), "test": files("job")}
+    run = train(arguments, f"mem-{language}", language, data)
+    counts = Counter()
+    scores = []
     with (run / "faults.tsv").open("w", encoding="utf-8") as listing:
         for name in ("job", "labels"):
-            options = "-i", folder / f"{name}.en.xz", "-o", run / f"{name}.hyp"
-            smt(arguments, "decode", run / "model", *options)
-            paths = folder / f"{name}.en.xz", run / f"{name}.hyp", folder / f"{name}.{language}.xz"
-            sources, outputs, references = map(read_verbatim, paths)
+            sides = files(name)
+            translated = run / f"{name}.hyp"
+            smt(arguments, "decode", run / "model", "-i", sides["source"], "-o", translated)
+            sources = read_verbatim(sides["source"])
+            outputs = read_verbatim(translated)
+            references = read_verbatim(sides["target"])
             scores.append(f"{sacrebleu.corpus_chrf(outputs, [references]).score:.1f}")
             for source, output, reference in zip(sources, outputs, references, strict=True):
-                found = faults(source, output) - (faults(source, reference) & set(FORMS))
-                counts.update(["segments", *found])
-                if found:
-                    print(
-                        ",".join(sorted(found)), source, output, reference, sep="\t", file=listing
-                    )
+                excused = faults(source, reference) & set(FORMS)
+                damage = faults(source, output) - excused
+                counts.update(["segments", *damage])
+                if damage:
+                    kinds = ",".join(sorted(damage))
+                    print(kinds, source, output, reference, sep="\t", file=listing)
     return [language, *(counts[key] for key in ("segments", *CODES, *FORMS)), *scores]
 
 
 def pofilter_faults(path: Path, language: str) -> list[int]:
+    """How many messages of a catalogue fail each of `POFILTER_TESTS`."""
     program = Path(sys.executable).with_name("pofilter")
-    tests = [word for test in POFILTER_TESTS for word in ("-t", test)]
-    command = [
-        program,
-        "--gnome",
-        f"--language={language}",
-        "--fuzzy",
-        "--progress=none",
-        *tests,
-        path,
-    ]
-    listed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return [listed.count(f"(pofilter) {test}:") for test in POFILTER_TESTS]
+    command = [program, "--gnome", f"--language={language}", "--fuzzy", "--progress=none"]
+    for test in POFILTER_TESTS:
+        command += ["-t", test]
+    report = subprocess.run([*command, path], capture_output=True, text=True, check=True).stdout
+    return [report.count(f"(pofilter) {test}:") for test in POFILTER_TESTS]
+
+
+def installed_catalogue(locales: Path, language: str, name: str) -> polib.POFile:
+    """A program's compiled catalogue, turned back into a PO file."""
+    path = locales / language / "LC_MESSAGES" / f"{name}.mo"
+    text = subprocess.run(["msgunfmt", path], capture_output=True, check=True).stdout
+    recode = ["msgconv", "-t", "utf-8"]
+    recoded = subprocess.run(recode, input=text, capture_output=True, check=True).stdout
+    catalogue = polib.pofile(recoded.decode())
+    # A compiled catalogue has lost its flags, so msgfmt says which can be printf.
+    for entry in catalogue:
+        entry.flags = ["c-format"] if is_c_format(entry) else []
+    return catalogue
 
 
 def catalogue_rows(arguments: argparse.Namespace, language: str) -> list[list[object]]:
-    def catalogue(name: str) -> polib.POFile:
-        path = arguments.locales / language / "LC_MESSAGES" / f"{name}.mo"
-        text = subprocess.run(["msgunfmt", path], capture_output=True, check=True).stdout
-        recoded = subprocess.run(
-            ["msgconv", "-t", "utf-8"], input=text, capture_output=True, check=True
-        )
-        # A compiled catalogue has lost its flags, so msgfmt says which can be printf.
-        listed = polib.pofile(recoded.stdout.decode())
-        for entry in listed:
-            entry.flags = ["c-format"] * is_c_format(entry)
-        return listed
+    """The faults in half of coreutils' messages: as its translators wrote them, and as we do."""
+    known = arguments.out / f"known-{language}.po"
+    theirs = arguments.out / f"theirs-{language}.po"
+    empty = arguments.out / f"empty-{language}.po"
+    filled = arguments.out / f"filled-{language}.po"
 
-    names = ("known", "theirs", "empty", "filled")
-    known, theirs, empty, filled = (arguments.out / f"{name}-{language}.po" for name in names)
-    job, memory = catalogue("coreutils"), catalogue("gnupg2")
+    job = installed_catalogue(arguments.locales, language, "coreutils")
+    memory = installed_catalogue(arguments.locales, language, "gnupg2")
     seen = {entry.msgid for entry in memory}
     memory.extend(entry for entry in job[::2] if entry.msgid not in seen)
     job[:] = [entry for entry in job[1::2] if entry.msgid not in seen]
     memory.save(str(known))
     job.save(str(theirs))
     for entry in job:
-        entry.msgstr, entry.msgstr_plural = "", dict.fromkeys(entry.msgstr_plural, "")
+        entry.msgstr = ""
+        entry.msgstr_plural = dict.fromkeys(entry.msgstr_plural, "")
     job.save(str(empty))
+
     run = train(arguments, f"po-{language}", language, {"train": known})
     smt(arguments, "decode", run, "-i", empty, "-o", filled)
-    return [
-        [
-            language,
-            who,
-            len(job),
-            msgfmt_errors(path.read_bytes()),
-            *pofilter_faults(path, language),
-        ]
-        for who, path in (("translators", theirs), ("smt", filled))
-    ]
+    rows = []
+    for author, path in (("translators", theirs), ("smt", filled)):
+        errors = msgfmt_errors(path.read_bytes())
+        rows.append([language, author, len(job), errors, *pofilter_faults(path, language)])
+    return rows
 
 
 def is_c_format(entry: polib.POEntry) -> bool:
@@ -150,7 +154,9 @@ def main() -> None:
         rows = [memory_row(arguments, folder) for folder in memories]
         print_table(["into", "segments", *CODES, *FORMS, "job chrF", "labels chrF"], rows)
     if arguments.locales:
-        rows = [row for code in CATALOGUE_LANGUAGES for row in catalogue_rows(arguments, code)]
+        rows = []
+        for language in CATALOGUE_LANGUAGES:
+            rows += catalogue_rows(arguments, language)
         print_table(["into", "by", "messages", "msgfmt", *POFILTER_TESTS], rows)
 
 

@@ -20,21 +20,23 @@ STOPS = {"。": ".", "।": ".", "؟": "?", "…": "...", "؛": ";"}
 
 
 def faults(source: str, output: str) -> set[str]:
-    found = {
-        "placeholders": _placeholders(source) != _placeholders(output)
-        or bool(Counter(NUMBERED.findall(source)) - Counter(NUMBERED.findall(output))),
+    """The names, from `CODES` and `FORMS`, of what differs between a source and its output."""
+    lost_numbered = Counter(NUMBERED.findall(source)) - Counter(NUMBERED.findall(output))
+    checks = {
+        "placeholders": _placeholders(source) != _placeholders(output) or bool(lost_numbered),
         "tags": Counter(TAG.findall(source)) != Counter(TAG.findall(output)),
         "numbers": _numbers(source) != _numbers(output),
         "pairs": _pairs(source) != _pairs(output),
         "accelerators": _accelerators(source) != _accelerators(output),
         "final stops": _final_stop(source) != _final_stop(output),
     }
-    return {name for name, differs in found.items() if differs}
+    return {name for name, differs in checks.items() if differs}
 
 
 def _placeholders(text: str) -> Counter[str]:
-    """Arguments are numbered in order, so that a swap shows."""
-    names, count = [], 0
+    """The text's placeholders. Printf's are numbered in order, so that a swap shows."""
+    names = []
+    count = 0
     for name in PLACEHOLDER.findall(text):
         if re.fullmatch(r"%[^$A-Z%]*[a-ln-z]", name):
             count += 1
@@ -44,30 +46,41 @@ def _placeholders(text: str) -> Counter[str]:
 
 
 def _plain(text: str) -> str:
-    """Without placeholders, tags, or an accelerator in brackets."""
-    text = TAG.sub("¤", PLACEHOLDER.sub("¤", text))
-    return unicodedata.normalize(
-        "NFKC", re.sub(r" ?[(（][_~&]\w[)）]", "", text).replace("…", "\0")
-    )
+    """The text without placeholders, tags, or an accelerator in brackets."""
+    text = PLACEHOLDER.sub("¤", text)
+    text = TAG.sub("¤", text)
+    text = re.sub(r" ?[(（][_~&]\w[)）]", "", text)
+    text = text.replace("…", "\0")  # or NFKC would make three full stops of it
+    return unicodedata.normalize("NFKC", text)
 
 
 def _numbers(text: str) -> Counter[str]:
-    numbers = NUMBER.findall(re.sub("[_~]", "", _plain(text)))
-    return Counter("".join(str(int(c)) for c in number if c.isdecimal()) for number in numbers)
+    """The text's numbers, in ASCII digits and without separators."""
+    without_accelerators = re.sub("[_~]", "", _plain(text))
+    numbers: Counter[str] = Counter()
+    for number in NUMBER.findall(without_accelerators):
+        digits = [str(int(character)) for character in number if character.isdecimal()]
+        numbers["".join(digits)] += 1
+    return numbers
 
 
 def _pairs(text: str) -> tuple[int, int, bool]:
     """Brackets that are matched, those that are not, and whether double quotes pair up."""
-    opened, matched, stray = [], 0, 0
+    opened = []
+    matched = 0
+    unopened = 0
     for mark in _plain(text):
         if mark in BRACKETS:
             opened.append(mark)
+        elif opened and mark == BRACKETS[opened[-1]]:
+            opening = opened.pop()
+            if opening in "([{":
+                matched += 1
         elif mark in BRACKETS.values():
-            closes = bool(opened) and BRACKETS[opened[-1]] == mark
-            matched += closes and opened.pop() in "([{"
-            stray += not closes
+            unopened += 1
     quotes = "".join(re.findall('["“”„«»]', text))
-    return matched, stray + len(opened), not re.sub('""|“”|„“|„”|«»|»«|””', "", quotes)
+    unpaired_quotes = re.sub('""|“”|„“|„”|«»|»«|””', "", quotes)
+    return matched, unopened + len(opened), not unpaired_quotes
 
 
 def _accelerators(text: str) -> Counter[tuple[str, bool]]:
@@ -77,5 +90,8 @@ def _accelerators(text: str) -> Counter[tuple[str, bool]]:
 
 
 def _final_stop(text: str) -> str:
-    found = re.search(r"(?:\.\.\.|[.?!:;。।؟؛\0])$", _plain(text).rstrip())
-    return STOPS.get(found[0].replace("\0", "…"), found[0]) if found else ""
+    """The mark that ends the text, in its Latin form, or an empty string."""
+    stop = re.search(r"(?:\.\.\.|[.?!:;。।؟؛\0])$", _plain(text).rstrip())
+    if not stop:
+        return ""
+    return STOPS.get(stop[0].replace("\0", "…"), stop[0])

@@ -22,12 +22,14 @@ TASKS = {
 
 def measure(arguments: argparse.Namespace, pair: str, seed: int) -> tuple[list[float], str]:
     """BLEU, chrF++, the length in characters and CPU seconds; and what training chose."""
-    (source, target), folder = pair.split("-"), arguments.data.absolute() / TASKS[pair]
+    source, target = pair.split("-")
+    folder = arguments.data.absolute() / TASKS[pair]
     data = {
         name: {"source": folder / f"{name}.{source}.xz", "target": folder / f"{name}.{target}.xz"}
         for name in ("train", "dev", "test")
     }
-    run, tokenized = arguments.out.absolute() / pair, pair == "ja-en"
+    run = arguments.out.absolute() / pair
+    tokenized = pair == "ja-en"
     config = {
         "source": source,
         "target": target,
@@ -35,15 +37,17 @@ def measure(arguments: argparse.Namespace, pair: str, seed: int) -> tuple[list[f
         "data": data | {"tokenized": tokenized},
     }
     results = smt.train(config | {"preset": arguments.preset, "seed": seed, "threads": 1})
-    outputs, references = read_verbatim(run / "test.hyp"), read_verbatim(run / "test.ref")
+    outputs = read_verbatim(run / "test.hyp")
+    references = read_verbatim(run / "test.ref")
     tokenize = "none" if tokenized else "13a"
     chosen = {key: trial["chosen"] for key, trial in results["chosen"].items()}
-    return [
+    figures = [
         sacrebleu.corpus_bleu(outputs, [references], tokenize=tokenize, force=True).score,
         sacrebleu.corpus_chrf(outputs, [references], word_order=2).score,
         len("".join(outputs)) / len("".join(references)),
         sum(stage["cpu_seconds"] for name, stage in results["stages"].items() if name != "test"),
-    ], json.dumps(chosen | {"metric": results["tune"]["metric"]})
+    ]
+    return figures, json.dumps(chosen | {"metric": results["tune"]["metric"]})
 
 
 def main() -> None:
@@ -53,12 +57,13 @@ def main() -> None:
     parser.add_argument("--preset", default="default")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--out", type=Path, default=Path("runs/languages"))
-    arguments, rows = parser.parse_args(), []
+    arguments = parser.parse_args()
+    rows = []
     for pair in arguments.pairs:
-        figures, chosen = zip(
-            *(measure(arguments, pair, seed) for seed in arguments.seeds), strict=True
-        )
-        rows.append([pair, *(f"{mean(own):.2f}" for own in zip(*figures, strict=True)), chosen[0]])
+        runs = [measure(arguments, pair, seed) for seed in arguments.seeds]
+        figures, chosen = zip(*runs, strict=True)
+        means = [f"{mean(by_seed):.2f}" for by_seed in zip(*figures, strict=True)]
+        rows.append([pair, *means, chosen[0]])
     print_table(["pair", "BLEU", "chrF++", "length", "CPU s", "chosen"], rows)
 
 

@@ -12,6 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 import smt
 
@@ -33,6 +34,15 @@ PARTS_DEV_LINES = {"europarl": 500, "tatoeba": 1000}  # Tatoeba's lines are much
 PARTS_BEAM = 100
 
 
+class Run(NamedTuple):
+    """A preset tuned with one seed. Runs sort by BLEU."""
+
+    bleu: float
+    chrf: float
+    cpu_seconds: float
+    output: Path
+
+
 def files(data: Path, corpus: str, name: str) -> dict:
     folder = data / f"{corpus}-{CORPORA[corpus]}-en"
     return {"source": folder / f"{name}.{CORPORA[corpus]}.xz", "target": folder / f"{name}.en.xz"}
@@ -45,44 +55,56 @@ def config(arguments: argparse.Namespace, corpus: str, out: str) -> dict:
 
 
 def cpu_seconds(results: dict) -> float:
+    """What training and tuning cost, without the test."""
     return sum(stage["cpu_seconds"] for name, stage in results["stages"].items() if name != "test")
 
 
 def p_value(output: Path, other: Path, reference: Path) -> float:
-    """Of the difference in BLEU between two outputs, by paired bootstrap."""
+    """The p-value of the difference in BLEU between two outputs, by paired bootstrap."""
     command = [sys.executable, "-m", "smt", "score", output, reference, "--against", other]
     return json.loads(subprocess.check_output([*command, "--json"]))["against"]["bleu"]["p_value"]
 
 
 def compare_with_moses(arguments: argparse.Namespace, corpus: str, preset: str) -> None:
+    """Print a preset's row. The p-value is that of its median run against Moses."""
     runs = []
     for seed in arguments.seeds:
         settings = config(arguments, corpus, corpus) | {"preset": preset, "seed": seed}
-        results, kept = smt.train(settings), arguments.out / f"{corpus}.{preset}.{seed}"
-        kept.write_bytes((settings["out"] / "test.hyp").read_bytes())
-        runs.append((results["test"]["bleu"], results["test"]["chrf"], cpu_seconds(results), kept))
-        print(f"{kept.name}: BLEU {runs[-1][0]:.2f}", file=sys.stderr, flush=True)
-    bleus, chrfs, seconds, _ = zip(*runs, strict=True)
+        results = smt.train(settings)
+        output = arguments.out / f"{corpus}.{preset}.{seed}"
+        output.write_bytes((settings["out"] / "test.hyp").read_bytes())
+        test = results["test"]
+        runs.append(Run(test["bleu"], test["chrf"], cpu_seconds(results), output))
+        print(f"{output.name}: BLEU {test['bleu']:.2f}", file=sys.stderr, flush=True)
+    median_run = sorted(runs)[len(runs) // 2]
     moses = arguments.data / "moses-reference" / f"{corpus}.tuned.en.xz"
-    p = p_value(sorted(runs)[len(runs) // 2][3], moses, settings["data"]["test"]["target"])
+    p = p_value(median_run.output, moses, settings["data"]["test"]["target"])
+    bleu = mean(run.bleu for run in runs)
+    by_seed = " ".join(f"{run.bleu:.2f}" for run in runs)
+    chrf = mean(run.chrf for run in runs)
+    seconds = mean(run.cpu_seconds for run in runs)
     print(
-        f"| {corpus} | `{preset}` | {mean(bleus):.2f} | {' '.join(f'{b:.2f}' for b in bleus)} "
-        f"| {mean(chrfs):.2f} | {p:.3f} | {mean(seconds):.0f} |",
+        f"| {corpus} | `{preset}` | {bleu:.2f} | {by_seed} "
+        f"| {chrf:.2f} | {p:.3f} | {seconds:.0f} |",
         flush=True,
     )
 
 
 def add_parts(arguments: argparse.Namespace, corpus: str) -> None:
+    """Print a row for each of `DEFAULT_PARTS`, with its p-value against the row before."""
     settings = config(arguments, corpus, f"{corpus}-parts")
     settings |= {"preset": "baseline", "seed": arguments.seeds[0], "decoder": {"beam": PARTS_BEAM}}
     settings["data"]["train"]["limit"] = PARTS_PAIRS
     settings["data"]["dev"]["limit"] = PARTS_DEV_LINES[corpus]
-    reference, before, baseline_seconds = settings["data"]["test"]["target"], None, None
+    reference = settings["data"]["test"]["target"]
+    previous_output = None
+    baseline_seconds = None
     for number, (name, part) in enumerate(DEFAULT_PARTS.items()):
-        extended = settings | {key: settings.get(key, {}) | part[key] for key in part}
-        results, output = smt.train(extended), arguments.out / f"{corpus}.part.{number}"
+        settings = settings | {key: settings.get(key, {}) | part[key] for key in part}
+        results = smt.train(settings)
+        output = arguments.out / f"{corpus}.part.{number}"
         output.write_bytes((settings["out"] / "test.hyp").read_bytes())
-        p = f"{p_value(output, before, reference):.3f}" if before else ""
+        p = f"{p_value(output, previous_output, reference):.3f}" if previous_output else ""
         seconds = results["stages"]["test"]["cpu_seconds"]
         baseline_seconds = baseline_seconds or seconds
         print(
@@ -90,7 +112,7 @@ def add_parts(arguments: argparse.Namespace, corpus: str) -> None:
             f"| {p} | {seconds / baseline_seconds:.1f} |",
             flush=True,
         )
-        settings, before = extended, output
+        previous_output = output
 
 
 def main() -> None:

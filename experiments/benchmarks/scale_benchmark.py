@@ -45,6 +45,7 @@ def first_line_seconds(run: Path) -> float:
 
 @contextmanager
 def loopback_cluster(out: Path) -> Iterator[str]:
+    """Run a scheduler and two workers on this machine, and give the scheduler's address."""
     with ExitStack() as stack:
 
         def start(*arguments: object) -> subprocess.Popen:
@@ -68,7 +69,10 @@ def loopback_cluster(out: Path) -> Iterator[str]:
 
 
 def compare_with_cluster(data: Path, out: Path, settings: dict) -> None:
-    """What the first machine still spends is the cost of the merges."""
+    """Train here and on a cluster, and compare the costs and the models.
+
+    What the first machine still spends is the cost of the merges.
+    """
     local = train(data, "train", out, settings)
     with loopback_cluster(out) as address:
         remote = train(data, "train", out, settings | {"scheduler": address, "out": "cluster"})
@@ -77,10 +81,40 @@ def compare_with_cluster(data: Path, out: Path, settings: dict) -> None:
         print(
             f"| {name} | {stage['cpu_seconds']:.1f} | {remote['stages'][name]['cpu_seconds']:.1f} |"
         )
-    here, there = out / "train/model", out / "cluster/model"
+    here = out / "train/model"
+    there = out / "cluster/model"
     files = [str(path.relative_to(here)) for path in here.rglob("*") if path.is_file()]
     same = filecmp.cmpfiles(here, there, files, shallow=False)[0]
     print(f"\n{len(same)} of the model's {len(files)} files have the same bytes.")
+
+
+def compare_sizes(data: Path, out: Path, settings: dict) -> None:
+    """Train on the small and the large corpus, and print what each stage costs."""
+    small = train(data, "train", out, settings)
+    large = train(data, "train-1m", out, settings)
+
+    print("| stage | CPU s, 100k | CPU s, 1M | ratio | wall s, 1M | peak MB, 1M |")
+    print("|---|---|---|---|---|---|")
+    for name, stage in large["stages"].items():
+        before = small["stages"][name]["cpu_seconds"]
+        after = stage["cpu_seconds"]
+        if name != "model":  # it only links files
+            print(
+                f"| {name} | {before:.1f} | {after:.1f} | {after / before:.1f} "
+                f"| {stage['wall_seconds']:.0f} | {stage['peak_mb']:,.0f} |"
+            )
+    minutes = sum(stage["wall_seconds"] for stage in large["stages"].values()) / 60
+    print(
+        f"\nIn all {minutes:.1f} minutes. BLEU {small['test']['bleu']:.2f} at 100k, "
+        f"{large['test']['bleu']:.2f} at 1M."
+    )
+    size = megabytes(out / "train-1m/model")
+    print(
+        f"Training: {cpu_seconds(small):.0f} and {cpu_seconds(large):.0f} CPU s. "
+        f"The large model has {size:,.0f} MB."
+    )
+    first = min(first_line_seconds(out / "train-1m") for _ in range(3))
+    print(f"The large model answers its first line in {first:.2f} s.")
 
 
 def main() -> None:
@@ -95,30 +129,8 @@ def main() -> None:
     settings = {"preset": arguments.preset, "memory": arguments.memory}
     if arguments.cluster:
         compare_with_cluster(arguments.data, arguments.out, settings)
-        return
-    small, large = (
-        train(arguments.data, name, arguments.out, settings) for name in ("train", "train-1m")
-    )
-
-    print("| stage | CPU s, 100k | CPU s, 1M | ratio | wall s, 1M | peak MB, 1M |")
-    print("|---|---|---|---|---|---|")
-    for name, stage in large["stages"].items():
-        before, after = small["stages"][name]["cpu_seconds"], stage["cpu_seconds"]
-        if name != "model":  # it only links files
-            print(
-                f"| {name} | {before:.1f} | {after:.1f} | {after / before:.1f} "
-                f"| {stage['wall_seconds']:.0f} | {stage['peak_mb']:,.0f} |"
-            )
-    minutes = sum(stage["wall_seconds"] for stage in large["stages"].values()) / 60
-    print(
-        f"\nIn all {minutes:.1f} minutes. BLEU {small['test']['bleu']:.2f} at 100k, "
-        f"{large['test']['bleu']:.2f} at 1M."
-    )
-    costs = [cpu_seconds(results) for results in (small, large)]
-    size = megabytes(arguments.out / "train-1m/model")
-    print(f"Training: {costs[0]:.0f} and {costs[1]:.0f} CPU s. The large model has {size:,.0f} MB.")
-    first = min(first_line_seconds(arguments.out / "train-1m") for _ in range(3))
-    print(f"The large model answers its first line in {first:.2f} s.")
+    else:
+        compare_sizes(arguments.data, arguments.out, settings)
 
 
 if __name__ == "__main__":

@@ -22,11 +22,12 @@ from pathlib import Path
 import psutil
 
 SMT = [sys.executable, "-m", "smt"]
-SAMPLES = 10
+SAMPLES = 10  # lines of progress
 
 
 @contextmanager
 def serving(model: Path) -> Iterator[tuple[psutil.Process, int]]:
+    """Run `smt serve` on a free port, and give its process and that port."""
     command = [*SMT, "serve", model, "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
@@ -44,6 +45,7 @@ def serving(model: Path) -> Iterator[tuple[psutil.Process, int]]:
 
 
 def client(port: int, pairs: Iterator[tuple[str, str]], end: float, outcomes: list[str]) -> None:
+    """Ask for one line after another until the time `end`, and note each outcome."""
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
         connection.request("GET", "/languages")
         target = json.load(connection.getresponse())[0]["targets"][0]
@@ -51,8 +53,8 @@ def client(port: int, pairs: Iterator[tuple[str, str]], end: float, outcomes: li
             body = json.dumps({"q": line, "source": "auto", "target": target})
             try:
                 connection.request("POST", "/translate", body, {"Content-Type": "application/json"})
-                found = json.load(connection.getresponse())["translatedText"]
-                outcomes.append("same" if found == expected else "different")
+                answer = json.load(connection.getresponse())["translatedText"]
+                outcomes.append("same" if answer == expected else "different")
             except (OSError, http.client.HTTPException, ValueError, KeyError):
                 outcomes.append("error")
                 connection.close()
@@ -83,16 +85,20 @@ def main() -> None:
     outcomes: list[str] = []
     with serving(options.model) as (server, port), ThreadPoolExecutor(options.clients) as pool:
         start = time.monotonic()
-        firsts = (number * len(pairs) // options.clients for number in range(options.clients))
-        turns = (islice(cycle(pairs), first, None) for first in firsts)
-        jobs = [pool.submit(client, port, own, start + options.seconds, outcomes) for own in turns]
+        jobs = []
+        for number in range(options.clients):
+            first = number * len(pairs) // options.clients  # each starts at another line
+            endless_pairs = islice(cycle(pairs), first, None)
+            jobs.append(pool.submit(client, port, endless_pairs, start + options.seconds, outcomes))
         print("seconds  requests  errors  memory (MB)")
         while wait(jobs, options.seconds / SAMPLES).not_done:
-            elapsed, errors = time.monotonic() - start, outcomes.count("error")
+            elapsed = time.monotonic() - start
+            errors = outcomes.count("error")
             print(f"{elapsed:7.1f}{len(outcomes):10}{errors:8}{megabytes(server):13.1f}")
         for job in jobs:
             job.result()
-    errors, different = outcomes.count("error"), outcomes.count("different")
+    errors = outcomes.count("error")
+    different = outcomes.count("different")
     print(f"{len(outcomes)} requests, {errors} errors, {different} different from smt decode")
     sys.exit(1 if errors or different else 0)
 
