@@ -42,10 +42,14 @@ Messages = dict[tuple[str, ...], tuple[str, str]]  # where it stands -> English 
 
 
 def download(name: str, version: str, folder: Path) -> Path:
+    """The path of a wheel in the folder, which pip fetches if it is not there."""
     prefix = f"{name.replace('.', '_')}-{version}-".lower()
 
     def find(place: Path) -> Path | None:
-        return next((w for w in place.glob("*.whl") if w.name.lower().startswith(prefix)), None)
+        for path in place.glob("*.whl"):
+            if path.name.lower().startswith(prefix):
+                return path
+        return None
 
     if wheel := find(folder):
         return wheel
@@ -64,6 +68,7 @@ def download(name: str, version: str, folder: Path) -> Path:
 
 
 def entry_pairs(entry: polib.POEntry) -> Iterator[tuple[str, str]]:
+    """An entry's English texts, each with its translation. A bare key has none."""
     if entry.msgid_plural:
         yield entry.msgid, entry.msgstr_plural.get(0, "")
         yield entry.msgid_plural, entry.msgstr_plural.get(1, "")
@@ -73,19 +78,33 @@ def entry_pairs(entry: polib.POEntry) -> Iterator[tuple[str, str]]:
         yield entry.msgid, entry.msgstr
 
 
+def catalogue_entries(wheel: Path, language: str) -> Iterator[tuple[str, polib.POEntry]]:
+    """A wheel's translated entries, each with a name for its catalogue that all languages share."""
+    folder = f"/{language}/LC_MESSAGES/"
+    with zipfile.ZipFile(wheel) as archive:
+        for name in sorted(archive.namelist()):
+            if folder in name and name.endswith(".po"):
+                for entry in polib.pofile(archive.read(name).decode()).translated_entries():
+                    yield name.replace(folder, "/"), entry
+
+
+def is_usable(english: str, translation: str) -> bool:
+    """Whether both sides have text, and the same placeholders."""
+    if not english or not translation:
+        return False
+    return set(PLACEHOLDER.findall(english)) == set(PLACEHOLDER.findall(translation))
+
+
 def read_messages(wheels: list[Path], language: str) -> Messages:
     messages: Messages = {}
-    folder = f"/{language}/LC_MESSAGES/"
     for wheel in wheels:
-        with zipfile.ZipFile(wheel) as archive:
-            for name in sorted(n for n in archive.namelist() if folder in n and n.endswith(".po")):
-                for entry in polib.pofile(archive.read(name).decode()).translated_entries():
-                    for pair in entry_pairs(entry):
-                        english, translation = (" ".join(side.split()) for side in pair)
-                        placeholders = (set(PLACEHOLDER.findall(side)) for side in pair)
-                        if english and translation and next(placeholders) == next(placeholders):
-                            key = name.replace(folder, "/"), entry.msgctxt or "", entry.msgid
-                            messages[*key, english] = english, translation
+        for catalogue, entry in catalogue_entries(wheel, language):
+            for english, translation in entry_pairs(entry):
+                english = " ".join(english.split())
+                translation = " ".join(translation.split())
+                if is_usable(english, translation):
+                    key = (catalogue, entry.msgctxt or "", entry.msgid, english)
+                    messages[key] = (english, translation)
     return messages
 
 
@@ -115,7 +134,8 @@ def pair_up(messages: dict[str, Messages], source: str, target: str) -> list[tup
             return {key: english for key, (english, _) in messages[other].items()}
         return {key: translation for key, (_, translation) in messages[language].items()}
 
-    sources, targets = side(source, target), side(target, source)
+    sources = side(source, target)
+    targets = side(target, source)
     return list(dict.fromkeys((sources[key], targets[key]) for key in sources if key in targets))
 
 
@@ -127,14 +147,18 @@ def main() -> None:
     if "en" in arguments.languages:
         parser.error("English is always one side: name only the other languages")
     first, *others = arguments.languages
-    directions = [(first, "en"), *((source, o) for o in others for source in ("en", first))]
+    directions = [(first, "en")]
+    for language in others:
+        directions += [("en", language), (first, language)]
     paths = {direction: arguments.out / f"{'-'.join(direction)}.tmx" for direction in directions}
 
-    if missing := [direction for direction in directions if not paths[direction].exists()]:
+    missing = [direction for direction in directions if not paths[direction].exists()]
+    if missing:
         wheels = [download(name, version, arguments.out / "wheels") for name, version, _ in WHEELS]
         messages = {language: read_messages(wheels, language) for language in arguments.languages}
         for direction in missing:
-            if not (pairs := pair_up(messages, *direction)):
+            pairs = pair_up(messages, *direction)
+            if not pairs:
                 sys.exit(f"error: the wheels have no {'-'.join(direction)} pairs. Check the codes.")
             write_tmx(paths[direction], direction, pairs)
             print(f"{paths[direction]}: {len(pairs):,} pairs")

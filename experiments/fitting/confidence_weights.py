@@ -24,9 +24,11 @@ PULL = 2.0  # towards 0. So many lines need far less of it than one run's dev se
 
 
 def play(job: Job) -> list[Judged]:
+    """Translate a job in order, and return the evidence about each translation."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(job.run / TRAINED, Path(folder, TRAINED))
-        pipeline, judged = Pipeline(Model(job.run), PipelineSettings(run=Path(folder))), []
+        pipeline = Pipeline(Model(job.run), PipelineSettings(run=Path(folder)))
+        judged = []
         for source, reference in job.pairs:
             judged.append(judged_answer(pipeline, source))
             if job.learns:
@@ -42,8 +44,11 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     jobs, _ = make_jobs(arguments.data.absolute(), arguments.out.absolute())
-    judged = [each for job in jobs for each in play(job)]
-    references = [reference for job in jobs for _, reference in job.pairs]
+    judged = []
+    references = []
+    for job in jobs:
+        judged += play(job)
+        references += [reference for _, reference in job.pairs]
     unfitted = Calibration({}, {}, Calibration.shipped().exact)
     calibrate(judged, references, unfitted, PULL).save(arguments.write)
 

@@ -37,10 +37,11 @@ def describe(kind: types.Type) -> object:
 
 
 def name_of_record(kind: types.Record) -> str:
-    """The constant that holds its dtype, in the first module that has one."""
+    """The name of the constant that holds a record's dtype, in the first module that has one."""
+    modules = sorted(name for name in sys.modules if name.startswith("smt."))
     return next(
         f"{module}:{name}"
-        for module in sorted(name for name in sys.modules if name.startswith("smt."))
+        for module in modules
         for name, value in vars(sys.modules[module]).items()
         if isinstance(value, np.dtype) and value.names and from_dtype(value) == kind
     )
@@ -51,7 +52,7 @@ def record(corpus: Path, out: Path) -> dict[str, list[list[object]]]:
     calls: list[list[object]] = []
     compile_kernel = Kernel.compile
 
-    def noting(kernel: Kernel, signature: Signature) -> object:
+    def record_and_compile(kernel: Kernel, signature: Signature) -> object:
         arguments, result = normalize_signature(signature)
         name = f"{kernel.__module__}:{kernel.__name__}"
         call = [name, result and describe(result), *map(describe, arguments)]
@@ -59,7 +60,7 @@ def record(corpus: Path, out: Path) -> dict[str, list[list[object]]]:
             calls.append(call)
         return compile_kernel(kernel, signature)
 
-    Kernel.compile = noting
+    Kernel.compile = record_and_compile
     smt.train({"source": "fr", "target": "en", "out": out, "threads": 1, "data": {"train": corpus}})
     training = len(calls)
     translator = smt.Translator.load(out)
@@ -74,8 +75,12 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     with tempfile.TemporaryDirectory() as folder:
         jobs = record(parser.parse_args().corpus.absolute(), Path(folder))
-    lines = (f'"{job}": [\n' + ",\n".join(map(json.dumps, calls)) for job, calls in jobs.items())
-    LIST.write_text("{\n" + "\n],\n".join(lines) + "\n]\n}\n")
+    # JSON with one call on each line.
+    blocks = []
+    for job, calls in jobs.items():
+        lines = ",\n".join(json.dumps(call) for call in calls)
+        blocks.append(f'"{job}": [\n{lines}\n]')
+    LIST.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
 
 
 if __name__ == "__main__":

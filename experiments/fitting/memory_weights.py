@@ -117,7 +117,7 @@ def cut_jobs(memory: Path, code: str, run: Path) -> list[Pairs]:
 
 
 def make_jobs(data: Path, out: Path) -> tuple[list[Job], list[Job]]:
-    """Those to fit on, and those to judge on."""
+    """Train the runs, and return the jobs to fit on and the jobs to judge on."""
     fitted = []
     judged = []
     for memory in sorted((data / "memories").glob("en-*")):
@@ -168,11 +168,14 @@ def play(weights: dict[str, float], nbest: int, job: Job) -> tuple[list[Candidat
             features = np.zeros((1, len(WEIGHTS)))
             if searched:
                 choices = searched.nbest(nbest)
-                texts = [unchecked_text(pipeline.text, searched, own.picks) for own in choices]
-                own_features = np.array([choice.features for choice in choices])
-                scores = own_features @ [*pipeline.weights.values()] / scale
+                texts = [
+                    unchecked_text(pipeline.text, searched, choice.picks) for choice in choices
+                ]
+                model_features = np.array([choice.features for choice in choices])
+                scores = model_features @ [*pipeline.weights.values()] / scale
                 features = memory_features(searched, [choice.picks for choice in choices])
-            lists.append(Candidates(scores, features, *(own(number, texts) for own in scorers)))
+            bleu, chrf = [scorer(number, texts) for scorer in scorers]
+            lists.append(Candidates(scores, features, bleu, chrf))
             if job.learns:
                 pipeline.learn([(source, target)])
         return lists, time.process_time() - started
@@ -221,19 +224,23 @@ def fit(pools: list[Pool], start: np.ndarray, is_free: np.ndarray) -> np.ndarray
 
 def chosen_statistics(lists: list[Candidates]) -> dict[str, np.ndarray]:
     """For each metric, a row for the translation of each segment."""
-    return {metric: np.array([getattr(own, metric)[0] for own in lists]) for metric in METRICS}
+    return {
+        "bleu": np.array([candidates.bleu[0] for candidates in lists]),
+        "chrf": np.array([candidates.chrf[0] for candidates in lists]),
+    }
 
 
 def report(title: str, jobs: list[Job], plays: list[tuple[list[Candidates], float]]) -> None:
-    scores = [
-        [metric_score(rows.sum(axis=0, dtype=float)) for rows in chosen_statistics(lists).values()]
-        for lists, _ in plays
-    ]
-    seconds = sum(own for _, own in plays)
-    print(f"{title}: BLEU / chrF, {seconds:.0f} CPU s")
-    for name, (bleu, chrf) in zip(
-        [*(job.name for job in jobs), "mean"], [*scores, np.mean(scores, axis=0)], strict=True
-    ):
+    """Print each job's scores, and their mean."""
+    scores = []
+    for lists, _ in plays:
+        statistics = chosen_statistics(lists).values()
+        scores.append([metric_score(rows.sum(axis=0, dtype=float)) for rows in statistics])
+    scores.append(np.mean(scores, axis=0))
+    names = [job.name for job in jobs] + ["mean"]
+    total_seconds = sum(seconds for _, seconds in plays)
+    print(f"{title}: BLEU / chrF, {total_seconds:.0f} CPU s")
+    for name, (bleu, chrf) in zip(names, scores, strict=True):
         print(f"  {name:24}{bleu:6.2f} /{chrf:6.2f}", flush=True)
 
 
@@ -263,19 +270,20 @@ def main() -> None:
         for number in range(arguments.rounds):
             plays = [*workers.map(partial(play, weights, NBEST), fitted)]
             report(f"Round {number}", fitted, plays)
-            for earlier, (lists, _) in zip(history, plays, strict=True):
-                earlier.append(lists)
-            pools = [pool for own in history for pool in pools_of(own)]
+            pools = []
+            for job_history, (lists, _) in zip(history, plays, strict=True):
+                job_history.append(lists)
+                pools += pools_of(job_history)
             weights = dict(zip(WEIGHTS, fit(pools, start, is_free).round(2).tolist(), strict=True))
         plays = [*workers.map(partial(play, weights, 1), judged)]
     report("Held-out jobs", judged, plays)
     MemoryWeights(weights).save(arguments.write)
 
     # Each segment's statistics, so that two systems can be compared by `smt.tune.noise`.
-    segments = {
-        job.name: {metric: rows.tolist() for metric, rows in chosen_statistics(lists).items()}
-        for job, (lists, _) in zip(judged, plays, strict=True)
-    }
+    segments = {}
+    for job, (lists, _) in zip(judged, plays, strict=True):
+        statistics = chosen_statistics(lists)
+        segments[job.name] = {metric: rows.tolist() for metric, rows in statistics.items()}
     (arguments.out / f"without-{arguments.without}.json").write_text(json.dumps(segments))
 
 

@@ -49,7 +49,10 @@ def name_of(pair: LanguagePair) -> str:
 
 
 def tuned_weights(data: Path, out: Path, pair: LanguagePair) -> dict[str, float]:
-    """MIRA keeps the sum of Moses' weights, so those of all pairs are on one scale."""
+    """Train and tune one language pair, and return its weights.
+
+    MIRA keeps the sum of Moses' weights, so those of all pairs are on one scale.
+    """
 
     def files(part: str) -> dict:
         prefix = data / pair.folder / part

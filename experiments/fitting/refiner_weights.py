@@ -16,7 +16,9 @@ This script uses the inside of the aligner, and needs the extra `neural`.
 
 import argparse
 import random
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,71 +32,128 @@ from smt.corpus.gold import Links, read_alignments
 
 ENCODER = "google-bert/bert-base-multilingual-cased"
 SCHEDULES = {"network": (0.004, 4), "crf": (0.01, 2)}  # the rate, and passes; twice with an encoder
-BATCH_CELLS, CHECKED = 800, 200
+BATCH_CELLS = 800
+CHECKED = 200  # the first pairs, which `--check` leaves out and scores
 Pair = tuple[list[str], list[str], Links]
 
 
 def load(data: Path, source: str, target: str) -> list[Pair]:
+    """A corpus's pairs, as words with their gold links."""
     folder = data / f"align-{source}-{target}"
     gold = read_alignments(folder / "gold.txt.xz", "gold").links
-    sides = zip(*(read(folder / f"corpus.{code}.xz") for code in (source, target)), strict=True)
-    return [(a.split(), b.split(), gold[number]) for number, (a, b) in enumerate(sides)]
+    sources = read(folder / f"corpus.{source}.xz")
+    targets = read(folder / f"corpus.{target}.xz")
+    pairs = []
+    for row, (source_line, target_line) in enumerate(zip(sources, targets, strict=True)):
+        pairs.append((source_line.split(), target_line.split(), gold[row]))
+    return pairs
 
 
 def lowercased(pair: Pair, _random: random.Random) -> Pair:
-    return [*map(str.lower, pair[0])], [*map(str.lower, pair[1])], pair[2]
+    source, target, links = pair
+    return [word.lower() for word in source], [word.lower() for word in target], links
 
 
 def enciphered(pair: Pair, _random: random.Random) -> Pair:
     """A language that shares no spelling with the other, and that no encoder knows."""
     letters = str.maketrans("aeioubcdfghklmnprstv", "ouaeinprstvbcdfghklm")
-    return [word.lower().translate(letters) for word in pair[0]], *pair[1:]
+    source, target, links = pair
+    return [word.lower().translate(letters) for word in source], target, links
 
 
-def reordered(pair: Pair, random: random.Random) -> Pair:
+def reordered(pair: Pair, generator: random.Random) -> Pair:
     """Cut the target in two again and again, and often swap the halves, as far languages do."""
     source, target, links = pair
-    origins = [{i for i, own in links.possible if own == j} for j in range(len(target))]
+    linked_sources = []  # of each target word
+    for position in range(len(target)):
+        linked_sources.append({i for i, j in links.possible if j == position})
 
     def shuffle(span: range) -> list[int]:
-        cuts = [j for j in span[1:] if not origins[j - 1] & origins[j]]
+        # Neighbours that translate the same source word stay together.
+        cuts = [j for j in span[1:] if not linked_sources[j - 1] & linked_sources[j]]
         if not cuts or len(span) < 3:
-            return [*span]
-        at = random.choice(cuts)
-        left, right = shuffle(range(span.start, at)), shuffle(range(at, span.stop))
-        return right + left if random.random() < (0.5 if len(span) < 16 else 0.15) else left + right
+            return list(span)
+        cut = generator.choice(cuts)
+        left = shuffle(range(span.start, cut))
+        right = shuffle(range(cut, span.stop))
+        swap_probability = 0.5 if len(span) < 16 else 0.15
+        if generator.random() < swap_probability:
+            return right + left
+        return left + right
 
-    order = [*shuffle(range(len(target) - 1)), len(target) - 1]
-    moved = ({(i, order.index(j)) for i, j in own} for own in (links.sure, links.possible))
-    return source, [target[j] for j in order], Links(*moved)
+    last = len(target) - 1
+    order = [*shuffle(range(last)), last]
+    sure = {(i, order.index(j)) for i, j in links.sure}
+    possible = {(i, order.index(j)) for i, j in links.possible}
+    return source, [target[j] for j in order], Links(sure, possible)
 
 
-# The corpus, how many of its pairs are aligned, how many are learned from without an encoder and
-# with one, and what is done to them.
+class Form(NamedTuple):
+    """A corpus, or an altered copy of it."""
+
+    corpus: str
+    aligned: int  # pairs
+    plain: int  # pairs that are learned from without an encoder
+    informed: int  # and with one
+    changes: list[Callable[[Pair, random.Random], Pair]]
+
+
 FORMS = [
-    ("sv-en", 1164, 1164, 1164, []),
-    ("sv-en", 1164, 1164, 400, [lowercased, reordered]),
-    ("sv-en", 1164, 600, 300, [enciphered]),
-    ("sv-en", 300, 300, 0, [lowercased]),
-    ("grc-fi", 3891, 2400, 800, []),
-    ("grc-fi", 3891, 800, 0, [enciphered, reordered]),
-    ("grc-fi", 600, 600, 0, [lowercased]),
+    Form("sv-en", aligned=1164, plain=1164, informed=1164, changes=[]),
+    Form("sv-en", aligned=1164, plain=1164, informed=400, changes=[lowercased, reordered]),
+    Form("sv-en", aligned=1164, plain=600, informed=300, changes=[enciphered]),
+    Form("sv-en", aligned=300, plain=300, informed=0, changes=[lowercased]),
+    Form("grc-fi", aligned=3891, plain=2400, informed=800, changes=[]),
+    Form("grc-fi", aligned=3891, plain=800, informed=0, changes=[enciphered, reordered]),
+    Form("grc-fi", aligned=600, plain=600, informed=0, changes=[lowercased]),
 ]
 
 
-def examples_of(data: Path, form: tuple, kind: str) -> list[GoldExample]:
-    name, size, plain, informed, changes = form
-    pairs, shuffler = load(data, *name.split("-"))[:size], random.Random(1)
-    for change in changes:
-        pairs = [change(pair, shuffler) for pair in pairs]
-    count, encoder = (informed, ENCODER) if kind == INFORMED else (plain, None)
+def examples_of(data: Path, form: Form, kind: str) -> list[GoldExample]:
+    """Align one form of a corpus, and return its examples for one kind of weights."""
+    pairs = load(data, *form.corpus.split("-"))[: form.aligned]
+    generator = random.Random(1)
+    for change in form.changes:
+        pairs = [change(pair, generator) for pair in pairs]
+    count = form.informed if kind == INFORMED else form.plain
+    encoder = ENCODER if kind == INFORMED else None
     if not count:
         return []
     text = [(" ".join(source), " ".join(target)) for source, target, _ in pairs]
+    gold = {row: links for row, (_, _, links) in enumerate(pairs[:count])}
     with train_on_text(text, AlignOptions(), Workers(1)) as trained:
-        revisit, gold = trained.revisit(), {n: pair[2] for n, pair in enumerate(pairs[:count])}
-        found = revisit.examples(Refiner("", encoder, revisit.habits(), {}), gold, BATCH_CELLS)
-    return [example for example in found if example.kind == kind]
+        revisit = trained.revisit()
+        unfitted = Refiner("", encoder, revisit.habits(), {})
+        examples = revisit.examples(unfitted, gold, BATCH_CELLS)
+    return [example for example in examples if example.kind == kind]
+
+
+def fit_kind(arguments: argparse.Namespace, kind: str) -> None:
+    """Fit each method's weights of one kind, and save them or, with `--check`, score them."""
+    examples_by_form = [examples_of(arguments.data, form, kind) for form in FORMS]
+    # A batch may reach beyond the checked pairs.
+    first_row = CHECKED + 20 if arguments.check else 0
+    training = []
+    for examples in examples_by_form:
+        training += [example for example in examples if example.row >= first_row]
+    for method, (rate, passes) in SCHEDULES.items():
+        if kind == INFORMED:
+            passes *= 2
+        start = MODELS[method].initial_weights(training[0].cells, np.random.default_rng(1))
+        weights = fit(method, start, training, rate, passes)
+        if arguments.check:
+            refiner = Refiner(method, None, [], {kind: weights})
+            for examples in examples_by_form:
+                if examples:
+                    print(f"{method}, {kind}: AER", change_in_error_rate(refiner, examples))
+        else:
+            np.savez(arguments.out / f"{method}-{kind}.npz", **weights)
+
+
+def change_in_error_rate(refiner: Refiner, examples: list[GoldExample]) -> str:
+    """The error rate on the checked pairs, without the refiner and with it."""
+    checked = [example for example in examples if example.row < CHECKED]
+    return f"{error_rate(None, checked):.3f} -> {error_rate(refiner, checked):.3f}"
 
 
 def main() -> None:
@@ -106,20 +165,7 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     for kind in arguments.kinds:
-        forms = [own for form in FORMS if (own := examples_of(arguments.data, form, kind))]
-        first = (CHECKED + 20) * arguments.check  # a batch may reach beyond the checked pairs
-        examples = [example for own in forms for example in own if example.row >= first]
-        for method, (rate, passes) in SCHEDULES.items():
-            start = MODELS[method].initial_weights(examples[0].cells, np.random.default_rng(1))
-            weights = fit(method, start, examples, rate, passes * (2 if kind == INFORMED else 1))
-            if not arguments.check:
-                np.savez(arguments.out / f"{method}-{kind}.npz", **weights)
-                continue
-            refiner = Refiner(method, None, [], {kind: weights})
-            for own in forms:
-                checked = [example for example in own if example.row < CHECKED]
-                rates = (error_rate(each, checked) for each in (None, refiner))
-                print(f"{method}, {kind}: AER", " -> ".join(f"{rate:.3f}" for rate in rates))
+        fit_kind(arguments, kind)
 
 
 if __name__ == "__main__":
