@@ -22,6 +22,8 @@ DEV_LINES = 1000
 
 
 class Corpus(NamedTuple):
+    """The data of one row of the table."""
+
     folder: str  # in DATA
     source: str
     target: str

@@ -40,6 +40,8 @@ class Point(NamedTuple):
 
 
 class Usage(NamedTuple):
+    """What a command cost, with times in seconds, and what it printed."""
+
     cpu: float
     wall: float
     peak_mib: float

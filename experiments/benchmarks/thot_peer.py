@@ -72,6 +72,8 @@ def train(memory: Path, folder: Path, tuning: int, limit: int | None) -> None:
     """Train on `limit` pairs and the dev set, and tune on `tuning` lines."""
 
     class Trainer(ThotSmtModelTrainer):
+        """Thot's trainer, which tunes on only the first lines."""
+
         def _tune_translation_model(self, table, lm, sources, targets, progress):
             super()._tune_translation_model(table, lm, sources[:tuning], targets[:tuning], progress)
 

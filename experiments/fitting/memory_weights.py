@@ -67,6 +67,8 @@ Pairs = list[tuple[str, str]]
 
 
 class Job(NamedTuple):
+    """Segments for a run to translate in order. If it `learns`, each reference is then added."""
+
     name: str
     run: Path
     pairs: Pairs

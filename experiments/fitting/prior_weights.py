@@ -23,6 +23,8 @@ from smt.model.prior import SHIPPED, PriorWeights
 
 
 class LanguagePair(NamedTuple):
+    """One direction of a corpus, whose tuned weights go into the prior."""
+
     folder: str  # in DATA
     source: str
     target: str
