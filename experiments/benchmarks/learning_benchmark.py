@@ -68,8 +68,11 @@ class Job:
         return list(zip(sources, targets, strict=True))
 
     def bleu(self, outputs: list[str], lines: list[int] | None = None) -> str:
-        """The BLEU of the outputs at these line numbers. With none, that of all."""
-        lines = lines or list(range(len(outputs)))
+        """The BLEU of the outputs at some line numbers, or by default of all."""
+        if lines is None:
+            lines = list(range(len(outputs)))
+        if not lines:
+            return "-"
         tokenize = "char" if self.language in ("ja", "zh-CN", "th") else "13a"
         hypotheses = [outputs[line] for line in lines]
         references = [self.references[line] for line in lines]

@@ -54,10 +54,10 @@ NBEST = 30
 BEAM = 100
 LOWEST_TRUST = 0.5  # the weights must serve every run, whatever it trusts
 
-SHARPNESS = 4.0
+SHARPNESS = 4.0  # multiplies the scores before they become probabilities
 PULL = 0.02  # towards the weights that it started from
 STEPS = 60
-RATE = 0.05
+RATE = 0.05  # the optimizer's first step; small, as each round's lists hold only nearby choices
 
 # The parts that `--without` can turn off: sources of options, and features by their names' starts.
 SOURCE_PARTS = {"repair": RepairSource, "compounds": CompoundSource}

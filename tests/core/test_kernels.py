@@ -123,7 +123,7 @@ smt.Translator.load({str(tmp_path / "run")!r}).complete("Le chat voit Max.", "Th
 print(len(called), len(called - listed))
 """
     called, unlisted = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
-    assert unlisted < called / 10, "run experiments/kernel_list.py"
+    assert unlisted < called / 10, "run experiments/fitting/kernel_list.py"
 
 
 def test_the_command_lets_others_import_scipy(tmp_path):
