@@ -17,31 +17,40 @@ Array = NDArray[Any]
 
 
 def offsets_of(lengths: Array | Sequence[int]) -> Array:
-    """Where each of some consecutive runs starts, and where the last one ends."""
+    """Where each of some consecutive runs starts, and where the last one ends.
+
+    Lengths [2, 3] give [0, 2, 5].
+    """
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
 def owners_of(lengths: Array) -> Array:
-    """For each member of some consecutive runs, the number of its run."""
+    """For each member of some consecutive runs, the number of its run.
+
+    Lengths [2, 3] give [0, 0, 1, 1, 1].
+    """
     return np.repeat(np.arange(len(lengths)), lengths)
 
 
 def ranges(starts: Array, lengths: Array) -> Array:
-    """The members of some ranges, one range after another."""
+    """The members of some ranges, one range after another.
+
+    Starts [5, 0] and lengths [2, 3] give [5, 6, 0, 1, 2].
+    """
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
 def cut(costs: Array, budget: int) -> list[range]:
-    """Runs of rows that each cost about `budget`, or are a single row."""
+    """Cut rows into consecutive ranges that each cost about `budget`, or are a single row."""
     starts = np.flatnonzero(np.diff(offsets_of(costs)[:-1] // budget, prepend=-1))
     return [range(*bounds) for bounds in pairwise([*starts.tolist(), len(costs)])]
 
 
 def pieces(values: Array) -> list[slice]:
-    """Slices short enough for NumPy's temporary copies not to matter."""
+    """Slices that cover `values`, each short enough for NumPy's temporary copies not to matter."""
     return [slice(part.start, part.stop) for part in shards(len(values), 2**20)]
 
 
@@ -172,7 +181,7 @@ class Ragged:
         return Ragged(self.values[ranges(starts, lengths)], offsets_of(lengths))
 
     def where(self, kept: Array) -> "Ragged":
-        """The same rows, with only the values that are marked."""
+        """The same rows, with only the values for which the boolean array `kept` is true."""
         return Ragged(self.values[kept], offsets_of(kept)[self.offsets])
 
 

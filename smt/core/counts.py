@@ -10,7 +10,7 @@ FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)  # lmplz's
 
 
 def totals(ids: Array, size: int, weights: Array | None = None) -> Array:
-    """`np.bincount` in bounded memory."""
+    """For each id below `size`, its count or its sum of weights: `np.bincount` in bounded RAM."""
     sums = np.zeros(size)
     for part in pieces(ids):
         sums += np.bincount(ids[part], None if weights is None else weights[part], size)
@@ -31,7 +31,11 @@ def counts_of_counts(counts: Array) -> Array:
 
 
 def kneser_ney_discounts(having: Array) -> Discounts | None:
-    """Chen and Goodman's (1998) equation 26, from `counts_of_counts`; None if they are too even."""
+    """The discounts of modified Kneser-Ney smoothing (Chen and Goodman 1998, equation 26).
+
+    `having` is from `counts_of_counts`. Returns None if no count is 1, none is 2 or none is 3,
+    or if a discount would not be positive.
+    """
     n1, n2, n3, n4 = having[1:5].tolist()
     if not (n1 and n2 and n3):
         return None

@@ -9,7 +9,7 @@ from smt.core.intrinsics import prefetch
 from smt.core.kernels import inline_kernel, lean_kernel
 
 FREE = 0  # the key of a slot that holds nothing, so that zeroed memory is an empty table
-AHEAD = 16  # rows between asking for memory and using it
+AHEAD = 16  # how many rows ahead a table's slot is prefetched
 
 # Stored phrase tables are ordered by this hash, so it is part of their format.
 EMPTY_HASH = np.uint64(0x9E3779B97F4A7C15)
@@ -22,6 +22,7 @@ _GROUP_SLOT = np.dtype([("key", np.uint64), ("group", np.int32)])
 
 @inline_kernel
 def extend_hash(state: Any, word: Any) -> Any:
+    """The hash of a sequence with `word` appended, given the sequence's hash `state`."""
     state = (state ^ np.uint64(word)) * _FIRST
     state = (state ^ (state >> _HALF)) * _SECOND
     return state ^ (state >> _HALF)
@@ -29,13 +30,16 @@ def extend_hash(state: Any, word: Any) -> Any:
 
 @inline_kernel
 def slot_of(key: Any, slots: int) -> int:
-    """Spread hashes over fewer than 2^32 slots, keeping their order."""
+    """The slot of a 64-bit hash, among fewer than 2^32. A larger hash never gets an earlier one."""
     return np.int64((key >> _HALF) * np.uint64(slots) >> _HALF)  # type: ignore[return-value]
 
 
 @inline_kernel
 def home_slot(key: Any, slots: int) -> int:
-    """Scatter keys of any kind, even neighbouring numbers (Knuth's multiplicative hashing)."""
+    """The slot at which probing for a key starts.
+
+    It scatters keys of any kind, even neighbouring numbers (Knuth's multiplicative hashing).
+    """
     return slot_of(np.uint64(key) * _GOLDEN_RATIO, slots)
 
 
@@ -105,6 +109,7 @@ class Groups(NamedTuple):
 
 @lean_kernel
 def _group(hashes: Array, table: Array, groups: Groups) -> int:
+    """Fill in `groups`, using the empty hash `table`, and return the number of groups."""
     count = 0
     for row in range(len(hashes)):
         prefetch_row(table, home_slot(hashes[min(row + AHEAD, len(hashes) - 1)], len(table)))
@@ -120,7 +125,10 @@ def _group(hashes: Array, table: Array, groups: Groups) -> int:
 
 
 def group(hashes: Array) -> Groups:
-    """Equal 64-bit hashes are taken for equal things, which groups them without sorting."""
+    """Group the rows that have equal hashes, without sorting.
+
+    Equal 64-bit hashes are taken for equal things.
+    """
     rows = len(hashes)
     if rows >= 2**31:
         raise MemoryError
@@ -144,6 +152,7 @@ class NumberedKeys:
 
 @lean_kernel
 def _exchange(table: Array, keys: Array, numbers: Array, stores: bool) -> None:
+    """With `stores`, put each key's number into the table. Otherwise look it up, into `numbers`."""
     for row in range(len(keys)):
         prefetch_row(table, home_slot(~keys[min(row + AHEAD, len(keys) - 1)], len(table)))
         key = max(~keys[row], np.uint64(FREE + 1))  # inverted, so that 0 and 1 stay apart

@@ -115,6 +115,8 @@ def matrix_at(_context: Any, address: Any, shape: Any) -> Any:
 
 @intrinsic
 def count_ones(_context: Any, bits: Any) -> Any:
+    """The number of set bits."""
+
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 

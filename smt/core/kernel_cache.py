@@ -62,7 +62,7 @@ class KernelCache:
         return bool(file and file.exists())
 
     def lock(self, signature: Signature, wait: bool = True) -> AbstractContextManager[object]:
-        """Held while compiling, so that another process waits for the result.
+        """A lock to hold while compiling, so that another process waits for the result.
 
         Without `wait`, it raises `filelock.Timeout` if another holds it.
         """
@@ -94,7 +94,10 @@ class KernelCache:
         return CompileResult._rebuild(context, *stored)
 
     def save_overload(self, signature: Signature, compiled: CompileResult) -> None:
-        """It only saves time, so a full disk is no error."""
+        """Store the machine code, and delete that of older versions of the kernel.
+
+        The cache only saves time, so a full disk is no error.
+        """
         file = self.file_of(signature)
         if not file or compiled.library.has_dynamic_globals:
             return
@@ -111,13 +114,13 @@ class KernelCache:
 
 @cache
 def _digest_of(module: str) -> str:
-    """Of all the code that may go into the module's kernels: callees, constants and compiler."""
+    """A digest of all code that may go into the module's kernels: callees, constants, compiler."""
     return code_digest([module])[:16]
 
 
 @cache
 def _machine() -> str:
-    """All else that machine code depends on."""
+    """What machine code depends on besides the source: processor, versions and Numba's settings."""
     processor = cpu_target.target_context.codegen().magic_tuple()
     versions = sys.version_info[:2], numba.__version__
     return repr([processor, versions, numba.config.BOUNDSCHECK, int(numba.config.OPT)])

@@ -24,11 +24,11 @@ class _WholeLibrary(JITCodeLibrary):
     """The code of a kernel that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
-        """Leave that to the passes over the whole module."""
+        """Skip the passes over single functions, and leave them to those over the whole module."""
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """Once, where Numba has a first round for the sake of reference counts."""
+        """Optimize once. Numba would run a first round too, for the sake of reference counts."""
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
@@ -67,7 +67,7 @@ class _Callee(CPUDispatcher):
         return super().get_call_template([*map(types.unliteral, arguments)], keywords)
 
     def add_overload(self, compiled: Any) -> None:
-        """It has no machine code to enter, so any object will do as the key of its lowering."""
+        """Register a compiled callee. It has no machine code, so any object will do as its key."""
         key = object()
         self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
         self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)

@@ -55,7 +55,10 @@ def _needed_files(inputs: Paths) -> dict[object, Path | str]:
 
 
 def _identity(name: Path | str, standard_stream: int) -> object:
-    """Equal for all names of one file or folder. None for a device or pipe, which holds nothing."""
+    """A value that is equal for all names of one file or folder. None for a device or a pipe.
+
+    `standard_stream` is the file descriptor that `-` stands for: 0 for input, 1 for output.
+    """
     try:
         status = os.stat(standard_stream if str(name) == "-" else name)
     except OSError:
@@ -65,7 +68,10 @@ def _identity(name: Path | str, standard_stream: int) -> object:
 
 
 def link_or_copy(source: Path | str, target: Path | str) -> None:
-    """A finished file is never changed in place, so two folders can share it."""
+    """Hard-link a file, or copy it where that fails.
+
+    A finished file is never changed in place, so two folders can share it.
+    """
     try:
         os.link(source, target)
     except OSError:

@@ -1,4 +1,8 @@
-"""Rows go to disk sorted into buckets, and come back as partitions that fit in memory."""
+"""Rows go to disk sorted into buckets, and come back as partitions that fit in memory.
+
+A row's bucket is the top 12 bits of its hash, so rows with equal hashes share a bucket. A run is
+one file of rows in bucket order. A partition is a range of buckets, read from all runs.
+"""
 
 import uuid
 from collections.abc import Iterable, Iterator
@@ -22,7 +26,7 @@ def bucket_of(hashes: Array) -> Array:
 
 
 class SpilledRun(NamedTuple):
-    """A file of rows of 32-bit cells. Bucket `b` is rows `offsets[b]` to `offsets[b + 1]`."""
+    """A file of rows of 32-bit values. Bucket `b` is rows `offsets[b]` to `offsets[b + 1]`."""
 
     path: Path
     width: int
@@ -37,7 +41,7 @@ def write_sorted_run(folder: Path, rows: Array, sizes: Array) -> SpilledRun:
 
 
 def write_run(folder: Path, rows: Array, buckets: Array) -> SpilledRun:
-    """Rows of one bucket keep their order."""
+    """Sort rows by their `buckets` and store them. Rows of one bucket keep their order."""
     rows = np.take(rows, np.argsort(buckets, kind="stable"), axis=0)
     return write_sorted_run(folder, rows, np.bincount(buckets, minlength=BUCKETS))
 

@@ -30,19 +30,25 @@ def all_cores() -> int:
 
 
 def shards(rows: int, size: int) -> list[range]:
-    """Cut by size and never by worker count, so that any number of workers gives the same bytes."""
+    """Cut `rows` rows into consecutive ranges of at most `size`.
+
+    The cuts never depend on the worker count, so any number of workers gives the same bytes.
+    """
     return [range(start, min(start + size, rows)) for start in range(0, rows, size)]
 
 
 def batches(items: Iterable[Job], size: int) -> Iterator[list[Job]]:
-    """`shards` for a stream, whose length is not known."""
+    """Cut a stream, whose length is not known, into lists of at most `size` items."""
     items = iter(items)
     while batch := list(islice(items, size)):
         yield batch
 
 
 def in_order(futures: Iterable[Future[Result]], ahead: int) -> Iterator[Result]:
-    """The results of jobs that start as they are drawn, only so many ahead."""
+    """Yield the futures' results in order, with at most `ahead` of them pending.
+
+    `futures` should be lazy, so that drawing one starts its job.
+    """
     running: deque[Future[Result]] = deque()
     try:
         for future in futures:

@@ -29,7 +29,7 @@ class AlignedText(NamedTuple):
 def read_aligned_text(
     source: Path, target: Path, alignment: Path, folder: Path, encoding: str | None = None
 ) -> AlignedText:
-    """The arrays are stored in `folder`."""
+    """Read three parallel files as arrays, which are stored in `folder`, and check the links."""
     if [str(source), str(target), str(alignment)].count("-") > 1:
         raise UsageError("only one file can come from standard input. Name the others.")
     words = Vocabulary(), Vocabulary()

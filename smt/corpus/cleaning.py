@@ -13,7 +13,7 @@ KEPT, EMPTY, TOO_LONG, MISMATCHED, HELD_OUT = range(5)
 REASONS = {EMPTY: "empty", TOO_LONG: "too_long", MISMATCHED: "length_ratio", HELD_OUT: "held_out"}
 
 _MOST_HELD_OUT = 2000  # pairs, in each of the two sets
-_SHARE_HELD_OUT = 20  # one pair in so many
+_SHARE_HELD_OUT = 20  # each set takes at most one pair in this many
 
 
 def judge_pairs(

@@ -32,7 +32,7 @@ class Links:
 
 @dataclass
 class Alignments:
-    """(source, target) links from 0, by sentence pair from 0."""
+    """A file's word links, by sentence pair. Links are (source, target), and all counts from 0."""
 
     name: str
     links: defaultdict[int, Links]

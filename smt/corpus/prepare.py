@@ -49,8 +49,8 @@ log = logging.getLogger(__name__)
 
 Pair = tuple[str, str]
 
-_FRAME_PAIRS = 20_000  # of each corpus, for learning what its translators copy
-_ALPHABET_LINES = 3000  # at most, spread evenly, for learning which signs are letters
+_FRAME_PAIRS = 20_000  # of each corpus, for learning placeholder shapes and other tokenizer rules
+_ALPHABET_LINES = 3000  # at most, taken at even steps, for learning which signs are letters
 _FEWEST_LINES = 100  # a smaller dev set says too little about the use of capitals
 _HARDLY_EVER = 0.02  # translations that begin with a capital, for each that begins small
 _SAMPLE_PAIRS = 1000  # for telling whether sides are swapped, and whether a script has spaces
@@ -78,7 +78,7 @@ class RawCorpus(NamedTuple):
     pairs: Iterable[Pair]  # read more than once
     links: Iterable[str] | None = None  # Pharaoh lines
     links_name: str = ""
-    is_learned: bool = False  # then it comes last, and counts as part of the corpus before it
+    is_learned: bool = False  # pairs confirmed by translators: last, and part of the corpus before
 
 
 def prepare(
@@ -301,7 +301,7 @@ class _Preparation:
         }
 
     def _write_text_model(self, model: TextModel, source: Ragged) -> None:
-        """Add the source's word counts and the target's habits to the model, and save it."""
+        """Save the model, with the source's word counts and the target's capitals and stops."""
         if not self.options.tokenized:
             counts = count_words(source, self.source.vocabulary)
             model.source.words = " ".join(counts)

@@ -29,7 +29,7 @@ class Prepared:
         self.source = Ragged.load(folder / "source")
         self.target = Ragged.load(folder / "target")
         self.lm_text = Ragged.load(folder / "lm_text")
-        self.code_links = Ragged.load(folder / "code_links", 2)  # which class token is which
+        self.code_links = Ragged.load(folder / "code_links", 2)  # (source, target) code positions
         given = (folder / "links.values.npy").exists()
         self.links = Ragged.load(folder / "links", 2) if given else None
         self.source_vocabulary = Vocabulary.load(folder / "source_words.json")

@@ -2,7 +2,7 @@
 
 Text is tokenized once. Casing can be learnt only after all of it is read, so the spooled corpus
 marks each word whose place forces a capital, such as the first of a sentence: it stores `~n` in
-place of its number `n`.
+place of its number `n`. As `~n` is `-n - 1`, these forced words are the negative values.
 """
 
 from collections import Counter, defaultdict
@@ -36,14 +36,17 @@ class Rules(NamedTuple):
     tokenized: bool
     abbreviations: tuple[str, ...]
     classes: bool  # whether all numbers are read as one token, and all placeholders as another
-    frames: tuple[str, ...]
+    frames: tuple[str, ...]  # learned shapes of placeholders, such as that of `@name@`
     spelling: tuple[tuple[str, str], ...] = ()
     merges: tuple[str, ...] = ()  # of byte-pair encoding
 
 
 @lru_cache(2)
 def untrained(rules: Rules) -> Language:
-    """Shared by the shards of a process, for the sake of its tokenizer's cache."""
+    """A `Language` that can tokenize by these rules, but has learned no casing or style.
+
+    The shards of a process share it, for the sake of its tokenizer's cache.
+    """
     return Language(
         rules.code,
         rules.tokenized,
@@ -56,11 +59,14 @@ def untrained(rules: Rules) -> Language:
 
 
 class TokenizedShard(NamedTuple):
-    """A batch of lines as numbers, with a vocabulary of its own so that any worker can make it."""
+    """A batch of lines as numbers, with a vocabulary of its own so that any worker can make it.
+
+    `habits` counts how the lines write their quotes, spaces and numbers.
+    """
 
     words: list[str]
-    sentences: Ragged  # of positions in `words`, complemented where capitals are forced
-    keys: Array  # equal for lines of the same words, whatever their case
+    sentences: Ragged  # of indices `n` into `words`, or `~n` where a capital is forced
+    keys: Array  # a hash of each line, equal for lines of the same words, whatever their case
     lengths: Array  # in words; a character of a script without spaces counts as half
     habits: Habits
 

@@ -32,12 +32,14 @@ class Vocabulary:
         return word in self.ids
 
     def add(self, word: str) -> int:
+        """The word's number. A new word gets the next free one."""
         number = self.ids.setdefault(word, len(self.words))
         if number == len(self.words):
             self.words.append(word)
         return number
 
     def encode(self, words: Iterable[str]) -> Array:
+        """The words' numbers, with UNKNOWN (-1) for a word that is not in the vocabulary."""
         return np.array([self.ids.get(word, UNKNOWN) for word in words], np.int32)
 
     def decode(self, ids: Iterable[int]) -> list[str]:

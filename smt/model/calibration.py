@@ -20,7 +20,7 @@ class Calibration(Stored):
 
     @classmethod
     def shipped(cls) -> Self:
-        """For a model that was not calibrated, and where calibration starts.
+        """The weights that come with `smt`: for an uncalibrated model, and to start calibration.
 
         `experiments/confidence_weights.py` fits them on jobs in several languages at once.
         """

@@ -61,6 +61,7 @@ class Model:
 
     @cached_property
     def target_marks(self) -> WordMarks:
+        """For each target word, what a translation must keep of it: see `smt.text.marks`."""
         return WordMarks(self.parts.target.words, escaped=self.text.target.moses)
 
     @cached_property

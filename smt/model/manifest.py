@@ -40,13 +40,13 @@ class Manifest(Stored):
 
     source: str
     target: str
-    features: dict[str, str]  # the name of each that has a folder, and its kind in the registry
+    features: dict[str, str]  # for each feature with a folder: its name, and its kind in REGISTRY
     search: SearchSettings = field(default_factory=SearchSettings)
     rewrites_unknown: bool = False
     neural: bool = False  # whether the joint model of format 1 rescores n-best lists
     keeps_text: bool = False
-    views: list[str] = field(default_factory=list)  # of the recurrent models that do so
-    trusted_similarity: float = 0.0  # from which a near match among the trained pairs is used
+    views: list[str] = field(default_factory=list)  # the recurrent rescoring models, from VIEWS
+    trusted_similarity: float = 0.0  # the least at which a training pair is used as a near match
 
     def __post_init__(self) -> None:
         search = self.search
@@ -136,7 +136,10 @@ def find_model(path: Path) -> Path:
 
 
 def memory_folder(path: Path) -> Path | None:
-    """Where the memory of the run or lone model at `path` is. A run's `model` names none."""
+    """The folder of the translation memory of the run or lone model at `path`.
+
+    None if `path` is the `model` folder inside a run.
+    """
     folder = path.resolve()
     if find_model(path).resolve() != folder:
         return folder

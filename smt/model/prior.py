@@ -22,7 +22,7 @@ class PriorWeights(Stored):
     pairs: dict[str, Any]  # by a name such as `tatoeba de en`, the weights that were tuned for it
 
     def means(self, without: Collection[str] = ()) -> dict[str, float]:
-        """Each feature's mean weight, over the pairs that have none of some languages."""
+        """Each feature's mean weight, over the pairs that have no language of `without`."""
         kept = []
         for name, weights in self.pairs.items():
             if set(name.split()).isdisjoint(without):

@@ -71,7 +71,10 @@ class RecurrentRescorer:
 
 
 def consensus(texts: list[str], scores: Array) -> Array:
-    """Each text's chrF against the list's expected n-grams (DeNero et al. 2009), in characters."""
+    """Each text's chrF against the list's expected n-grams (DeNero et al. 2009), in characters.
+
+    `scores` are the texts' model scores. Each chrF, from 0 to 1, is multiplied by the mean length.
+    """
     from smt.tune.statistics import clipped_matches, expected_counts, ngram_totals
 
     letters = np.frombuffer(bytearray("".join(texts), "utf-32-le", "surrogatepass"), np.int32)

@@ -21,11 +21,11 @@ _LONGEST_LABEL = 12  # words
 class Accelerator(NamedTuple):
     """A label's shortcut letter, and where its mark stands in the line."""
 
-    start: int  # of what to take out of the text
+    start: int  # start and end bound the characters to take out of the text
     end: int
     mark: str
     letter: str
-    appended: bool = False
+    appended: bool = False  # it follows the label in brackets, as in `保存(_S)`
 
 
 class Candidate(NamedTuple):
@@ -43,7 +43,7 @@ Judge = Callable[[Candidate], bool]  # says whether a candidate is an accelerato
 def find_accelerator(line: str, shadow: str, judge: Judge) -> Accelerator | None:
     """The line's accelerator, or None if it has none or seems to have several.
 
-    `shadow` is the line with its codes masked.
+    `shadow` is the line with its codes (numbers and placeholders) masked.
     """
     if match := _APPENDED.search(shadow):
         letter = line[match.start(2)]
@@ -66,7 +66,7 @@ def judge_by_words(usual_marks: str, is_word: Callable[[str], bool]) -> Judge:
         left, mark, right, words = candidate
         is_usual = mark in usual_marks
         in_label = words <= _LONGEST_LABEL
-        if mark == "~" and right == NUMBER_MASK and words > 2:  # about so many
+        if mark == "~" and right == NUMBER_MASK and words > 2:  # `~5` means "about 5"
             return False
         if not left:
             plausible = right != NUMBER_MASK and in_label and (right[0].isupper() or is_word(right))
@@ -109,6 +109,7 @@ def place_inline(words: list[str], open_to_it: list[int], accelerator: Accelerat
     """Put the accelerator's mark into a word at one of the positions `open_to_it`, if any has room.
 
     The same letter at the start of a word is best, then inside one, and then the first letter.
+    Changes `words` in place, and returns whether the mark was placed.
     """
     letter = accelerator.letter.lower()
     places: list[tuple[int, int]] = []  # each a word's position and an offset in it

@@ -9,7 +9,7 @@ _STOPS = frozenset(".?!")
 
 
 def first_word(tokens: list[str]) -> int | None:
-    """The first word, past quotes, dashes, and labels such as (FR) or 1."""
+    """The position of the first word, past quotes, dashes, and labels such as (FR) or 1."""
     if len(tokens) > 1 and tokens[0].isalpha() and tokens[1] != ")":
         return 0
     for position in range(min(8, len(tokens))):
@@ -23,7 +23,7 @@ def first_word(tokens: list[str]) -> int | None:
 
 
 def later_starts(tokens: list[str]) -> list[int]:
-    """Words that follow a full stop inside the line."""
+    """The positions of the tokens that follow a `.`, `?` or `!` inside the line."""
     if _STOPS.isdisjoint(tokens[:-1]):
         return []
     return [position + 1 for position, token in enumerate(tokens[:-1]) if token in _STOPS]
@@ -38,7 +38,10 @@ def is_all_capitals(tokens: list[str]) -> bool:
 
 
 def forced_capitals(tokens: list[str]) -> list[int]:
-    """The positions whose capitals may be due to their place, and say nothing of the word."""
+    """The positions whose capitals may be due to their place, and say nothing of the word.
+
+    Such capitals are called forced: at the start of a sentence, or in a line of capitals only.
+    """
     if is_all_capitals(tokens):
         return [i for i, token in enumerate(tokens) if token.isupper()]
     first = first_word(tokens)
@@ -55,7 +58,10 @@ def _is_capitalized(token: str) -> bool:
 
 
 class Truecaser:
-    """`forms` holds each word's most frequent form where no capital is forced."""
+    """Gives a word its usual case: `The` at the start of a sentence becomes `the`.
+
+    `forms` holds each word's most frequent form where its place forces no capital.
+    """
 
     def __init__(self, language: str, forms: list[str]) -> None:
         self.forms = forms

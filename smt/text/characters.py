@@ -85,11 +85,11 @@ class Memo(dict[str, Value]):
 
 
 def split_tokens(line: str) -> list[str]:
-    """Only ASCII space and tab separate, so that the user's word indices hold."""
+    """Split tokenized text, only at ASCII space and tab, so that the user's word indices hold."""
     return [token for token in line.replace("\t", " ").split(" ") if token]
 
 
 def text_key(text: str) -> int:
-    """A 64-bit hash that is the same on every machine."""
+    """A signed 64-bit hash of the text, the same on every machine."""
     digest = blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
     return int.from_bytes(digest, "big", signed=True)

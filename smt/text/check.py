@@ -20,7 +20,11 @@ _OPENING_OF = {")": "(", "）": "(", "]": "[", "}": "{"}
 
 
 def broken_codes(paragraph: Paragraph, output: str, frames: tuple[str, ...]) -> set[str]:
-    """Which of `placeholders`, `numbers`, their `neighbours` and `brackets` have changed."""
+    """Which of `placeholders`, `numbers`, their `neighbours` and `brackets` have changed.
+
+    `output` is the paragraph's translation. `frames` are the learned shapes of placeholders,
+    such as that of `@name@`: see `codes.learn_frames`.
+    """
     syntax = paragraph.syntax
     source = paragraph.segment
     mark = source.accelerator.mark if source.accelerator else ""

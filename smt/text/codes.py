@@ -1,4 +1,8 @@
-"""Codes: the parts of a sentence that have a place in it, but must come out as they went in."""
+"""Codes: the parts of a sentence that have a place in it, but must come out as they went in.
+
+They are numbers and placeholders, such as `1,250`, `%s` or a URL. A frame is a shape of placeholder
+that is learned from a corpus: the signs around a name, as in `@name@`.
+"""
 
 import re
 from collections import Counter
@@ -98,7 +102,7 @@ class Code(NamedTuple):
     before: str = ""  # a little of the text on each side, which helps to read a number
     after: str = ""
     start: int = 0  # in its line
-    argument: int = 0  # its number among a message's arguments, if we may write that number
+    argument: int = 0  # its number among a message's arguments, from 1; 0 if we may not write it
 
     @property
     def mask(self) -> str:

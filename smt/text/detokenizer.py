@@ -20,9 +20,9 @@ _SCRIPT_EDGE = re.compile(f"{_WEAK_JOINER} (?=(.))|(?<=(.)) {_WEAK_JOINER}")
 
 
 class Detokenizer:
-    """Joins tokens into text, with the quotes and spaces of a style from `habits`.
+    """Joins tokens into text, with the quotes and spaces of a style from `habits.choose_style`.
 
-    Each token first gets a joiner on any side that takes no space. Then the tokens are joined with
+    Each token first gets a joiner (￭) on any side that takes no space. Then tokens are joined with
     spaces, and each joiner is removed with the space beside it.
     """
 

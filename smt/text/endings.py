@@ -1,4 +1,4 @@
-"""How a sentence ends. A memory shows what its translators make of each final stop."""
+"""How a sentence ends: which final stop a corpus' translators write for each of the source's."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ import regex
 
 from smt.text.characters import JOINER, TERMINALS, is_spaceless
 
-NO_STOP = "-"
+NO_STOP = "-"  # stands for an ending without punctuation
 
 _KINDS = {
     **dict.fromkeys(TERMINALS, "."),
@@ -43,7 +43,10 @@ def ending_of(source: list[str], target: list[str]) -> tuple[str, str]:
 
 
 def usual_endings(seen: Counter[tuple[str, str]]) -> dict[str, str]:
-    """For each kind, the stops that often answer it: the commonest first, with spaces between."""
+    """For each kind, the stops that often answer it: the commonest first, with spaces between.
+
+    `seen` counts the results of `ending_of`. An entry may be `"?": "？ ?"`.
+    """
     totals: Counter[str] = Counter()
     for (kind, _), count in seen.items():
         totals[kind] += count

@@ -1,4 +1,9 @@
-"""Finding a sentence's brackets, codes and last stop, and so what the search may not do."""
+"""Finding a sentence's brackets, codes and last stop, and so what the search may not do.
+
+A mark here is the number that `marks.mark_of` gives a token: flags such as CODE, and a hash, or 0
+for an ordinary word. A zone is a span that is translated without a break, and `zones` maps the
+position of its first token to that of its last.
+"""
 
 from itertools import compress
 
@@ -15,7 +20,10 @@ from smt.text.unknown import Known
 
 
 def add_guards(sentence: SourceSentence, source: Language, target: Language, known: Known) -> None:
-    """Fill in its `guards`, `brackets` and `ending`. A stop that the target lacks is removed."""
+    """Fill in the sentence's `guards`, `brackets` and `ending`.
+
+    A final stop that the target language does not write is removed from the tokens.
+    """
     tokens = sentence.tokens
     usual = [0 if token.isalpha() else mark_of(token, source.moses) for token in tokens]
     for position in sentence.codes:
@@ -60,7 +68,10 @@ def _sort_marks(sentence: SourceSentence, marks: list[int], zones: dict[int, int
 
 
 def _note_ending(sentence: SourceSentence, marks: list[int]) -> int:
-    """Note its last stops and the brackets after them. Returns the position before those."""
+    """Note the final stops and the closing brackets after them.
+
+    Returns the position of the last token before those brackets.
+    """
     tokens = sentence.tokens
     end = len(tokens)
     while end and marks[end - 1] & (OPENS | CLOSES) == CLOSES:

@@ -1,4 +1,8 @@
-"""How a corpus writes its marks, spaces and numbers, found by counting."""
+"""How a corpus writes its punctuation, spaces and numbers, found by counting.
+
+A habit is a thing and one way to write it: `("?", " ?")` is a question mark after a space.
+A style keeps the commonest way for each thing. A mark, in this file, is a punctuation mark.
+"""
 
 import re
 from collections import Counter
@@ -41,7 +45,10 @@ def space_key(neighbour: str) -> str:
 
 
 def bracket_key(held: str) -> str:
-    """Chinese may have wide brackets around its own script, and narrow ones around others."""
+    """The style's key for round brackets around `held`: `(` if it has a spaceless script, or `(a`.
+
+    Chinese may have wide brackets around its own script, and narrow ones around others.
+    """
     return "(" if any(map(is_spaceless, held)) else "(a"
 
 

@@ -22,17 +22,17 @@ class Language(Stored):
 
     code: str
     tokenized: bool = False  # text is taken and given back as it is
-    moses: bool = False
+    moses: bool = False  # tokens are cut and escaped as by Moses' tokenizer
     capitalizes: bool = True  # whether most sentences start with a capital
     writes_capitals: bool = True  # whether a sentence ever has to
-    spelling: dict[str, str] = field(default_factory=dict)  # see `alphabet`
-    merges: list[str] = field(default_factory=list)  # see `units`
+    spelling: dict[str, str] = field(default_factory=dict)  # stand-in letters; see `alphabet`
+    merges: list[str] = field(default_factory=list)  # of byte-pair encoding; see `units`
     abbreviations: list[str] = field(default_factory=list)
-    style: dict[str, str] = field(default_factory=dict)  # see `habits`
+    style: dict[str, str] = field(default_factory=dict)  # quotes, spaces and so on; see `habits`
     endings: dict[str, str] = field(default_factory=dict)  # see `endings.usual_endings`
     classes: bool = False  # whether a code is the token of its class, or its own text
-    frames: list[str] = field(default_factory=list)  # see `codes.learn_frames`
-    accelerators: str = ""  # the marks that the corpus uses for them
+    frames: list[str] = field(default_factory=list)  # placeholder shapes; `codes.learn_frames`
+    accelerators: str = ""  # the signs that mark shortcut keys in the corpus, such as `_&`
     # Long lists of words are kept as one string with spaces, which loads at once.
     forms: str = ""  # for the truecaser
     words: str = ""  # for rewriting unknown words
@@ -75,7 +75,7 @@ class Language(Stored):
     def parse(
         self, line: str, judge: Judge | None = None, syntax: Syntax = "", rigid: bool = False
     ) -> ParsedSegment:
-        """Cut a line into text and codes, with this language's frames and accelerators."""
+        """Cut a line into text and codes, with this language's placeholders and accelerators."""
         return parse(line, judge or self._judge, syntax, tuple(self.frames), rigid)
 
     def written(self, text: str) -> str:

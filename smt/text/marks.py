@@ -19,10 +19,10 @@ OPTIONAL = 4  # it may stand alone: a closing quote that could be an apostrophe
 CODE = 8  # in the source, it matches only another code, and no word with its digits
 IN_ORDER = 16  # in the source, it keeps its order among its like
 STOP = 32  # in the target, it needs a PAUSE in the source
-PAUSE = 64
-NUMBER = 128
+PAUSE = 64  # punctuation such as a stop, a comma or a dash
+NUMBER = 128  # a code that is a number
 FLAG_BITS = 8
-FLAGS = 2**FLAG_BITS - 1
+FLAGS = 2**FLAG_BITS - 1  # `mark & FLAGS` is the flags, and `mark >> FLAG_BITS` the hash
 
 # Families whose members match one another: the opening marks, a space, and the closing marks.
 _BRACKETS = ["(（ )）", "[［【〔 ]］】〕", "{｛ }｝", "“„«「《\"‘‚‹『〈' ”»」》\"’›』〉'"]
@@ -37,6 +37,7 @@ def _hashed(text: str) -> int:
 
 
 def code_mark(token: str) -> int:
+    """The mark of a number, placeholder or tag: the token's hash, with the flag CODE."""
     return _hashed(token) | CODE
 
 

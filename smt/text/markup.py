@@ -1,4 +1,4 @@
-"""Finding what stands between a segment's words: tags, Markdown, the frames of plurals, layout."""
+"""Finding what stands between a segment's words: tags, Markdown, the syntax of plurals, layout."""
 
 import re
 from collections import defaultdict

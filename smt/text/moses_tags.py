@@ -60,7 +60,10 @@ def read_tagged(line: str, mode: str) -> SourceSentence:
 
 
 def _given(values: dict[str, str], start: int, end: int, competes: bool) -> list[Forced]:
-    """The translations in a tag's attributes. One without a `prob` has probability 1."""
+    """The translations that a tag forces on a span, each scored by the log of its `prob`.
+
+    One without a `prob` has probability 1.
+    """
     translations = values.get("translation", values.get("english", "")).split("||")
     probabilities = [text for text in values.get("prob", "").split("||") if text.strip()]
     try:
@@ -77,7 +80,10 @@ def _given(values: dict[str, str], start: int, end: int, competes: bool) -> list
 
 
 def _rules(length: int, walls: list[int], zones: list[range]) -> Array:
-    """A zone, once begun, is finished. A wall inside a zone orders only that zone's words."""
+    """The order that walls and zones impose, in the array format of `structure.constrain`.
+
+    A zone, once begun, is finished. A wall inside a zone orders only that zone's words.
+    """
     rules = np.zeros((length, 4), np.int32)
     for zone in sorted(zones, key=len, reverse=True):
         rules[zone.start : zone.stop, [ZONE_START, ZONE_END]] = zone.start, zone.stop

@@ -45,7 +45,7 @@ class NumberStyle(NamedTuple):
 
 @cache
 def usual_style(language: str) -> NumberStyle:
-    """What the Unicode locale data say. The text of a corpus outvotes them."""
+    """A language's separators by the Unicode locale data. A corpus' own usage outvotes them."""
     from babel import Locale, UnknownLocaleError, numbers
 
     for code in (language.replace("-", "_"), re.split("[-_]", language)[0]):
@@ -58,6 +58,7 @@ def usual_style(language: str) -> NumberStyle:
 
 
 def has_unit(after: str) -> bool:
+    """Whether the text `after` a number begins with a unit, such as `%`, `kg` or `€`."""
     return bool(_UNIT.match(after))
 
 
@@ -74,7 +75,10 @@ def digits_of(text: str) -> str:
 
 
 def style_evidence(number: str, after: str) -> Iterator[tuple[str, str]]:
-    """What a number shows beyond doubt of the `decimal` and `group` marks."""
+    """What a number shows beyond doubt of the `decimal` and `group` marks.
+
+    `1,234.5` yields `("group", ",")` and `("decimal", ".")`.
+    """
     if grouped := _GROUPED.fullmatch(number):
         group, decimal = grouped.groups()
         if decimal or group not in ".," or number.endswith("000"):

@@ -1,4 +1,8 @@
-"""Reading a sentence pair for training: its codes become classes where both sides have them."""
+"""Reading a sentence pair for training: its codes become classes where both sides have them.
+
+A code is a number or a placeholder, and its class is a token such as `⟦number⟧`. Habits are counts
+of how a text writes its quotes, spaces and numbers.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -25,7 +29,7 @@ class ReadText:
         self.language = language
         self.sentences: list[list[str]] = []
         self.wordings: list[str] = []  # equal for lines of the same words, whatever their case
-        self.forced: list[list[int]] = []  # for each line, the words whose capitals are forced
+        self.forced: list[list[int]] = []  # per line, positions capitalized only by their place
         self._habits: Habits = Counter()
         self._texts: list[str] = []
 
@@ -64,7 +68,7 @@ class ReadLine(NamedTuple):
 
     segment: ParsedSegment
     tokens: list[str]
-    places: list[int]  # of the codes
+    places: list[int]  # the positions of the codes among the tokens
 
 
 class ReadPairs(NamedTuple):
@@ -72,7 +76,7 @@ class ReadPairs(NamedTuple):
 
     source: ReadText
     target: ReadText
-    code_links: list[list[tuple[int, int]]]  # for each pair, which class token is which
+    code_links: list[list[tuple[int, int]]]  # per pair, the (source, target) positions of each code
     endings: Habits
 
 

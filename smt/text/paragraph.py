@@ -10,9 +10,13 @@ from smt.text.projection import Link, TagNode
 from smt.text.segment import ParsedSegment
 from smt.text.structure import Guards
 
+# How a translation is cased. `capital`: it begins with a capital. `heading`: all in capitals.
+# `small`: it begins small, like its source. `lowered`: it begins small, as the target language's
+# sentences do. `free`: as the decoder wrote it.
 Case = Literal["capital", "small", "heading", "free", "lowered"]
 
-# The origins of target words that carry no source word's mark.
+# A target word's origin is the source position of the code, bracket or symbol that it stands for
+# (its mark: see `marks`). These negative origins are for the words that have no such position.
 NO_ORIGIN = -1  # an ordinary word
 GIVEN = -2  # a word of a glossary or of a fixed phrase
 
@@ -37,9 +41,9 @@ class SourceSentence:
     case: Case = "free"
     codes: dict[int, Code] = field(default_factory=dict)  # by position, as they are to be written
     brackets: dict[int, str] = field(default_factory=dict)  # and quotes, each as its usual token
-    shouted: set[int] = field(default_factory=set)  # words in capitals for emphasis
+    shouted: set[int] = field(default_factory=set)  # positions of words in capitals for emphasis
     ending: list[str] = field(default_factory=list)  # its last stops
-    closers: int = 0  # brackets and quotes after those
+    closers: int = 0  # how many closing brackets and quotes follow those stops
     words: list[str] = field(default_factory=list)  # before any was rewritten; a code is its mask
     given: list[Forced] = field(default_factory=list)  # by tags in the input
 
@@ -67,7 +71,7 @@ class Paragraph:
     syntax: Syntax = ""
     sentences: list[SourceSentence] = field(default_factory=list)
     tags: list[TagNode] = field(default_factory=list)
-    accelerated: int = -1  # the sentence with the accelerator
+    accelerated: int = -1  # the index of the sentence with the accelerator, or -1
     copies: dict[str, str] = field(default_factory=dict)  # how to write words that pass through
     warnings: list[str] = field(default_factory=list)
 
@@ -85,6 +89,6 @@ class Decoded(NamedTuple):
     """A sentence's translation. Only `words` is always filled."""
 
     words: list[str]
-    origins: list[int]  # for each word, the source position whose mark it carries
+    origins: list[int]  # for each word, a source position, NO_ORIGIN or GIVEN
     links: list[Link]
     guesses: list[Link]  # each source word with every target word of its phrase

@@ -52,7 +52,10 @@ class Reader:
     def read(
         self, line: str, keep: Known = _no_word, syntax: Syntax = "", rigid: bool = False
     ) -> Paragraph:
-        """A word to `keep` is never rewritten. With `rigid`, every code stays in its place."""
+        """Cut one segment into sentences of tokens.
+
+        A word to `keep` is never rewritten. With `rigid`, every code stays in its place.
+        """
         if len(line) > LONGEST_LINE:
             raise SmtError(
                 f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
@@ -70,7 +73,7 @@ class Reader:
         segment = paragraph.segment
         tokens = self._source.tokenizer(segment.text)
         has_markup = bool(segment.tags or segment.accelerator)
-        starts = []  # of the tokens in the text, spaces aside
+        starts = []  # each token's character offset in the text, not counting spaces
         if has_markup:
             starts = [0, *accumulate(len(token.strip(JOINER)) for token in tokens)]
         ends = {*sentence_ends(tokens)}

@@ -60,7 +60,7 @@ class ParsedSegment:
     codes: list[Code] = field(default_factory=list)
     tags: list[Tag] = field(default_factory=list)
     accelerator: Accelerator | None = None
-    accelerator_offset: int = 0
+    accelerator_offset: int = 0  # visible characters before the accelerator
 
 
 def parse(
@@ -74,6 +74,7 @@ def parse(
 
     `judge` says whether a mark in a word is an accelerator. With `rigid`, all codes and tags are
     layout, and cannot move.
+    `frames` are the learned shapes of placeholders, such as that of `@name@`.
     """
     is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
     if is_plain and not _DIGIT.search(line):

@@ -14,7 +14,10 @@ STEMMERS = {
 
 
 def stemmer(language: str) -> Callable[[str], str] | None:
-    """A new one for each call, since threads cannot share one."""
+    """A function from a word to its stem, or None if Snowball lacks the language.
+
+    Each call makes a new stemmer, since threads cannot share one.
+    """
     import snowballstemmer
 
     if STEMMERS.get(language) not in snowballstemmer.algorithms():

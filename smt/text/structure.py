@@ -2,6 +2,8 @@
 
 Brackets and quotes make a zone: its opening mark comes first, its closing mark last, and nothing
 from outside comes between. The last stop stands behind a wall: it waits for all words before it.
+`marks` has a number for each token, from `marks.mark_of`: flags such as OPENS in the low bits, and
+above them a hash that is equal for brackets of one family.
 """
 
 from collections.abc import Collection
@@ -13,6 +15,7 @@ import numpy as np
 from smt.core.arrays import Array
 from smt.text.marks import CLOSES, FLAG_BITS, IN_ORDER, OPENS, OPTIONAL
 
+# The columns of `rules`: two spans, each without its end, and 0 to 0 for none.
 # For each word: the words that must be translated before it, and the zone that is open after it.
 WAITS_FROM, WAITS_TO, ZONE_START, ZONE_END = range(4)
 _NEAR = 2  # numbers this close, as in `3 * 4` or `0 to 100`, keep their order
@@ -27,7 +30,10 @@ class Guards(NamedTuple):
 
 
 def pair_up(marks: list[int]) -> dict[int, int]:
-    """Where each bracket or quote that has a partner is closed. Settles `marks` to match."""
+    """Map the position of each opening bracket or quote to that of its closing partner.
+
+    Changes `marks` in place: a paired quote then only opens or only closes, and an apostrophe is 0.
+    """
     pairs = {}
     opened: list[int] = []
     for position, mark in enumerate(marks):

@@ -7,7 +7,9 @@ from smt.text.paragraph import Paragraph
 
 
 def target_codes(paragraph: Paragraph, source: Language, target: Language) -> list[Code]:
-    """Numbers get the target's separators, and arguments their positions where C allows it.
+    """The paragraph's numbers and placeholders, as the translation is to write them.
+
+    Numbers get the target's separators, and arguments their positions where C allows it.
 
     A number that can be read in two ways adds a warning to the paragraph.
     """
@@ -30,7 +32,10 @@ def target_codes(paragraph: Paragraph, source: Language, target: Language) -> li
 
 
 def _may_number_arguments(paragraph: Paragraph) -> bool:
-    """C lets us number the arguments, but then all of them, and a `*` is one too."""
+    """Whether `%s` may be written as `%2$s`, so that arguments can change places.
+
+    C allows that only if all arguments are numbered, and a `*` is an argument too.
+    """
     segment = paragraph.segment
     arguments = (code.text for code in segment.codes if code.is_unnumbered)
     return (

@@ -81,7 +81,7 @@ class TypedText:
         return _spellings(self.language.tokenized, self.language.moses)
 
     def take_spaces(self, tokens: Sequence[str]) -> list[bool]:
-        """Whether each is written with a space before it."""
+        """For each token, whether it is written with a space before it."""
         if self.language.tokenized:
             return [True] * len(tokens)
         return [_SPACED[token] for token in tokens]

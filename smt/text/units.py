@@ -103,7 +103,7 @@ class _PairCounts:
 
 
 def _join(pieces: list[str], place: int) -> None:
-    """Make one piece of that at a place and the next."""
+    """Join `pieces[place]` and the next piece into one, in place."""
     pieces[place] += pieces.pop(place + 1).removeprefix(JOINER)
 
 

@@ -51,7 +51,7 @@ class Rewriter:
         return sorted(self._counts)
 
     def rewrite(self, word: str, known: Known, previous: str = "") -> list[str]:
-        """Tokens to translate in its place, or none if it is best passed through."""
+        """Tokens to translate in the word's place, or none if it is best passed through."""
         if word.istitle() and previous.istitle() and previous not in _PRONOUNS:
             return []  # a name, after a title or a first name
         if not 1 < len(word) <= _LONGEST_WORD or mark_of(word):

@@ -93,6 +93,7 @@ def _mask_codes(tokens: list[str], origins: list[int], source: SourceSentence) -
     """Replace each code by its mask, out of reach of later steps, and return the codes in order.
 
     A bracket or a quote is made the same kind as the one that it translates.
+    `origins` has each token's source position, or else NO_ORIGIN or GIVEN, which are negative.
     """
     codes = []
     for position, origin in enumerate(origins):
@@ -116,7 +117,7 @@ def _mask_codes(tokens: list[str], origins: list[int], source: SourceSentence) -
 def _drop_stray_marks(
     tokens: list[str], origins: list[int], source: SourceSentence, printf: bool
 ) -> None:
-    """Drop the marks that came with a phrase but answer to nothing in the source.
+    """Drop the signs (`_`, `&`, `’`) that came with a phrase but answer to nothing in the source.
 
     A phrase table may hold the accelerators of other labels, and half of a pair of single quotes.
     In a `printf` message, a percent sign that is no code is doubled.
@@ -278,7 +279,7 @@ def _space_out_codes(words: list[str], spaced: list[bool]) -> None:
 
 
 def _plain_positions(words: list[str]) -> list[int]:
-    """The words that may take an accelerator: those with neither a code nor a mark in them."""
+    """The positions of words that may take an accelerator: with no code, `_`, `&` or `~`."""
     reserved = set(MASKS + MARKS)
     return [position for position, word in enumerate(words) if reserved.isdisjoint(word)]
 
