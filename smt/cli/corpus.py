@@ -92,7 +92,10 @@ def _names(prefix: str, source: str | None, target: str | None) -> list[str]:
 
 
 def _copy(readers: list["ParallelReader"], names: list[str]) -> None:
-    """Write the pairs to two files, to one, or to none, which still counts them."""
+    """Read all pairs, and write them to the files in `names`: two, one or none.
+
+    With none, the reading still fills in each reader's `summary`.
+    """
     with ExitStack() as stack:
         streams: list[IO[str]] = [stack.enter_context(open_output(name)) for name in names]
         for reader in readers:

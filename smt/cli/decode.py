@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 XML_MODES = ["exclusive", "inclusive", "ignore", "pass-through"]
-_WARNINGS_SHOWN = 20  # in full; of the others, only the line numbers
-_AHEAD = 32  # lines for each thread, so that one long line leaves no thread idle
+_WARNINGS_SHOWN = 20  # warnings printed in full; the rest give only line numbers
+_AHEAD = 32  # lines read ahead per thread, so that one long line leaves no thread idle
 
 
 def _flag(name: str, explanation: str) -> object:

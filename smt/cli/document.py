@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 _ALIASES = {"txt": "text", "md": "markdown", "yml": "yaml", "ts": "qt", "xlf": "xliff"}
 _SHOWN = 20  # segments with warnings
-_QUOTED = 50  # characters of each
+_QUOTED = 50  # characters quoted from each such segment
 
 
 def choose_format(source: str, named: str | None, is_tokenized: bool) -> str:
@@ -75,6 +75,6 @@ def translate_file(
     to_check = counts["to_check"]
     counts["to_check"] = len(to_check)
     log.info("%s", ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in counts.items()))
-    if kind not in ANNOTATED:  # which say so themselves
+    if kind not in ANNOTATED:  # those formats carry the warnings in the file itself
         for text, warnings in to_check[:_SHOWN]:
             log.warning("check %r: %s.", text[:_QUOTED], "; ".join(warnings))

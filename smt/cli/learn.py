@@ -1,4 +1,7 @@
-"""`smt learn`: adding confirmed translations to a run, listing them and taking them back."""
+"""`smt learn`: adding confirmed translations to a run, listing them and taking them back.
+
+Learned pairs are kept in the run's journal, a file to which records are only appended.
+"""
 
 import json
 import logging
@@ -142,6 +145,7 @@ def _read(
 def _learn(
     run: Path, folder: Path, pairs: list[Pair], left_out: Counter[str], as_json: bool
 ) -> None:
+    """Add the pairs to the run's translation memory, and print how many were new."""
     from smt.corpus.cleaning import warn_if_swapped
     from smt.files.formats.reading import UNCONFIRMED
     from smt.model.folder import Model
@@ -190,7 +194,7 @@ def _list(learned: dict[int, Pair], as_json: bool) -> None:
 
 
 def _escaped(text: str) -> str:
-    """One line, with nothing that a terminal would obey."""
+    """The text with control characters and line breaks escaped, so it prints on one line."""
     return "".join(
         json.dumps(c)[1:-1] if category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text
     )

@@ -102,6 +102,7 @@ def _fail(message: str, exit_code: int) -> None:
 
 
 def main() -> None:
+    """Run the command line. An expected error becomes a message and an exit code."""
     # The work is spread over our own threads; idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and little garbage. Collecting seldom shortens start and exit.
@@ -123,9 +124,10 @@ def main() -> None:
 
 @contextmanager
 def quiet_interruptions() -> Iterator[None]:
-    """Ctrl-C and `kill` leave through the `finally` blocks, which remove temporary files.
+    """Turn Ctrl-C and `kill` into `SystemExit`, so that `finally` blocks remove temporary files.
 
-    A signal can arrive inside Numba, which swallows the exception or turns it into another.
+    A signal can arrive inside Numba, which swallows the exception or turns it into another. A
+    swallowed one is sent again. The exit code is 128 plus the signal's number, as in shells.
     """
     received: list[int] = []
 

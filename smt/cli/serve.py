@@ -78,7 +78,10 @@ def serve(
 def _glossaries(
     path: Path, pairs: list[Pair], encoding: str | None
 ) -> dict[Pair, tuple[Pair, ...]]:
-    """Of several models, each takes the terms in its own languages, if there are any."""
+    """Read the glossary for each served language pair.
+
+    Of several models, each takes the terms in its own languages, if there are any.
+    """
     from smt.files.parallel import CorpusFiles, ParallelReader, read_glossary
 
     if len(pairs) == 1:

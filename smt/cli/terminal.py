@@ -122,6 +122,7 @@ def guard(outputs: list[Any], inputs: list[Any], models: Sequence[Path | None] =
 def make_workers(
     threads: int | None, memory: str | None = None, temp: Path | None = None
 ) -> Workers:
+    """The workers that --threads, --memory and --temp ask for, with the progress display."""
     limit = parse_size(memory) if memory else DEFAULT_MEMORY
     return Workers(threads or all_cores(), limit, temp, PROGRESS)
 

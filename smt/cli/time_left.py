@@ -28,7 +28,7 @@ def showing(forecast: Forecast) -> Iterator[None]:
 
 
 def describe(status: Status) -> str:
-    """As in `tune, about 40 s left`. It is rounded, so as to promise no more than it knows."""
+    """The status in words, as in `tune, about 40 s left`. The time is only roughly given."""
     if status.left is None:
         return status.stage
     if status.left < 90:
@@ -54,7 +54,7 @@ def _print(status: Status) -> None:
 
 @contextmanager
 def _bar() -> Iterator[Callable[[Status], None]]:
-    """Yields a function that redraws it. Notes are printed above it."""
+    """Show a progress bar, and yield a function that redraws it. Notes are printed above it."""
     columns = TextColumn("  Training"), BarColumn(), TextColumn("{task.description}")
     screen = Console(stderr=True, soft_wrap=True)
     with Progress(

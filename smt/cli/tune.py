@@ -64,6 +64,7 @@ def tune(
     }
     settings = _trained_with(opened.folder.parent / "results.json")
     settings |= {name: value for name, value in given.items() if value is not None}
+    # A rehearsal holds the model and the dev set, to translate that set with various weights.
     rehearsal = Rehearsal(opened, dev, make_workers(threads))
     old = opened.stored_weights()
     tuned = tune_model(rehearsal, old, **settings)

@@ -58,7 +58,10 @@ _CLEAR_LEAD = 0.1  # the margin that settles it when no language is known
 
 
 def _character_oddity(before: str, character: str, after: str, letters: str) -> float:
-    """From 0, for what the language would write between these neighbours, to 1."""
+    """How odd a character looks between its neighbours, from 0 (usual) to 1.
+
+    `letters` are the language's letters beyond ASCII.
+    """
     if character in _PUNCTUATION:
         if before.isalpha() and after.isalpha():
             return 0.1 if character in _INSIDE_WORDS else 1
@@ -102,11 +105,14 @@ def _fits(sample: bytes, page: str) -> bool:
 
 
 def _choose_multibyte(sample: bytes, pages: list[str]) -> str | None:
-    """These encodings reject most foreign bytes. Letter statistics decide among the rest."""
+    """Choose among the Chinese, Japanese or Korean encodings in `pages`, or return None.
+
+    These encodings reject most foreign bytes. Letter statistics decide among the rest.
+    """
     from charset_normalizer import from_bytes
 
     pages = [page for page in pages if _fits(sample, page)]
-    if "gb18030" in pages and _fits(sample, "gb2312"):  # its strict core
+    if "gb18030" in pages and _fits(sample, "gb2312"):  # GB2312 is a strict subset of GB18030
         return "gb18030"
     if len(pages) < 2:
         return next(iter(pages), None)

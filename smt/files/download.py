@@ -71,7 +71,7 @@ def _key(text: str) -> str:
 
 
 def _file_name(path: str) -> str:
-    """Only the last part, made harmless. Its suffixes may tell the format and the language."""
+    """The last part of a path, made safe as a file name. Its suffixes are kept."""
     return (
         re.sub(r"[^\w.-]", "_", PurePosixPath(path).name, flags=re.A)[-100:].lstrip(".") or "file"
     )

@@ -90,6 +90,7 @@ def peek(path: Path | str) -> str:
 
 
 def readable_start(block: bytes) -> str:
+    """Decode a file's first block well enough to tell its format: only ASCII is sure."""
     head = block[: 4 * _SAMPLE]
     encoding = _marked(head) or _unmarked_wide(head) or "utf-8"
     return head.decode(encoding, "replace").removeprefix("\ufeff")
@@ -112,7 +113,7 @@ class DecodedFile:
         self.path = path
         self.name = name_of(path)
         self.encoding = "utf-8"
-        self.mark = b""
+        self.mark = b""  # the byte-order mark, if the file has one
         self._given = codec_name(encoding) if encoding else None
         if encoding and not self._given:
             raise UsageError(f"unknown encoding '{encoding}'. Use a name such as utf-8 or cp1252.")

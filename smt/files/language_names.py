@@ -42,7 +42,7 @@ _SCRIPTS = {
 }
 
 # How closely two names agree.
-OTHER_LANGUAGE = 0  # or another script
+OTHER_LANGUAGE = 0  # or the same language in another script
 OTHER_VARIETY = 1  # pt-BR and pt-PT
 SAME_LANGUAGE = 2  # pt-BR and pt
 SAME_VARIETY = 3

@@ -39,7 +39,7 @@ class CorpusFiles:
     encoding: str | None = None
     limit: int | None = None  # read only the first pairs
     columns: Columns | None = None  # headings, or numbers from 1
-    keeps_codes: bool = False
+    keeps_codes: bool = False  # keep XLIFF's inline markup as tags such as `<g1>`
 
 
 class ParallelReader:
@@ -201,7 +201,7 @@ class ParallelReader:
 def group_files(
     paths: list[Path], encoding: str | None = None, columns: Columns | None = None
 ) -> list[CorpusFiles]:
-    """Files in one language go two by two; a bilingual file stands alone."""
+    """Group files into corpora: files in one language two by two, and a bilingual file alone."""
     for path in paths:
         check_exists(path)
     corpora = []

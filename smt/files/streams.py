@@ -38,7 +38,7 @@ def suffix_of(path: Path | str) -> str:
 
 
 def is_pipe(path: Path | str) -> bool:
-    """Whether it can be read only once."""
+    """Whether `path` can be read only once: standard input, or anything but a regular file."""
     return str(path) in ("-", "/dev/stdin") or not Path(path).is_file()
 
 
@@ -72,7 +72,7 @@ class _Rewound(io.RawIOBase):
 
 @cache
 def _input() -> io.BufferedReader:
-    """Not `sys.stdin`: Python cannot exit while a thread waits on that."""
+    """Standard input, opened anew: Python cannot exit while a thread waits on `sys.stdin`."""
     return io.BufferedReader(io.FileIO(0, closefd=False), BLOCK)
 
 
@@ -113,6 +113,7 @@ def blocks_of(stream: Any) -> Iterator[bytes]:
 
 
 def check_expansion(name: str, packed: int, unpacked: int) -> None:
+    """Refuse compressed data that grows too much. Both sizes are in bytes."""
     if unpacked > max(FREE_EXPANSION, MAX_EXPANSION * packed):
         raise SmtError(
             f"{name} expands to over {MAX_EXPANSION} times its size, the limit for compressed "

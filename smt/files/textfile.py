@@ -35,7 +35,7 @@ def read_text(path: Path | str, encoding: str | None = None, language: str | Non
 
 
 def join_pieces(pieces: Iterable[str], name: str, limit: int) -> str:
-    """A file that has to be held whole, refused as soon as it proves too long."""
+    """Join the pieces of a file's text, and raise as soon as they pass `limit` characters."""
     text = io.StringIO(newline="")
     for piece in pieces:
         text.write(piece)
@@ -48,6 +48,7 @@ def join_pieces(pieces: Iterable[str], name: str, limit: int) -> str:
 
 
 def lines_of(file: DecodedFile) -> Iterator[str]:
+    """Stream the lines of an opened file, in NFC and without line ends."""
     return chain.from_iterable(map(_tidy, _whole_lines(file, file.name)))
 
 

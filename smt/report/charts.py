@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-# Each stands for a variable of the style sheet, so that charts follow the light or dark theme.
+# Dummy colours. `_svg` turns them into CSS variables, so charts follow the light or dark theme.
 _COLOURS = {"muted": "#000001", "rule": "#000002", "accent": "#000003", "second": "#000004"}
 _STYLE: Any = {
     "svg.fonttype": "none",

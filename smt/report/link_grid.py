@@ -11,7 +11,8 @@ _LETTER = 7.5  # pixels allowed for the width of a letter
 _MARGIN = 12  # pixels
 _LONGEST = 40  # characters that are shown of a word
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-# Shape as well as colour tells them apart. Each fills a cell whose corner is at 0, 0.
+# The symbol for each kind of link, drawn in a grid square whose corner is at 0, 0.
+# Shape as well as colour tells the kinds apart.
 _MARKS = {
     "sure gold link": '<rect x="1" y="1" width="18" height="18" fill="#9fc5e8"/>',
     "possible gold link": '<rect x="2" y="2" width="16" height="16" fill="none" stroke="#6fa8dc"/>',

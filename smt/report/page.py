@@ -23,6 +23,7 @@ def write_report(runs: list[Path], output: Path) -> None:
 
 
 def render(runs: list[Run]) -> str:
+    """The report on these runs, as the text of an HTML page."""
     try:
         groups = score_by_test_set(runs)
         return _templates().get_template("report.html").render(runs=runs, groups=groups)

@@ -16,7 +16,7 @@ class Scored(NamedTuple):
     """A run with its scores on the test set."""
 
     run: Run
-    metrics: dict[str, Comparison]  # with the first run on the same test set
+    metrics: dict[str, Comparison]  # by metric, compared with the first run on this test set
     sentence_scores: list[float]  # chrF, which is steadier than BLEU on one sentence
 
 
@@ -44,7 +44,10 @@ def _score(runs: list[Run]) -> list[Scored]:
 
 
 def list_sentences(group: list[Scored]) -> dict[str, Any]:
-    """What the page's script shows. The first run's scores say which sentences are typical."""
+    """The test sentences with each run's translation and score, for the page's script.
+
+    The first run's scores give the median, and decide which sentences are listed.
+    """
     first = group[0].run
     scores = group[0].sentence_scores
     return {
@@ -64,7 +67,10 @@ def list_sentences(group: list[Scored]) -> dict[str, Any]:
 
 
 def _listed_rows(scores: list[float]) -> list[int]:
-    """Of too many rows, half are listed from around the median and a quarter from each end."""
+    """The indices of the sentences to list, at most `MOST_SENTENCES`.
+
+    If there are more, half come from around the median score and a quarter from each end.
+    """
     ranked = np.argsort(scores, kind="stable").tolist()
     if len(ranked) <= MOST_SENTENCES:
         return ranked

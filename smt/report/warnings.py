@@ -65,7 +65,7 @@ def _about_test(results: dict[str, Any]) -> Iterator[str]:
     if results["tune"]:
         places["in_dev"] = "The dev set holds"
     for key, place in places.items():
-        if given.get(key, 0) > _SEEN_SHARE * given["pairs"]:  # earlier releases counted fewer
+        if given.get(key, 0) > _SEEN_SHARE * given["pairs"]:  # older results lack some keys
             yield (
                 f"{place} {given[key]:,} of the {given['pairs']:,} test sentences, so the scores "
                 "are higher than new text would get. Remove them from one of the two."

@@ -1,4 +1,7 @@
-"""Who may ask, who may teach, and who may read stored sentences."""
+"""Who may ask, who may teach, and who may read stored sentences.
+
+To teach is to add a confirmed translation to the model's translation memory.
+"""
 
 import socket
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ class Access:
     hosts: tuple[str, ...] = ()  # other names that it goes by, in lower case
     learns: bool = False
     api_key: str | None = None
-    shows_text: bool = False  # also beyond loopback
+    shows_text: bool = False  # quote stored sentences to other machines too
 
     def objection(self, request: Request) -> HTTPException | None:
         """The error to refuse a request with, or None if it may pass.

@@ -49,7 +49,7 @@ class Downloads:
 
 def attachment(name: str, content: bytes) -> Response:
     """A response that the browser saves as a file."""
-    headers = {  # a page among them must never run as one of ours
+    headers = {  # a translated HTML file must never run as a page of this server
         "Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}",
         "X-Content-Type-Options": "nosniff",
         "Cross-Origin-Resource-Policy": "same-origin",

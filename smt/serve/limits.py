@@ -24,7 +24,7 @@ def refusal(error: HTTPException) -> JSONResponse:
 
 
 class Gate:
-    """Turns away requests past `MOST_REQUESTS`, and those that `access` objects to."""
+    """Middleware that refuses requests that `access` objects to, and too many at once."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app

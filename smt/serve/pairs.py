@@ -37,6 +37,7 @@ class Pairs:
 
     @cached_property
     def detect(self) -> Detector:
+        """The language detector, built on first use from the words that the models know."""
         counts = {code: Counter[str]() for code in self.codes}
         for (source, target), pipeline in self.pipelines.items():
             parts = pipeline.model.parts

@@ -28,6 +28,7 @@ def translated_name(name: str, language: str) -> str:
 
 @contextmanager
 def on_disk(file: Upload) -> Iterator[Path]:
+    """Yield the path of a temporary copy of the upload."""
     with tempfile.TemporaryDirectory(prefix="smt-") as folder:
         path = Path(folder) / "upload"
         path.write_bytes(file.content)

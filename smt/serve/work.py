@@ -15,7 +15,7 @@ from smt.translate.documents import answer_for
 from smt.translate.pipeline import Pipeline
 
 Result = TypeVar("Result")
-Translators = Callable[[Pipeline, str], Translate]  # gives one for a model and a format
+Translators = Callable[[Pipeline, str], Translate]  # (pipeline, format) -> translator
 
 
 class Work:
@@ -26,7 +26,7 @@ class Work:
 
     def __init__(self, threads: int) -> None:
         self._pool = ThreadPoolExecutor(threads)
-        self._jobs = ThreadPoolExecutor(MOST_REQUESTS + MOST_FILES)  # these mostly wait
+        self._jobs = ThreadPoolExecutor(MOST_REQUESTS + MOST_FILES)  # jobs mostly wait for `_pool`
 
     async def turn(self, request: Request, work: Callable[[], Result]) -> Result:
         """Run one piece of work once a thread is free, unless the client has gone."""
@@ -55,6 +55,7 @@ class Work:
 
 
 def _waited_for(future: Any, loop: asyncio.AbstractEventLoop) -> Answer:
+    """Wait for a future's result, and give up if the event loop closes."""
     while True:
         try:
             return future.result(timeout=1)

@@ -1,4 +1,7 @@
-"""The routes of the translator's page. The browser keeps the job, so the server keeps nothing."""
+"""The routes of the translator's page. The browser keeps the job, so the server keeps nothing.
+
+The job is the list of segments that a translator works through, with their translations.
+"""
 
 import json
 from functools import partial
@@ -35,6 +38,7 @@ _OTHER_CODES = {
 
 
 def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
+    """Make the routes that complete and confirm a segment, and that split and fill a file."""
     router = APIRouter()
     completers = {pipeline: TextCompleter(pipeline) for pipeline in pairs.pipelines.values()}
 
@@ -111,11 +115,13 @@ def _warnings(pipeline: Pipeline, line: str, translation: str, syntax: Syntax) -
     """What a translator should check in a translation before it is confirmed."""
     if pipeline.text.tokenized:
         return []
+    # Codes must come out unchanged. Frames are learned marks around names, as in `@name@`.
     broken = broken_codes(pipeline.read(line, syntax), translation, (*pipeline.text.source.frames,))
     return [text for kind, text in _OTHER_CODES.items() if kind in broken]
 
 
 def _segments(pipeline: Pipeline, file: Upload) -> list[dict[str, str]]:
+    """The lines of a file that are to be translated, each with its placeholder syntax and hint."""
     manifest = pipeline.model.manifest
     with on_disk(file) as path:
         source = Source(

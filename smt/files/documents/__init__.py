@@ -27,10 +27,11 @@ def translate_document(
     name: str | None = None,
     repeats: bool = False,
 ) -> tuple[bytes, dict[str, Any]]:
-    """The translated file, in its own encoding and not compressed, and what was done.
+    """Translate a file. Returns its bytes, in its own encoding and not compressed, and a summary.
 
-    `translate` gets texts in which inline codes read `<g1>..</g1>` and `<x2/>`. `name` is the
-    file's own, if `path` is a copy. With `repeats`, it is asked for a line as often as that occurs.
+    `translate` gets texts in which inline codes (the file's markup) read `<g1>..</g1>` and `<x2/>`.
+    `name` is the original's name, if `path` is a copy. A repeated line is translated once, unless
+    `repeats` is set.
     """
     source = Source(path, name or str(path), encoding, source_language, target_language, columns)
     kind = kind or format_of(path, source.name)

@@ -21,6 +21,7 @@ def read(source: Source) -> Spliced:
 
 
 def _slots(xml: XmlText, is_unicode: bool) -> Iterator[Slot]:
+    """Yield a slot (a text and its place in the file) for each string that is to be translated."""
     for unit in xml.units("string", "string-array", "plurals"):
         strings = [unit] if unit.name == "string" else unit.find_all("item")
         for number, string in enumerate(strings):

@@ -21,6 +21,7 @@ def read(source: Source) -> Spliced:
 
 
 def _slots(source: Source) -> Iterator[Slot]:
+    """Yield a slot (a text and its place in the file) for each value that is prose."""
     text = source.text
     done = 0
     while (gap := _GAP.match(text, done)) and gap.end() < len(text):

@@ -1,4 +1,8 @@
-"""HTML. Block tags end a sentence, and inline tags travel with their words."""
+"""HTML. Block tags end a sentence, and inline tags travel with their words.
+
+A slot is a text to translate with its place in the file. A code is markup within that text. A token
+is "wanted" if it is to be translated.
+"""
 
 import html
 import re
@@ -32,9 +36,9 @@ def slots(
 ) -> Iterator[Slot]:
     """Yield a slot for each run of text and inline tags, and for each attribute that is shown."""
     run: list[Token] = []
-    is_sentence = False  # it has words outside its links, and so is no menu
+    is_sentence = False  # the run has words outside its links, and so is no menu
     in_link = False
-    outer = 0  # the depth at which what is not wanted began
+    outer = 0  # the depth at which the untranslated element began
     for token in tokens(text, start, stop):
         if attributes and token.is_wanted:
             yield from _attribute_slots(token, only_ascii)

@@ -49,7 +49,7 @@ class Token(NamedTuple):
     role: str  # text, open, close or alone
     name: str  # empty for text and comments
     is_wanted: bool  # it, or the element that it opens or closes, is to be translated
-    depth: int  # of the elements around it
+    depth: int  # 1 plus the number of open elements around it
     attributes: dict[str, re.Match[str]]
 
 

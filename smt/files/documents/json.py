@@ -1,4 +1,7 @@
-"""JSON, with comments if need be. Every string that is a value is text."""
+"""JSON, with comments if need be. Every string that is a value is text.
+
+A slot is a text to translate with its place in the file.
+"""
 
 import json
 import re
@@ -48,7 +51,7 @@ def read(source: Source) -> Spliced:
 def _strings(text: str, source: Source) -> Iterator[tuple[re.Match[str], tuple[str | int, ...]]]:
     """Each value that is a string, with the keys and indices that lead to it."""
     path: list[str | int] = []  # for each open object its latest key, and for a list its index
-    is_key = False  # the next string is one
+    is_key = False  # whether the next string is a key
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token in "{[":

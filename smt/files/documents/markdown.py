@@ -1,4 +1,7 @@
-"""Markdown: CommonMark with tables, and with the titles in its front matter."""
+"""Markdown: CommonMark with tables, and with the titles in its front matter.
+
+A slot is a text to translate with its place in the file.
+"""
 
 import re
 from collections.abc import Iterator
@@ -81,7 +84,7 @@ def _original(text: str, places: list[int], start: int, stop: int) -> str:
 def _html_slots(text: str, start: int, stop: int) -> Iterator[Slot]:
     """The slots of a block of HTML.
 
-    Those that span lines of a quotation are left out, as its marks would be taken for text.
+    Those that span lines of a block quote are left out, as its `>` would be taken for text.
     """
     slots = html.slots(text, start, stop)
     return (slot for slot in slots if not re.search(r"[\r\n]\s*>", text[slot.start : slot.stop]))

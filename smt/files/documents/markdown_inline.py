@@ -1,4 +1,8 @@
-"""The text and codes of a Markdown paragraph, and writing a translation that parses like it."""
+"""The text and codes of a Markdown paragraph, and writing a translation that parses like it.
+
+A code is a piece of markup. An "open" and a "close" code enclose text, as `**` does. An "alone"
+code may move in the translation, and a "fixed" one stays in place.
+"""
 
 import re
 from collections import Counter
@@ -45,7 +49,7 @@ class _RuleMatch(NamedTuple):
     start: int
     stop: int
     tokens: list[Token]
-    label_end: int
+    label_end: int  # where the `]` after a link's or image's text stands; 0 for other rules
 
 
 def _kept(state: StateInline, silent: bool) -> bool:
@@ -149,7 +153,7 @@ class Inline:
 
 
 def _shape(segment: Segment) -> tuple[list[str], Counter[str]]:
-    """What must survive being written and parsed again: the words, and the number of codes."""
+    """What must survive being written and parsed again: the words, and the codes of each role."""
     text = "".join(item if isinstance(item, str) else "" for item in segment).split()
     return text, Counter(item.role for item in segment if isinstance(item, InlineCode))
 

@@ -46,6 +46,7 @@ class Package:
         )
 
     def read(self, part: str) -> bytes:
+        """Unpack one part. All parts that are read count towards the limit `MAX_PART`."""
         with self._opened() as archive:
             self._bytes_left -= archive.getinfo(part).file_size
             if self._bytes_left < 0:

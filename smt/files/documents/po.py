@@ -69,7 +69,7 @@ class PoDocument:
 
     @property
     def hints(self) -> list[str]:
-        """What tells apart entries with one source: the context, and the plural form."""
+        """For each source, its context and plural form, which tell equal sources apart."""
         hints = []
         for entry, form in self._empty:
             parts = [entry.text("msgctxt")]
@@ -82,7 +82,7 @@ class PoDocument:
         """The catalogue with its empty fields filled, and marked as fuzzy unless confirmed."""
         # Lines are emptied or lengthened, but never removed, so that their numbers hold.
         lines = list(self._lines)
-        for entry, _ in self._empty:  # what an earlier filling said no longer holds
+        for entry, _ in self._empty:  # drop the notes that an earlier translation by smt left
             for number in range(entry.first_line or 0, _first_field_line(entry)):
                 if lines[number].startswith("# smt: "):
                     lines[number] = ""

@@ -24,9 +24,10 @@ def read(source: Source) -> Spliced:
 
 
 def _slots(source: Source) -> Iterator[Slot]:
+    """Yield a slot (a text and its place in the file) for each value that is prose."""
     # Java before version 9 reads Latin-1, so only a file that shows itself to be Unicode stays so.
     is_unicode = source.is_unicode and (bool(source.file.mark) or not source.text.isascii())
-    if long := _LONG_ENTRY.search(source.text):  # the parser's time grows with the square of it
+    if long := _LONG_ENTRY.search(source.text):  # parsing time is quadratic in an entry's lines
         raise source.error(long.start(), f"an entry is over the limit of {_MOST_LINES} lines")
     start = 0
     try:

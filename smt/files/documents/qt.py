@@ -13,6 +13,7 @@ _UNFINISHED = {"type": "unfinished"}
 
 
 def read(source: Source) -> Spliced:
+    """Make a slot (a source text and the place for its translation) of each empty form."""
     xml = XmlText(source.read(MAX_DOCUMENT).encode(), source.name, source.is_unicode)
     slots = []
     kept = 0
@@ -27,7 +28,7 @@ def read(source: Source) -> Spliced:
         empty = [form for form in forms if original.text.strip() and not form.text.strip()]
         kept += len(forms) - len(empty)
         for form in empty:
-            # The slot of the first form reaches back to the tag that bears the mark.
+            # The slot of the first form reaches back to <translation>, to mark it unfinished.
             start = translation.start if form is empty[0] else form.start
             write = partial(_write, xml, translation, start, form)
             slots.append(Slot(start, xml.end(form), [original.text], write, is_empty=True))

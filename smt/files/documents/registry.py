@@ -26,8 +26,8 @@ class Format(NamedTuple):
 
     module: str
     suffixes: str
-    opening: str = ""  # how only such a file begins
-    has_keys: bool = False  # so that two files make a corpus
+    opening: str = ""  # a regular expression for a start that only this format has
+    has_keys: bool = False  # its texts stand under keys, so two files make a corpus
 
     def read(self, source: "Source") -> "Document":
         return import_module(f"smt.files.documents.{self.module}").read(source)
@@ -55,6 +55,7 @@ FORMATS = {
 
 ANNOTATED = ("po", "xliff")  # whose segments can say where they came from, and how sure they are
 
+# Formats that are recognized only to be refused.
 # Suffixes that are also codes of languages, such as `.pl` or `.cs`, are left out.
 _OTHERS = {
     "PDF": ".pdf",
@@ -103,7 +104,7 @@ _PARTS = {"word/": "docx", "xl/": "xlsx"}
 
 
 def format_of(path: Path | str, name: str | None = None) -> str:
-    """A key of `FORMATS`. A pipe is judged by its name alone, and is not read."""
+    """Tell a file's format, as a key of `FORMATS`. A pipe is judged by its name, and not read."""
     check_exists(path)
     name = name or str(path)
     suffix = suffix_of(name)

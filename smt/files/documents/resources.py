@@ -26,6 +26,7 @@ def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator
 
 
 def _values(source: Source, kind: str) -> dict[tuple[object, ...], str]:
+    """Each text of a resource file, by its key."""
     document = FORMATS[kind].read(source)
     assert isinstance(document, Spliced)
     # Rails puts everything under the code of its language.

@@ -52,13 +52,13 @@ class Source:
 
     @cached_property
     def is_unicode(self) -> bool:
-        """Whether any letter may be written, both by its bytes and by what it declares."""
+        """Whether the file can hold any letter, both by its encoding and by the one it declares."""
         declared = codec_name(declared_encoding(self.text[:4096]) or "utf-8") or ""
         is_unicode = self.file.encoding.startswith("utf")
         return is_unicode and (declared.startswith("utf") or bool(self.file.mark))
 
     def encode(self, text: str, utf8_mark: bytes = b"") -> bytes:
-        """Encode text as the file was, or else as UTF-8 after `utf8_mark`."""
+        """Encode text as the file was, or else as UTF-8 after `utf8_mark`, a byte-order mark."""
         try:
             return self.file.mark + text.encode(self.file.encoding)
         except UnicodeError:

@@ -1,4 +1,7 @@
-"""A document as the places where its text stands. All between them is copied."""
+"""A document as the places where its text stands. All between them is copied.
+
+Each such place is a slot. Its segment is a list of strings and codes (pieces of markup).
+"""
 
 import re
 from bisect import bisect_left
@@ -37,8 +40,8 @@ class Slot(NamedTuple):
     stop: int
     segment: Segment
     write: Callable[[Segment], str]
-    key: tuple[object, ...] = ()  # in a resource file
-    is_empty: bool = False  # it is a target, which is written even if it equals its source
+    key: tuple[object, ...] = ()  # in a resource file, the path of keys that leads to the text
+    is_empty: bool = False  # an empty target, filled even if the translation equals the source
 
     def is_changed_by(self, translation: Segment) -> bool:
         return self.is_empty or _canonical(translation) != _canonical(self.segment)

@@ -1,4 +1,8 @@
-"""SRT and WebVTT. A sentence is translated whole, and then shared out among its lines and cues."""
+"""SRT and WebVTT. A sentence is translated whole, and then shared out among its lines and cues.
+
+A cue is the text that is on screen between two times. A slot is a text to translate with its place
+in the file.
+"""
 
 import html
 import re
@@ -42,7 +46,7 @@ class _CueLine(NamedTuple):
     stop: int
     items: Segment
     cue: int
-    pause: float  # since the cue before
+    pause: float  # seconds since the cue before
     is_new: bool  # it begins with another speaker, or a sound
 
 
@@ -166,7 +170,7 @@ def _write(text: str, lines: list[_CueLine], is_vtt: bool, translation: Segment)
         between = text[lines[number - 1].stop : line.start]
         if number < len(shares):
             pieces += [between, written(shares[number], escape)]
-        elif line.cue != lines[number - 1].cue:  # too few words for it, so the last stay in view
+        elif line.cue != lines[number - 1].cue:  # no words left for this cue: repeat the last line
             pieces += [between, pieces[-1]]
     return "".join(pieces)
 

@@ -1,4 +1,7 @@
-"""Filling the empty target cells of a CSV or TSV table."""
+"""Filling the empty target cells of a CSV or TSV table.
+
+A slot is a source text with the place in the file where its translation goes.
+"""
 
 import codecs
 import re
@@ -52,7 +55,7 @@ def read(source: Source) -> Spliced:
             original = row[source_column]
             write = partial(_write, missing, separator, quotes, original.is_quoted)
             slots.append(Slot(start, stop, [original.text], write, is_empty=True))
-    # Without the mark, Excel would read it in the old code page.
+    # Without a byte-order mark, Excel would read UTF-8 in the old code page.
     return Spliced(text, slots, partial(source.encode, utf8_mark=codecs.BOM_UTF8), kept)
 
 

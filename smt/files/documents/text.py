@@ -14,4 +14,5 @@ def read(source: Source) -> Spliced:
 
 
 def slots(text: str) -> Iterator[Slot]:
+    """A slot (a text and its place in the file) for each line that is not empty."""
     return (Slot(*line.span(), [line[0]], text_of) for line in re.finditer(r"[^\r\n]+", text))

@@ -1,4 +1,8 @@
-"""Word. A paragraph's commonest formatting is its plain text, and any other is a pair of codes."""
+"""Word. A paragraph's commonest formatting is its plain text, and any other is a pair of codes.
+
+A run is Word's term for a stretch of text with one format. A code is a piece of markup within a
+segment, and a slot is a segment with its place in the XML.
+"""
 
 import re
 from collections import Counter
@@ -42,7 +46,7 @@ class _Format(NamedTuple):
     """A run's properties, which are the key of its codes."""
 
     markup: str
-    looks: tuple[object, ...]  # without those that change in mid-word and that nobody sees
+    looks: tuple[object, ...]  # the visible properties, by which formats are compared
 
 
 class _Text(NamedTuple):
@@ -205,7 +209,7 @@ def _with_ranges_settled(pieces: list[_Text | InlineCode]) -> list[_Text | Inlin
     Left in the middle, it would cut a sentence or a word in two.
     """
     texts_before = 0
-    edges: dict[object, set[int]] = {}  # of each range, as the number of texts before them
+    edges: dict[object, set[int]] = {}  # for each range, how many texts precede each edge
     for piece in pieces:
         if isinstance(piece, _Text):
             texts_before += 1

@@ -1,6 +1,8 @@
 """Filling the empty target cells of an Excel workbook.
 
 openpyxl reads it. It would lose charts and pictures in saving, so the sheets' XML is spliced.
+
+A slot is a source text with the place in the XML where its translation goes.
 """
 
 import re

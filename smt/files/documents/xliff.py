@@ -132,9 +132,10 @@ class XliffDocument:
         return is_open and not _is_empty(segment.source)
 
     def _source(self, segment: xliff.XliffSegment, spans: dict[str | None, bool]) -> Segment:
-        """The text and codes of a segment's source.
+        """The text and codes (pieces of markup) of a segment's source.
 
-        `spans` has the `translate` of each `sm` that is open, which may outlast a segment.
+        `spans` says, for each start marker `sm` that is still open, whether its text is to be
+        translated. It is updated here, as a marker may outlast a segment.
         """
         is_wanted = xliff.is_translatable(segment.holder)
         items: Segment = []
@@ -267,7 +268,7 @@ class XliffDocument:
                 if part.segment.target:
                     yield self._replace_content(part.segment.target, part.markup, {})
             return
-        else:  # the target takes its frame of segment marks from the source
+        else:  # the target copies the source's `mrk` elements, with translations inside
             inside = [
                 self._replace_content(part.segment.source, part.markup, {}) for part in filled
             ]

@@ -37,6 +37,7 @@ class XmlText:
         self._is_unicode = is_unicode
 
     def units(self, *names: str) -> Iterator[Element]:
+        """Yield each outermost element that has one of these names, with all that it holds."""
         blocks = (self.data[i : i + BLOCK] for i in range(0, len(self.data), BLOCK))
         return read_units(blocks, self._name, names)
 
@@ -44,6 +45,7 @@ class XmlText:
         return self.data[start:stop].decode()
 
     def tag_end(self, start: int) -> int:
+        """The byte offset just after the tag that begins at `start`."""
         if not (tag := _TAG.match(self.data, start)):
             raise SmtError(f"{self._name} has markup inside an entity. Export it again.")
         return tag.end()
@@ -52,6 +54,7 @@ class XmlText:
         return self.slice(element.start, self.tag_end(element.start))
 
     def end(self, element: Element) -> int:
+        """The byte offset just after the whole element."""
         closes_itself = self.start_tag(element).endswith("/>")
         return self.tag_end(element.start if closes_itself else element.close)
 

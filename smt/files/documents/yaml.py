@@ -43,7 +43,7 @@ def read(source: Source) -> Spliced:
 
 
 def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:
-    """Yield a slot for collection value that is text, in a stretch of the file.
+    """Yield a slot (a text and its place) for each value that is text, in a stretch of the file.
 
     Aliases are not expanded: their text is translated where its anchor stands.
     """

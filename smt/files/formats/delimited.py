@@ -68,9 +68,9 @@ def find_separator(reading: Reading, by_suffix: str) -> str:
 
 
 def separator_of_table(reading: Reading) -> str:
-    """The separator of a file that is known to be a table: best one that reveals a header.
+    """The separator of a file that is known to be a table, whose rows may end early.
 
-    Its rows may end before their empty cells.
+    One that reveals a header is preferred, and then the one that gives the most regular rows.
     """
     sample = _sample(reading)
     if sample and (hint := _EXCEL_HINT.fullmatch(sample[0])) and hint[1] in ",;\t|":
@@ -137,7 +137,7 @@ def _quoted_rows(reading: Reading, separator: str) -> Iterator[table.Row]:
 
 
 def quotes_cells(reading: Reading) -> bool:
-    """Whether a TSV file's quotes are a spreadsheet's. In most corpora they are text."""
+    """Whether a TSV file uses quotes to enclose cells. In most corpora they are just text."""
     lines = 0
     opening = 0  # lines in which a cell begins with a quote
     needed = False  # some cell could not have been written without quotes

@@ -11,6 +11,7 @@ _SUFFIXES = {
     **{".po": "po", ".pot": "po", ".tmx": "tmx", ".csv": "csv", ".tsv": "tsv", ".tab": "tsv"},
     **{".xlsx": "xlsx", ".xlsm": "xlsx", ".tbx": "tbx"},
 }
+# What may precede an XML file's root element: spaces, declarations, comments, a doctype.
 PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?!\s+(?i:html))[^\[>]*(?:\[.*?\]\s*)?>)*+"
 _ROOT = re.compile(
     PROLOG + r"<(?:\w+:)?(tmx|xliff|martif|tbx|(?-i:TS)|mteval|srcset|refset|tstset)\s*[\s>]",
@@ -26,12 +27,13 @@ _DECLARED = re.compile(
 
 
 def declared_encoding(head: str) -> str | None:
-    """What an XML declaration, a PO header or a web page says."""
+    """The encoding that an XML declaration, a PO header or a web page names, if any."""
     match = _DECLARED.search(head)
     return match[1] or match[2] or match[3] if match else None
 
 
 def open_file(path: Path | str, encoding: str | None, *languages: str | None) -> DecodedFile:
+    """Open a file for decoding, with the encoding that it declares as a hint."""
     declared = None if is_pipe(path) else declared_encoding(peek(path))
     return DecodedFile(path, encoding, languages, declared)
 
@@ -54,6 +56,7 @@ def detect_format(path: Path | str, name: Path | str | None = None) -> str:
 
 
 def format_of_text(head: str) -> str | None:
+    """The XML, SGML or PO format that a file's first characters show, or None."""
     if root := _ROOT.match(head):
         return _ROOTS.get(root[1].lower(), "sgml")
     return "po" if _PO.match(head) else None

@@ -12,7 +12,7 @@ OPENING_CODES = {"bpt", "bx", "sc", "sm"}
 CLOSING_CODES = {"ept", "ex", "ec", "em"}
 CODES = STANDALONE_CODES | OPENING_CODES | CLOSING_CODES | {"it"}
 
-_GAP = "\0"
+_GAP = "\0"  # stands in for a standalone code, until it is known whether to leave a space
 _GAP_BETWEEN_WORDS = re.compile(r"(?<=[\w.,:;!?])\0+(?=\w)")
 
 

@@ -1,4 +1,8 @@
-"""Carrying a segment's inline codes and outer spaces through the translator of text."""
+"""Carrying a segment's inline codes and outer spaces through the translator of text.
+
+An inline code is a piece of the document's markup. Its role is "open" or "close" (a pair around
+text), "alone" (it may move), or "fixed" (it stays in place, and cuts the segment there).
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -26,8 +30,8 @@ class Remarks(NamedTuple):
     """What a translator is told of a filled segment."""
 
     warnings: list[str]
-    match: int
-    confidence: float | None = None
+    match: int  # EXACT (100), the percentage of a near match in the memory, or 0
+    confidence: float | None = None  # from 0 to 1
     is_confirmed: bool = False
 
     @property
@@ -170,7 +174,7 @@ def _plan(segment: Segment, codes_move: bool = True) -> Iterator[str | InlineCod
 
 
 def lines_of(segment: Segment) -> list[str]:
-    """What `translate_segments` will ask for."""
+    """The lines that `translate_segments` will send to the translator for this segment."""
     return [step.text for step in _plan(segment) if isinstance(step, _Line)]
 
 
@@ -242,7 +246,10 @@ def weakest(parts: Iterable[Remarks]) -> Remarks:
 
 
 def keeps_tags(source: str, translation: str) -> bool:
-    """Whether a document's codes, which read `<g1>` or `<x2/>` in both, could be put back."""
+    """Whether a translation has each of its source's tags (`<g1>`, `<x2/>`) once, well nested.
+
+    It is also true if the source's own tags fail that test.
+    """
     line = _Line([])
     for tag in _TAG.findall(source):
         role: Role = "open"

@@ -14,7 +14,7 @@ def languages(message: Element) -> tuple[str | None, str | None]:
 
 
 def forms(translation: Element) -> list[Element]:
-    """The elements that hold its text: itself, or one for each plural form or length."""
+    """The elements that hold a translation's text: itself, or one per plural form or length."""
     elements = []
     for plural in translation.find_all("numerusform") or [translation]:
         elements.extend(plural.find_all("lengthvariant") or [plural])

@@ -18,13 +18,16 @@ EMPTY_SIDE = "empty side"
 
 @dataclass
 class Reading:
-    """One pass over a file. A reader fills in the languages that were not asked for."""
+    """One pass over a file: what the user asked for, and the pairs left out, by reason.
+
+    The format's reader fills in the languages that were not asked for.
+    """
 
     file: DecodedFile
     source: str | None = None
     target: str | None = None
     columns: Columns | None = None
-    keeps_codes: bool = False  # XLIFF's inline ones, which training drops
+    keeps_codes: bool = False  # keep XLIFF's inline markup as tags; training drops it
     left_out: Counter[str] = field(default_factory=Counter)
 
     def error(self, line: int, message: str) -> SmtError:

@@ -60,7 +60,10 @@ def _language(reading: Reading, heading: str) -> str:
 
 
 def _with_role(cells: list[str], role: set[str]) -> int | None:
-    """The first column whose heading has a word of `role`, and else only words like "text (fr)"."""
+    """The first column headed by a word of `role`, such as "source", or None.
+
+    The heading's other words may only be languages or words like "text": `Source text (fr)`.
+    """
     for column, words in enumerate(map(_words, cells)):
         others = set(words) - role - _TEXT_WORDS
         if role & set(words) and "id" not in others and all(map(is_language, others)):
@@ -69,7 +72,10 @@ def _with_role(cells: list[str], role: set[str]) -> int | None:
 
 
 def _named_columns(reading: Reading, cells: list[str], leads: bool) -> tuple[int, int] | None:
-    """The two columns, if these cells are a header. `leads` if no row of data stands above."""
+    """The source and target columns, if these cells are a header.
+
+    `leads` says that only titles stand above this row, since the top or a blank row.
+    """
     languages = [_language(reading, cell) for cell in cells]
     named = [column for column, language in enumerate(languages) if language]
     if reading.source and reading.target:

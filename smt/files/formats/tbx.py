@@ -12,7 +12,10 @@ _SHUNNED = ("deprecated", "superseded", "notrecommended", "obsolete", "forbidden
 
 
 def pairs(reading: Reading) -> Iterator[Pair]:
-    """Every term of a concept, with each translation that is preferred, or else not shunned."""
+    """Pair each source term of a concept with the concept's preferred target terms.
+
+    If none is preferred, all are used whose status is not in `_SHUNNED`.
+    """
     entries = tmx.two_languages(reading, {"termentry", "conceptentry"}, {"langset", "langsec"})
     for source, target in entries:
         allowed = [

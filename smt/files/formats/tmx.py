@@ -25,7 +25,10 @@ def pairs(reading: Reading) -> Iterator[Pair]:
 def two_languages(
     reading: Reading, entries: set[str], parts: set[str]
 ) -> Iterator[tuple[Element, Element]]:
-    """Of each entry that has both, the parts in the source and in the target language."""
+    """Yield the source and target element of each entry that has both languages.
+
+    `entries` and `parts` are names of elements: in TMX, `tu` and its `tuv` for each language.
+    """
 
     def units() -> Iterator[tuple[Element, list[Element]]]:
         names = {"header", *entries}
@@ -75,7 +78,7 @@ def _language(variant: Element) -> str:
 
 
 def _adopt_languages(reading: Reading, languages: tuple[str, ...], declared_source: str) -> None:
-    """Take what was not asked for from the first unit that has two languages."""
+    """Set the languages that `reading` lacks from one unit's, if that has two."""
     distinct = list({language.lower(): language for language in languages}.values())
     if len(distinct) < 2:
         return

@@ -8,7 +8,7 @@ from smt.files.formats.inline import plain_text, tagged_texts
 from smt.files.formats.reading import EMPTY_SIDE, UNCONFIRMED, UNTRANSLATED, Pair, Reading
 from smt.files.formats.xmlstream import Element, read_units
 
-# XLIFF 2 has no state that says so, and leaves such shades to a sub-state.
+# XLIFF 2 has no state for "needs review", so we write this sub-state.
 NEEDS_REVIEW = "smt:needs-review"
 _SUGGESTIONS = {"mt-suggestion", "leveraged-mt", "fuzzy-match", "tm-suggestion"}
 _TRADOS_UNCONFIRMED = {"Draft", "RejectedTranslation", "RejectedSignOff"}

@@ -38,7 +38,10 @@ def pairs(reading: Reading) -> Iterator[Pair]:
 
 @contextmanager
 def opened(reading: Reading) -> Iterator[list[Any]]:
-    """Every visible sheet that has a header, or else the first with a table."""
+    """Open a workbook, and yield the list of sheets to read.
+
+    Those are the visible sheets that have a header, or else the first with a table.
+    """
     name = reading.file.name
     try:
         with _open(Path(reading.file.path), name) as stream:
@@ -103,6 +106,7 @@ def _top(sheet: Any, name: str) -> list[list[str]]:
 
 
 def rows(sheet: Any, name: str) -> Iterator[table.Row]:
+    """Yield each row's number, from 1, and its cells as text."""
     sheet.reset_dimensions()  # writers other than Excel often state them wrongly
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         if sum(len(value) for value in values if isinstance(value, str)) > MAX_LINE:

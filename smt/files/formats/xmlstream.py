@@ -1,4 +1,7 @@
-"""XML as a stream of small trees, in bounded memory, with each element's place in the bytes."""
+"""XML as a stream of small trees, in bounded memory, with each element's place in the bytes.
+
+A unit is an element that the caller asks for by name, such as TMX's `tu`. Each is one tree.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Iterator
