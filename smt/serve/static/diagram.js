@@ -79,7 +79,7 @@ export function buildDiagram(container, phrases, choose) {
   drawRibbons(container, phrases);
 }
 
-/** A block too wide for the screen is turned on its side. */
+/** Draws the ribbons. A block of phrases too wide for the screen is turned on its side. */
 export function drawRibbons(container, phrases) {
   const all = [...container.children];
   for (const block of all) block.classList.remove("upright");

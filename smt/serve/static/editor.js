@@ -9,7 +9,7 @@ let suggestion = "";
 let doubts = new Set();
 let isComposing = false;
 let isDismissed = false;
-let confirmsNext = false; // the suggestion was confirmed before it came
+let confirmsNext = false; // the user confirmed while the suggestion was still on its way
 let listener = {};
 
 const isAwaited = () => !isDismissed && (!suggestion || !suggestion.startsWith(field.value));
@@ -56,7 +56,7 @@ function nextWord(text) {
   return lead + chunk.slice(0, cut?.index);
 }
 
-/** Through the browser's own editing, so that Ctrl+Z undoes it. */
+/** Inserts text at the cursor through the browser's own editing, so that Ctrl+Z undoes it. */
 function insert(text) {
   field.focus();
   if (text) document.execCommand("insertText", false, text);
@@ -78,7 +78,7 @@ export function edit(text, language, callbacks) {
   draw();
 }
 
-/** With nothing typed, the suggestion is what is confirmed. */
+/** Confirms the typed text. With `withRest`, or nothing typed, it takes the suggestion first. */
 export function confirmText(withRest = false) {
   confirmsNext = withRest && isAwaited();
   if (confirmsNext) return;

@@ -16,7 +16,7 @@ let pair = {};
 
 const overlap = (a, b) => a.sentence === b.sentence && a.start < b.end && b.start < a.end;
 
-/** The state changes only once the answer is here, so a failed or overtaken request leaves none. */
+/** Translates and shows a text. A failed or overtaken request leaves the state as it was. */
 async function translate(newText, newSteps, place = null) {
   pending?.abort();
   const { signal } = (pending = new AbortController());
@@ -61,7 +61,7 @@ function choose(phrase, focus = true) {
   showPhrase(phrase, fix);
 }
 
-/** Without `target`, the phrase is released. */
+/** Fixes a phrase's translation to `target`, or releases it if none is given. */
 function fix({ sentence, start, end }, target) {
   const place = { sentence, start, end };
   const others = steps.at(-1).filter((fixed) => !overlap(fixed, place));

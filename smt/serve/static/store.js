@@ -1,4 +1,4 @@
-// The open job, kept in the browser so that a reload loses nothing.
+// The open job (a file and the work on it), kept in the browser so that a reload loses nothing.
 
 const outcome = (request) =>
   new Promise((resolve, reject) => {
@@ -30,7 +30,7 @@ export const saveOffered = (job, { number, draft, suggestion }) =>
   change((store) => store.put({ number, draft, suggestion }, [job.id, number, "offered"]));
 export const dropJob = (job) => change((store) => store.delete(records(job.id)));
 
-/** That of this tab, or else the latest: [the job, parts of its segments...]. */
+/** Loads the job `id`, or else the latest one, as [the job, parts of its segments...]. */
 export async function loadJob(id) {
   if (!database) return [];
   const store = database.transaction("job").objectStore("job");

@@ -10,7 +10,7 @@ export function element(tag, properties, ...children) {
 
 const RIGHT_TO_LEFT = /[\p{sc=Arab}\p{sc=Hebr}\p{sc=Syrc}\p{sc=Thaa}\p{sc=Nkoo}\p{sc=Adlm}]/gu;
 
-/** By most letters rather than the first, since a sentence may open with a foreign name. */
+/** "rtl" or "ltr", by most letters: the first ones may belong to a foreign name. */
 export function direction(text) {
   const count = (pattern) => text.match(pattern)?.length ?? 0;
   return 2 * count(RIGHT_TO_LEFT) > count(/\p{L}/gu) ? "rtl" : "ltr";

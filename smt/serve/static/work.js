@@ -12,7 +12,7 @@ let pair = {};
 let job = null; // {id, name, content, pair, segments}
 let works = []; // for each segment: {number, typed, suggestion, confirmed, draft}
 let current = 0;
-let lessons = 0; // a draft from before the last one may be out of date
+let lessons = 0; // how many pairs the server has learned; a draft made before the last is stale
 let completing = null;
 let overruled = null; // a translation that was warned of once
 let isDrafting = false;
@@ -98,7 +98,7 @@ async function complete(work) {
   }
 }
 
-/** `standing` is the suggestion, if the text still agrees with it. */
+/** Handles an edit. `standing` is the suggestion, if the typed text still agrees with it. */
 function change(work, typed, standing, isComposing) {
   const wasConfirmed = work.confirmed;
   Object.assign(work, { typed, confirmed: false });
