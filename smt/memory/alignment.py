@@ -19,7 +19,7 @@ class PairAlignment(NamedTuple):
         source position, target position     (for each link)
     """
 
-    # In tokens. They tell later whether the links still fit, as a new model may tokenize otherwise.
+    # In tokens. The lengths show whether the links still fit if a new model tokenizes otherwise.
     source_length: int
     target_length: int
     changed_terms: dict[int, int]  # REWORDED or CORRECTED, by source position

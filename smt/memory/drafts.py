@@ -24,5 +24,5 @@ class ShownDrafts:
                 del self._drafts[next(iter(self._drafts))]
 
     def of(self, source: str) -> str:
-        """Empty if none was shown."""
+        """The last translation that was shown for a source, or "" if none was."""
         return self._drafts.get(source, "")

@@ -1,4 +1,9 @@
-"""What a translator changed, found by comparing a pair with the draft that it replaces."""
+"""What a translator changed, found by comparing a pair with the draft that it replaces.
+
+A term is a content word: no sign, number or function word. If the draft has `Open the folder`
+and the translator writes `Open the directory`, the source word behind `folder` is a lost term,
+and `directory` is a new one.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -49,7 +54,7 @@ class Edits(NamedTuple):
 
 
 def stem_of(word: str) -> str:
-    """What an inflected form or a compound would still hold of it."""
+    """The case-folded word without its ending, as an inflected form or a compound would hold it."""
     word = word.strip(JOINER).casefold()
     return word[: max(len(word) - _ENDING, _SHORTEST_STEM)]
 
@@ -71,7 +76,7 @@ def edits(
 
 
 def _has_term(words: list[str], is_term: Callable[[str], bool]) -> bool:
-    """In a script without spaces, any two characters may be a term."""
+    """Whether the words hold a term. In a script without spaces, any two characters may be one."""
     return any(map(is_term, words)) or sum(map(_is_character, words)) > 1
 
 

@@ -1,4 +1,8 @@
-"""Giving a translation back as it was written, with the new segment's numbers and placeholders."""
+"""Giving a translation back as it was written, with the new segment's numbers and placeholders.
+
+Numbers, placeholders and tags are called codes. If `3 files` is stored as `3 Dateien`, then `5
+files` gets `5 Dateien`.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -40,7 +44,7 @@ def exact_answers(
 
 
 def _numbers_wrongly(paragraph: Paragraph, translation: str) -> bool:
-    """Whether it numbers the arguments, where the message's format is known not to allow it."""
+    """Whether the translation numbers arguments, as in `%2$s`, where the format forbids that."""
     codes = (code for sentence in paragraph.sentences for code in sentence.codes.values())
     may_not = paragraph.syntax and any(code.is_unnumbered and not code.argument for code in codes)
     return bool(may_not and _ARGUMENT_NUMBER.search(translation))
@@ -97,7 +101,10 @@ def with_new_codes(text: TextModel, paragraph: Paragraph, stored: Pair) -> str |
 
 
 def _is_ambiguous(old: Sequence[str], new: Sequence[str], places: dict[str, list[int]]) -> bool:
-    """Whether a code changes that has equals, so that nothing tells which in the target it is."""
+    """Whether a repeated code changes, so that its place in the target cannot be told.
+
+    For example, `2 of 2` becomes `1 of 2`.
+    """
     changes = list(zip(old, new, strict=True))
     for identity in {before for before, after in changes if before != after}:
         becomes = [after for before, after in changes if before == identity]

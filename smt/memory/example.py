@@ -17,7 +17,11 @@ from smt.text.characters import NUMBER_MASK, TERMINALS
 from smt.text.marks import CODE, mark_of
 from smt.text.paragraph import SourceSentence
 
-# A term may have been corrected in a draft that otherwise stayed, or changed along with more.
+# The kinds of source word in a learned pair, from the weakest to the strongest:
+#   GRAMMAR    a function word, number or sign
+#   TERM       any other word
+#   REWORDED   a term whose translation the translator changed, along with more of the draft
+#   CORRECTED  a term whose translation the translator changed in a draft that otherwise stayed
 GRAMMAR, TERM, REWORDED, CORRECTED = range(4)
 _HALF_LIFE = 20  # pairs learned since, at which recency is a half
 CLOSE = 0.6  # the similarity from which an example may lend its word order
@@ -55,7 +59,7 @@ class AlignedPair:
 
     @cached_property
     def words(self) -> tuple[str, ...]:
-        """Its source, as similarity is measured."""
+        """The source's words with codes masked, in the form on which similarity is measured."""
         masked = [NUMBER_MASK if mark_of(token) & CODE else token for token in self.source]
         return words_of(" ".join(masked).translate(PLAIN_SIGNS))
 
@@ -149,7 +153,7 @@ class Example(NamedTuple):
 
     @property
     def vote(self) -> float:
-        """Its say when examples disagree."""
+        """The example's weight when examples disagree: more if it is similar, learned or recent."""
         favour = 1 if self.age is None else 4 * (1 + 3 * self.recency)
         return favour * math.exp(4 * self.similarity)
 
@@ -191,7 +195,7 @@ class MatchedSentence(SourceSentence):
 
 
 def common_runs(source: list[str], other: list[str]) -> Iterator[tuple[int, int, int]]:
-    """The longest stretches that two sentences share: where in each, and how long."""
+    """Yield each maximal run of shared words as (start in `source`, start in `other`, length)."""
     places = defaultdict(list)
     for place, word in enumerate(other):
         places[word].append(place)

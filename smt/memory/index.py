@@ -62,10 +62,12 @@ def skeleton(source: str) -> tuple[str, ...]:
 
 
 def wording_key(source: str) -> int:
+    """The key of a whole source, which finds pairs with the very same wording."""
     return key_of("=" + wording_of(source))
 
 
 def skeleton_key(words: Sequence[str]) -> int:
+    """The key of a whole `skeleton`, which finds sources with the same words."""
     return key_of("~" + " ".join(words))
 
 
@@ -114,7 +116,11 @@ class Index:
         return Index(tuple(runs))
 
     def latest(self, keys: Sequence[int], limit: int) -> tuple[Array, Array, Array]:
-        """Up to `limit` of the last rows with each key, which key each is for, and keys' counts."""
+        """Find up to `limit` of the last rows with each key.
+
+        Returns the rows, the position in `keys` of each row's key, and how many rows have each
+        key.
+        """
         rows = [np.zeros(0, np.uint64)]
         owners = [np.zeros(0, np.int64)]
         counts = np.zeros(len(keys), np.int64)
@@ -148,9 +154,11 @@ class Index:
     def most_alike(
         self, words: Sequence[str], size: int, count: int, share: float = 0
     ) -> list[int]:
-        """The rows that share most with the words, by inverse document frequency among `size`.
+        """Up to `count` rows that share most keys with the words, the best first.
 
-        If they are many, only their rarest count, and a row must have a `share` of those.
+        Keys are weighed by inverse document frequency among `size` rows.
+
+        If there are many keys, only the rarest vote, and a row needs over `share` of their weight.
         """
         bounds = self._bounds(sorted({*word_keys(words), skeleton_key(words)}))
         key_count = bounds.shape[1]
@@ -179,7 +187,10 @@ def _search_together(run: Array, wanted: Array, places: Array) -> None:
 
 @lean_kernel
 def _best_votes(votes: Array, least: float, best: Array) -> int:
-    """List the best that score over `least`, of equals the last row first. One place is spare."""
+    """Fill `best` with the top votes that score over `least`, and return how many there are.
+
+    Of equal scores, the later row comes first. The last place of `best` is scratch space.
+    """
     count = 0
     for vote in votes:
         if vote["score"] > least:

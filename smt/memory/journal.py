@@ -16,7 +16,8 @@ from smt.memory.pairs import wording_of
 
 log = logging.getLogger(__name__)
 
-_LINE_BREAKS = {ord(mark): f"\\u{ord(mark):04x}" for mark in "\x85\u2028\u2029"}  # to some editors
+# Some editors take these characters for line breaks.
+_LINE_BREAKS = {ord(mark): f"\\u{ord(mark):04x}" for mark in "\x85\u2028\u2029"}  # escaped
 
 
 class Record(NamedTuple):

@@ -1,6 +1,7 @@
 """Aligning one new pair, by what the phrase table and earlier pairs know of its words.
 
-Each two words get an affinity. The aligner's HMM then reads those as its emissions, in both
+Each source word gets an affinity to each target word: from 0 to 1, how likely they are to translate
+each other. The aligner's HMM then reads the affinities as its emissions, in both
 directions, so a word that nothing explains is linked by its place between words that are explained.
 """
 
@@ -106,7 +107,10 @@ def _add_edits(edits: Edits, target: list[str], affinity: Array) -> dict[int, ra
 
 @lean_kernel
 def _add_phrases(matches: Matches, target: Array, affinity: Array) -> None:
-    """A pair of the table that is found here vouches for its links, by its mean score a word."""
+    """Raise the affinity of words that a phrase pair links, if `target` holds its target side.
+
+    The affinity is the pair's four log scores, averaged per word and turned into a probability.
+    """
     for row in range(len(matches.rows)):
         words = matches.words[matches.word_offsets[row] : matches.word_offsets[row + 1]]
         for start in range(len(target) - len(words) + 1):
@@ -126,7 +130,7 @@ def _add_phrases(matches: Matches, target: Array, affinity: Array) -> None:
 
 
 def usual_translations(matches: Matches, table: TableWithWords) -> list[tuple[int, str]]:
-    """The table's likely one-word translations of single words, each after its source position."""
+    """The table's likely one-word translations of single words, as (source position, word)."""
     single = (matches.end - matches.start == 1) & (np.diff(matches.word_offsets) == 1)
     rows = np.flatnonzero(single & (matches.scores[:, :4].sum(axis=1) > _LEAST_USUAL_SCORE))
     words = table.target.decode(matches.words[matches.word_offsets[rows]].tolist())

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-JOURNAL = "learned.jsonl"
+JOURNAL = "learned.jsonl"  # the pairs learned since training, a line of JSON for each
 CHECKPOINT = ".learned-index.npz"  # derived from the journal, to save time at the start
 TRAINED = "trained-pairs"  # a folder, which holds the next two
 HEADER = "pairs.json"

@@ -39,14 +39,15 @@ class TranslationMemory:
         self._folder = folder
         self._text = load_array(folder / "text.npy", np.uint8)  # source, target, source, ...
         self._offsets = load_array(folder / "offsets.npy", np.int64)
-        self._keys = load_array(folder / "keys.npy", np.int64)  # of the sources, sorted
-        self._rows = load_array(folder / "rows.npy", np.int64)  # of the keys
+        self._keys = load_array(folder / "keys.npy", np.int64)  # the sources' hashes, sorted
+        self._rows = load_array(folder / "rows.npy", np.int64)  # the row of each key's pair
         sizes_agree = len(self._offsets) == 2 * len(self._keys) + 1 == 2 * len(self._rows) + 1
         if not sizes_agree or self._offsets[-1] != len(self._text):
             raise damaged(folder, "the sizes of its files disagree")
 
     @staticmethod
     def write(folder: Path, pairs: Iterable[tuple[str, str]]) -> None:
+        """Store the pairs in `folder`, in the files that the constructor opens."""
         folder.mkdir(parents=True, exist_ok=True)
         keys = [np.zeros(0, np.int64)]
         with (

@@ -1,4 +1,4 @@
-"""Finding a segment, or others like it, among some pairs."""
+"""Looks up exact and near matches of a segment in a `Shelf`: an indexed set of sentence pairs."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
@@ -37,8 +37,10 @@ class Shelf:
     pair: Callable[[int], Pair]
     size: int = 0
     index: Index = field(default_factory=Index)
-    hidden: frozenset[int] = frozenset()  # forgotten, or being tested on
-    close_only: bool = False  # a model of much text gains nothing from a loose match with it
+    hidden: frozenset[int] = frozenset()  # rows that were forgotten, or are being tested on
+    # Whether near matches must be closer than usual. A model trained on much text gains nothing
+    # from a loose match with a training pair.
+    close_only: bool = False
     trusted: float = 0.0  # the similarity that the best near match needs, for any to be used
 
     def visible(self, rows: Collection[int]) -> list[int]:

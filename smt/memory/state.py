@@ -1,4 +1,8 @@
-"""What the memory, as it stands at one moment, has for a line."""
+"""What the memory, as it stands at one moment, has for a line.
+
+Pairs are looked up on two shelves, or indexed sets: those learned from translators since
+training, and those that were trained on.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -32,6 +36,8 @@ class State:
 
     def stored_pairs(self, line: str) -> Iterator[StoredPair]:
         """The pairs that may answer a line: those with its very source, and then its variants.
+
+        A variant's source may differ in case, punctuation, numbers or placeholders.
 
         Of each kind, the last learned comes first, and the trained ones last.
         """

@@ -1,4 +1,8 @@
-"""A run's memory: the pairs that it was trained on, and those that it has learned since."""
+"""A run's memory: the pairs that it was trained on, and those that it has learned since.
+
+Learned pairs are appended to a file, the journal. Each of the two sets is searched through a
+`Shelf`, which holds its pairs and their index.
+"""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -207,7 +211,7 @@ class Memory:
     def _earlier_translations(
         self, source: list[str], learned: Learned
     ) -> Iterator[_EarlierTranslation]:
-        """One for each source word that a learned pair has."""
+        """Yield the last learned translation of each source word that a learned pair has."""
         folded = [word.casefold() for word in source]
         rows, positions, _ = learned.shelf.latest([key_of(word) for word in folded], limit=1)
         for row, position in zip(rows.tolist(), positions.tolist(), strict=True):

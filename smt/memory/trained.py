@@ -23,8 +23,8 @@ _RUN = 250_000  # pairs whose postings are sorted in memory at once
 class TrainedHeader(Stored):
     """What is stored beside the trained pairs and their postings."""
 
-    run_ends: list[int]  # in the postings
-    held_out: list[int]  # rows
+    run_ends: list[int]  # where each sorted run of the index's postings ends
+    held_out: list[int]  # the rows of pairs that the model has not seen
     close_only: bool = False  # see `Shelf`
 
 
@@ -66,7 +66,7 @@ def _write_postings(path: Path, memory: TranslationMemory) -> list[int]:
 
 
 def open_trained(folder: Path, tested: Iterable[str] | None = None) -> Shelf:
-    """Open what `write_trained` stored.
+    """Open what `write_trained` stored, as a `Shelf`: pairs in which matches can be looked up.
 
     With `tested`, the sources of a test set, it hides those and all that was held out.
     """

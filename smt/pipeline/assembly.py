@@ -19,25 +19,25 @@ class Assembly:
     """All that a model is made of. Trials and tuning each give a better one."""
 
     manifest: Manifest
-    prepared: Stage  # keyed by what a model takes of it
-    folders: dict[str, Stage]  # by their names in the model
+    prepared: Stage  # the corpus stage, keyed only by the files that go into a model
+    folders: dict[str, Stage]  # the stage that fills each subfolder of the model
     given_weights: dict[str, float]  # by the config
-    prior: dict[str, float] = field(default_factory=dict)  # for the weights that it does not give
+    prior: dict[str, float] = field(default_factory=dict)  # for weights the config omits
     weights: dict[str, float] | None = None  # the best so far, if any were tuned
 
     @property
     def identity(self) -> list[object]:
-        """For the key of a stage that uses the model."""
+        """The values that identify this model, to hash into the key of a stage that uses it."""
         weights = [self.given_weights, self.prior, self.weights]
         return [self.manifest, self.prepared, self.folders, weights]
 
     def searching(self, **settings: int) -> Self:
-        """The same, with other search settings."""
+        """A copy with other search settings."""
         search = replace(self.manifest.search, **settings)
         return replace(self, manifest=replace(self.manifest, search=search))
 
     def trusting(self, similarity: float) -> Self:
-        """The same, using near matches from another similarity on."""
+        """A copy that uses the memory's near matches if they have at least this similarity."""
         return replace(self, manifest=replace(self.manifest, trusted_similarity=similarity))
 
     def assemble(self, folder: Path) -> Model:

@@ -26,6 +26,7 @@ class StagedCorpus(Prepared):
 
     @cached_property
     def pairs_key(self) -> str:
+        """A hash of the training pairs, with any links that were given for them."""
         return key_of([self.content("source.*", "target.*", "*links.*"), self.paired_words])
 
     @cached_property
@@ -49,5 +50,5 @@ class WordLinks(NamedTuple):
 
     @property
     def links(self) -> Ragged:
-        """By the chosen method."""
+        """The links from the chosen method of symmetrization."""
         return self.by_method[0]

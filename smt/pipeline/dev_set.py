@@ -14,7 +14,7 @@ class DevSet(NamedTuple):
 
     @property
     def characters(self) -> int:
-        """Of its longer side, which tells how long it takes to translate."""
+        """The number of characters on the longer side: a measure of the time to translate it."""
         return max(sum(map(len, self.sources)), sum(map(len, self.references[0])))
 
     @property
@@ -24,7 +24,7 @@ class DevSet(NamedTuple):
 
     @property
     def filled_lines(self) -> int:
-        """How many have both a source and a reference."""
+        """How many lines have both a source and a reference."""
         rows = zip(self.sources, *self.references, strict=True)
         return sum(bool(source.strip() and "".join(targets).strip()) for source, *targets in rows)
 

@@ -1,4 +1,7 @@
-"""The stages in which the dev set decides: weights, search, trust and confidence."""
+"""The stages in which the dev set decides: weights, search, trust and confidence.
+
+Trust is the least similarity at which a near match from the translation memory is used.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -47,7 +47,7 @@ class Forecast:
         self._stage = ""
         self._stage_started = self._started
         self._planned: dict[str, float] | None = None  # seconds of the stages not yet done
-        self._expected = _DOUBT  # of the stages that are done
+        self._expected = _DOUBT  # forecast seconds of the stages that are done
         self._taken = _DOUBT
 
     def plan(self, seconds: dict[str, float]) -> None:

@@ -1,4 +1,7 @@
-"""A config's gold links, carried from the words of the user's files to the prepared tokens."""
+"""A config's gold links, carried from the words of the user's files to the prepared tokens.
+
+Gold links are word links that people drew. Each is either sure or only possible.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable

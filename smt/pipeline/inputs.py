@@ -46,7 +46,8 @@ class Inputs:
             else None
             for corpus in data.train
         ]
-        # They have no links, so they cannot join a corpus whose links are given.
+        # Pairs learned from translators have no word links, so they cannot join a corpus whose
+        # links are given. The journal is the file that lists those pairs.
         self.learned = [] if any(self.links) else standing_pairs(config.out / JOURNAL)
         self.monolingual = [TextFile(self.locate(file), config.target) for file in config.lm.text]
         self.language_model = self.locate(config.lm.path) if config.lm.path else None
@@ -60,6 +61,7 @@ class Inputs:
         return list(self._paths.values())
 
     def locate(self, file: File) -> Path:
+        """The local path of a file, which is downloaded first if it is a URL."""
         if file not in self._paths:
             self._paths[file] = file.path or self._download(file)
             check_exists(self._paths[file])

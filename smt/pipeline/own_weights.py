@@ -45,7 +45,10 @@ def keep_own_weights(run: Path, successor: Path, given: dict[str, float]) -> Non
 
 
 def _from_training(run: Path, old: Path, given: dict[str, float]) -> list[Any]:
-    """What training gave the old model. The first release left only traces of that."""
+    """The sets of weights that training may have given the old model.
+
+    A model of the first release has no `TRAINED_WEIGHTS` file, so there are several candidates.
+    """
     if (old / TRAINED_WEIGHTS).exists():
         return [_read(old / TRAINED_WEIGHTS)]
     with suppress(SmtError):

@@ -1,7 +1,7 @@
-"""Translating the dev set quickly, and no more often than is needed.
+"""Rehearsal: translating the dev set quickly, and no more often than is needed.
 
 Tuning ends on a decode with the weights that it chose. The trials and the confidence start from
-those translations. They are only remembered, so a resumed run makes them again, and gets the same.
+those translations. They are kept only in RAM, so a resumed run makes the same ones again.
 """
 
 import shutil
@@ -33,7 +33,7 @@ Weights = dict[str, float]
 
 
 def rehearse(pipeline: Pipeline, line: str, nbest: int = CANDIDATES) -> Translation:
-    """Translate a line with as many rivals as confidence needs, and without the final checks."""
+    """Translate a line without the final checks, by default with the n-best list of confidence."""
     return pipeline.translate(Request(line, nbest=nbest, checked=False, shown=False))
 
 
@@ -57,7 +57,7 @@ class _RememberingPipeline(Pipeline):
 
 
 class Rehearsal:
-    """A model, its dev set and perhaps its run's `memory`.
+    """Translates a model's dev set for tuning and the trials, with or without the `memory`.
 
     `search` is narrow. It has the given distortion limit, or else the model's.
     """
@@ -88,11 +88,11 @@ class Rehearsal:
 
     @property
     def identity(self) -> list[object]:
-        """For the key of a stage that uses it, beside the model's own."""
+        """The sample and search settings, to hash into a stage's key beside the model's."""
         return [self.sample, self.search]
 
     def pipeline(self, weights: Weights, search: PipelineSettings | None = None) -> Pipeline:
-        """A pipeline with some weights. Unless another `search` is given, it remembers."""
+        """A pipeline with these weights. Without `search`, it caches the sample's translations."""
         settings = replace(search or self.search, weights=tuple(weights.items()))
         if search:
             return Pipeline(self.model, settings)
@@ -107,12 +107,12 @@ class Rehearsal:
     def best(
         self, weights: Weights, search: PipelineSettings, lines: Sequence[str]
     ) -> list[Translation]:
-        """Translate some lines anew, with another search and no rivals."""
+        """Translate some lines anew with another search, keeping only the best of each."""
         pipeline = self.pipeline(weights, search)
         return [*map_lines(_rehearse_best, pipeline, lines, self.workers.local())]
 
     def translations_with_memory(self, weights: Weights, trusted: float) -> list[Translation]:
-        """Translate `memory_sample`, with the memory wherever its best match is `trusted`."""
+        """Translate `memory_sample`, using near matches whose similarity is at least `trusted`."""
         translations = self.translations(weights, self.memory_sample.sources)
         if not self.memory:
             return translations
@@ -120,7 +120,8 @@ class Rehearsal:
             self._matched = self._translate_matched(weights, self.memory.folder)
             self._matched_weights = weights
         for number, matched in enumerate(self._matched):
-            # Under the lowest level, an example was taken for an unknown word, as it is at any.
+            # A match below the lowest trust level was used for an unknown word. That happens at
+            # every level, so such a translation is kept too.
             if matched and not min(TRUST_LEVELS) <= _similarity(matched) < trusted:
                 translations[number] = matched
         return translations
@@ -146,7 +147,7 @@ def _rehearse_if_matched(pipeline: Pipeline, line: str) -> Translation | None:
 
 
 def _similarity(translation: Translation) -> float:
-    """Of the best example that it used. An exact match needs no search."""
+    """The similarity of the best stored pair that a translation used: 1 for an exact match."""
     if not translation.searched:
         return 1.0
     return max(ranked.source.similarity for ranked in translation.searched.sentences)

@@ -23,6 +23,7 @@ def gather_results(
     test: Stage,
     trials: dict[str, Trial | None],
 ) -> Results:
+    """Collect the figures of all stages into the content of `results.json`."""
     config = training.config
     aligned = None
     if links and corpus.links is None:

@@ -24,7 +24,7 @@ from smt.pipeline.forecast import Forecast
 
 log = logging.getLogger(__name__)
 
-# These reach a stage only through its inputs, so their code is no part of its key.
+# These modules affect a stage only through its inputs, so their code is left out of its key.
 _PLUMBING = {"smt.pipeline.config", "smt.pipeline.context", __name__}
 
 
@@ -40,7 +40,8 @@ class Stage:
 class Stages:
     """Runs the stages of a training run, and skips those that are already done.
 
-    Each stage has a folder, and beside it a receipt that is written last.
+    Each stage has a folder, and beside it a receipt that is written last: a JSON file with the
+    stage's key (a hash of its inputs and code), file sizes, costs and figures.
     """
 
     def __init__(

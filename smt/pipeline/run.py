@@ -62,7 +62,7 @@ def run(
 
 
 def _run_stages(training: Training) -> Results:
-    """Each stage is skipped if it has been done with the same inputs, options and code."""
+    """Run the stages in order, skipping those done with the same inputs, options and code."""
     config = training.config
     out = config.out
     trials: dict[str, Trial | None] = {}

@@ -108,7 +108,7 @@ def tested_files(out: Path) -> set[str]:
 def publish_test_set(out: Path, test: Stage, earlier: set[str]) -> None:
     """Copy out the test set and its translation. `earlier` is `tested_files` before this run."""
     for path in _outputs(out):
-        # The report would take it for a reference.
+        # Clear away a stale test.ref file, which the report would take for a reference.
         if path.name.startswith("test.ref") and not (test.folder / path.name).exists():
             if path.name in earlier:
                 path.unlink()
@@ -120,6 +120,7 @@ def publish_test_set(out: Path, test: Stage, earlier: set[str]) -> None:
 
 
 def publish_arpa(out: Path, language_model: Stage | None) -> None:
+    """Put the language model's ARPA file in the run folder, and remove any earlier one."""
     (out / ARPA_FILE).unlink(missing_ok=True)
     if language_model:
         with atomic_file(out / ARPA_FILE) as partial:

@@ -76,7 +76,7 @@ def _text_of(corpus: StagedCorpus) -> Stage:
 
 
 def _search_settings(config: Config, links: WordLinks) -> SearchSettings:
-    """The config's. For `auto`, what serves until a trial has chosen, or if none is run."""
+    """The config's search settings. Each `auto` gets a value that a trial may later replace."""
     search = {key: value for key, value in config.decoder if value != "auto"}
     if "distortion_limit" not in search:
         search["distortion_limit"] = distortion_limit(links.links)

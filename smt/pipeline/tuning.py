@@ -34,7 +34,7 @@ _PROBE_CHARACTERS = 8_000  # how much of the dev set is translated to measure th
 _PROBE_BEAM = 20
 _STEERING_BLEU = 10  # under this BLEU few long n-grams match, so `auto` tunes for chrF
 
-# How far tuned weights lie from the prior's, by cross-validation.
+# Spreads: how far tuned weights typically lie from the prior's, by cross-validation.
 _SPREAD = 0.08
 _WORD_PENALTY_SPREAD = 0.25
 _WITHOUT_PRIOR = 2.5  # multiplies both spreads if tuning does not start from the prior

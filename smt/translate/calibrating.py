@@ -14,7 +14,7 @@ from smt.text.characters import JOINER, SPACELESS, is_spaceless
 from smt.translate.confidence import Judged, logistic, sentence_values, word_values
 from smt.translate.evidence import Clues
 
-_PULL = 20.0  # towards the usual weights; a small dev set moves them little
+_PULL = 20.0  # strength of the pull towards the starting weights; few data move them little
 _SCORE_WORTH = 8  # observations; a sentence's score varies far less than a word's right or wrong
 _EXACT_PRIOR = 20  # imagined exact matches, which score as usual
 _NEWTON_STEPS = 30

@@ -1,4 +1,4 @@
-"""Writing a translation out, if it keeps the codes of its source."""
+"""Writes a translation out, if it keeps its source's codes: numbers, placeholders and tags."""
 
 from smt.text.check import broken_codes
 from smt.text.paragraph import GIVEN

@@ -42,7 +42,10 @@ class TextCompleter:
     def _translate(
         self, line: str, syntax: Syntax, _memory: State | None
     ) -> tuple[Searched, Answer | None]:
-        """The search with no prefix, and the segment's exact match if it has one."""
+        """The search with no prefix, and the segment's exact match if it has one.
+
+        `_memory` is only part of the cache's key, so that learning a pair brings a new search.
+        """
         request = Request(line, syntax, checked=False, shown=False)
         answer, searched = self._pipeline.translate(request)
         if searched:
@@ -77,7 +80,10 @@ class TextCompleter:
     def _without_typed_accelerator(
         self, paragraph: Paragraph, prefix: str
     ) -> tuple[Paragraph, str]:
-        """If the translator has placed the accelerator key, we must not write a second one."""
+        """The paragraph and prefix without the accelerator, if the translator has typed one.
+
+        An accelerator marks a shortcut key, as in `_Open`. We must not write a second one.
+        """
         accelerator = paragraph.segment.accelerator
         language = self._pipeline.text.target
         if accelerator and (

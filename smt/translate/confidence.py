@@ -92,7 +92,7 @@ def judged_answer(pipeline: Pipeline, line: str, syntax: Syntax = "") -> Judged:
 
 
 def judge(pipeline: Pipeline, translation: Translation) -> Judged:
-    """The confidence of a translation and of its words. Its search needs `CANDIDATES` rivals."""
+    """The confidence of a translation and its words. Search with `nbest=CANDIDATES` for it."""
     calibration = pipeline.model.calibration
     answer, searched = translation
     if not searched:

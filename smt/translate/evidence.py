@@ -1,4 +1,8 @@
-"""What the model knows that bears on whether a translation's words are right."""
+"""What the model knows that bears on whether a translation's words are right.
+
+The pick is the index of the translation being judged. Its rivals are the best entries of the
+same n-best list. Examples are the stored pairs that the memory found for the sentence.
+"""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -34,7 +38,7 @@ def gather(parts: TrainedParts, weights: Mapping[str, float], ranked: Ranked, pi
     derivations = ranked.derivations
     words = derivations.words(pick)
     rivals = np.argsort(-ranked.scores, kind="stable")[:CANDIDATES]
-    # Their scores against that of the pick, on a scale that does not depend on the weights' size.
+    # Each rival's score minus the pick's, on a scale that does not depend on the weights' size.
     scale = sum(abs(weights.get(name, 0.0)) for name in STANDARD_SCORES) or 1.0
     margins = (ranked.scores[rivals] - ranked.scores[pick]) / scale
 

@@ -1,4 +1,7 @@
-"""Giving each sentence of a segment the examples that the memory has for it."""
+"""Giving each sentence of a segment the examples that the memory has for it.
+
+An example is a stored pair that resembles the sentence or shares a word with it.
+"""
 
 from smt.memory.example import MatchedSentence, translated_words
 from smt.memory.state import State

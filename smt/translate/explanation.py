@@ -60,7 +60,7 @@ def explain(
 
 
 def _features(searched: Searched, choice: Choice) -> list[Explanation]:
-    """Those of the model, and then one for all that the other sources of options have."""
+    """A row for each feature of the model, and one that sums the other option sources' features."""
     rows = [
         *zip(searched.weights, choice.features.tolist(), searched.weights.values(), strict=True)
     ]

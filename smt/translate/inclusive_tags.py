@@ -10,7 +10,7 @@ from smt.text.paragraph import SourceSentence
 class InclusiveTagSource:
     """Offers each such translation with the probability that its tag gives it."""
 
-    origin = "forced"
+    origin = "forced"  # given with the input, not found by the model
 
     def __init__(self, parts: TrainedParts) -> None:
         """It needs nothing of the model."""

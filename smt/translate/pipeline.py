@@ -1,4 +1,8 @@
-"""The one way from a segment of raw text to its translation."""
+"""The one way from a segment of raw text to its translation.
+
+A segment's codes are the parts that must come out unchanged, such as numbers, placeholders and
+tags. Its examples are the stored pairs that the memory finds for its sentences.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -213,7 +217,7 @@ class Pipeline:
         return (self.memory and self.memory.state()) or None
 
     def learn(self, pairs: Sequence[Pair]) -> int:
-        """Store confirmed translations in the memory. Returns how many of them were news."""
+        """Store confirmed translations in the memory. Returns how many of them were new."""
         if not self.memory:
             raise UsageError(
                 f"{self.model.folder} was opened without a memory, so it cannot learn. Name the "

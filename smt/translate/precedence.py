@@ -28,7 +28,11 @@ from smt.translate.request import FixedPhrase
 def constraints_of(
     sentence: MatchedSentence, fixed: Sequence[FixedPhrase], glossary: Glossary, parts: TrainedParts
 ) -> list[Constraint]:
-    """Those that stand. A sentence of a longer segment may be an exact match too."""
+    """A sentence's constraints, without those that lose to an overlapping one.
+
+    If the memory has this very sentence and its translation meets the user's constraints,
+    corrections and names are left out.
+    """
     users = _first_wins([*_fixed(fixed), *_tagged(sentence), *glossary.terms_in(sentence)])
     if (same := sentence.same_example) and all_met(users, same.pair.target):
         return users
@@ -44,7 +48,10 @@ def satisfies_glossary(
 
 
 def allows_exact_match(sentences: Sequence[SourceSentence], fixed: Sequence[FixedPhrase]) -> bool:
-    """A fixed span or a tag asks for a phrase of its own, which a stored text cannot show."""
+    """Whether a stored translation may answer: only if no span is fixed or exclusively tagged.
+
+    Such a span asks for a phrase of its own, which a stored text cannot show.
+    """
     return not (fixed or any(any(_tagged(sentence)) for sentence in sentences))
 
 
@@ -61,7 +68,7 @@ def _overlap(first: Constraint, second: Constraint) -> bool:
 
 
 def _fixed(phrases: Sequence[FixedPhrase]) -> Iterator[Constraint]:
-    """A phrase takes back those before it that it overlaps."""
+    """Yield a constraint for each fixed phrase that no later one overlaps."""
     spans = [
         Constraint(start, end, [Forced(start, end, words)]) for _, start, end, words in phrases
     ]
@@ -82,7 +89,7 @@ def _span_of(pair: Forced) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class _Name(Constraint):
-    """It needs no translation of its own, since a word without options is passed through."""
+    """A name that must be copied. It lists no translation, as a word without options is copied."""
 
     name: str = field(kw_only=True)
 

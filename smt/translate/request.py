@@ -33,7 +33,7 @@ class PipelineSettings:
     run: Path | None = None  # the folder whose memory to use; see `memory_folder`
     exact_matches: bool | None = None  # by default, those of the run's memory
     trusted_similarity: float | None = None  # by default, the model's
-    tested: tuple[str, ...] | None = field(default=None, repr=False)  # see `Memory`
+    tested: tuple[str, ...] | None = field(default=None, repr=False)  # test sources to hide
 
     def applied_to(self, search: SearchSettings) -> SearchSettings:
         """A model's search settings, with those that are given here in their place."""

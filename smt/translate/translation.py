@@ -13,7 +13,7 @@ from smt.decode.pairs import STANDARD_ORIGINS
 from smt.memory.example import MatchedSentence
 from smt.text.paragraph import Decoded, Paragraph
 
-Picks = list[int]  # for each sentence of a segment, one of its translations
+Picks = list[int]  # for each sentence of a segment, the index of one of its translations
 
 
 class Ranked(NamedTuple):
@@ -22,7 +22,7 @@ class Ranked(NamedTuple):
     source: MatchedSentence
     derivations: Derivations
     scores: Array
-    features: Array  # the model's own. What they leave of a score is from the sources' features
+    features: Array  # the model's own; the rest of a score is from option sources' features
 
 
 class Choice(NamedTuple):
@@ -47,7 +47,7 @@ class Searched:
 
     @property
     def other_sources(self) -> list[str]:
-        """The origins, beyond the standard ones, that had a say in any sentence."""
+        """The names of the option sources, beyond the standard ones, that any sentence had."""
         names = (name for sentence in self.sentences for name in sentence.derivations.source_names)
         return [name for name in dict.fromkeys(names) if name not in STANDARD_ORIGINS]
 

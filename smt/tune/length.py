@@ -21,7 +21,9 @@ def with_right_length(
 ) -> Array:
     """The weights, with another word penalty if the length errs by more than is `tolerated`.
 
-    It widens a bracket around the right length, and then interpolates within it.
+    `penalty` is the word penalty's index. `ratio_of` gives output length over reference length.
+
+    The search widens a bracket around the right length, and then interpolates within it.
     """
 
     def error_of(candidate: Array) -> float:

@@ -1,4 +1,8 @@
-"""The tuning loop: decode, merge the n-best lists, optimize, repeat (Koehn 2010, section 9.3)."""
+"""The tuning loop: decode, merge the n-best lists, optimize, repeat (Koehn 2010, section 9.3).
+
+The pool holds all n-best entries collected so far. It promises a gain if new weights pick better
+entries from it than any weights tried before.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,7 +29,7 @@ OPTIMIZERS = {"mira": mira, "mert": mert}
 LEAST_GAIN = 0.05  # points of the metric that are worth decoding again for
 RISE = 0.1  # a round that gains so much on the dev set earns another, whatever the pool promises
 FEWEST_ITERATIONS = 3  # before this, the pool is too small to tell that nothing is to be gained
-PATIENCE = 3  # iterations in a row that may gain less than that
+PATIENCE = 3  # iterations in a row that may gain less than LEAST_GAIN
 LENGTH_REACH = 0.25  # how far the last line search may move a weight, as a share of their sum
 
 

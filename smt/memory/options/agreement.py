@@ -1,4 +1,8 @@
-"""How well an option agrees with the examples that the memory has for its sentence."""
+"""How well an option agrees with the examples that the memory has for its sentence.
+
+An option is one translation of a span. An example is a stored pair that resembles the sentence
+or shares a word with it.
+"""
 
 from collections.abc import Iterator
 
@@ -91,6 +95,7 @@ def _unlinked(phrases: Matches, kinds: Array) -> Iterator[Array]:
     """For each kind of source word, how many each pair leaves without a link."""
     owners = owners_of(np.diff(phrases.link_offsets))
     size = kinds.shape[1]
+    # Each linked source word of each phrase pair, as one number: pair * size + source position.
     linked = np.unique(owners * size + phrases.start[owners] + phrases.links[:, 0])
     for is_of_kind in kinds:
         with_link = np.bincount(linked // size, is_of_kind[linked % size], len(phrases.rows))

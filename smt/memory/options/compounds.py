@@ -29,7 +29,7 @@ _TRIED = 2  # translations of each source word
 class CompoundSource:
     """Offers the best translations of two neighbouring words, joined into one.
 
-    It has a say in a run with a memory. Only nouns may be joined, so the target language must mark
+    It acts only if a run has a memory. Only nouns may be joined, so the target language must mark
     them by capitals, as German does. In Dutch it would join prepositions too.
     """
 

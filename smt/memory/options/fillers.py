@@ -11,9 +11,9 @@ class Filler(NamedTuple):
     """A translation of some words of the sentence."""
 
     words: list[str]
-    links: list[tuple[int, int]]  # from positions in the sentence
-    score: float  # the table's
-    estimate: float  # the whole model's, out of context
+    links: list[tuple[int, int]]  # (position in the sentence, position in `words`)
+    score: float  # the phrase table's log score
+    estimate: float  # the whole model's score, out of context
     unknown: int = 0  # words that it passes through
 
 
@@ -25,7 +25,7 @@ class Fillers:
         self._found: dict[range, list[Filler]] = {}
 
     def __call__(self, span: range) -> list[Filler]:
-        """Its best phrases, and the best way to cut it in two and translate each part."""
+        """A span's fillers, best first: its best phrases, and the best way to cut it in two."""
         if span not in self._found:
             cuts = [
                 _joined(first, last)

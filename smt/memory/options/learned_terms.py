@@ -1,4 +1,8 @@
-"""The terms of a sentence that were learned lately, and which phrase pairs go against them."""
+"""The terms of a sentence that were learned lately, and which phrase pairs go against them.
+
+A term is a content word or short phrase. It was learned if a translator confirmed a pair that
+has it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -94,7 +98,8 @@ class _Correction(Constraint):
 def corrections(sentence: MatchedSentence) -> Iterator[Constraint]:
     """The terms that a translator has corrected, the latest first.
 
-    One with a code or a bracket is only preferred, as those must follow the sentence's own.
+    A term with a code (such as a number or placeholder) or a bracket gives no constraint, since
+    codes and brackets must follow the sentence's own. `LearnedTerms` still prefers it.
     """
     if not any(CORRECTED in example.pair.terms for example in sentence.examples):
         return

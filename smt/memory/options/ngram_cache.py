@@ -1,4 +1,8 @@
-"""A cache of the bigrams in a sentence's examples (Bertoldi et al. 2013)."""
+"""A cache of the bigrams in a sentence's examples (Bertoldi et al. 2013).
+
+Examples are the stored pairs that the memory found for the sentence. Translations are scored by
+the target bigrams that they share with those pairs.
+"""
 
 from itertools import pairwise
 
@@ -81,7 +85,11 @@ class BigramsAcross(MemoryFeature, StepFeature):
         self.step = _join_step
 
     def table(self, phrases: Matches, sentence: Sentence) -> Array:
-        """A row of sizes, one with each phrase's first and last word, and one for each bigram."""
+        """Pack what `_join_step` reads into one array.
+
+        Row 0 holds the row at which the bigrams start, and the cache's size. Row 1 + p holds the
+        first and last word of phrase p. A row for each bigram follows.
+        """
         bigrams = self._cache.bigrams
         words = np.append(self._cache.numbers(phrases.words), _OTHER)
         offsets = phrases.word_offsets
@@ -106,7 +114,10 @@ def _join_step(table: Array, move: Move, state: int, values: Array) -> int:
 
 
 def _fitting(pair: AlignedPair, present: set[str]) -> list[bool]:
-    """Whether each target word's origins are present. An unlinked one follows its neighbours."""
+    """For each target word, whether all the source words linked to it are in `present`.
+
+    An unlinked word fits if the nearest linked word on either side does.
+    """
     fits = [all(pair.source[i] in present for i in origins) for origins in pair.origins]
     linked = [j for j, origins in enumerate(pair.origins) if origins]
     for before, after in pairwise([-1, *linked, len(fits)]):

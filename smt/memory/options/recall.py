@@ -1,6 +1,7 @@
 """The phrase pairs that a sentence's examples offer, each with the evidence for it.
 
-As in Germann (2015), they are extracted when they are needed, from a sample of aligned pairs.
+Examples are the stored, aligned pairs that the memory found for the sentence. As in Germann (2015),
+phrase pairs are extracted from that sample when they are needed.
 """
 
 from collections import defaultdict

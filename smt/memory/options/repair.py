@@ -52,8 +52,8 @@ class _Gap(NamedTuple):
 class _Patch(NamedTuple):
     """One way to close a gap."""
 
-    dropped: Sequence[int]  # target words
-    place: int  # the target word before which the filler goes
+    dropped: Sequence[int]  # positions in the example's target
+    place: int  # the target word before which the filler goes; -1 if nothing is changed
     filler: Filler
 
 
