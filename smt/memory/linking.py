@@ -109,7 +109,7 @@ def _add_edits(edits: Edits, target: list[str], affinity: Array) -> dict[int, ra
 def _add_phrases(matches: Matches, target: Array, affinity: Array) -> None:
     """Raise the affinity of words that a phrase pair links, if `target` holds its target side.
 
-    The affinity is the pair's four log scores, averaged per word and turned into a probability.
+    It rises to exp(sum of the pair's four log scores / twice its words, of both sides).
     """
     for row in range(len(matches.rows)):
         words = matches.words[matches.word_offsets[row] : matches.word_offsets[row + 1]]

@@ -4,6 +4,9 @@ Its line search is exact (Koehn 2010, section 9.3.3). Along a direction, a candi
 is a line: intercept + step * slope. A sentence's best candidate changes only where the upper
 envelope of its lines bends, so the corpus score is constant between the bends, and every stretch
 between two of them can be tried.
+
+The pool holds the candidates: all n-best entries collected so far. A feature's spread is how
+much it varies among a sentence's candidates, and is infinite if it never varies.
 """
 
 import numpy as np

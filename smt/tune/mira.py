@@ -1,4 +1,8 @@
-"""Batch MIRA over n-best lists (Cherry and Foster 2012)."""
+"""Batch MIRA over n-best lists (Cherry and Foster 2012).
+
+The pool holds the candidates: all n-best entries collected so far. A feature's spread is how
+much it varies among a sentence's candidates.
+"""
 
 from typing import NamedTuple
 
@@ -61,7 +65,8 @@ def _epoch(pool: Pool, learner: MiraState, sentences: Array) -> None:
             _update(pool, learner, hope, fear, loss)
         for feature in range(len(learner.weights)):
             learner.weight_sums[feature] += learner.weights[feature]
-        # The model's own choices, not the hopes, so that the brevity penalty is the real one.
+        # The background takes in the best candidate, not the hope, so that its brevity penalty
+        # is the real one.
         for column in range(len(learner.background)):
             learner.background[column] *= DECAY
             learner.background[column] += pool.statistics[best, column]

@@ -25,7 +25,7 @@ def paired_gain(before: Array, after: Array) -> Gain:
     """Compare two translations of the same sentences, given a row of statistics for each sentence.
 
     The metric is nearly linear in one sentence's statistics, so each sentence has its own share of
-    the gain. The spread of those shares gives what a paired bootstrap would, with no sampling.
+    the gain. The variance of those shares gives a paired bootstrap's noise, with no sampling.
     """
     old_totals = before.sum(axis=0, dtype=np.float64)
     new_totals = after.sum(axis=0, dtype=np.float64)

@@ -16,13 +16,16 @@ LENGTH_SLACK = 1.05  # how many times as long as the reference the output may be
 
 @inline_kernel
 def metric_score(totals: Array) -> float:
-    """From 0 to 100. The number of statistics tells the metric."""
+    """BLEU or chrF, from 0 to 100: BLEU if there are `BLEU_STATISTICS` totals, or else chrF."""
     return _bleu(totals) if len(totals) == BLEU_STATISTICS else _chrf(totals)
 
 
 @inline_kernel
 def objective(totals: Array) -> float:
-    """What tuning raises. chrF favours recall, so here it pays for output that is too long."""
+    """The score that tuning raises: the metric, with a penalty on chrF for too long an output.
+
+    Without the penalty, chrF would reward long output, since it favours recall.
+    """
     longest = LENGTH_SLACK * totals[1]
     is_long = len(totals) != BLEU_STATISTICS and totals[0] > longest
     penalty = longest / totals[0] if is_long else 1.0
@@ -36,7 +39,7 @@ def objective_slopes(totals: Array) -> Array:
 
 
 def lengths(totals: Array) -> tuple[float, float]:
-    """Of the output and of the reference. Both metrics put them first."""
+    """The lengths of the output and the reference: words for BLEU, characters for chrF."""
     return float(totals[0]), float(totals[1])
 
 

@@ -14,6 +14,8 @@ class Pool(NamedTuple):
     """The candidate translations of all sentences, each as its features and statistics.
 
     Sentence `s` owns the candidates from `offsets[s]` to `offsets[s + 1]`.
+
+    Free features are those whose weights are being tuned. The others are fixed.
     """
 
     features: Array  # float32: (free features, candidates); a row per feature suits SIMD
@@ -30,6 +32,7 @@ class MergedLists:
         self._free = ~fixed
         self._fixed_weights = np.where(fixed, weights, 0.0)
         self._lists: list[tuple[Array, Array]] = []
+        # Each sentence's first feature vector. Its candidates are stored as differences from that.
         self._origins = np.empty((sentences, len(weights)))
 
     def add(self, sentence: int, features: Array, statistics: Array) -> None:
@@ -94,7 +97,7 @@ def winners(pool: Pool, weights: Array) -> Array:
 
 
 def changed_sentences(pool: Pool, before: Array, after: Array) -> list[int]:
-    """Those whose best candidate differs between two sets of weights."""
+    """The sentences whose best candidate differs between two sets of weights."""
     return np.flatnonzero(winners(pool, before) != winners(pool, after)).tolist()
 
 
@@ -112,6 +115,7 @@ def feature_spreads(pool: Pool) -> Array:
     """How much each feature varies among the candidates of a sentence, relative to the median.
 
     Optimizers step in these units. The floor keeps a rare feature from getting a huge weight.
+    A feature that never varies gets infinity, so that no step moves its weight.
     """
     sizes = np.diff(pool.offsets)
     spreads = np.empty(len(pool.features))
@@ -125,6 +129,6 @@ def feature_spreads(pool: Pool) -> Array:
 
 
 def rescaled(weights: Array, norm: float) -> Array:
-    """The same ranking, with absolute values that sum to `norm`."""
+    """The weights, scaled so that their absolute values sum to `norm`."""
     total = np.abs(weights).sum()
     return weights * (norm / total) if total else weights

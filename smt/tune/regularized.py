@@ -3,6 +3,9 @@
 It raises the score that is expected under the model, less a penalty for each weight's distance from
 the prior. That objective is smooth and nothing in it is random, so it needs few rounds, and every
 run gives the same weights.
+
+The prior gives each weight a mean and a spread: how far that weight usually lies from its mean.
+Distances are measured in spreads.
 """
 
 from typing import NamedTuple
@@ -76,7 +79,7 @@ def regularized_weights(pool: Pool, prior: Prior) -> Array:
     features = pool.features * (sharpness * prior.spreads[:, None])
 
     def gradient_at(distances: Array) -> Array:
-        """The distances are from the prior, in spreads."""
+        """The gradient at some weights, given as their distances from the prior, in spreads."""
         _, slopes = expected_objective(pool, at_prior + distances @ features)
         return features @ slopes - 2 * pull * distances
 

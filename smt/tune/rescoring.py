@@ -19,7 +19,10 @@ _LOG_ODDS = 2.0
 
 
 def tune_rescoring(lists: Iterable[NbestList], rounds: Rounds) -> tuple[Array, dict[str, Any]]:
-    """The weights, and a record of their score. They only reorder lists, so one decode will do."""
+    """Tune the rescorer's weights. Returns all weights, and a record of their score.
+
+    The rescorer only reorders n-best lists, so one decode will do.
+    """
     rounds.merge(lists, rounds.sentences)
     pool = rounds.pool()
     weights = rounds.start.copy()

@@ -35,7 +35,11 @@ class Tuned(NamedTuple):
 
 
 class Rounds:
-    """Collects the decodes of one dev set. The `fixed` features keep their starting `weights`."""
+    """Collects the decodes of one dev set. The `fixed` features keep their starting `weights`.
+
+    A round is one decode with one set of weights. `fixed` is a boolean mask over the features,
+    and `free` is its opposite.
+    """
 
     def __init__(
         self,

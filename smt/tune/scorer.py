@@ -24,4 +24,5 @@ class DevScorer:
 
 
 def score_of(rows: Array) -> float:
+    """The corpus score, from a row of statistics for each line."""
     return metric_score(rows.sum(axis=0, dtype=np.float64))

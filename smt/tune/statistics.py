@@ -141,7 +141,11 @@ def ngram_totals(lengths: Array, order: int) -> Array:
 
 @inline_kernel
 def _find(keys: Array, prefix: int, word: int) -> tuple[int, np.uint64]:
-    """The slot that holds an n-gram or is free for it, and its key."""
+    """The slot that holds an n-gram or is free for it, and its key.
+
+    `prefix` is the slot of the n-gram without its last word. The key has `prefix + 1` in its
+    high 32 bits and `word` in its low ones, so it is never 0, which marks a free slot.
+    """
     key = np.uint64((prefix + 1) << 32 | word)
     return as_int(probe(keys, key, home_slot(key, len(keys)))), key
 

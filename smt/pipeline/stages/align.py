@@ -17,7 +17,7 @@ _POOLED = ["grow-diag-final-and", "intersection"]  # beside the chosen method
 
 
 def align_words(training: Training, corpus: StagedCorpus) -> WordLinks:
-    """If the user gave the links, those."""
+    """Align the corpus and return its word links. If the user gave links, return those."""
     if corpus.links is not None:
         return WordLinks(replace(corpus.stage, key=corpus.pairs_key), [corpus.links])
     keys = training.config.align
@@ -50,7 +50,7 @@ def align_words(training: Training, corpus: StagedCorpus) -> WordLinks:
 
 
 def _methods(config: Config) -> list[str]:
-    """Of symmetrization, the chosen one first."""
+    """The methods of symmetrization to run, the chosen one first."""
     keys = config.align
     is_refined = bool(RefineOptions(keys.refine, keys.encoder) or keys.gold)
     chosen = keys.symmetrize or default_method(keys.model, is_refined)

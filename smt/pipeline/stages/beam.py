@@ -23,8 +23,8 @@ def choose_beam(
 ) -> tuple[Assembly, Trial]:
     """Find the narrowest search that translates nearly as the widest does.
 
-    `is_large` is said of the corpus. Against references, so small a sample could not tell
-    the searches apart.
+    `is_large` says whether the corpus is large. Each search is scored against the widest one's
+    output, since against references so small a sample could not tell the searches apart.
     """
     lines = rehearsal.dev.sample(_CHARACTERS_IF_LARGE if is_large else _CHARACTERS).sources
     widest = assembly.manifest.search

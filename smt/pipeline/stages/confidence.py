@@ -15,7 +15,7 @@ from smt.translate.confidence import judge
 def calibrate_confidence(
     training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights
 ) -> Stage:
-    """The stage's folder holds the calibration."""
+    """Fit the confidence on a sample of the dev set, and save it in the stage's folder."""
 
     def work(folder: Path) -> None:
         pipeline = rehearsal.pipeline(weights)

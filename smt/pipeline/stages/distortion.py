@@ -55,7 +55,7 @@ def choose_distortion_limit(
 
 
 def _longest_sentence(translation: Translation) -> int:
-    """In tokens. No jump can be longer."""
+    """The number of tokens in the longest source sentence. No jump can be longer."""
     sentences = translation.searched.sentences if translation.searched else []
     return max((len(ranked.source.tokens) for ranked in sentences), default=0)
 

@@ -11,6 +11,7 @@ from smt.pipeline.resume import Stage
 def train_feature(
     training: Training, corpus: StagedCorpus, links: WordLinks, name: str, feature: type[Feature]
 ) -> Stage:
+    """Train a feature in a stage called `name`, whose folder then holds the feature's files."""
     words = corpus.target_vocabulary if feature.monolingual else corpus.paired_words[1]
     text = TrainingText(
         corpus.source,

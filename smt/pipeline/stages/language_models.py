@@ -17,7 +17,11 @@ _DOMINANT_SHARE = 0.8  # a text this large is well served by the model of all te
 
 
 def estimate_language_models(training: Training, corpus: StagedCorpus) -> dict[str, Stage]:
-    """One of all text, or the user's own, and one for each domain. By their names in the model."""
+    """The language models' stages, by their names in the model.
+
+    `lm` is of all text, or is the user's ready model. With `extras.domains` and no ready model,
+    `lm_1`, `lm_2` and so on are each of one text.
+    """
     if ready := training.inputs.language_model:
         return {"lm": _install(training, ready)}
     models = {"lm": _estimate(training, corpus, "lm", range(len(corpus.lm_text)))}

@@ -11,7 +11,7 @@ from smt.pipeline.resume import Stage
 
 
 def index_memory(training: Training, corpus: StagedCorpus) -> Stage | None:
-    """None if the run is to keep no memory."""
+    """Store and index the training pairs. Returns None if the run is to keep no memory."""
     config = training.config
     if not config.extras.translation_memory or config.system == "words":
         return None

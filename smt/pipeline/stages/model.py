@@ -11,6 +11,7 @@ from smt.pipeline.resume import Stage
 
 
 def write_model(training: Training, assembly: Assembly, confidence: Stage | None) -> Stage:
+    """Write the run's `model` folder, keeping or backing up weights that the user has changed."""
     out = training.config.out
 
     def work(folder: Path) -> None:

@@ -24,6 +24,7 @@ def build_phrase_table(training: Training, corpus: StagedCorpus, links: WordLink
 
 
 def phrase_options(config: Config, pruned: bool = False) -> PhraseOptions:
+    """The config's options for the phrase table. `pruned` drops long pairs that were seen once."""
     reordering = tuple(model for model in config.phrases.reordering if model != "none")
     return PhraseOptions(
         **config.phrases.model_dump(exclude={"reordering", "keep"}),

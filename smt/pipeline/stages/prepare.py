@@ -54,6 +54,7 @@ def _corpora(inputs: Inputs) -> list[RawCorpus]:
 
 
 def _with_references(readers: list[ParallelReader]) -> list[tuple[str, ...]]:
+    """A row for each line: its source, and then its reference from each reader."""
     return [
         (pairs[0][0], *(target for _, target in pairs)) for pairs in zip(*readers, strict=False)
     ]

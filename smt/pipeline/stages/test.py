@@ -19,7 +19,11 @@ _LISTED_UNKNOWN = 30  # words
 def score_test_set(
     training: Training, corpus: StagedCorpus, trained: Stage, memory: Stage | None
 ) -> Stage:
-    """Its folder holds the sources, translations and references, and its figures the scores."""
+    """Translate and score the test set.
+
+    The stage's folder holds the sources, translations and references, and its figures the
+    scores.
+    """
     model = Model(trained.folder)
     language = training.config.target
     sources, references = corpus.held_out_lines("test")

@@ -14,7 +14,7 @@ from smt.tune.scorer import DevScorer, score_of
 def choose_trust(
     training: Training, assembly: Assembly, rehearsal: Rehearsal, weights: Weights, metric: str
 ) -> Trial:
-    """Keep the usual similarity, unless another scores clearly better."""
+    """Choose the least similarity of a near match: the usual, unless another is clearly better."""
 
     def work(_folder: Path) -> Trial:
         scorer = DevScorer(metric, rehearsal.memory_sample.references, training.config.target)

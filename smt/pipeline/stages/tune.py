@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def dev_set(config: Config, corpus: StagedCorpus) -> DevSet | None:
-    """None if there is to be no tuning."""
+    """The dev set, or None if tuning is off or the set is too small."""
     if config.tune.method == "none" or config.system == "words":
         return None
     dev = DevSet(*corpus.held_out_lines("dev"))
@@ -28,6 +28,7 @@ def dev_set(config: Config, corpus: StagedCorpus) -> DevSet | None:
 
 
 def tune_settings(config: Config) -> dict[str, Any]:
+    """The config's tuning keys and seed, as keyword arguments for `tune_model`."""
     return config.tune.model_dump(exclude={"weights"}) | {"seed": config.seed}
 
 

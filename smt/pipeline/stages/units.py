@@ -1,4 +1,7 @@
-"""The trial that chooses whether a side is cut into plain words or into learned units."""
+"""The trial that chooses whether a side is cut into plain words or into learned units.
+
+Learned units are subword pieces, found by byte-pair encoding.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -32,8 +35,8 @@ def choose_units(
     if getattr(config.data, key) != "auto" or not _is_worth_trying(corpus, dev, key):
         return training, corpus, None
     cutting = _with_learned_units(training, key)
-    # Under another name, since the choice rests on the plain text, which a rerun must find.
-    with _without_notes("smt.corpus"):  # they have been given for this text
+    # The cut corpus gets its own stage name, so that a rerun still finds the plain one.
+    with _without_notes("smt.corpus"):  # the plain corpus has already logged them
         cut = prepare_corpus(cutting, f"prepare_{key}")
 
     def work(_folder: Path) -> Trial:
@@ -84,7 +87,10 @@ def _quick_score(training: Training, corpus: StagedCorpus, dev: DevSet) -> float
 
 
 def _plain(config: Config) -> Config:
-    """With only the extras that bear on how text is read."""
+    """A copy of the config with only the extras that bear on how text is read.
+
+    It also has no given weights, and does not refine the links.
+    """
     kept = ("alphabet", "code_classes", "unknown_words")
     return config.model_copy(
         update={
