@@ -15,10 +15,15 @@ from smt.phrases.pairs import STANDARD_SCORES
 
 
 class Candidates(NamedTuple):
-    """The options that the sources offered and the constraints allow. `Collector` makes it."""
+    """The options that the sources offered and the constraints allow. `Collector` makes it.
+
+    A word's mark says which code or punctuation sign it is; see `guards`.
+    """
 
     phrases: Matches
-    carried_marks: Array  # like `phrases.words`: whose mark each carries; empty if none has one
+    # For each of `phrases.words`, the position of the source word whose mark it carries, or a
+    # negative number. Empty if no word has a mark.
+    carried_marks: Array
     target: TargetWords
     sentence: Sentence  # as the features see it
     rules: Array  # the zones and walls of `text.structure`
@@ -26,8 +31,8 @@ class Candidates(NamedTuple):
 
     model: LogLinearModel  # the trained features, and then those of the sources
     values: Array  # (phrases, phrase features)
-    scores: Array  # their weighted sum
-    estimates: Array  # that, and the n-gram models on the phrase alone
+    scores: Array  # the weighted sum of each row of `values`
+    estimates: Array  # `scores`, plus the n-gram models' scores of the phrase alone
     ngrams: Ngrams
 
     def words(self, row: int) -> list[str]:

@@ -22,9 +22,10 @@ from smt.text.paragraph import SourceSentence
 
 
 class Collector:
-    """Takes one offer after another, and can say at any time what the search would get.
+    """Gathers the sources' offers for one sentence, and turns them into scored `Candidates`.
 
-    Without `marks`, it does not hold the options to the sentence's codes and brackets.
+    `marks` say which target words are codes or punctuation. Without them, an option need not keep
+    the sentence's codes and brackets.
     """
 
     offered: Matches  # all pairs so far, whether or not they may be used
@@ -42,7 +43,7 @@ class Collector:
         self.target = TargetWords(parts.target)
         self.ids = parts.source.encode(sentence.tokens)
         if names := parts.names_in(self.ids, sentence.tokens):
-            self.ids[names] = -1  # so the table does not know them
+            self.ids[names] = -1  # the id of an unknown word, so the table finds no pair
 
         self._sentence = sentence
         self._model = model
@@ -102,7 +103,10 @@ class Collector:
         return pairs, carried
 
     def _needs_tracing(self, has_forced: bool) -> bool:
-        """In a sentence without marks, the table's source has already left out what it must."""
+        """Whether the pairs' marks must be matched with those of the source words.
+
+        In a sentence without marks, `TableSource` has already left out the table's unfit pairs.
+        """
         guards = self._sentence.guards
         if not guards or not self._marks:
             return False
@@ -110,6 +114,7 @@ class Collector:
         return bool(has_marks or has_forced or self.offered.offered_by.any())
 
     def _trace(self, pairs: Matches) -> tuple[Array, Array]:
+        """Which pairs keep their marks, and where each mark comes from; see `trace_marks`."""
         assert self._sentence.guards and self._marks
         source = self._sentence.guards.marks
         if len(self._origins) == len(STANDARD_ORIGINS):  # so only given pairs have new words

@@ -20,6 +20,8 @@ class Constraint:
 
     An option that touches the span must cover all of it, and hold one of those translations. If
     the constraint is `exclusive`, the option must be just that span and that translation.
+
+    Each translation is a `Forced`: a source span with the target words prescribed for it.
     """
 
     start: int
@@ -28,22 +30,26 @@ class Constraint:
     exclusive: bool = True
 
     def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
-        """Whether some target words hold its translations, at least so many times."""
+        """Whether the constraint's translations occur in `words` at least `times` times."""
         return sum(occurrences(pair.words, words) for pair in self.translations) >= times
 
     @property
     def wording(self) -> tuple[tuple[str, ...], ...]:
+        """The words of each translation, without the span, so that equal terms compare equal."""
         return tuple(tuple(pair.words) for pair in self.translations)
 
 
 def all_met(constraints: Sequence[Constraint], words: Sequence[str]) -> bool:
-    """Whether the words meet each. A term that is asked for twice must be there twice."""
+    """Whether the words meet every constraint. A term asked for twice must be there twice."""
     times = Counter(constraint.wording for constraint in constraints)
     return all(constraint.is_met_by(words, times[constraint.wording]) for constraint in constraints)
 
 
 def obeying(pairs: Matches, constraints: Sequence[Constraint], target: TargetWords) -> Matches:
-    """The pairs that the constraints allow, and their own translations. No two may overlap."""
+    """The pairs that the constraints allow, plus the constraints' own translations.
+
+    No two constraints may overlap.
+    """
     allowed = np.ones(len(pairs.rows), bool)
     covered: dict[int, list[Constraint]] = defaultdict(list)  # by row
     added: list[Forced] = []
@@ -74,6 +80,7 @@ def mark_given(
 ) -> None:
     """Mark a constraint's words that have signs as `GIVEN`, in whichever option they stand.
 
+    `carried` has, for each target word, the source position of its code or sign, or NO_ORIGIN.
     Writing would otherwise take the `_` of `user_name` for a stray accelerator of the table.
     """
     for constraint in constraints:

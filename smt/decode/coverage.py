@@ -2,6 +2,10 @@
 
 The distortion limit keeps every covered word beyond the first gap close to it. So a coverage is
 that gap and a window of bits, whatever the sentence's length.
+
+`gap` is the first open (untranslated) word, and bit i of `window` is set if word `gap + i` is
+covered. With words 0, 1 and 3 translated, `gap` is 2 and `window` is 0b10. A cost is a model score
+here, so higher is better.
 """
 
 from smt.core.arrays import Array
@@ -59,7 +63,7 @@ def future_cost(options: Options, gap: int, window: int, end: int, jump_weight: 
 
 @lean_kernel
 def estimate_costs(records: Array, spans: Array, span_costs: Array, tail_costs: Array) -> None:
-    """Fill in the best way to tile each span with options, from the right."""
+    """Fill in the best sum of option estimates for each span, and for each sentence ending."""
     length = len(tail_costs) - 1
     for start in range(length - 1, -1, -1):
         for size in range(1, min(spans.shape[1], length - start + 1)):

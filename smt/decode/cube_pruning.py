@@ -1,7 +1,8 @@
 """Choosing which hypotheses to build for a stack, best first (Huang and Chiang 2007).
 
 A grid pairs the hypotheses that have one coverage and end (its rows) with the options of one span
-(its columns). Both are sorted, so the search starts in the best corner.
+(its columns). A cell is one hypothesis extended by one option. Rows and columns are sorted, so the
+search starts in the best corner.
 
 Cells are ranked with each phrase's n-gram score out of context. The true scores then come in one
 batch, which lets their memory reads overlap.

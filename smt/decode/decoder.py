@@ -27,7 +27,8 @@ from smt.text.paragraph import SourceSentence
 class Decoder:
     """Collects a sentence's translation options, and searches among them.
 
-    With the `marks` of the target words, it obeys a sentence's guards. Threads may share one.
+    `marks` say which target words are codes or punctuation. With them, the decoder obeys a
+    sentence's guards, the rules that keep its codes and brackets. Threads may share one.
     """
 
     def __init__(
@@ -78,7 +79,8 @@ class Decoder:
         try:
             best = search(options, ngrams, steps, beam, stacks)
             if best == NONE and options.rules.any():
-                # A forced phrase that crosses a zone can strand the search.
+                # A constraint's phrase that crosses a zone can leave no complete translation.
+                # Search again without zones and walls.
                 options = options._replace(rules=np.zeros_like(options.rules))
                 best = search(options, ngrams, steps, beam, stacks)
             if best == NONE:
@@ -90,7 +92,7 @@ class Decoder:
 
 
 def widened_for(candidates: Candidates, beam: Beam) -> Beam:
-    """With the distortion limit that the options need, unless the search is to be monotone."""
+    """The beam, with its distortion limit raised to what the options need. A limit of 0 stays."""
     if 0 < beam.distortion_limit < candidates.distortion_limit:
         return beam._replace(distortion_limit=candidates.distortion_limit)
     return beam

@@ -27,8 +27,8 @@ class PhraseUse(NamedTuple):
     end: int
     target_start: int
     target_end: int
-    origin: str  # the name of its source
-    row: int  # its number there, as in the phrase table
+    origin: str  # the name of the source of options that offered it
+    row: int  # its number within that source, such as its row of the phrase table
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,9 @@ class Derivations:
     scores: Array
     features: Array  # (translations, features)
     ids: Ragged
-    origins: Ragged  # like `ids`: the source word whose mark a word has; empty if none has one
+    # For each of `ids`, the position of the source word whose code or punctuation it stands for,
+    # or a negative number. Empty if no word stands for any.
+    origins: Ragged
     links: Ragged  # (source, target) positions
     _phrases: Ragged
     matches: Matches  # all that the search could choose from
@@ -53,7 +55,7 @@ class Derivations:
         return self._target.decode(self.ids[rank].tolist())
 
     def pairs_of(self, rank: int) -> Array:
-        """Rows of `matches`, in target order."""
+        """The rows of `matches` that one translation uses, in target order."""
         return self._phrases[rank]
 
     def offered_by(self, origin: str) -> Array:
@@ -61,6 +63,7 @@ class Derivations:
         return np.array([name == origin for name in self.source_names])[self.matches.offered_by]
 
     def phrases(self, rank: int) -> list[PhraseUse]:
+        """The phrases of one translation, in target order. Rank 0 is the best."""
         pairs = self.matches
         rows = self._phrases[rank]
         starts = pairs.start[rows].tolist()

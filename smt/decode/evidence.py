@@ -12,7 +12,7 @@ from smt.phrases.matches import Matches
 
 
 class Evidence:
-    """Named values for some of a sentence's pairs. The first that is said of a pair stands."""
+    """Named values for some of a sentence's pairs. A pair keeps the first that it is given."""
 
     def __init__(self) -> None:
         self._keys = np.empty(0, np.uint64)
@@ -20,7 +20,7 @@ class Evidence:
         self._numbers: NumberedKeys | None = None
 
     def add(self, keys: Array, evidence: Mapping[str, Array]) -> None:
-        """`keys` are those of `keys_of`, and `evidence` has a value for each."""
+        """Record values for some pairs, given by their `keys_of`: one per key under each name."""
         for name in {*self._columns, *evidence}:
             earlier = self._columns.get(name, np.zeros(len(self._keys) + 1))
             self._columns[name] = np.concatenate([earlier, evidence.get(name, np.zeros(len(keys)))])

@@ -1,4 +1,9 @@
-"""Keeping a sentence's codes and punctuation: which pairs may be used, and in what order."""
+"""Keeping a sentence's codes and punctuation: which pairs may be used, and in what order.
+
+A word's mark is an integer from `text.marks`. Its low FLAG_BITS bits are flags, such as OPENS or
+STOP. The bits above say which code or sign the word is, and are 0 for an ordinary word. A pair
+keeps its marks (is faithful) if the marks of its two sides match up.
+"""
 
 from collections.abc import Sequence
 
@@ -77,7 +82,7 @@ def _without_brackets_and_stops(marks: Array) -> Array:
 def _trace_pairs(
     matches: Matches, source: Array, target: Array, faithful: Array, origins: Array
 ) -> None:
-    """Fill in what `trace_marks` returns. Unknown words and forced pairs always pass."""
+    """Fill in what `trace_marks` returns. Unknown words and constraints' pairs always pass."""
     for row in range(len(faithful)):
         first = matches.word_offsets[row]
         last = matches.word_offsets[row + 1]
@@ -140,7 +145,11 @@ def _trace_pair(
 
 @inline_kernel
 def _partner(marks: Array, waiting: int, mark: int, word: int, links: Array) -> int:
-    """The source mark for a target word's: the next bracket, a linked mark, or the first."""
+    """The source word that a target word's mark comes from, or NO_ORIGIN.
+
+    A bracket takes the next bracket. Another mark takes a like one that it is linked to, or else
+    the first like one. Bit i of `waiting` is set if source word i has no partner yet.
+    """
     first_alike = NO_ORIGIN
     for candidate, source_mark in enumerate(marks):
         if not (waiting >> candidate) & 1:
@@ -203,7 +212,11 @@ def _is_unfinished(rules: Array, word: int, gap: int, window: int) -> bool:
 def may_follow(
     rules: Array, gap: int, window: int, last_end: int, start: int, end: int, limit: int
 ) -> bool:
-    """Whether the rules of `text.structure` let a span be translated next."""
+    """Whether the rules of `text.structure` let a span be translated next.
+
+    `gap` and `window` say which words are translated (see `coverage`). `last_end` is where the
+    previous phrase ended, and `limit` is the distortion limit.
+    """
     if last_end and rules[last_end - 1, ZONE_END]:
         is_open = _is_unfinished(rules, last_end - 1, gap, window)
         # Once a zone is finished, those around it may not be.
@@ -220,7 +233,7 @@ def may_follow(
         last = min(as_int(rules[word, WAITS_TO]), start)
         if last > gap and open_before(gap, window, last) > open_before(gap, window, first):
             return False
-        # A zone must be finished before the gap is, so it must end within reach of it.
+        # The search returns to the gap only after the zone, so that jump must be within the limit.
         first = as_int(rules[word, ZONE_START])
         last = as_int(rules[word, ZONE_END])
         if first > gap and last - gap > limit:

@@ -25,7 +25,7 @@ from smt.phrases.pairs import STANDARD_SCORES
 
 
 def initial_weights(features: Sequence[Feature]) -> dict[str, float]:
-    """Moses' weights for Moses' features, in the order of the feature vector."""
+    """Each weight before tuning, by name. Features with one label divide their weight evenly."""
     sharing = Counter(feature.label for feature in features)
     return {
         name: weight / sharing[feature.label]
@@ -64,20 +64,20 @@ class LogLinearModel:
         self.reordering_weights = self.weights[self.columns(reordering)]
 
     def _describe_step(self, feature: StepFeature) -> tuple[int, int, int, bool]:
-        """The first fields of its STEP_FEATURE record."""
+        """The first fields of a feature's STEP_FEATURE record."""
         first = self._column_of[feature.names[0]]
         return step_address(feature.step), first, first + len(feature.names), feature.ranks_moves
 
     @property
     def scale(self) -> float:
-        """The sum of the weights that it gives its log-probabilities."""
+        """The sum of the absolute weights of the four table scores and the n-gram models."""
         models = [name for feature in self._ngrams for name in feature.names]
         return sum(abs(self._given_weights.get(name, 0.0)) for name in (*STANDARD_SCORES, *models))
 
     def extended(self, features: Sequence[Feature]) -> "LogLinearModel":
-        """With the features of a sentence's sources too.
+        """This model with more features: those that a sentence's sources of options bring.
 
-        Their initial weights serve every model, and so are taken relative to its `scale`.
+        Their initial weights serve every model, and so are multiplied by this model's `scale`.
         """
         if not features:
             return self

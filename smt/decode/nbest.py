@@ -22,7 +22,7 @@ _FEWEST_PATHS = 2000
 _PATH = np.dtype(
     [
         ("loss", np.float64),  # how far its score is below the best
-        ("parent", np.int32),  # the path that it differs from in one more swap
+        ("parent", np.int32),  # the path that has all the same swaps but this one
         ("replaced", np.int32),  # the hypothesis that this swap takes out
         ("replacement", np.int32),  # and the alternative that it puts in
     ],

@@ -18,20 +18,22 @@ from smt.lm.lookup import (
 
 LONGEST_JUMP = 3  # jumps over more open words share its token
 JUMP_KINDS = 2 * LONGEST_JUMP + 1
-# A row holds a state of `lm.lookup`, and then its hash. In the memo, it also holds the step that
-# led to it: its score, in a cell that no state needs, and a hash of the state before and the token.
+# A step is the scoring of one token after one state, and the memo is a cache of the latest steps.
+# A row of int32 holds a state of `lm.lookup`, whose first number is the length of its context, and
+# then the state's hash. A row of the memo also holds the step that led to the state: the step's
+# score, in a column that no state needs, and a hash of the earlier state and the token.
 _SCORE = STATE_WIDTH - 1
 _STATE_KEY = STATE_WIDTH
 _STEP_KEY = _STATE_KEY + 2
 ROW_WIDTH = _STEP_KEY + 2
-MEMO_BITS = 10  # of an index into the memo, a cache of the latest steps
+MEMO_BITS = 10  # of an index into the memo
 _IMPOSSIBLE = 1000.0  # minus the log10 score that stands in for a probability of 0
-_LOOKAHEAD = 8  # hypotheses between asking for a bucket and reading it
+_LOOKAHEAD = 8  # how many hypotheses ahead their n-grams are prefetched
 
 
 @inline_kernel
 def jump_kind(skipped: int) -> int:
-    """Number a jump over open words, from 0 for the longest leftward one."""
+    """Number a jump over open (untranslated) words: -3 or less is 0, none is 3, 3 or more is 6."""
     return min(max(skipped, -LONGEST_JUMP), LONGEST_JUMP) + LONGEST_JUMP
 
 
@@ -62,7 +64,7 @@ def _copy_state(source: Array, target: Array) -> None:
 
 @inline_kernel
 def _key_at(row: Array, field: int) -> np.uint64:
-    """The 64-bit hash that two cells of a row hold."""
+    """The 64-bit hash that a row holds in columns `field` and `field + 1`."""
     return load_uint64(as_int(row.ctypes.data) + 4 * field)
 
 
@@ -82,6 +84,7 @@ def _hash_state(state: Array) -> None:
 
 @inline_kernel
 def start_sentence(model: np.void, state: Array) -> None:
+    """Write the model's state at the start of a sentence, and its hash, to `state`."""
     begin_state(model, state)
     _hash_state(state)
 
@@ -105,7 +108,8 @@ def _remember(model: np.void, state: Array, token: int, spare: Array, row: Array
 def _step(model: np.void, memo: Array, state: Array, token: int, spare: Array) -> tuple[int, float]:
     """The memo's row with the state after a token, and the token's score.
 
-    Most steps were taken a moment ago: a span's phrases begin alike, and a stack's end alike.
+    Most steps were taken a moment ago: a span's phrases begin with the same words, and a stack's
+    hypotheses end with the same words.
     """
     key = mix(_key_at(state, _STATE_KEY), token)
     number = as_int(key >> np.uint64(64 - MEMO_BITS))
@@ -136,7 +140,7 @@ def score_phrases(ngrams: Ngrams, estimates: Array) -> None:
         for phrase in range(len(estimates)):
             first = ngrams.offsets[feature, phrase]
             last = ngrams.offsets[feature, phrase + 1]
-            # The two take turns, so that the last state is written in its place.
+            # The two buffers swap at each token. Start so that the last lands in `final_states`.
             state = ngrams.final_states[feature, phrase]
             following = ngrams.spare
             if (last - first) & 1:
@@ -181,7 +185,10 @@ def _prefetch_for(
 def score_hypotheses(
     ngrams: Ngrams, options: Options, stacks: Stacks, first: int, last: int, complete: bool
 ) -> None:
-    """Add each n-gram feature to a batch of new hypotheses, and its state to theirs."""
+    """Add the n-gram scores to hypotheses `first` up to `last`, and update their states.
+
+    `complete` says that they cover the whole sentence, so that its end is scored too.
+    """
     for feature, model in enumerate(ngrams.models):
         states = stacks.states[feature]
         memo = stacks.memos[feature]

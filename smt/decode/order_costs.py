@@ -1,4 +1,7 @@
-"""What it costs to translate a span before the words that are still open; see `OrderFeature`."""
+"""What it costs to translate a span before the words that are still open; see `OrderFeature`.
+
+An open word is one not yet translated. `gap` and `window` say which those are; see `coverage`.
+"""
 
 from smt.core.arrays import Array
 from smt.core.intrinsics import trailing_zeros

@@ -13,8 +13,8 @@ from smt.phrases.pairs import STANDARD_SCORES, PhraseList, hash_phrases
 from smt.text.paragraph import Forced
 
 # The origins that every sentence has, numbered as in `Matches.offered_by`. Sources add others.
-FORCED = TABLE + 1
-UNKNOWN = TABLE + 2
+FORCED = TABLE + 1  # prescribed by a constraint
+UNKNOWN = TABLE + 2  # an unknown word, copied as it is
 STANDARD_ORIGINS = ("table", "forced", "unknown")
 
 
@@ -76,18 +76,18 @@ def concatenate(pairs: Matches, more: Matches) -> Matches:
 
 
 def join(pairs: Matches, more: Matches) -> Matches:
-    """Both, sorted by span."""
+    """The pairs of both lists, sorted by span."""
     both = concatenate(pairs, more)
     return take(both, np.lexsort((both.end, both.start)))
 
 
 def where(pairs: Matches, kept: Array) -> Matches:
-    """The rows that are marked."""
+    """The pairs for which the boolean array `kept` is true."""
     return pairs if kept.all() else take(pairs, np.flatnonzero(kept))
 
 
 def take(pairs: Matches, rows: Array) -> Matches:
-    """Some rows, each at most once."""
+    """A copy of the pairs in `rows`, in that order. No row may be named twice."""
     taken = Matches(*map(np.empty_like, pairs))
     _copy_rows(pairs, rows, taken)
     return taken.head(len(rows))

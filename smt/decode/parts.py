@@ -40,7 +40,7 @@ class TrainedParts:
 
 
 def standard_features(scores: Sequence[str], reordering: Sequence[str]) -> list[Feature]:
-    """Those of every model, given its table's scores and reordering models."""
+    """The features that every model has, given its table's scores and reordering models."""
     penalties = WordPenalty(), PhrasePenalty(), UnknownWordPenalty()
     orientations = (LexicalReordering(model, number) for number, model in enumerate(reordering))
     return [TableScores(scores), *penalties, Distortion(), *orientations]

@@ -13,7 +13,7 @@ from smt.decode.sources import Offer
 from smt.decode.structures import MONOTONE
 from smt.phrases.matches import Matches
 
-LONGEST_PROPOSAL = 60  # source words; the guards have a bit for each
+LONGEST_PROPOSAL = 60  # source words; `guards` needs a bit of one integer for each
 _TYPICAL = math.log(0.3)  # what the table gives a pair, or a word of one, that was seen once
 # Row n has the log-probabilities of the three orientations, for a pair that was seen in the n-th.
 _ORIENTATIONS = np.log(np.where(np.eye(3, dtype=bool), 0.6, 0.2), dtype=np.float32)
@@ -37,7 +37,7 @@ def offer(
     features: Sequence[Feature] = (),
     distortion_limit: int = 0,
 ) -> Offer:
-    """Each proposal gets the table scores of a pair that was seen once."""
+    """Make an `Offer` of the proposals. Each gets the table scores of a pair seen once."""
     evidence = {
         name: np.array([proposal.evidence[name] for proposal in proposals], np.float64)
         for name in (proposals[0].evidence if proposals else ())

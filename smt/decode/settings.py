@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 LARGEST_BEAM = 1_000_000
-# the least that serves a large model well
+# The smallest beam and table limit that serve a large model well.
 NARROW_BEAM = 60
 NARROW_TABLE_LIMIT = 12
 
@@ -18,7 +18,10 @@ class SearchSettings:
     table_limit: int = 20  # options for a source phrase; 0 for all
 
     def widened(self) -> "SearchSettings":
-        """For another system than the one that a narrow search was tried on."""
+        """These settings, with the beam and the table limit raised to at least their defaults.
+
+        Use it for another system than the one that a narrow search was tried on.
+        """
         limit = self.table_limit
         if limit:  # 0 is the widest already
             limit = max(limit, SearchSettings.table_limit)

@@ -28,7 +28,7 @@ class Offer:
     # Named values, one for each pair. With evidence, a pair that was offered before is not added
     # again. It gains the evidence, unless it already has some.
     evidence: Mapping[str, Array] = field(default_factory=dict)
-    # They join the model's features for this sentence, and judge the pairs of all sources.
+    # Features that join the model's for this sentence, and judge the pairs of all sources.
     features: Sequence[Feature] = ()
     distortion_limit: int = 0  # the least that its pairs need
 

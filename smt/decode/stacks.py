@@ -32,7 +32,10 @@ def borrow(spares: list[Stacks]) -> Stacks | None:
 def make_room(
     stacks: Stacks | None, options: Options, ngrams: Ngrams, steps: Steps, beam: Beam, more: int = 0
 ) -> Stacks:
-    """`stacks` if a search with these options and `more` hypotheses fits, else larger ones."""
+    """The arrays for one search: `stacks` if they are large enough, or else new ones.
+
+    `more` is the number of hypotheses needed beyond those of the usual search.
+    """
     length, sizes = options.spans.shape[:2]
     hypotheses = 1 + length * beam.size + more
     cells = beam.size * (1 + sizes * min(length, beam.distortion_limit + 1))
@@ -42,7 +45,7 @@ def make_room(
         if fits and len(stacks.group_offsets) >= length + 2:
             return stacks
     models = len(ngrams.models)
-    # pages never touched cost nothing
+    # Allocate twice the need: pages of RAM that are never touched cost nothing.
     hypotheses = 2 * hypotheses
     cells = 2 * cells
     return Stacks(
@@ -62,7 +65,7 @@ def make_room(
 
 @lean_kernel
 def seed(stacks: Stacks, options: Options, ngrams: Ngrams) -> None:
-    """Stack 0 holds the empty hypothesis."""
+    """Start a search: put the empty hypothesis, number 0, in stack 0."""
     empty = stacks.hypotheses[0]
     empty["score"] = 0.0
     empty["future"] = 0.0
@@ -101,7 +104,7 @@ def _bucket(share: float, buckets: int) -> int:
 
 @lean_kernel
 def _rank(hypotheses: Array, first: int, last: int, threshold: float, ranked: Array) -> int:
-    """List those within the threshold, the best first, and return their number.
+    """List the hypotheses within the threshold in `ranked`, the best first. Returns their number.
 
     A bucket sort, which is several times as quick as a heap. The end of `ranked` is scratch.
     """
@@ -156,8 +159,8 @@ def _insertion_sort(entries: Array, count: int) -> None:
 def fill(stacks: Stacks, covered: int, first: int, last: int, beam: Beam, complete: bool) -> int:
     """Let the new hypotheses in, best first, down to the threshold. Returns the best, or NONE.
 
-    One with the state of a better one is recombined with it, as its `alternative`. One that shares
-    only the coverage and the end joins its group, as its `neighbour`.
+    A hypothesis with the same state as a better one is recombined: it becomes the better one's
+    `alternative`. If it shares only the coverage and the end, it becomes that one's `neighbour`.
     """
     hypotheses = stacks.hypotheses
     first_group = stacks.group_offsets[covered]

@@ -1,4 +1,7 @@
-"""Calling the kernels of step features by address, so that a new one needs no new search."""
+"""Calling the kernels of step features by address, so that a new one needs no new search.
+
+A step feature scores each move, the extension of a hypothesis by one phrase; see `StepFeature`.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -24,7 +27,7 @@ def step_address(step: Callable[..., int]) -> int:
 
 @inline_kernel
 def take_step(steps: Steps, feature: np.void, move: Move, state: int, values: Array) -> int:
-    """Add a move's values to the feature's own among `values`, and return the next state."""
+    """Add a move's values to the feature's columns of `values`, and return the next state."""
     address = as_int(steps.tables.ctypes.data) + feature["table"] * steps.tables.itemsize
     table = matrix_at(address, (feature["rows"], feature["columns"]))
     return call_kernel(
@@ -36,9 +39,9 @@ def take_step(steps: Steps, feature: np.void, move: Move, state: int, values: Ar
 def score_steps(
     steps: Steps, options: Options, stacks: Stacks, first: int, last: int, complete: bool
 ) -> None:
-    """Add each step feature to a batch of new hypotheses, and its state to theirs."""
+    """Add the step features' scores to hypotheses `first` up to `last`, and update their states."""
     for row, feature in enumerate(steps.features):
-        if feature["ranks_moves"]:
+        if feature["ranks_moves"]:  # cube pruning has added its score already
             continue
         states = stacks.step_states[row]
         for number in range(first, last):

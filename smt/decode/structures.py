@@ -7,7 +7,7 @@ import numpy as np
 from smt.core.arrays import Array
 from smt.core.kernels import inline_kernel
 
-NONE = -1
+NONE = -1  # in place of the number of a hypothesis, an option or a token
 
 # The two reordering models.
 WORD_BASED = 0
@@ -22,7 +22,7 @@ DISCONTINUOUS = 2
 OPTION = np.dtype(
     [
         ("score", np.float64),  # the weighted features that need no context
-        ("estimate", np.float64),  # those, and the n-gram models on the phrase alone
+        ("estimate", np.float64),  # `score`, plus the n-gram models on the phrase alone
         ("before", np.float32, (2, 3)),  # weighted, by model and orientation to the last phrase
         ("after", np.float32, (2, 3)),  # and to the next phrase
         ("state", np.uint64),  # a hash of all that the next phrase's reordering score needs
@@ -38,16 +38,16 @@ OPTION = np.dtype(
 HYPOTHESIS = np.dtype(
     [
         ("score", np.float64),
-        ("future", np.float64),  # less the whole sentence's, which keeps priorities near 0
+        ("future", np.float64),  # future cost minus the whole sentence's: keeps priorities near 0
         ("window", np.int64),
         ("state", np.uint64),  # equal for hypotheses that no continuation can tell apart
         ("gap", np.int32),
-        ("end", np.int32),
-        ("option", np.int32),
-        ("previous", np.int32),
+        ("end", np.int32),  # where its last phrase ends in the source
+        ("option", np.int32),  # its last phrase, in `Options.records`
+        ("previous", np.int32),  # the hypothesis that it extends
         ("alternative", np.int32),  # the next best hypothesis recombined with this one
         ("neighbour", np.int32),  # the next best in the stack with this coverage and end
-        ("skipped", np.int32),  # open words jumped over to reach the phrase, negative if leftward
+        ("skipped", np.int32),  # untranslated words jumped to reach the phrase; negative if left
     ],
     align=True,
 )
@@ -96,7 +96,7 @@ class Ngrams(NamedTuple):
     """The n-gram features, and each phrase as each of them reads it."""
 
     models: Array  # (models,) of LAYOUT
-    weights: Array  # (models,), times ln 10
+    weights: Array  # (models,), times ln 10, since the models give log10 scores
     jump_tokens: Array  # (models, jumps) -> the token that a jump between phrases adds, or NONE
     tokens: Array
     offsets: Array  # (models, phrases + 1) into `tokens`
@@ -111,7 +111,7 @@ class Steps(NamedTuple):
     features: Array  # STEP_FEATURE
     tables: Array  # float32: all of them, one after another
     weights: Array  # of the whole feature vector
-    values: Array  # zeros like `weights`: room for one move's
+    values: Array  # zeros like `weights`: room for one move's feature values
 
 
 class Move(NamedTuple):

@@ -22,7 +22,7 @@ class TableSource:
     """Offers each source phrase's best pairs, judged as in Moses with the language model's help.
 
     The choice does not depend on the sentence, so a pair that lost once is never read again.
-    With `marks`, only pairs that keep their marks take part.
+    With `marks`, only pairs that keep the source's codes and punctuation take part (see `guards`).
     """
 
     origin = "table"
@@ -35,7 +35,8 @@ class TableSource:
         self._judge = LogLinearModel(judges, weights)
         self._limit = limit or len(parts.table)
         self._marks = marks
-        # One bit a pair. If two threads write to one byte, a pair merely loses a second time.
+        # A bit for each row of the table, set once that pair has been left out. If two threads
+        # write to one byte, a pair merely loses a second time.
         self._lost = np.zeros(len(parts.table) // 8 + 1, np.uint8)
 
     def propose(self, sentence: SourceSentence, so_far: Collector) -> Offer:
@@ -54,6 +55,7 @@ class TableSource:
         return Offer(take(matches, np.flatnonzero(keep)))
 
     def _best(self, rivals: Matches, ids: Array) -> Array:
+        """The rows of `rivals` that are within the table limit of their span."""
         sentence = Sentence(ids, [])
         ranked = np.empty_like(rivals.rows)
         estimates = self._judge.local_values(rivals, sentence)[1]

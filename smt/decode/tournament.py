@@ -15,7 +15,10 @@ _LOW = 2**31 - 1  # all bits of an int32 but its sign
 
 @inline_kernel
 def entrant(priority: float, item: int) -> int:
-    """A number that sorts as the priority does in float32, and among equals the first item wins."""
+    """Pack a priority (high 32 bits) and an item (low bits) into one number for the tree.
+
+    Such numbers sort as the priorities do in float32. Among equals, the lowest item wins.
+    """
     bits = as_int(np.float32(priority).view(np.int32))
     # The bits of negative floats sort the wrong way round, so those are flipped.
     sortable = bits ^ ((bits >> 31) & _LOW)
@@ -24,7 +27,7 @@ def entrant(priority: float, item: int) -> int:
 
 @inline_kernel
 def play(tree: Array) -> None:
-    """Fill in the first half from the second."""
+    """Fill in the tree's inner nodes, its first half, from the entrants in its second half."""
     for node in range(len(tree) // 2 - 1, 0, -1):
         tree[node] = max(tree[2 * node], tree[2 * node + 1])
 

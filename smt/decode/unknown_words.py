@@ -15,9 +15,10 @@ from smt.text.paragraph import Forced
 def with_unknown_words(
     pairs: Matches, tokens: Sequence[str], forced: Sequence[Forced], target: TargetWords
 ) -> Matches:
-    """Add a pair for each word that has none of its own, and is in no forced span.
+    """Add a pair that copies each word which has no one-word pair and is in no `forced` span.
 
-    This comes after all sources and constraints, so that every sentence has a translation.
+    `forced` are the translations that constraints prescribe. This comes after all sources and
+    constraints, so that every sentence has a translation.
     """
     translated = np.zeros(len(tokens), bool)
     _mark_single_words(pairs.start, pairs.end, translated)

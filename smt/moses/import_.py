@@ -29,6 +29,7 @@ _READ_OR_HARMLESS = re.compile(
     r"feature|weight(?:-[dltw])?|(?:ttable|lmodel|distortion)-file|(?:ttable|distortion)-limit"
     r"|cube-pruning-pop-limit|input-factors|mapping|search-algorithm|threads|verbose|v"
 )
+# Settings of a feature for which smt supports just one value.
 _ONLY_VALUE = {"factor": "0", "input-factor": "0", "output-factor": "0", "oov-feature": "0"}
 
 

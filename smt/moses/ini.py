@@ -60,6 +60,7 @@ class MosesIni:
         return SmtError(f"{self.path}, line {line}: {cause}. {remedy}.")
 
     def number(self, line: int, text: str) -> float:
+        """Parse a number, or raise an error that names its line."""
         try:
             if math.isfinite(value := float(text)) and abs(value) < 1e9:
                 return value

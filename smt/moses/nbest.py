@@ -13,7 +13,10 @@ from smt.translate.translation import Picks, Searched
 def derivation_fields(
     searched: Searched, picks: Picks, segmentation: bool, alignment: bool
 ) -> list[str]:
-    """Phrase spans (`0-1=0-2`) and word links (`0-0`), counting tokens through the whole line."""
+    """Phrase spans (`0-1=0-2`) and word links (`0-0`), counting tokens through the whole line.
+
+    A line may hold several sentences. `picks` has the rank of the translation chosen for each.
+    """
     spans = []
     links = []
     source_offset = target_offset = 0
@@ -39,7 +42,7 @@ def _span(start: int, end: int) -> str:
 
 
 def as_field(text: str) -> str:
-    """Keep a bar in the text from being read as a separator."""
+    """The text as a field of an entry: words with a bar are escaped, lest it read as `|||`."""
     return " ".join(escape(word) if "|" in word else word for word in text.split(" "))
 
 

@@ -168,7 +168,7 @@ def _parse(line: str, expected: int) -> _ParsedLine:
 
 @lru_cache(maxsize=2**16)
 def _link_bits(field: str, sources: int, targets: int) -> int:
-    """A pair's links as a matrix of bits, with a row for each source word."""
+    """A pair's links as one integer: link `i-j` sets bit `i * targets + j`."""
     links = parse_links(field, "")
     check_links(links, sources, targets, "")
     return sum(1 << (source * targets + target) for source, target in links)

@@ -51,7 +51,7 @@ def write_moses_text(
 
 
 def _sort_keys(phrases: PhraseList, spelling: PrintedWords, words: int) -> list[Array]:
-    """Numbers that sort as the phrases' first words do, the weightiest first."""
+    """Keys that sort as the phrases' first `words` words do, the most significant key first."""
     bits = len(spelling.ranks).bit_length()
     words_per_key = 63 // bits
     keys = []
@@ -71,7 +71,7 @@ def _opening(phrases: PhraseList, spelling: PrintedWords) -> Array:
 
 
 def _splitters(table: PhraseTable, source: PrintedWords) -> Array:
-    """Openings that cut the sorted table into buckets of about one size."""
+    """Values of `_opening` that cut the sorted table into buckets: ranges of about equal size."""
     entries = table.entries(table.pieces()[0])
     sample = np.sort(np.repeat(_opening(table.sources(entries), source), entries[:, PAIRS]))
     return sample[:: len(sample) // (BUCKETS - 1) + 1]

@@ -1,4 +1,8 @@
-"""From an aligned corpus to a stored phrase table, in three passes over the corpus."""
+"""From an aligned corpus to a stored phrase table, in three passes over the corpus.
+
+An instance is one occurrence of a phrase pair. To spill instances is to write them to scratch
+files, from which they are read back in partitions that fit in RAM.
+"""
 
 import logging
 from functools import partial
@@ -60,8 +64,8 @@ def _build(
 ) -> dict[str, Any]:
     """Make the three passes.
 
-    This is a function of its own because its mappings end when it returns, and only then can
-    Windows delete the scratch files.
+    This is a function of its own because its memory-mapped files close when it returns, and only
+    then can Windows delete the scratch files.
     """
     layout = table_layout(corpus, options)
     parts = shards(len(corpus.source), _SHARD)

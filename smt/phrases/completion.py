@@ -56,7 +56,7 @@ class SpareWords(NamedTuple):
     def complete(
         self, pairs: PhrasePairs, buckets: range, layout: TableLayout, instances: int
     ) -> PhrasePairs:
-        """Add the words of these buckets that have no entry, scored as pairs seen once."""
+        """Add a pair, scored as seen once, for each word of these buckets that has no entry."""
         words = pairs.source.words
         first, stop = np.searchsorted(self.buckets.array, [buckets.start, buckets.stop])
         rows = np.arange(first, stop)
@@ -73,7 +73,10 @@ class SpareWords(NamedTuple):
         )
 
     def _values(self, rows: Array, layout: TableLayout, instances: int) -> Array:
-        """Word probabilities stand in for phrase probabilities, and orientations are uniform."""
+        """The `PhrasePairs.values` of the added pairs.
+
+        Word probabilities stand in for phrase probabilities, and orientations are uniform.
+        """
         values = np.full((len(rows), layout.width), 1 / 3, np.float32)  # of three orientations
         for column, name in enumerate(layout.score_names):
             if name.startswith(("p_", "lex_")):

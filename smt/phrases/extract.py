@@ -66,6 +66,7 @@ def _index_side(text: Ragged, linked: Array, linked_to: Array) -> LinkedSide:
 
 @inline_kernel
 def links_within(side: LinkedSide, start: int, end: int) -> int:
+    """How many links the words from `start` up to `end` have."""
     return side.links_before[end] - side.links_before[start]
 
 
@@ -166,6 +167,9 @@ def _is_punctuation(word: str) -> bool:
 def respects_punctuation(
     source: PhraseList, target: PhraseList, source_marks: Array, target_marks: Array
 ) -> Array:
-    """Whether each pair is free of punctuation, or is one mark translated by one mark."""
+    """Whether each pair is free of punctuation, or is one mark translated by one mark.
+
+    `source_marks` and `target_marks` say, by word id, which words are punctuation.
+    """
     marks = source.sums(source_marks) + target.sums(target_marks)
     return (marks == 0) | ((marks == 2) & (source.length + target.length == 2))

@@ -1,4 +1,8 @@
-"""The jobs that read the corpus. An instance is one occurrence of a phrase pair."""
+"""The jobs that read the corpus. An instance is one occurrence of a phrase pair.
+
+Each instance becomes a row of numbers with a bucket: a number from the hash of its source or target
+phrase. All instances of one phrase share a bucket, and so are counted together.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -29,7 +33,8 @@ BLOCK = 250  # sentences; it fixes the order of instances, whatever the size of 
 
 # The uint32 columns of an instance, which points into the corpus for its words.
 SOURCE_AT, TARGET_AT, BYTES, LEX_SOURCE, LEX_TARGET, LINKS = range(6)
-# The bytes of column BYTES: four orientation bits for each model, and a bit for each alignment.
+# The four bytes of column BYTES, as indices into a row viewed as uint8. ORIENTATION has four bits
+# for each reordering model, and ALIGNMENTS a bit for each alignment that yields the instance.
 SOURCE_LENGTH, TARGET_LENGTH, ORIENTATION, ALIGNMENTS = range(4 * BYTES, 4 * BYTES + 4)
 
 

@@ -3,8 +3,8 @@
 `entries.npy` holds one entry for each source phrase, in the order of the phrases' hashes:
 
     entry  = phrase, number of pairs, bytes of the pairs, pairs
-    pair   = phrase, link matrix (a bit for each cell), value codes (four bits each),
-             each value coded as RARE, whole numbers
+    pair   = phrase, link matrix (source length * target length bits),
+             value codes (four bits each), each value coded as RARE, whole numbers
     phrase = length, word ids
 
 A rare value is a float32 or, in a rounded table, a byte that picks one of ROUNDED_LOGS. Whole
@@ -28,7 +28,8 @@ DIRECTORY = "directory.npy"
 _COMMON = [1, 1 / 5, 3 / 5, np.e, 1 / 2, 1 / 3, 1 / 4, 2 / 3, 1 / 6, 1 / 7, 3 / 7, 5 / 7, 1 / 9]
 COMMON_VALUES = np.array([*_COMMON, 5 / 9, 7 / 9], np.float32)
 RARE = 15  # the last four-bit code; each of the others picks one of COMMON_VALUES
-# From 1 down to -49. They are squares, so that the likeliest values are the most exact.
+# The natural logarithms that a byte can stand for, from 1 down to -49; byte ROUNDED_ZERO is 0.
+# They are signed squares, so that the likeliest values are the most exact.
 ROUNDED_ZERO = 32
 _ROOTS = 1 - np.arange(256) / ROUNDED_ZERO
 ROUNDED_LOGS = (_ROOTS * abs(_ROOTS)).astype(np.float32)
@@ -48,6 +49,7 @@ class TableLayout:
 
     @property
     def width(self) -> int:
+        """How many values a pair has: its scores, and then its reordering probabilities."""
         return len(self.score_names) + ORIENTATIONS * len(self.reordering)
 
 

@@ -12,7 +12,7 @@ from smt.core.kernels import lean_kernel
 from smt.phrases.extract import LinkedSide, LinkIndex
 from smt.phrases.pairs import PhraseList
 
-NULL = -1
+NULL = -1  # the id of the empty word, which an unlinked word counts as linked to
 _DECIMALS = 7  # of Moses' word tables, whose lexical weights we reproduce digit for digit
 
 

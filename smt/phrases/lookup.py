@@ -2,6 +2,9 @@
 
 `data` is the bytes of all entries, and `at` a position in it. The file is not trusted: a kernel
 returns DAMAGED where the bytes make no sense.
+
+An entry is one source phrase with its pairs, and a row is a pair's number in the whole table. A
+slot is one of the directory's equal ranges of hashes.
 """
 
 import math

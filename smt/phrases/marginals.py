@@ -23,7 +23,10 @@ _KEY = 2  # uint32 columns that the hash takes, before the counts
 def count_phrases(
     phrases: Groups, pairs: Groups, sentences: Array, corpus: AlignedCorpus, by_sentence: bool
 ) -> Array:
-    """uint32 (phrases, counts), from instances grouped by phrase and by pair."""
+    """Count each phrase, from instances (occurrences of pairs) grouped by phrase and by pair.
+
+    Returns uint32 (phrases, counts), with the columns INSTANCES, PARTNERS and so on.
+    """
     corpora = len(corpus.ends) if len(corpus.ends) > 1 else 0
     counts = np.zeros((len(phrases.first), BY_CORPUS + corpora), np.uint32)
     counts[:, INSTANCES] = phrases.sizes()
@@ -111,7 +114,7 @@ class Marginals(NamedTuple):
         return cls(Mapped(hashed, np.uint32, 2), counts_of_counts, instances)
 
     def target_counts(self, hashes: Array, pair_counts: Array) -> Array:
-        """The counts of pairs' target phrases. One that is not in the table has its pair's."""
+        """The counts of each pair's target phrase. A phrase not stored has its pair's counts."""
         counts = pair_counts.copy()
         _overwrite_known(*_columns(self.targets.array), hashes, counts)
         return counts

@@ -18,7 +18,7 @@ class Matches(NamedTuple):
     link_offsets: Array  # int64 (n + 1,)
     scores: Array  # float32 (n, scores): natural logarithms floored at -100, or 0/1 indicators
     reordering: Array  # float32 (n, 6 * models): ln p of previous M, S, D, then next M, S, D
-    rows: Array  # int64 (n,): the pair's number among those of its source, as in the table
+    rows: Array  # int64 (n,): the pair's number within its source of options, such as the table
     offered_by: Array  # int8 (n,): the number of that source; see `TABLE`
     copied: Array  # int8 (n,): how many of its source words it passes through as unknown
 

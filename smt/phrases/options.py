@@ -8,6 +8,7 @@ from smt.core.errors import UsageError, check_choice
 LONGEST_PHRASE = 64
 SMOOTHINGS = ("none", "kneser-ney")
 REORDERINGS = ("word", "hierarchical")
+# Significance just above and just below that of two phrases that occur once each, together.
 NAMED_THRESHOLDS = ("a+e", "a-e")
 
 
@@ -23,7 +24,7 @@ class PhraseOptions:
     punctuation: bool = False  # a punctuation mark is a phrase of its own
     significance: float | str | None = None  # the least -ln p of a pair that stays
     keep: int | None = 100  # translations for each source phrase
-    longest_once: int | None = None  # source words of a pair that stays if it was seen only once
+    longest_once: int | None = None  # drop a pair seen once if it has more source words than this
     rounded: bool = False  # store a score in a byte
     complete_words: bool = False  # give every linked source word an entry of its own
     examples: bool = False  # store the first and last sentence that each pair came from

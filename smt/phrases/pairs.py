@@ -8,6 +8,7 @@ from smt.core.arrays import Array, offsets_of, owners_of, ranges
 from smt.core.hashing import AHEAD, EMPTY_HASH, extend_hash, prefetch_row
 from smt.core.kernels import inline_kernel, lean_kernel
 
+# p_source is p(source | target), p_target the reverse, and lex_ are their lexical weights.
 STANDARD_SCORES = ("p_source", "lex_source", "p_target", "lex_target")
 ORIENTATIONS = 6  # previous monotone, swap, discontinuous; then the same for next
 
@@ -25,6 +26,7 @@ class PhraseList(NamedTuple):
 
     @classmethod
     def between(cls, words: Array, offsets: Array) -> "PhraseList":
+        """The phrases that lie between each offset and the next."""
         return cls.of(words, offsets[:-1], np.diff(offsets))
 
     def take(self, rows: Array) -> "PhraseList":

@@ -15,12 +15,19 @@ _EPSILON = 1e-3  # the e of the thresholds a+e and a-e
 
 
 def estimate_discounts(counts_of_counts: Array) -> Discounts | None:
-    """With no pair seen four times, the last discount would leave those seen thrice nothing."""
+    """The Kneser-Ney discounts, or None if the counts are too few to estimate them.
+
+    With no pair seen four times, the last discount would leave those seen thrice nothing.
+    """
     return kneser_ney_discounts(counts_of_counts) if counts_of_counts[4] else None
 
 
 def kneser_ney(count: Array, given: Array, predicted: Array, counts_of_counts: Array) -> Array:
-    """Discount each pair, and hand the mass to phrases that have many partners, as Moses does."""
+    """Each pair's smoothed p(predicted phrase | given phrase).
+
+    As in Moses, each count is discounted, and the mass goes to phrases that pair with many others.
+    `given` and `predicted` have the two phrases' counts, in the columns of `marginals`.
+    """
     discounts = np.array(estimate_discounts(counts_of_counts) or FALLBACK_DISCOUNTS)
     discount = discounts[np.minimum(count, 3) - 1]
     backoff = predicted[:, PARTNERS] / counts_of_counts.sum()
@@ -34,7 +41,10 @@ def within_corpus(count: Array, given: Array, overall: Array) -> Array:
 
 
 def threshold_value(threshold: float | str, sentences: int) -> float:
-    """Alpha is the significance of two phrases that occur once each, together: ln N."""
+    """The least -ln p that a pair needs, with `a+e` and `a-e` turned into numbers.
+
+    Their `a` is the significance of two phrases that occur once each, together: ln(sentences).
+    """
     if isinstance(threshold, str):
         return math.log(sentences) + (_EPSILON if threshold == "a+e" else -_EPSILON)
     return threshold

@@ -114,7 +114,10 @@ def _read_corners(grids: CornerGrids, spans: Array, codes: Array) -> None:
 
 
 def orientations(aligned: LinkIndex, spans: Array, model: str) -> Array:
-    """Four bits for each span: its orientation to the previous phrase, then to the next."""
+    """Four bits for each span: its orientation to the previous phrase, then to the next.
+
+    Bits 0-1 hold the first and bits 2-3 the second, each MONOTONE, SWAP or DISCONTINUOUS.
+    """
     grids = _empty_grids(*aligned)
     mark = _mark_links if model == "word" else _mark_blocks
     mark(aligned.source, aligned.target, grids)

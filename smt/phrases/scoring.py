@@ -1,4 +1,7 @@
-"""From the instances of some source phrases to their table entries (Koehn 2010, section 5.2.5)."""
+"""From the instances of some source phrases to their table entries (Koehn 2010, section 5.2.5).
+
+An instance is one occurrence of a phrase pair in the corpus.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -19,7 +19,11 @@ _VALUES = _TAG + 1  # the values start here, and the links follow them
 def by_source_phrase(
     tagged: Iterable[tuple[PhrasePairs, int]], scratch: Path, workers: Workers
 ) -> Iterator[tuple[PhrasePairs, Array]]:
-    """Take all pairs now, and yield partitions of them with their tags, in the order of hashes."""
+    """Take all pairs now, and yield partitions of them with their tags, in the order of hashes.
+
+    A tag is a number that the caller gives a batch, such as which table it came from. A partition
+    holds all pairs of its source phrases.
+    """
     runs = []
     width = 0
     with ArrayWriter(scratch / "words.npy", np.int32) as pool:

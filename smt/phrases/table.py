@@ -34,6 +34,7 @@ class Listing(NamedTuple):
         return source, PhraseList.between(self.matches.words, self.matches.word_offsets)
 
     def renumbered(self, source_ids: Array, target_ids: Array) -> "Listing":
+        """The same pairs in other vocabularies. Each array maps an old word id to its new one."""
         matches = self.matches._replace(words=target_ids[self.matches.words])
         return Listing(source_ids[self.source_words], matches, self.numbers)
 
@@ -89,6 +90,7 @@ class PhraseTable:
         return matches
 
     def has_entry(self, word: Array) -> bool:
+        """Whether a word, given as an array of one id, is a source phrase on its own."""
         return len(self._find_spans(word)) > 0
 
     def _find_spans(self, sentence: Array) -> Array:

@@ -52,7 +52,11 @@ def triangulate(
     keep: int = 20,
     workers: Workers | None = None,
 ) -> tuple[Vocabulary, Vocabulary]:
-    """Store the table in `folder`, and return its source and target vocabulary."""
+    """Store the table in `folder`, and return its source and target vocabulary.
+
+    `first` translates into the pivot language and `second` out of it. `direct`, a source-target
+    table, is mixed in if given. Each source phrase keeps its `keep` best translations.
+    """
     if keep < 1:
         raise UsageError(f"cannot keep {keep} translations of a phrase. Give 1 or more.")
     for given in (first, second, direct):

@@ -55,7 +55,10 @@ def _choose(
 
 
 def typical_instances(rows: Array, pairs: Groups) -> tuple[Array, Array]:
-    """For each pair, the instance that gives lex(source | target), and that for the reverse."""
+    """For each pair, the instance that gives lex(source | target), and that for the reverse.
+
+    An instance is one occurrence of a pair: a row of `rows`, in the columns of `instances`.
+    """
     variants = group(combine(pairs.of << 32, *rows[:, LINKS:].T))
     sizes = variants.sizes()
     for_source = pairs.first.copy()

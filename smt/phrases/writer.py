@@ -56,7 +56,11 @@ class Encoded(NamedTuple):
 
 
 def best_first(pairs: PhrasePairs, keep: int | None = None) -> EntryOrder:
-    """Order by source hash, then by p(target | source), lex(target | source) and row."""
+    """Group the pairs into entries, one for each source phrase, with up to `keep` pairs each.
+
+    Entries are ordered by source hash, and their pairs by falling p(target | source), then by
+    falling lex(target | source), then by row.
+    """
     hashes = hash_phrases(pairs.source)
     sources = group(hashes)
     by_hash = np.argsort(hashes[sources.first])

@@ -70,20 +70,20 @@ class Feature:
         return [self.weight] * len(self.names)
 
     def passes_through(self, ids: Array, tokens: Sequence[str]) -> list[int]:
-        """The positions of words that are to be taken for unknown."""
+        """The positions of source words that are to be copied untranslated, like unknown words."""
         return []
 
 
 class PhraseFeature(Feature):
-    """Its values depend on one phrase pair and the source sentence."""
+    """A feature whose values depend only on one phrase pair and the source sentence."""
 
     def values(self, phrases: Matches, sentence: Sentence) -> Array:
-        """(phrases, names)"""
+        """Each pair's unweighted values, in an array of shape (phrases, names)."""
         raise NotImplementedError
 
 
 class StepFeature(Feature):
-    """Its values depend on the phrases before, through a state of 64 bits that starts at 0.
+    """A feature that depends on the phrases before, through a state of 64 bits that starts at 0.
 
     `step(table, move, state, values)` is a lean kernel. It adds to `values` what a `Move` scores,
     and returns the next state. Hypotheses are recombined only if their states are equal.
@@ -98,9 +98,9 @@ class StepFeature(Feature):
 
 
 class OrderFeature(StepFeature):
-    """Its one value is minus a sum of costs, each for translating one source word before another.
+    """A feature of word order: minus a sum of costs, each for translating one word before another.
 
-    That depends only on the spans, so cube pruning ranks its cells by it.
+    The value depends only on the source spans, so cube pruning ranks extensions by it.
     """
 
     ranks_moves = True
@@ -118,6 +118,7 @@ class NgramFeature(Feature):
     model: LanguageModel | PackedModel
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
+        """A row for each pair: the ids that the n-gram model reads for it."""
         raise NotImplementedError
 
 

@@ -71,8 +71,8 @@ class Choices(NamedTuple):
 class _Scratch(NamedTuple):
     """Room for the features and the odds of one occurrence of a word."""
 
-    word_keys: Array  # they include the source word. Its choices lie side by side in memory
-    shared_keys: Array  # they go with a target word, whatever it translates
+    word_keys: Array  # hashes that include the source word; choice n has the weight at key + n
+    shared_keys: Array  # hashes that go with a target word, whatever it translates
     odds: Array  # of each choice, against its prior
 
 
@@ -89,6 +89,8 @@ def _write_keys(words: Array, at: int, last: int, scratch: _Scratch) -> None:
     """Hash the features of one word's context.
 
     `at` is its row in a described sentence, and `last` that of the closing edge.
+
+    A described sentence has a row of numbers for each word, between rows for its edges; see `tags`.
     """
     word = words[at, WORD]
     left = words[at - 1]
@@ -135,7 +137,11 @@ def _write_keys(words: Array, at: int, last: int, scratch: _Scratch) -> None:
 
 @inline_kernel
 def _label(choices: Choices, word: int, choice: int) -> np.uint64:
-    """The offset of the shared keys for a choice's target word. All copies have the same."""
+    """The offset of the shared keys for a choice's target word.
+
+    All choices that copy their source word have one offset. Adding 4 keeps _UNLINKED, _OTHER and
+    _ABSENT above its 0.
+    """
     return key(21, 0 if choices.is_copy[word, choice] else choices.words[word, choice] + 4)
 
 

@@ -10,7 +10,10 @@ from smt.phrases.matches import Matches
 
 
 class WeighedEvidence(PhraseFeature):
-    """Its values are the evidence that `weights` names."""
+    """A feature whose values are the named numbers that sources attach to their options.
+
+    `weights` says which names to read, and gives each its initial weight.
+    """
 
     label = "Evidence"
 

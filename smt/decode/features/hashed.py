@@ -76,7 +76,7 @@ def total(weights: Array, keys: Array, count: int, offset: np.uint64) -> float:
 def descend(
     weights: Array, keys: Array, count: int, offset: np.uint64, slope: float, rate: float
 ) -> None:
-    """One step of AdaGrad (Duchi et al. 2011)."""
+    """Update the weights of the first `count` keys by one step of AdaGrad (Duchi et al. 2011)."""
     mask = np.uint64(len(weights) - 1)
     for number in range(count):
         slot = (keys[number] + offset) & mask

@@ -33,7 +33,7 @@ _TARGET_ONLY = 3
 
 # The status of a source word while its pair is written.
 _UNLINKED = 0
-_OPEN = 1
+_OPEN = 1  # linked, and not yet translated
 _DONE = 2
 
 
@@ -63,7 +63,7 @@ class OperationModel(SymbolModel):
         keys = load_array(folder / "keys.npy", np.uint64)  # of the known operations
         self._look_up = NumberedKeys(keys, self.ids_of(np.arange(len(keys))))
         self.jump_tokens = self._look_up(np.arange(JUMP_KINDS, dtype=np.uint64))
-        self.jump_tokens[JUMP_KINDS // 2] = NONE
+        self.jump_tokens[JUMP_KINDS // 2] = NONE  # a jump over no words adds no token
 
     def tokens(self, phrases: Matches, sentence: Sentence) -> Ragged:
         target = Ragged(phrases.words, phrases.word_offsets)

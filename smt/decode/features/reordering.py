@@ -26,7 +26,7 @@ def orientation(last: np.void, option: np.void) -> int:
 
 @inline_kernel
 def skipped_words(hypothesis: np.void, start: int) -> int:
-    """The open words between the last phrase and `start`, negative if that lies to the left."""
+    """How many untranslated words lie between the last phrase and `start`; negative if leftward."""
     gap = hypothesis["gap"]
     window = hypothesis["window"]
     return open_before(gap, window, start) - open_before(gap, window, hypothesis["end"])
@@ -34,7 +34,7 @@ def skipped_words(hypothesis: np.void, start: int) -> int:
 
 @inline_kernel
 def block_orientation(hypothesis: np.void, start: int, end: int) -> int:
-    """Of a phrase to the translated block around the last (Galley and Manning 2008).
+    """How a span lies to the translated block around the last phrase (Galley and Manning 2008).
 
     The block is read off the coverage, as in Cherry et al. (2012), so it needs no state.
     """
@@ -59,7 +59,11 @@ def transition_score(last: np.void, option: np.void, block: int, distortion_weig
 
 @inline_kernel
 def weigh_orientations(option: np.void, scores: Array, models: Array, weights: Array) -> None:
-    """Prepare an option for `transition_score`."""
+    """Store an option's weighted reordering scores, for `transition_score`, and its state.
+
+    `scores` and `weights` have six columns for each model: monotone, swap and discontinuous
+    towards the previous phrase, and then towards the next.
+    """
     state = np.uint64(0)
     for number, model in enumerate(models):
         if model == WORD_BASED:  # a swap needs to know where the phrase began

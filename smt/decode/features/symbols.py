@@ -48,7 +48,7 @@ class SymbolModel(NgramFeature):
         self.model = PackedModel(folder) if is_packed else LanguageModel(path)
 
     def ids_of(self, symbols: Array) -> Array:
-        """Their tokens in the n-gram model. The last symbol must be among them."""
+        """The symbols' tokens in the n-gram model. The highest symbol must be among `symbols`."""
         path = self._folder / _IDS
         model = self.model
         if isinstance(model, LanguageModel) and not path.exists():  # classes, before format 3

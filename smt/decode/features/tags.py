@@ -20,7 +20,7 @@ UNSEEN = 1  # the word, class and tag of an unknown word
 _FIRST_NUMBER = 2  # known words, classes and tags are numbered after those two
 
 _CLASSES = 48  # into which the source words are clustered
-_COMMON_WORDS = 150  # so many are tags of their own
+_COMMON_WORDS = 150  # the commonest words, each of which is a tag of its own
 _LEAST_COUNT = 2  # a rarer word gets no class
 _CLUSTERED_WORDS = 1_000_000  # a longer text is sampled
 _CLASSES_FILE = "classes.npy"

@@ -1,7 +1,8 @@
 """Names that look like words: `Herr Koch` is no cook.
 
 A title is a capitalized word after which nearly all capitalized words are copied into the
-translation. So is any new one there, whatever the table says of it. This adds no score.
+translation. A capitalized word that training never saw after that title is then copied too,
+whatever the table says of it. This feature adds no score.
 """
 
 from collections.abc import Sequence
@@ -69,7 +70,7 @@ class Titles(Feature):
         titles = np.flatnonzero(is_title)
         np.save(folder / "titles.npy", titles.astype(np.int64))
 
-        # The table does right by a pair that it has seen, and by a word that is mostly a name.
+        # Two cases are left to the table: a bigram that was seen, and a word that is mostly copied.
         np.save(folder / "seen.npy", bigrams[np.isin(first_words, titles)])
         times_copied = np.bincount(words, weights=is_copied, minlength=size)
         is_usual_name = 2 * times_copied > np.bincount(words, minlength=size)

@@ -1,8 +1,9 @@
 """A learned model of word order: of any two source words, which is translated first.
 
-As in Tromble and Eisner (2009), it is trained on the word links alone. They reorder the source
-before decoding. Here the search pays for each pair that it puts the less likely way round, so the
-other models keep their say, and the source keeps its order.
+As in Tromble and Eisner (2009), it is trained on the word links alone. Those authors reorder the
+source before decoding. Here the source keeps its order, and the model is one feature among others.
+If it expects `gesehen` to be translated before `ihn` in `hat ihn gesehen`, a hypothesis that
+translates `ihn` first gets a penalty.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""From a sentence's options and a prefix to the best translation that begins with it."""
+"""From a sentence's options and a prefix to the best translation that begins with it.
+
+The prefix is what the translator has typed. A loose word is a typed word, or a guess at the
+unfinished last one, that the search may write without a phrase pair. `Chances` prices that.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache

@@ -31,7 +31,7 @@ class Chances(NamedTuple):
     dropped_if_unlinked: float = 1.0  # times the share of its pairs that leave it without a link
     dropped_if_said: float = 0.5  # one of its translations is part of a typed word
 
-    no_space: float = 0.01  # that nothing which takes a space follows a typed space
+    no_space: float = 0.01  # the prefix ends in a space, but no word that takes one comes next
 
 
 class WordChances(NamedTuple):
@@ -42,6 +42,7 @@ class WordChances(NamedTuple):
 
 
 _STEM = 4  # letters
+# The kinds of word. A sign has no letter or digit in its stem.
 _SIGN = 0
 _SHORT_WORD = 1
 _LONG_WORD = 2

@@ -1,4 +1,7 @@
-"""Where in a prefix each phrase pair's target fits. A position is a letter of its spelling."""
+"""Where in a prefix each phrase pair's target fits. A position is a letter of its spelling.
+
+The typed tokens are joined without spaces: after `the ca`, the word `the` spans 0 to 3.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate

@@ -1,4 +1,8 @@
-"""Every way to write a part of the prefix."""
+"""Every way to write a part of the prefix.
+
+A move writes a span of the typed text, by a phrase pair or by a loose word: a typed word that is
+written without any pair.
+"""
 
 import numpy as np
 
@@ -35,7 +39,7 @@ class Moves:
         self._words = words
         self._moves = np.empty(0, MOVE)
         self._ends = np.empty(0, np.int64)
-        self.drops = np.full(len(options.spans), -np.inf)  # as in `Prefix`
+        self.drops = np.full(len(options.spans), -np.inf)  # the score of leaving out each word
         fits = matcher.fits(Ragged(phrases.words, phrases.word_offsets), words)
         option_of_phrase = np.argsort(options.records["phrase"][:-1])
         chosen = option_of_phrase[fits[:, 0]]

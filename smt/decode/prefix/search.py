@@ -55,7 +55,8 @@ def _extend(
 ) -> bool:
     """Fill in `new` as hypothesis `number` after a move. Returns whether the move is allowed.
 
-    If `drops` is not empty, the move gives up the open words before its span, and needs some.
+    `drops` is empty, or has the score of leaving out each source word. In that case the move leaves
+    out all untranslated words before its span, and is allowed only if there are some.
     """
     old = stacks.hypotheses[number]
     gap = as_int(old["gap"])
@@ -184,7 +185,10 @@ def search_rest(
     beam: Beam,
     stacks: Stacks,
 ) -> int:
-    """As `search`, from some hypotheses in place of the empty one."""
+    """Translate the source words that the prefix left. Returns the best hypothesis, or NONE.
+
+    This is `search`, begun from the range of hypotheses `starts` in place of the empty one.
+    """
     hypotheses = stacks.hypotheses
     length = len(options.spans)
     last = starts[1]
