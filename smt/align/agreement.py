@@ -3,6 +3,8 @@
 The directions share one table of counts. While a sentence pair is scored, what it added to that
 table is left out (Wang et al. 2015), so that rare words cannot vouch for their own links.
 What a pair added is called its own counts. Counts are summed as integers: OWN_UNIT stands for 1.
+
+A cell is one possible link of a sentence pair. A slot is a word pair's place in the table.
 """
 
 import shutil

@@ -6,7 +6,7 @@ from smt.core.arrays import Ragged, offsets_of
 
 
 def with_known_links(links: Ragged, known: Ragged) -> Ragged:
-    """Each word of a known link gets that link, and loses any other."""
+    """Add the `known` links to `links`, and drop any other link of the words that they join."""
     if not len(known.values):
         return links
     guessed_pairs = np.repeat(np.arange(len(links)), links.lengths())

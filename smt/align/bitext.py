@@ -25,6 +25,7 @@ class Bitext(NamedTuple):
         return Bitext(self.source.slice(rows), self.target.slice(rows))
 
     def shards(self) -> list[range]:
+        """Cut the rows into runs with about `SHARD_CELLS` possible links each."""
         return cut(self.source.lengths() * self.target.lengths() + 1, SHARD_CELLS)
 
 

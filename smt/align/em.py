@@ -21,8 +21,8 @@ Result = TypeVar("Result")
 class Counts(NamedTuple):
     """Expected counts in fixed point, so that their sum does not depend on the order of adding."""
 
-    places: Array
-    amounts: Array  # int32
+    places: Array  # the index in the sums to which each amount is added
+    amounts: Array  # int32: each count times a unit, such as 2^15, and rounded
 
     @classmethod
     def of(cls, places: Array, probabilities: Array, unit: int) -> Self:
@@ -64,7 +64,7 @@ class EmRun:
         learned: Parameters,
         label: str,
     ) -> Iterator[Result]:
-        """Apply a function to each shard of the text, in order."""
+        """Call `function` with the tables of `learned` and each shard, and yield in order."""
         tables = make_tables(learned, learned.pairs, *self.views, self.storage)
         with self.storage.shared(tables) as shared:
             del tables

@@ -48,7 +48,11 @@ def estimate_jumps(counts: Array) -> Array:
 
 
 def hmm_posteriors(grid: Grid, classes: Array, jumps: Array, counts: Array) -> float:
-    """Turn emissions into posteriors, add to the jump counts if any, return the log-likelihood."""
+    """Turn the grid's emission probabilities into posteriors, and return the log-likelihood.
+
+    `classes` has each given word's row of `jumps`. Expected jumps are added to `counts`, unless
+    that is empty.
+    """
     states = int(np.diff(grid.given).max(initial=0)) + 1
     steps = int(np.diff(grid.emitted).max(initial=0)) + 1
     width = padded(states)

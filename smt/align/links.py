@@ -1,4 +1,7 @@
-"""From the two directions' posteriors to links."""
+"""From the two directions' posteriors to links.
+
+A cell is one possible link: a source position and a target position of one sentence pair.
+"""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 IBM Model 1 expects it anywhere, and Model 2 by a table q(j | i, l, m) (Brown et al. 1993). q has a
 block for each shape of sentence pair: its cells in a grid's order, then NULL's column. Model 2's
 diagonal form needs no table: links near the diagonal are likelier (Dyer et al. 2013).
+
+A shape is a source length and a target length. A cell is one possible link (see `grids`).
 """
 
 import numpy as np

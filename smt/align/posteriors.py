@@ -1,4 +1,9 @@
-"""The probability of every link in a shard, in both directions, under any of the models."""
+"""The probability of every link in a shard, in both directions, under any of the models.
+
+A cell is one possible link, and a slot is a word pair's place in the counts. A sentence pair's own
+counts are what it added to those counts in the last iteration of EM. For the given and the emitted
+side, see `grids`.
+"""
 
 from typing import NamedTuple
 

@@ -2,6 +2,8 @@
 
 t(target | source) = (count + prior) / (the source word's total + the priors' total), and likewise
 in reverse. A pair's prior comes from its words' stems and from their spelling.
+
+A slot is a word pair's place in the arrays of counts.
 """
 
 from collections.abc import Iterator

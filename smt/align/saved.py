@@ -60,7 +60,7 @@ def save_aligner(aligner: Saved, path: Path) -> None:
     """Write an aligner's folder, whole or not at all."""
     learned, log_likelihoods, refiner = aligner
     manifest = AlignerManifest(learned.model, learned.keep_case, log_likelihoods, learned.tagged)
-    # Only the textbook models have counts of their own in reverse.
+    # Files of an earlier save that this one may lack. Only IBM 1 and 2 have reverse counts.
     stale = ["reverse.counts.npy", *(file.name for file in path.glob("refine.*.np[yz]"))]
     with atomic_folder(path, MANIFEST, stale) as folder:
         if refiner:

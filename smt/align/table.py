@@ -1,4 +1,8 @@
-"""The translation table as the E-step reads it: a small hash table for each source word."""
+"""The translation table as the E-step reads it: a small hash table for each source word.
+
+A slot is a word pair's place in the counts, and a cell is one possible link of a sentence pair.
+That pair's own counts are what it added to the counts in the last iteration of EM.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple

@@ -93,7 +93,10 @@ class RefineOptions:
         return self.method != "none" and bool(self.method or self.encoder or self.gold)
 
     def refiner(self, habits: list["Habits"], saved: "Refiner | None" = None) -> "Refiner":
-        """Make the refiner, with the shipped weights where a `saved` one has none that serve."""
+        """Make the refiner. It keeps the weights of `saved` that fit, and else takes shipped ones.
+
+        `habits` are each side's statistics of how its words are usually linked.
+        """
         from smt.align.refine.refiner import Refiner, shipped_weights
 
         method = self.method or (saved.method if saved else "network")

@@ -39,7 +39,7 @@ def split_tag(token: str, tagged: bool) -> tuple[str, str]:
 def number_words(
     words: list[str], keep_case: bool, tagged: bool = False
 ) -> tuple[list[str], Array]:
-    """The distinct forms, ordered so that each stem's are neighbours, and each word's form."""
+    """Return the distinct forms, sorted so that stems stay together, and each word's form id."""
     forms = [form_of(split_tag(word, tagged)[0], keep_case) for word in words]
     ordered = sorted(set(forms), key=lambda form: (plain(form), form))
     ids = {form: number for number, form in enumerate(ordered)}
@@ -50,8 +50,8 @@ class WordGroups(NamedTuple):
     """Runs of neighbouring training words, such as those of one stem. The last run is empty."""
 
     ids: dict[str, int]
-    of_word: Array  # int32: (training words,)
-    bounds: Array  # int64: (groups + 2,)
+    of_word: Array  # int32: (training words,), each word's group
+    bounds: Array  # int64: (groups + 2,), each group's first word
 
     def find(self, keys: list[str]) -> Array:
         """Each key's group. A key that training never saw gets the last, empty one."""

@@ -1,4 +1,7 @@
-"""How many of a held-out corpus's consistent phrase pairs a table holds, or can build."""
+"""How many of a held-out corpus's consistent phrase pairs a table holds, or can build.
+
+A block is a pair of the table, placed at a source span and a target span of a sentence pair.
+"""
 
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
@@ -57,7 +60,7 @@ def is_buildable(
     blocks: PairsInSentence, source_start: int, source_end: int, target_start: int, target_end: int
 ) -> bool:
     """Whether blocks can cover the source words in order, and each target word once."""
-    # For each source position reached: the sets of target words that may still be uncovered.
+    # For each source position reached: bit sets of the target words that may be left uncovered.
     uncovered: dict[int, set[int]] = defaultdict(set)
     uncovered[source_start].add(_bits(target_start, target_end))
     for position in range(source_start, source_end):

@@ -11,7 +11,7 @@ from smt.evaluate.words import precision_and_recall
 from smt.phrases.pairs import hash_phrases
 from smt.phrases.table import TableWithWords
 
-_LENGTH_BITS = np.uint64(0x7F)  # the end of a pair's key holds its source length
+_LENGTH_BITS = np.uint64(0x7F)  # a key's lowest 7 bits hold the pair's source length
 
 
 def _pair_keys(table: TableWithWords, source: Vocabulary, target: Vocabulary) -> Array:
@@ -38,7 +38,10 @@ def _figures(pairs: int, reference_pairs: int, shared: int) -> dict[str, Any]:
 
 
 def compare_tables(table: TableWithWords, reference: TableWithWords) -> dict[str, Any]:
-    """Figures over distinct pairs, whatever their scores: in all, and by source length."""
+    """Precision and recall of `table` against `reference`, in all and by source length.
+
+    Each distinct phrase pair counts once, whatever its scores.
+    """
     source = Vocabulary(table.source.words + reference.source.words)
     target = Vocabulary(table.target.words + reference.target.words)
     table_keys = _pair_keys(table, source, target)

@@ -64,6 +64,7 @@ class Texts:
         return cls(lines, files, base_language(language or ""), tokenize, lowercase)
 
     def words(self, line: str) -> Tokens:
+        """Tokenize a line, in lower case if that was asked for."""
         line = line.lower() if self.lowercase else line
         return tokenizer(self.tokenizer)(line.rstrip()).split()
 
@@ -105,7 +106,10 @@ def reference_files(references: Any) -> list[list[str]]:
 
 
 def without_blanks(references: Sequence[str]) -> Sequence[str]:
-    """One sentence's references. A blank one is missing: it would excuse any short translation."""
+    """Drop the blank ones among a sentence's references, unless all are blank.
+
+    A blank reference would excuse any short translation.
+    """
     return [line for line in references if line.strip()] or references
 
 

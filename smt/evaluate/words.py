@@ -19,7 +19,10 @@ def word_scores(
     language: str | None = None,
     tokenize: str | None = None,
 ) -> dict[str, Any]:
-    """Clipped bags of lowercased tokens, summed over the corpus and by the reference's length."""
+    """Precision, recall and F1 of lowercased tokens, in all and by the reference's length.
+
+    A token matches at most as often as the reference has it.
+    """
     texts = Texts.checked(hypotheses, [references], language, tokenize, lowercase=True)
     limits = list(LENGTH_BANDS.values())
     sums = np.zeros((len(limits), len(_COUNTS)), np.int64)

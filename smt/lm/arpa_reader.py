@@ -46,7 +46,10 @@ def bad_line(path: Path, line: int, cause: str) -> SmtError:
 
 
 def read_arpa(path: Path, recode: bool, encoding: str | None) -> Iterator[NgramBlock]:
-    """Unigrams first, then each order in turn, all checked against the counts in the header."""
+    """Yield the file's n-grams in blocks, unigrams first, checked against the header's counts.
+
+    Without `recode`, the bytes are taken as UTF-8, and `NotPlainUtf8` is raised if that fails.
+    """
     counts: list[int] = []
     length = -1  # of the n-grams of the section being read: -1 before \data\, 0 in it
     seen = 0  # n-grams of that section so far

@@ -25,6 +25,7 @@ _TAB, _NEWLINE, _SPACE, _MINUS, _POINT, _ZERO = b"\t\n -.0"
 
 
 def is_arpa_name(path: Path) -> bool:
+    """Whether an output of this name is written as ARPA text, and not as a binary."""
     return str(path) == "-" or path.suffix.lower() in _SUFFIXES
 
 

@@ -20,7 +20,7 @@ class Level:
     of_window: Array  # the n-gram that each window ends in, or PADDING if it is too short
     window: Array  # for each n-gram, a window that ends in it
     counts: Array
-    adjusted_counts: Array  # Kneser-Ney's: how many different words precede it
+    adjusted_counts: Array  # for Kneser-Ney: how many different words precede the n-gram
     context: Array  # the number of its first n - 1 words among the level's contexts
     suffix: Array  # the number of its last n - 1 words in the level below
 

@@ -85,7 +85,7 @@ def estimate(
 
 
 def _within_memory(workers: Workers, job_words: int) -> Workers:
-    """No more threads than have room for a job each, in the third that the tables leave free."""
+    """Limit the threads, so that their jobs fit in a third of the RAM. Tables take the rest."""
     room = workers.memory // 3 // (_BYTES_PER_WORD * max(job_words, 1))
     return (
         workers if workers.remote else replace(workers, threads=max(1, min(workers.threads, room)))
@@ -159,7 +159,10 @@ def _fit(
     scratch: Path,
     workers: Workers,
 ) -> list[float]:
-    """Without held-out text, sentences from all over the text stand aside for the fitting only."""
+    """Fit the fraction of probability that each order keeps, unigrams first.
+
+    Without held-out text, a sample of the text is held out, for this fitting only.
+    """
     within_text = held_out is None
     if held_out is None:
         held_out = text.take(np.arange(0, len(text), max(10, len(text) // _HELD_OUT_SENTENCES)))
@@ -201,9 +204,9 @@ class _Entries:
     """One partition's part of one order."""
 
     ngrams: Array  # (n-grams, n) word ids
-    probabilities: Array  # log10, positive if the n-gram extends left
+    probabilities: Array  # log10, but made positive if a longer n-gram ends in this one
     contexts: Array  # (contexts, n - 1) word ids
-    backoffs: Array
+    backoffs: Array  # log10, one for each context
 
 
 def _smooth_partition(

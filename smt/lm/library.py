@@ -27,7 +27,10 @@ _CACHED_STATES = 2**16
 
 
 def _import_kenlm(path: Path) -> ModuleType:
-    """Two packages install this module, and each overwrites or removes the other's files."""
+    """Import `kenlm` and check that it is whole. `path` serves the error message.
+
+    Two packages install this module, and each overwrites or removes the other's files.
+    """
     with suppress(ImportError):
         import kenlm
 
@@ -67,6 +70,7 @@ class LibraryModel:
         self._callback = _CALLBACK(self._score_word)
 
     def layout(self) -> Array:
+        """The record through which the kernels of `lookup` call this model."""
         layout = np.zeros(1, LAYOUT)
         layout["order"] = self._order
         layout["begin"] = BEGIN
@@ -75,6 +79,7 @@ class LibraryModel:
         return layout
 
     def ids(self, spellings: list[str]) -> Array:
+        """The id of each word, or 0 (<unk>) if the model lacks it."""
         with self._numbering:
             return np.array([self._id(spelling) for spelling in spellings], np.int32)
 

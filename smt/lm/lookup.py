@@ -2,6 +2,8 @@
 
 A state is a row of int32: how many words of context matter, those words with the latest first,
 then the bits of each one's float32 backoff. Scores are log10, as in the file.
+
+A bucket is one place in a hash table. It holds one n-gram, or 16 in a packed model.
 """
 
 from typing import Any
@@ -87,7 +89,10 @@ def find_bucket(table: int, size: int, buckets: int, key: np.uint64) -> tuple[in
 
 @inline_kernel
 def fingerprint(key: np.uint64) -> int:
-    """Never 0, which marks a free slot. The key's higher bits choose the bucket."""
+    """The 16 bits of a key that a packed model stores.
+
+    They are never 0, which marks a free slot. The key's higher bits choose the bucket.
+    """
     return max(as_int(key >> np.uint64(16)) & 0xFFFF, 1)
 
 
@@ -124,6 +129,7 @@ def _find(model: np.void, context: int, key: np.uint64) -> tuple[int, int]:
 
 @inline_kernel
 def prefetch_ngram(model: np.void, context: int, key: np.uint64) -> None:
+    """Ask the processor to cache the bucket of an n-gram with `context` + 1 words."""
     if model["levels"]:
         prefetch(model["tables"][1] + BUCKET_BYTES * slot_of(key, as_int(model["buckets"][1]) - 1))
     elif not model["callback"]:
@@ -184,7 +190,7 @@ def score_word(model: np.void, state: Array, word: int, following: Array) -> flo
 
 @lean_kernel
 def begin_state(model: np.void, state: Array) -> None:
-    """The state after <s>."""
+    """Write into `state` the state at a sentence's start, after <s>."""
     state[0] = min(1, model["order"] - 1)
     state[STATE_WORDS] = model["begin"]
     if not model["callback"]:

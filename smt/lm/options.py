@@ -18,7 +18,7 @@ class LmOptions:
     smoothing: str = "kneser-ney"
     # Drop n-grams seen this often or less: unigrams first; the last count serves higher orders.
     prune: tuple[int, ...] = ()
-    # Of the interpolated model: highest order first, the uniform distribution last.
+    # Each order's weight under `interpolated`: highest first, the uniform distribution last.
     weights: tuple[float, ...] | None = None
     note_fallback: bool = True  # whether to say so when discounts cannot be estimated
 

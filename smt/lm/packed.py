@@ -3,6 +3,8 @@
 An n-gram keeps 16 bits of its key (Talbot and Brants 2008), and a byte each for its probability and
 backoff. A bucket is one cache line: 16 fingerprints, then their codes. About one in 5,000 n-grams
 that the model lacks is taken for another. The signs of the values are flags, as in `probing`.
+
+A code is the number of one of 256 stored values, the levels. Each order has its own levels.
 """
 
 from pathlib import Path

@@ -18,7 +18,10 @@ _BATCH_LINES = 5000
 def measure_perplexity(
     model: LanguageModel, lines: Iterable[str], workers: Workers
 ) -> dict[str, Any]:
-    """As KenLM's `query` counts: the tokens are the words and each sentence's </s>."""
+    """Return the perplexity of tokenized lines, with and without their unknown words.
+
+    As in KenLM's `query`, the tokens are the words and each sentence's </s>.
+    """
     batch_totals = workers.local().map(
         partial(_totals, model), batches(lines, _BATCH_LINES), "scoring"
     )

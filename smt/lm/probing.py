@@ -4,6 +4,8 @@ A row of a table is 32-bit cells: two of key, the log10 probability, the log10 b
 are indexed by word and have no key; the highest order has no backoff. Two signs are flags: a
 positive probability means that the n-gram extends left, and a backoff of -0.0 that it does not
 extend right.
+
+An n-gram extends left if a longer one ends in it, and right if a longer one starts with it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -123,9 +125,11 @@ class ProbingFile:
         return _rows(self.tables[ngrams.shape[1] - 1], keys, add=add)
 
     def mark_extends_left(self, length: int, rows: Array) -> None:
+        """Flag that longer n-grams end in these, by making their log probabilities positive."""
         self.probabilities[length - 1][rows] = np.abs(self.probabilities[length - 1][rows])
 
     def mark_extends_right(self, length: int, rows: Array) -> None:
+        """Flag that longer n-grams start with these, by turning a backoff of -0.0 into 0.0."""
         self.backoffs[length - 1][rows] += np.float32(0)  # -0.0 + 0.0 is 0.0
 
     def layout(self) -> Array:

@@ -40,7 +40,7 @@ class Spellings:
         return hashes
 
     def escapable(self) -> list[int]:
-        """The few words that may have another spelling."""
+        """The numbers of the words with a character that may be escaped, such as `&`."""
         is_special = _ESCAPABLE[self.text]
         is_special[self.starts[1:] - 1] = False
         numbers = np.searchsorted(self.starts, np.flatnonzero(is_special), side="right") - 1

@@ -58,7 +58,7 @@ def assign_partitions(counts: Array) -> Array:
     counts = counts.copy()
     counts[BEGIN] = counts[END]
     counts[END] = 0  # it is never a context
-    marks = (np.cumsum(counts) - counts) // PARTITION_WORDS
+    marks = (np.cumsum(counts) - counts) // PARTITION_WORDS  # rises where a partition starts
     return np.cumsum(np.diff(marks, prepend=0) > 0).astype(np.int32)
 
 

@@ -89,7 +89,7 @@ def add_rows(sums: Array, rows: Array, values: Array) -> None:
 
 @differentiable
 def group_maxima(values: Array, groups: Array, count: int) -> tuple[Array, Backward]:
-    """For each group of rows, the largest in each column. No value is negative."""
+    """For each group of rows, the largest value in each column. Values must not be negative."""
     maxima = np.zeros((count, values.shape[1]), values.dtype)
     _raise_rows(maxima, groups, values)
     return maxima, lambda above: (above[groups] * (values == maxima[groups]),)
@@ -147,6 +147,7 @@ class Forest(NamedTuple):
 
     @classmethod
     def of(cls, parents: Array, depths: Array) -> Self:
+        """Order the nodes by depth, given each one's parent (-1 for a root) and its depth."""
         order = np.argsort(depths, kind="stable")
         places = np.argsort(order)
         level_starts = offsets_of(np.bincount(depths)).tolist()

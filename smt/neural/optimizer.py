@@ -36,7 +36,10 @@ def random_layer(inputs: int, outputs: int, random: np.random.Generator) -> Arra
 
 
 def pace(progress: float, warm_up: float) -> float:
-    """A share of the learning rate. It rises briefly, then falls in a line to zero."""
+    """The share of the learning rate to use at `progress`, which runs from 0 to 1.
+
+    It rises from 0 to 1 until `warm_up`, and then falls in a line to 0.
+    """
     return min(progress / warm_up, (1 - progress) / (1 - warm_up))
 
 

@@ -2,6 +2,9 @@
 
 About a fifth of all cells are kept, and in a long sentence far fewer: those that some model finds
 likely, and those around them, where a function word joins the link of its neighbour.
+
+A cell is one possible link. Evidence is the features of a cell, and traits are those of a token.
+Habits are statistics of how each word is usually linked.
 """
 
 from collections.abc import Iterator

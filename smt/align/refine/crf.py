@@ -6,6 +6,8 @@ In each direction a sentence is a chain. Each word's label is the word that it t
 
 A feature may look at both sentences whole, which a generative model's cannot. A word of the gold
 may have several links, and the likelihood then counts every chain that keeps to them.
+
+A cell is one candidate link. Its evidence is its features, and traits are those of a word.
 """
 
 from typing import Any, NamedTuple
@@ -46,7 +48,7 @@ class Chains(NamedTuple):
     A word's labels stand together: its cells, and then NULL.
     """
 
-    order: Array  # each label's cell, or the number of cells plus its word's for NULL
+    order: Array  # each label's cell number; for NULL, the count of cells plus the word's number
     positions: Array  # each label's position in the other sentence, or NULL
     words: Array  # offsets of each word's labels
     sentences: Array  # offsets of each sentence's words

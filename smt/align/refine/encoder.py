@@ -1,4 +1,7 @@
-"""How alike a pretrained multilingual encoder finds two words (Dou and Neubig 2021)."""
+"""How alike a pretrained multilingual encoder finds two words (Dou and Neubig 2021).
+
+A cell is one possible link: a source word and a target word of one sentence pair.
+"""
 
 import threading
 from functools import lru_cache

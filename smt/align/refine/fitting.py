@@ -42,7 +42,7 @@ def fit(
 
 
 def predicted(refiner: Refiner | None, example: GoldExample) -> Array:
-    """Which of the example's cells the refiner links or, without one, the first aligner."""
+    """Say for each candidate link whether the refiner draws it; if None, the first aligner."""
     if not refiner:
         return example.cells.mutual[:, 0] > links.THRESHOLD
     model = MODELS[refiner.method]

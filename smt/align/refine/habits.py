@@ -1,4 +1,8 @@
-"""How each word behaves in the corpus. That tells function words from others, with no tagger."""
+"""How each word behaves in the corpus. That tells function words from others, with no tagger.
+
+These statistics are called the word's habits. A cell is one possible link, and `side` is 0 for the
+source and 1 for the target.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -141,7 +145,7 @@ def observe(shard: ScoredShard, side: int, habits: Habits) -> Array:
             *_shares_partner(shard, side, best_cells),
             *_neighbours(is_punctuation, offsets, edge=1),
             *_neighbours(_commonness(word_counts, habits), offsets, edge=1),
-            # Over a word's occurrences, their mean is its distinct neighbours per occurrence.
+            # Summed over a word's occurrences, 1 / bigram count gives its distinct neighbours.
             *(1 / counts for counts in bigram_counts),
         ]
     ).astype(np.float32)

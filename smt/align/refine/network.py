@@ -5,6 +5,8 @@
     p(link) = sigmoid(linear(h))
 
 It is trained with the languages swapped half the time, and asked both ways round.
+
+A cell is one candidate link. Its evidence is its features, and traits are those of a word.
 """
 
 from typing import Any

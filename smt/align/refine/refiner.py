@@ -1,4 +1,8 @@
-"""A refiner: one of the two models, its weights, and the habits of a corpus' words."""
+"""A refiner: one of the two models, its weights, and the habits of a corpus' words.
+
+A refiner corrects the first aligner's links. Habits are statistics of how each word is usually
+linked. A cell is one possible link: a source position and a target position.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +26,7 @@ from smt.neural.optimizer import Weights, is_sound
 
 MODELS: dict[str, Any] = {"crf": crf, "network": network}
 # The two kinds of weights.
-PLAIN = "plain"
+PLAIN = "plain"  # for the pairs that are refined without an encoder
 INFORMED = "encoder"  # for the pairs that an encoder could read
 
 SHIPPED = Path(__file__).with_name("weights")
@@ -33,7 +37,7 @@ _NULL = 0.2  # a word's best link must be likelier, to count in one direction
 class GoldExample(NamedTuple):
     """Some pairs with their gold links."""
 
-    kind: str
+    kind: str  # which weights apply: PLAIN or INFORMED
     cells: Cells
     sure: Array  # bool, for each cell
     possible: Array

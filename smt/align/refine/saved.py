@@ -1,4 +1,7 @@
-"""A refiner's files, in the folder of a saved aligner."""
+"""A refiner's files, in the folder of a saved aligner.
+
+Its habits are statistics of how each training word is usually linked.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""A shard as the first aligner scored it. Cells are numbered by source word, then target word."""
+"""A shard as the first aligner scored it. Cells are numbered by source word, then target word.
+
+A cell is one possible link. The first aligner is the one trained by EM, before any refining.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

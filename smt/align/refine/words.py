@@ -12,7 +12,7 @@ from smt.align.words import TrainingWords, form_of, split_tag
 from smt.core.arrays import Array, Ragged
 
 # The columns of `WrittenWords.shapes`.
-LENGTH = 0
+LENGTH = 0  # half the logarithm of the word's length; the other columns hold 0 or 1
 PUNCTUATION = 1
 DIGIT = 2
 CAPITAL = 3
@@ -24,7 +24,7 @@ class WrittenWords(NamedTuple):
     words: list[str]  # without tags
     known: Array  # each one's id in training, or one past the last
     shapes: Array  # float32: (words, 4)
-    tags: Array  # a hash, or 0
+    tags: Array  # the hash of each word's tag, or 0 if it has none
     spellings: Ragged
 
 

@@ -2,6 +2,8 @@
 
 Both languages share one table of embeddings, and words are given here as its rows. The target
 words come first, so a target word's row also numbers it in the output layer.
+
+A target word's affiliation is the one source position that it is taken to translate.
 """
 
 from typing import NamedTuple

@@ -13,7 +13,7 @@ from smt.core.arrays import Array, Ragged, owners_of
 UNKNOWN = 1
 FIRST_WORD = 2
 PARTS = 4  # a word's embedding is the sum of those of itself, its beginning and two endings
-TRANSLATIONS = 16  # that are kept of each source word, for the softmax to span
+TRANSLATIONS = 16  # how many target words each source word may bring into the softmax
 COMMON = 200  # the most frequent target words, which every softmax spans
 _MOST_ROWS = 20_000  # for each kind of part
 

@@ -46,7 +46,10 @@ def padded(sentences: Ragged) -> tuple[Array, Array]:
 
 
 def chains(real: Array, backwards: bool = False) -> tuple[Array, Array]:
-    """The parents and depths of padded sequences. Padding follows nothing."""
+    """For each place of padded sequences: the flat number of the one before, and its depth.
+
+    The depth counts the places before it. First places and padding have the parent -1.
+    """
     places = np.arange(real.shape[1])
     if backwards:
         depths = real.sum(axis=1, keepdims=True) - 1 - places

@@ -1,4 +1,7 @@
-"""Training the recurrent model by maximum likelihood, at a bounded cost."""
+"""Training the recurrent model by maximum likelihood, at a bounded cost.
+
+A view is one way to read the pairs: as they are, backwards, or with the languages swapped.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

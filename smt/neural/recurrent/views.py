@@ -38,7 +38,7 @@ class LinkedPairs(NamedTuple):
         )
 
 
-# By the name of the feature. The reverse model predicts the source from the translation.
+# `VIEWS` is keyed by feature name. The reverse model predicts the source from the translation.
 REVERSE = "neural_reverse"
 VIEWS: dict[str, Callable[[LinkedPairs], LinkedPairs]] = {
     "neural": lambda pairs: pairs,
