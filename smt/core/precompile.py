@@ -1,8 +1,8 @@
 """Compiling kernels before they are called, on all cores.
 
 Numba compiles under one lock, so that takes processes. They work from a list of the kernels that
-the default preset uses, with their types, which `experiments/kernel_list.py` records. A kernel that
-is not listed, or whose types have changed, is simply compiled when it is first called.
+the default preset uses, with their types, which `experiments/fitting/kernel_list.py` records. A
+kernel that is not listed, or whose types have changed, is compiled when it is first called.
 """
 
 import gc
@@ -80,7 +80,7 @@ def _named(name: str) -> Any:
 
 
 def _type_of(description: Any) -> types.Type:
-    """A type of Numba's, from what `experiments/kernel_list.py` wrote of it."""
+    """A type of Numba's, from what `experiments/fitting/kernel_list.py` wrote of it."""
     match description:
         case ["array", item, dimensions, layout, writable]:
             return types.Array(_type_of(item), dimensions, layout, readonly=not writable)

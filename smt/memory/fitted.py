@@ -2,7 +2,7 @@
 
 A job is a series of segments that a translator works through. No run tunes these weights, as a
 dev set is seldom a job, and has too few matches to steer by. They are fitted on many jobs at once
-by `experiments/memory_weights.py`, relative to a model's own scale.
+by `experiments/fitting/memory_weights.py`, relative to a model's own scale.
 """
 
 from collections.abc import Iterable

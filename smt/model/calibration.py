@@ -22,7 +22,7 @@ class Calibration(Stored):
     def shipped(cls) -> Self:
         """The weights that come with `smt`: for an uncalibrated model, and to start calibration.
 
-        `experiments/confidence_weights.py` fits them on jobs in several languages at once.
+        `experiments/fitting/confidence_weights.py` fits them on jobs in several languages at once.
         """
         return cls.load(SHIPPED)
 

@@ -1,6 +1,6 @@
 """The weights that a model starts from: the mean of those tuned for many language pairs.
 
-`experiments/prior_weights.py` fits them.
+`experiments/fitting/prior_weights.py` fits them.
 """
 
 import re

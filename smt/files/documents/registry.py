@@ -73,7 +73,7 @@ _OTHERS = {
     "INI": ".ini .cfg .desktop",
     "TOML": ".toml",
     "Fluent": ".ftl",
-    "JSON with its format_ rules": ".jsonl .ndjson .json5 .ipynb .xcstrings",
+    "JSON with its own rules": ".jsonl .ndjson .json5 .ipynb .xcstrings",
     "program code": ".py .js .jsx .tsx .vue .php .java .css .cpp",
     "a compiled catalogue": ".mo .qm",
     "TMX": ".tmx",
