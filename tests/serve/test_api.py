@@ -191,8 +191,9 @@ def test_a_missing_extra_is_a_short_error(toy_run):
 
 
 def test_sixteen_clients_get_what_decode_gives(toy_run):
-    script = Path(__file__).parents[2] / "experiments" / "server_load.py"
-    command = [sys.executable, script, toy_run, toy_run / "test.src", "--seconds", "2"]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    command = [sys.executable, "-m", "experiments.benchmarks.server_load"]
+    command += [toy_run, toy_run / "test.src", "--seconds", "2"]
+    root = Path(__file__).parents[2]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=600, cwd=root)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "0 errors, 0 different from smt decode" in result.stdout
