@@ -11,24 +11,15 @@ import argparse
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import smt
+from experiments.corpora import Corpus
+from experiments.text_io import read_verbatim
 from smt.tune.noise import paired_gain
 from smt.tune.scorer import DevScorer
 
 PARTS = ("precedence", "context", "titles")  # keys of `extras`
 DEV_LINES = 1000
-
-
-class Corpus(NamedTuple):
-    """The data of one row of the table."""
-
-    folder: str  # in DATA
-    source: str
-    target: str
-    limit: int | None = None  # of training pairs
-
 
 CORPORA = [
     Corpus("tatoeba-de-en", "de", "en"),
@@ -42,14 +33,9 @@ def measure(data: Path, out: Path, corpus: Corpus) -> str:
     """A corpus's row: its BLEU with all the parts, and what each of them gains."""
     run = out / Path(corpus.folder).name
 
-    def files(name: str, limit: int | None) -> dict:
-        prefix = data / corpus.folder / name
-        sides = {"source": f"{prefix}.{corpus.source}.xz", "target": f"{prefix}.{corpus.target}.xz"}
-        return sides | {"limit": limit}
-
     def train(extras: dict[str, bool]) -> tuple[list[str], dict]:
-        dev = files("dev", DEV_LINES)
-        sets = {"train": files("train", corpus.limit), "dev": dev, "test": dev}
+        dev = corpus.dev(data) | {"limit": DEV_LINES}
+        sets = {"train": corpus.train(data), "dev": dev, "test": dev}
         config = {
             "source": corpus.source,
             "target": corpus.target,
@@ -60,20 +46,16 @@ def measure(data: Path, out: Path, corpus: Corpus) -> str:
             "threads": 1,
         }
         stages = smt.train(config)["stages"]
-        return lines_of(run / "test.hyp"), stages
+        return read_verbatim(run / "test.hyp"), stages
 
     whole, stages = train({})
-    scorer = DevScorer("bleu", [lines_of(run / "test.ref")], corpus.target)
+    scorer = DevScorer("bleu", [read_verbatim(run / "test.ref")], corpus.target)
     cells = [corpus.folder, f"{scorer(whole):.1f}"]
     for part in PARTS:
         without, _ = train({part: False})
         gain = paired_gain(scorer.rows(without), scorer.rows(whole))
         cells.append(f"{gain.points:+.2f} ± {gain.noise:.2f} ({stages[part]['cpu_seconds']:.1f} s)")
     return f"| {' | '.join(cells)} |"
-
-
-def lines_of(path: Path) -> list[str]:
-    return path.read_text(encoding="utf-8").split("\n")[:-1]
 
 
 def main() -> None:

@@ -26,6 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 import smt
+from experiments.corpora import files
 from experiments.text_io import read_verbatim
 from smt.memory.fitted import SHIPPED, MemoryWeights
 from smt.memory.names import TRAINED
@@ -88,10 +89,6 @@ def trained(run: Path, source: str, target: str, data: dict) -> Path:
     if not (run / "results.json").exists():
         smt.train({"source": source, "target": target, "out": run, "data": data | {"test": "none"}})
     return run
-
-
-def files(prefix: Path, source: str, target: str) -> dict[str, Path]:
-    return {"source": Path(f"{prefix}.{source}.xz"), "target": Path(f"{prefix}.{target}.xz")}
 
 
 def pairs_of(sides: dict[str, Path]) -> Pairs:

@@ -16,56 +16,40 @@ import json
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import smt
+from experiments.corpora import Corpus
 from smt.model.prior import SHIPPED, PriorWeights
-
-
-class LanguagePair(NamedTuple):
-    """One direction of a corpus, whose tuned weights go into the prior."""
-
-    folder: str  # in DATA
-    source: str
-    target: str
-    limit: int | None = None  # of training pairs
-
 
 # Large and small corpora of three kinds, into and out of English.
 PAIRS = [
-    LanguagePair("europarl-fr-en", "fr", "en"),
-    LanguagePair("europarl-fr-en", "en", "fr", 10_000),
-    LanguagePair("tatoeba-de-en", "de", "en"),
-    LanguagePair("tatoeba-de-en", "en", "de", 20_000),
+    Corpus("europarl-fr-en", "fr", "en"),
+    Corpus("europarl-fr-en", "en", "fr", 10_000),
+    Corpus("tatoeba-de-en", "de", "en"),
+    Corpus("tatoeba-de-en", "en", "de", 20_000),
     *(
-        LanguagePair(f"memories/en-{code}", "en", code)
+        Corpus(f"memories/en-{code}", "en", code)
         for code in ("ar", "de", "ja", "th", "tr", "zh-CN")
     ),
-    *(LanguagePair(f"memories/en-{code}", code, "en") for code in ("ar", "tr", "zh-CN")),
+    *(Corpus(f"memories/en-{code}", code, "en") for code in ("ar", "tr", "zh-CN")),
 ]
 
 
-def name_of(pair: LanguagePair) -> str:
+def name_of(pair: Corpus) -> str:
     kind = pair.folder.split("/")[0].split("-")[0]
     return f"{kind} {pair.source} {pair.target}"
 
 
-def tuned_weights(data: Path, out: Path, pair: LanguagePair) -> dict[str, float]:
+def tuned_weights(data: Path, out: Path, pair: Corpus) -> dict[str, float]:
     """Train and tune one language pair, and return its weights.
 
     MIRA keeps the sum of Moses' weights, so those of all pairs are on one scale.
     """
-
-    def files(part: str) -> dict:
-        prefix = data / pair.folder / part
-        return {"source": f"{prefix}.{pair.source}.xz", "target": f"{prefix}.{pair.target}.xz"}
-
-    train = files("train") | {"limit": pair.limit}
     config = {
         "source": pair.source,
         "target": pair.target,
         "out": out / name_of(pair).replace(" ", "-"),
-        "data": {"train": train, "dev": files("dev"), "test": "none"},
+        "data": {"train": pair.train(data), "dev": pair.dev(data), "test": "none"},
         "tune": {"method": "mira", "prior": False, "metric": "bleu"},
         "decoder": {"beam": 100},
         "extras": {"translation_memory": False, "confidence": False},

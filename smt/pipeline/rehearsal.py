@@ -7,6 +7,7 @@ those translations. They are kept only in RAM, so a resumed run makes the same o
 import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from smt.core.output import link_or_copy
@@ -109,7 +110,7 @@ class Rehearsal:
     ) -> list[Translation]:
         """Translate some lines anew with another search, keeping only the best of each."""
         pipeline = self.pipeline(weights, search)
-        return [*map_lines(_rehearse_best, pipeline, lines, self.workers.local())]
+        return [*map_lines(partial(rehearse, nbest=1), pipeline, lines, self.workers.local())]
 
     def translations_with_memory(self, weights: Weights, trusted: float) -> list[Translation]:
         """Translate `memory_sample`, using near matches whose similarity is at least `trusted`."""
@@ -136,10 +137,6 @@ class Rehearsal:
             )
             pipeline = self.pipeline(weights, search)
             return [*map_lines(_rehearse_if_matched, pipeline, lines, self.workers.local())]
-
-
-def _rehearse_best(pipeline: Pipeline, line: str) -> Translation:
-    return rehearse(pipeline, line, nbest=1)
 
 
 def _rehearse_if_matched(pipeline: Pipeline, line: str) -> Translation | None:

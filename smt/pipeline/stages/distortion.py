@@ -11,9 +11,8 @@ from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.translate.translation import Translation
 from smt.tune.scorer import DevScorer
 
-TUNED_LIMIT = (
-    16  # weights tuned for a narrow limit misjudge a wide one, but not the other way round
-)
+# Weights tuned for a narrow limit misjudge a wide one, but not the other way round.
+TUNED_LIMIT = 16
 _NARROWER_LIMITS = (10, 6)
 _WIDER_LIMIT = 24
 
