@@ -37,7 +37,7 @@ from smt.memory.related import learned_postings
 
 log = logging.getLogger(__name__)
 
-_VERSION = 3  # of the checkpoint; one of another version is made again
+_VERSION = 4  # of the checkpoint; one of another version is made again
 _MOST_REPLAYED = 100  # pairs after the checkpoint, which every start must align again
 _MOST_IN_SILENCE = 500  # pairs to align; more take over a second, so the user is told
 _PROGRESS_SECONDS = 10  # between the lines that say how far that has come

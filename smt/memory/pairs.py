@@ -23,7 +23,7 @@ class StoredPair(NamedTuple):
     """A pair that may answer a segment."""
 
     pair: tuple[str, str]
-    is_same: bool  # or else its source may differ from the segment in its codes
+    is_same: bool  # but for the spelling of markup; or else its source may have other codes
     is_learned: bool
     context: Context = NO_CONTEXT
 

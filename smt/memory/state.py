@@ -17,6 +17,7 @@ from smt.memory.pairs import StoredPair, by_frequency
 from smt.memory.related import RelatedPairs
 from smt.text.alphabet import PLAIN_SIGNS
 from smt.text.characters import NUMBER_MASK
+from smt.text.pieces import MAY_HAVE_MARKUP, differs_only_in_markup
 
 # These three bound the examples that a sentence gets from each set.
 _NEAR = 4  # near matches
@@ -39,18 +40,20 @@ class State:
     def __bool__(self) -> bool:
         return self.learned.size > len(self.learned.hidden) or self.trained.size > 0
 
-    def stored_pairs(self, line: str) -> Iterator[StoredPair]:
+    def stored_pairs(self, line: str, spelled: str = "") -> Iterator[StoredPair]:
         """The pairs that may answer a line: those with its very source, and then its variants.
 
-        A variant's source may differ in case, punctuation, numbers or placeholders.
+        A variant's source may differ in case, punctuation, numbers or placeholders. One that only
+        spells its markup otherwise is the very source, as is the line `spelled` as its document
+        has it.
 
         Of each kind, the last learned comes first, and the trained ones last.
         """
-        for is_same, find in ((True, IndexedPairs.same), (False, IndexedPairs.variants)):
+        for is_same, find in ((True, _same_rows), (False, _variant_rows)):
             if self.learned.size:
-                for row in find(self.learned, line):
+                for row in find(self.learned, line, spelled):
                     yield self.learned.stored(row, is_same, is_learned=True)
-            rows = sorted(find(self.trained, line))
+            rows = sorted(find(self.trained, line, spelled))
             yield from by_frequency(
                 [self.trained.stored(row, is_same, is_learned=False) for row in rows]
             )
@@ -109,6 +112,25 @@ class State:
             keys = [key_of(word) for word in words if word in unknown]
             near = self.trained.near(words, _NEAR)
             yield dict.fromkeys([*like_line, *near, *_last_with(self.trained, keys)])
+
+
+def _same_rows(indexed: IndexedPairs, line: str, spelled: str) -> list[int]:
+    """The rows with a line's source, in any format's markup, the last first."""
+    rows = indexed.same(line)
+    if not MAY_HAVE_MARKUP.search(line):
+        return rows
+    if spelled:
+        rows += indexed.same(spelled)
+    for row in _variant_rows(indexed, line, spelled):
+        if differs_only_in_markup(spelled or line, indexed.pair(row)[0]):
+            rows.append(row)
+    return sorted(set(rows), reverse=True)
+
+
+def _variant_rows(indexed: IndexedPairs, line: str, spelled: str) -> list[int]:
+    """The rows with a line's words, the last first."""
+    rows = indexed.variants(line) + (indexed.variants(spelled) if spelled else [])
+    return sorted(set(rows), reverse=True)
 
 
 def _closest_part(whole: Example, words: Sequence[str]) -> Example:

@@ -146,9 +146,7 @@ def _translate_texts(
     translations = []
     warnings = []
     for document in documents:
-        segments, remarks = translate_segments(
-            document.sources, document.syntaxes, document.contexts, translate
-        )
+        segments, remarks = translate_segments(document, translate)
         translations.append(document.text_with(segments))
         warnings.append(weakest(remarks).warnings)
     return translations, warnings

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from smt.core.segments import Syntax
+from smt.core.segments import NO_MARKUP, Markup, Syntax
 from smt.core.stored import Stored
 from smt.text.accelerators import Judge, judge_by_words
 from smt.text.alphabet import Speller
@@ -73,10 +73,15 @@ class Language(Stored):
         return judge_by_words(self.accelerators, is_word)
 
     def parse(
-        self, line: str, judge: Judge | None = None, syntax: Syntax = "", rigid: bool = False
+        self,
+        line: str,
+        judge: Judge | None = None,
+        syntax: Syntax = "",
+        rigid: bool = False,
+        known: Markup = NO_MARKUP,
     ) -> ParsedSegment:
         """Cut a line into text and codes, with this language's placeholders and accelerators."""
-        return parse(line, judge or self._judge, syntax, tuple(self.frames), rigid)
+        return parse(line, judge or self._judge, syntax, tuple(self.frames), rigid, known)
 
     def written(self, text: str) -> str:
         """The text in the corpus' own spelling again."""

@@ -5,7 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from smt.text.characters import MASKS, NUMBER_MASK
+import regex
+
+from smt.core.segments import INLINE_TAG, LONE_TAG, NO_MARKUP, Markup
+from smt.text.characters import MASKS, NUMBER_MASK, SPACELESS
 from smt.text.escapes import RESERVED
 
 # `layout` parts sentences and keeps its own spaces. A `word`, such as <file>, is a placeholder.
@@ -49,12 +52,17 @@ _LIMIT = re.compile(r"\|[-\d.]+[#<≤]")
 _LABEL = re.compile(r"\A<[A-Z][a-z]+>\Z|<[A-Z][a-z]+(?: [^\W\d]+)+>")
 _SPACE = r"(?:[ \t\n\xa0\u3000]|\r\n|\\[nt])"
 _GAP = re.compile(rf"{_SPACE}{{2,}}|[\t\n]|\\[nt]|\A{_SPACE}|{_SPACE}\Z")
-_BULLET = re.compile(r"(?:(?:[-–—*+•·▪◦>]|#{1,6}|\d{1,2}[.)]|\(?[a-z]\)|\[[ x]\]) +){1,4}(?=\S)")
+BULLET = re.compile(r"(?:(?:[-–—*+•·▪◦>]|#{1,6}|\d{1,2}[.)]|\(?[a-z]\)|\[[ x]\]) +){1,4}(?=\S)")
 _LIST_LETTER = re.compile(r"(?<= )[a-z]\)(?!\S)")
+# A letter that a word beside it would be parted from. Korean's particles touch their word.
+_SPACED = rf"[[\p{{L}}\p{{M}}\p{{N}}]--[{SPACELESS}]]"
+_LEANS_LEFT = regex.compile(rf"(?:{_SPACED}[.,;:!?)”\"]*|[。！？])\Z", regex.VERSION1)
+_LEANS_RIGHT = regex.compile(rf"(?!\p{{Hangul}}){_SPACED}", regex.VERSION1)
+_NEIGHBOURHOOD = 40  # characters beside a tag: enough to look past a few others
 
 
-def tags(line: str) -> Iterator[Span]:
-    """The tags of HTML and XML, outside `quoted code`."""
+def tags(line: str, known: Markup = NO_MARKUP) -> Iterator[Span]:
+    """The tags of HTML and XML outside `quoted code`, and those that a document gave the line."""
     unquoted = _QUOTED_CODE.sub(lambda code: " " * len(code[0]), line)
     matches = list(_TAG.finditer(unquoted))
     partners = _pair_tags(matches)
@@ -64,8 +72,27 @@ def tags(line: str) -> Iterator[Span]:
         if not partner and _LABEL.match(line, start):  # words to translate, as in <None>
             yield Span(start, start + 1, "open")
             yield Span(end - 1, end, "close")
+        elif LONE_TAG.fullmatch(match[0]):
+            yield Span(start, end, "word" if _stands_for_a_word(match, known) else "lone")
         else:
             yield Span(start, end, _role(match, partner))
+
+
+def _stands_for_a_word(tag: re.Match[str], known: Markup) -> bool:
+    """Whether a document's lone tag is a word, as in `Press <x1/>.`, and not as in `Done.<x1/>`."""
+    if tag[0] in known.words or tag[0] in known.marks:
+        return tag[0] in known.words
+    start, end = tag.span()
+    before = tag.string[max(start - _NEIGHBOURHOOD, 0) : start]
+    after = tag.string[end : end + _NEIGHBOURHOOD]
+    before = INLINE_TAG.sub(_seen_through, before)
+    after = INLINE_TAG.sub(_seen_through, after)
+    return not (_LEANS_LEFT.search(before) or _LEANS_RIGHT.match(after))
+
+
+def _seen_through(tag: re.Match[str]) -> str:
+    """Nothing for the tags of a pair, which do not part a tag from its neighbour."""
+    return tag[0] if LONE_TAG.match(tag[0]) else ""
 
 
 def _pair_tags(matches: list[re.Match[str]]) -> dict[int, int]:
@@ -192,7 +219,7 @@ def layout(text: str) -> Iterator[Span]:
             if start == 0 or gap[0].strip(" "):
                 starts.append(end)
     for start in starts:
-        if bullet := _BULLET.match(text, start):
+        if bullet := BULLET.match(text, start):
             yield Span(*bullet.span(), "layout")
     if ")" in text and "(" not in text:
         yield from (Span(*letter.span(), "placeholder") for letter in _LIST_LETTER.finditer(text))

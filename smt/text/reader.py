@@ -4,7 +4,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from smt.core.errors import SmtError
-from smt.core.segments import Syntax
+from smt.core.segments import NO_MARKUP, Markup, Syntax
 from smt.text.casing import first_word, is_all_capitals
 from smt.text.characters import JOINER, MASKS, base_language, split_tokens
 from smt.text.codes import Code
@@ -50,7 +50,12 @@ class Reader:
         self._forms = KnownForms(text.source, known, rewrites_unknown)
 
     def read(
-        self, line: str, keep: Known = _no_word, syntax: Syntax = "", rigid: bool = False
+        self,
+        line: str,
+        keep: Known = _no_word,
+        syntax: Syntax = "",
+        rigid: bool = False,
+        markup: Markup = NO_MARKUP,
     ) -> Paragraph:
         """Cut one segment into sentences of tokens.
 
@@ -63,7 +68,7 @@ class Reader:
             )
         if self._source.tokenized:
             return _as_tokenized(line)
-        paragraph = Paragraph(line, self._source.parse(line, None, syntax, rigid), syntax)
+        paragraph = Paragraph(line, self._source.parse(line, None, syntax, rigid, markup), syntax)
         self._add_sentences(paragraph, keep)
         paragraph.copies = self._copies(paragraph.sentences)
         return paragraph

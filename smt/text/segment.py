@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from smt.core.segments import Syntax
+from smt.core.segments import NO_MARKUP, Markup, Syntax
 from smt.text import markup
 from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize
@@ -46,6 +46,7 @@ class Tag:
     space_before: bool = False
     space_after: bool = False
     parts_words: bool = False  # it stands in place of a space, as in one<br/>two
+    start: int = 0  # in its line
 
     @property
     def ends_sentence(self) -> bool:
@@ -69,12 +70,14 @@ def parse(
     syntax: Syntax = "",
     frames: tuple[str, ...] = (),
     rigid: bool = False,
+    known: Markup = NO_MARKUP,
 ) -> ParsedSegment:
     """Find a line's codes, tags and accelerator, and take them out of its text.
 
     `judge` says whether a mark in a word is an accelerator. With `rigid`, all codes and tags are
     layout, and cannot move.
-    `frames` are the learned shapes of placeholders, such as that of `@name@`.
+    `frames` are the learned shapes of placeholders, such as that of `@name@`. `known` is what a
+    document says of its tags in the line.
     """
     is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
     if is_plain and not _DIGIT.search(line):
@@ -90,7 +93,7 @@ def parse(
         claims.claim([*markup.plural_frames(line), *markup.choice_frames(line)])
     if "<" in line:
         claims.claim(Span(*match.span(), "placeholder") for match in _PROGRAM.finditer(line))
-        tags = markup.tags(claims.shadow)
+        tags = markup.tags(claims.shadow, known)
         claims.claim(tag for tag in tags if not line.startswith("<PRI", tag.start))  # C's %<PRIu64>
     if "](" in line or "][" in line:
         claims.claim(markup.links(claims.shadow))
@@ -210,6 +213,7 @@ def _assemble(line: str, spans: list[Span], accelerator: Accelerator | None) -> 
                 offset,
                 space_before=text[-1:].isspace(),
                 space_after=following.isspace(),
+                start=start,
             )
             if following.isalnum() and _ENDS_WORD.match(previous):
                 tag.parts_words = not _may_be_inside_word(tag, text)

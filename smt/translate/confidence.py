@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smt.core.arrays import Array
-from smt.core.segments import EXACT, Answer, Syntax
+from smt.core.segments import EXACT, NO_MARKUP, Answer, Markup, Syntax
 from smt.files.context import NO_CONTEXT, Context
 from smt.model.calibration import Calibration
 from smt.text.characters import JOINER
@@ -91,10 +91,14 @@ def sentence_values(
 
 
 def judged_answer(
-    pipeline: Pipeline, line: str, syntax: Syntax = "", context: Context = NO_CONTEXT
+    pipeline: Pipeline,
+    line: str,
+    syntax: Syntax = "",
+    context: Context = NO_CONTEXT,
+    markup: Markup = NO_MARKUP,
 ) -> Judged:
     """Translate a segment, and say how sure we are of it."""
-    request = Request(line, syntax, context=context, nbest=CANDIDATES)
+    request = Request(line, syntax, context=context, markup=markup, nbest=CANDIDATES)
     return judge(pipeline, pipeline.translate(request))
 
 

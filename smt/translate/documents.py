@@ -12,4 +12,5 @@ def answer_for(kind: str, pipeline: Pipeline, query: Query) -> Answer:
     """Translate a segment of a file, with confidence only if its format has a place for that."""
     if kind in ANNOTATED:
         return judged_answer(pipeline, *query).answer
-    return pipeline.translate(Request(query.line, query.syntax, context=query.context)).answer
+    request = Request(query.line, query.syntax, context=query.context, markup=query.markup)
+    return pipeline.translate(request).answer

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from smt.core.errors import UsageError
-from smt.core.segments import IN_PIECES, Answer, Syntax
+from smt.core.segments import IN_PIECES, NO_MARKUP, Answer, Markup, Syntax
 from smt.decode.candidates import Candidates
 from smt.decode.constraints import Constraint
 from smt.decode.decoder import Decoder
@@ -123,7 +123,7 @@ class Pipeline:
     def translate(self, request: Request) -> Translation:
         """Answer a segment from the memory if it can, and else by a search."""
         memory = self.memory_state()
-        paragraph = self.read(request.line, request.syntax)
+        paragraph = self.read(request.line, request.syntax, request.markup)
         if match := self._exact_match(paragraph, memory, request):
             return self._noted(Translation(match), request)
         paragraph, sentences = self._find_examples(paragraph, memory, request)
@@ -139,10 +139,10 @@ class Pipeline:
         assert searched
         return searched
 
-    def read(self, line: str, syntax: Syntax = "") -> Paragraph:
+    def read(self, line: str, syntax: Syntax = "", markup: Markup = NO_MARKUP) -> Paragraph:
         """Cut a segment into sentences of tokens. A glossary's words stay whole."""
         if self.settings.xml_input == "pass-through":
-            return self.reader.read(line, self.glossary.has_word, syntax)
+            return self.reader.read(line, self.glossary.has_word, syntax, markup=markup)
         tagged = read_tagged(line, self.settings.xml_input)
         line = " ".join(tagged.tokens)
         return Paragraph(line, ParsedSegment(line), "", [tagged] if line else [])
@@ -155,10 +155,13 @@ class Pipeline:
             return None
         if not allows_exact_match(paragraph.sentences, request.fixed):
             return None
-        stored = memory.stored_pairs(paragraph.line) if memory else ()
+        line = paragraph.line
+        spelled = request.markup.spelled
+        stored = memory.stored_pairs(line, spelled) if memory else ()
+        kept = self._kept_pairs(line) + (self._kept_pairs(spelled) if spelled else [])
         answers = chain(
-            exact_answers(self.text, paragraph, stored, request.context),
-            exact_answers(self.text, paragraph, self._kept_pairs(paragraph.line), request.context),
+            exact_answers(self.text, paragraph, stored, request.context, spelled),
+            exact_answers(self.text, paragraph, kept, request.context, spelled),
         )
         for answer in answers:
             if satisfies_glossary(answer.text, paragraph.sentences, self.glossary):

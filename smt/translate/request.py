@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from smt.core.errors import UsageError
-from smt.core.segments import Syntax
+from smt.core.segments import NO_MARKUP, Markup, Syntax
 from smt.decode.settings import SearchSettings
 from smt.files.context import NO_CONTEXT, Context
 from smt.text.paragraph import SourceSentence
@@ -64,6 +64,7 @@ class Request:
     syntax: Syntax = ""
     fixed: Sequence[FixedPhrase] = ()  # of two that overlap, the later stays
     context: Context = NO_CONTEXT  # which chooses among stored translations
+    markup: Markup = NO_MARKUP  # of a line from a document
 
     nbest: int = 1  # how many translations of each sentence to look for
     distinct: bool = True  # whether those must differ in their words

@@ -38,9 +38,7 @@ def translate_document(
     document = FORMATS[kind].read(source)
     _check_languages(source, document)
     translate = translate if repeats else each_once(translate)
-    translations, remarks = translate_segments(
-        document.sources, document.syntaxes, document.contexts, translate
-    )
+    translations, remarks = translate_segments(document, translate)
     content = document.fill(translations, remarks)
     to_check = []
     for segment, remark in zip(document.sources, remarks, strict=True):

@@ -47,7 +47,7 @@ def _items(xml: XmlText, element: Element) -> Iterator[str | InlineCode]:
         if isinstance(child, str):
             yield child
         elif child.name == "g" or not child.children:  # `xliff:g` marks what must not change
-            yield InlineCode(xml.whole(child), "alone", child.text)
+            yield InlineCode(xml.whole(child), "word", child.text)
         else:
             yield InlineCode(xml.start_tag(child), "open", child)
             yield from _items(xml, child)

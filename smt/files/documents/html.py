@@ -19,6 +19,7 @@ from smt.files.formats.detect import declared_encoding
 _SPACES = re.compile(r"[ \t\r\n\f]+")
 # Attributes whose values a reader sees or hears.
 _SHOWN = ("title", "alt", "placeholder", "aria-label", "label")
+_LONE_ROLES = {"img": "word", "": "mark"}  # a comment has no name
 _DESCRIPTIONS = re.compile(r"(?:og:|twitter:)?(?:description|title)", re.IGNORECASE)
 
 
@@ -86,7 +87,10 @@ def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
     while number < len(run):
         first = last = run[number]
         number += 1
-        if first.is_wanted or first.role == "alone":
+        if first.role == "alone":
+            yield first, last, _LONE_ROLES.get(first.name, "alone")
+            continue
+        if first.is_wanted:
             yield first, last, first.role
             continue
         while number < len(run) and not run[number].is_wanted:
@@ -95,7 +99,7 @@ def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
             last = run[number]
             number += 1
         is_whole = (first.role, last.role, first.name) == ("open", "close", last.name)
-        yield first, last, "alone" if is_whole and first.depth == last.depth else "fixed"
+        yield first, last, "word" if is_whole and first.depth == last.depth else "fixed"
 
 
 def _attribute_slots(token: Token, only_ascii: bool) -> Iterator[Slot]:

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from smt.core.segments import Segment
+from smt.core.segments import InlineCode, Segment
 from smt.files.documents import html, yaml
 from smt.files.documents.markdown_inline import Inline, new_parser
 from smt.files.documents.source import Source
@@ -24,10 +24,21 @@ _LINE_END = re.compile(r"\r\n?|\n")
 
 
 def read(source: Source) -> Spliced:
-    return Spliced(source.read(MAX_MARKDOWN), _slots(source), source.encode)
+    return MarkdownPage(source)
 
 
-def _slots(source: Source) -> Iterator[Slot]:
+class MarkdownPage(Spliced):
+    """A Markdown file. Its inline markup is that of plain text, and so of stored translations."""
+
+    def __init__(self, source: Source) -> None:
+        self._inline = Inline(new_parser(), {})
+        super().__init__(source.read(MAX_MARKDOWN), _slots(source, self._inline), source.encode)
+
+    def read_spelled(self, translation: str, codes: list[InlineCode]) -> Segment:
+        return self._inline.read_translation(translation, codes)
+
+
+def _slots(source: Source, inline: Inline) -> Iterator[Slot]:
     """Yield the slots of the front matter, and then those of each block."""
     text = source.text
     body = 0  # where the Markdown begins
@@ -40,11 +51,9 @@ def _slots(source: Source) -> Iterator[Slot]:
 
     # Where each line starts. A block's `map` holds its first line and the one after its last.
     lines = [body, *(end.end() for end in _LINE_END.finditer(text, body)), len(text)]
-    parser = new_parser()
-    environment: dict[str, Any] = {}
+    parser = inline.parser
     blocks: list[Any] = []
-    parser.block.parse(_LINE_END.sub("\n", text[body:]), parser, environment, blocks)
-    inline = Inline(parser, environment)
+    parser.block.parse(_LINE_END.sub("\n", text[body:]), parser, inline.environment, blocks)
     done = 0
     for opening, block in zip([None, *blocks], blocks, strict=False):
         if block.level >= parser.options["maxNesting"] - 1:

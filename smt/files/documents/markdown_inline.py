@@ -1,7 +1,6 @@
 """The text and codes of a Markdown paragraph, and writing a translation that parses like it.
 
-A code is a piece of markup. An "open" and a "close" code enclose text, as `**` does. An "alone"
-code may move in the translation, and a "fixed" one stays in place.
+A code is a piece of markup, with one of the roles in `core.segments`.
 """
 
 import re
@@ -39,6 +38,7 @@ _SPECIAL = re.compile(r"[\\`*\[\]<~]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)|!$")
 _BLOCK_START = re.compile(
     r"\A(?:\d{1,9}(?=[.)](?:\s|\Z))|(?=[>|]|\[[^]]+\]:|[#+*=~-]+(?:\s|\Z)|~~~))"
 )
+_MARKS = ("[^", "<!", "<?", "{#", "{.", "{:", "{%")  # how the codes begin that stand for no word
 _AS_TAGS = {"*": "em", "_": "em", "**": "strong", "__": "strong", "~~": "del"}
 
 
@@ -111,13 +111,13 @@ class Inline:
     """
 
     def __init__(self, parser: MarkdownIt, environment: dict[str, Any]) -> None:
-        self._parser = parser
-        self._environment = environment
+        self.parser = parser
+        self.environment = environment
 
     def _parse(self, content: str) -> list[_RuleMatch]:
         matches: list[_RuleMatch] = []
-        watched = self._environment | {"watched": content, "matches": matches}
-        self._parser.inline.parse(content, self._parser, watched, [])
+        watched = self.environment | {"watched": content, "matches": matches}
+        self.parser.inline.parse(content, self.parser, watched, [])
         return matches
 
     def segment(self, content: str, original: Callable[[int, int], str]) -> Segment:
@@ -137,6 +137,20 @@ class Inline:
             items.append(item)
             done = stop
         return joined([*items, content[done:]])
+
+    def read_translation(self, content: str, codes: list[InlineCode]) -> Segment:
+        """Cut a stored translation into texts and codes. `codes` are those of its source.
+
+        A translator may add emphasis, code and links. HTML that the source lacks is text.
+        """
+        allowed = {code.markup for code in codes}
+        items: Segment = []
+        for item in self.segment(content, lambda start, stop: content[start:stop]):
+            if isinstance(item, InlineCode) and item.markup.startswith("<"):
+                items.append(item if item.markup in allowed else item.markup)
+            else:
+                items.append(item)
+        return joined(items)
 
     def write(self, translation: Segment) -> str:
         """Spell a translation in the plainest way that parses back to its own text and codes."""
@@ -196,13 +210,14 @@ def _pieces(content: str, match: _RuleMatch) -> Iterator[_Piece]:
     elif rule == "html_inline" and (tag := re.match(r"<(/?)(\w+)", content[start:stop])):
         slash, name = tag.groups()
         if name.lower() in VOID or content[stop - 2] == "/":
-            yield _code(content, start, stop, "alone", name)
+            yield _code(content, start, stop, "mark" if name.lower() == "br" else "word", name)
         else:
             yield _code(content, start, stop, "close" if slash else "open", name)
     elif tokens:
         at_edge = rule == "kept" and (start == 0 or stop == len(content))
         is_fixed = (at_edge and content[start] != "$") or _OWN_LINE.match(content, start)
-        yield _code(content, start, stop, "fixed" if is_fixed else "alone")
+        role: Role = "mark" if content.startswith(_MARKS, start) else "word"
+        yield _code(content, start, stop, "fixed" if is_fixed else role)
 
 
 def _emphasis_pieces(content: str, match: _RuleMatch) -> Iterator[_Piece]:

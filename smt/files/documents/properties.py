@@ -57,7 +57,7 @@ def _segment(value: str, is_unicode: bool) -> tuple[Segment, bool]:
     segment: Segment = []
     for number, piece in enumerate(pieces):
         if number % 2:
-            segment.append(InlineCode(_escape(False, is_unicode, piece), "alone", piece))
+            segment.append(InlineCode(_escape(False, is_unicode, piece), "word", piece))
         elif doubles:
             segment.append(piece.replace("''", "'"))
         else:

@@ -38,6 +38,8 @@ _UNSEEN = {"lang", "noproof", "spacing", "kern", "w", "webhidden", "szcs", "bcs"
 _DROPPED = {"rpr", "prooferr", "lastrenderedpagebreak", "softhyphen"}
 # Elements of a run that stay in place, and cut the sentence there.
 _BREAKS = {"br", "cr", "tab", "ptab", "fldchar", "instrtext", "footnoteref", "endnoteref"}
+# Elements of a run that stay by the word before them.
+_MARKS = {"footnotereference", "endnotereference", "commentreference"}
 # An edge of a range, such as bookmarkStart or commentRangeEnd.
 _RANGE = re.compile(r"(.+?)(start|end)")
 
@@ -150,7 +152,7 @@ def _field_pieces(xml: XmlText, runs: list[Element]) -> Iterator[_Text | InlineC
         yield from _pieces(xml, inside[separator + 1 :])
         yield _code(xml, last.start, xml.end(last), "close", first)
     else:  # Word works out its text, as of a page number
-        yield _code(xml, first.start, xml.end(last), "alone")
+        yield _code(xml, first.start, xml.end(last), "word")
 
 
 def _field_mark(run: Element) -> str:
@@ -199,7 +201,9 @@ def _run_pieces(xml: XmlText, run: Element) -> Iterator[_Text | InlineCode]:
         if child.name in ("t", "nobreakhyphen") and not is_blank:
             yield _Text(child.text if child.name == "t" else "\u2011", format_)
         elif child.name not in _DROPPED:
-            role: Role = "fixed" if child.name in _BREAKS or is_blank else "alone"
+            role: Role = "mark" if child.name in _MARKS else "alone"
+            if child.name in _BREAKS or is_blank:
+                role = "fixed"
             yield InlineCode(xml.whole(child), role, format_, span=(child.start, xml.end(child)))
 
 

@@ -1,7 +1,6 @@
 """Carrying a segment's inline codes and outer spaces through the translator of text.
 
-An inline code is a piece of the document's markup. Its role is "open" or "close" (a pair around
-text), "alone" (it may move), or "fixed" (it stays in place, and cuts the segment there).
+`core.segments` describes inline codes, their roles, and how a line spells them.
 """
 
 import re
@@ -14,8 +13,11 @@ from unicodedata import normalize
 from smt.core.segments import (
     EXACT,
     IN_PIECES,
+    INLINE_TAG,
+    NO_MARKUP,
     Answer,
     InlineCode,
+    Markup,
     Role,
     Segment,
     Syntax,
@@ -23,7 +25,8 @@ from smt.core.segments import (
 )
 from smt.files.context import OTHER_CONTEXT, OTHER_FORM, Context
 
-_TAG = re.compile(r"(</?[gx]\d+/?>)")
+# Reads a line in a document's own markup. It is given the codes of the line that it translates.
+ReadSpelled = Callable[[str, list[InlineCode]], Segment]
 
 
 class Query(NamedTuple):
@@ -32,6 +35,7 @@ class Query(NamedTuple):
     line: str
     syntax: Syntax
     context: Context
+    markup: Markup = NO_MARKUP
 
 
 Translate = Callable[[list[Query]], list[Answer]]
@@ -101,9 +105,21 @@ class _Line:
             self.codes[tag] = item
             self.text += tag
 
+    def markup(self, spelled: bool) -> Markup:
+        """What the document knows of the line's tags, with the line as it is `spelled` or not."""
+        return Markup(
+            words=frozenset(tag for tag, code in self.codes.items() if code.role == "word"),
+            marks=frozenset(tag for tag, code in self.codes.items() if code.role == "mark"),
+            spelled=self._spelled() if spelled and self.codes else "",
+        )
+
+    def _spelled(self) -> str:
+        parts = INLINE_TAG.split(self.text)
+        return "".join(self.codes[part].markup if part in self.codes else part for part in parts)
+
     def restore(self, translation: str) -> Segment | None:
         """The translation with its codes back, unless one is lost, doubled or badly nested."""
-        parts = _TAG.split(translation)
+        parts = INLINE_TAG.split(translation)
         tags = [part for part in parts if part in self.codes]
         opened: list[str] = []
         for tag in tags:
@@ -144,7 +160,7 @@ def _free_codes(stretch: Segment) -> set[int]:
     for index, item in enumerate(stretch):
         if isinstance(item, str):
             continue
-        if item.role == "alone":
+        if item.role in ("word", "mark", "alone"):
             free.add(index)
         elif item.role == "open":
             opened.append((index, item.key))
@@ -204,42 +220,37 @@ def each_once(translate: Translate) -> Translate:
 
 
 def translate_segments(
-    segments: list[Segment],
-    syntaxes: list[Syntax],
-    contexts: list[Context],
-    translate: Translate,
-    codes_move: bool = True,
+    document: Document, translate: Translate
 ) -> tuple[list[Segment], list[Remarks]]:
     """Translate the lines of all segments in one batch, and put their codes back.
 
-    A line whose codes come back damaged is translated again, in the pieces between its codes.
+    A document whose markup is that of plain text has a `read_spelled`, so that a stored translation
+    can come back with the markup that its translator wrote.
     """
-    plans = [list(_plan(segment, codes_move)) for segment in segments]
-    requests = []
-    for plan, syntax, context in zip(plans, syntaxes, contexts, strict=True):
-        for step in plan:
-            if isinstance(step, _Line):
-                requests.append(Query(step.text, syntax, context))
-    answers = iter(translate(requests) if requests else [])
+    read_spelled: ReadSpelled | None = getattr(document, "read_spelled", None)
+    plans = [list(_plan(segment)) for segment in document.sources]
+    queries = []
+    for plan, syntax, context in zip(plans, document.syntaxes, document.contexts, strict=True):
+        queries += _queries(plan, syntax, context, spelled=bool(read_spelled))
+    answers = iter(zip(queries, translate(queries), strict=True) if queries else [])
 
     translations = []
     remarks = []
-    for plan, syntax, context in zip(plans, syntaxes, contexts, strict=True):
+    for plan in plans:
         translation: Segment = []
         line_remarks = []
         for step in plan:
             if not isinstance(step, _Line):
                 translation.append(step)
                 continue
-            answer = next(answers)
-            restored = step.restore(answer.text.strip() or step.text)
+            query, answer = next(answers)
+            if answer.is_spelled and read_spelled:
+                restored: Segment | None = read_spelled(answer.text, [*step.codes.values()])
+            else:
+                restored = step.restore(answer.text.strip() or step.text)
             if restored is None:
-                in_pieces, of_pieces = translate_segments(
-                    [step.items], [syntax], [context], translate, codes_move=False
-                )
-                restored = in_pieces[0]
-                warnings = (*answer.warnings, *of_pieces[0].warnings, IN_PIECES)
-                answer = Answer("", warnings, 0, answer.confidence)
+                restored, warnings = _in_pieces(step, query, translate)
+                answer = Answer("", (*answer.warnings, *warnings), 0, answer.confidence)
             translation += restored
             line_remarks.append(
                 Remarks(list(answer.warnings), answer.match, answer.confidence, answer.is_confirmed)
@@ -247,6 +258,29 @@ def translate_segments(
         translations.append(translation)
         remarks.append(weakest(line_remarks))
     return translations, remarks
+
+
+def _queries(
+    plan: list[str | InlineCode | _Line], syntax: Syntax, context: Context, spelled: bool = False
+) -> list[Query]:
+    lines = (step for step in plan if isinstance(step, _Line))
+    return [Query(line.text, syntax, context, line.markup(spelled)) for line in lines]
+
+
+def _in_pieces(line: _Line, query: Query, translate: Translate) -> tuple[Segment, list[str]]:
+    """Translate the text between a line's codes, which came back damaged. Also gives warnings."""
+    plan = list(_plan(line.items, codes_move=False))
+    answers = iter(translate(_queries(plan, query.syntax, query.context)))
+    translation: Segment = []
+    warnings: list[str] = []
+    for step in plan:
+        if isinstance(step, _Line):
+            answer = next(answers)
+            translation.append(answer.text.strip() or step.text)
+            warnings += answer.warnings
+        else:
+            translation.append(step)
+    return translation, [*warnings, IN_PIECES]
 
 
 def weakest(parts: Iterable[Remarks]) -> Remarks:
@@ -270,7 +304,7 @@ def keeps_tags(source: str, translation: str) -> bool:
     It is also true if the source's own tags fail that test.
     """
     line = _Line([])
-    for tag in _TAG.findall(source):
+    for tag in INLINE_TAG.findall(source):
         role: Role = "open"
         if tag.startswith("</"):
             role = "close"

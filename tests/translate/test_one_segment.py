@@ -1,0 +1,234 @@
+"""A sentence with inline markup is the same segment in every format."""
+
+import html
+import json
+import random
+import re
+import shutil
+from functools import partial
+
+import docx
+import pytest
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+
+from smt.core.segments import EXACT
+from smt.files.context import NO_CONTEXT
+from smt.files.documents import translate_document
+from smt.files.formats.markup import Query
+from smt.model.folder import Model
+from smt.text.segment import parse
+from smt.translate.documents import answer_for
+from smt.translate.pipeline import Pipeline
+from smt.translate.request import PipelineSettings
+from tests import toy_corpus
+
+# Sentences are written in Markdown. Each format spells them its way, and is read back as Markdown.
+MARKUP = re.compile(r"(`\w+`|\*\*.+?\*\*)")
+
+
+def as_html(line):
+    line = re.sub(r"`(\w+)`", r"<code>\1</code>", html.escape(line, quote=False))
+    return re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", line)
+
+
+def write_html(path, lines):
+    path.write_text("".join(f"<p>{as_html(line)}</p>\n" for line in lines), encoding="utf-8")
+
+
+def read_html(path):
+    page = re.sub("</?b>", "**", re.sub("</?code>", "`", path.read_text(encoding="utf-8")))
+    return [*map(html.unescape, re.findall("<p>(.*)</p>", page))]
+
+
+def write_markdown(path, lines):
+    path.write_text("\n\n".join(lines), encoding="utf-8")
+
+
+def read_markdown(path):
+    return path.read_text(encoding="utf-8").strip().split("\n\n")
+
+
+def write_xliff(path, lines):
+    units = ""
+    for number, line in enumerate(lines):
+        line = re.sub(r"`\w+`", lambda code: f'<ph id="{code.start()}">{code[0]}</ph>', line)
+        line = re.sub(r"\*\*(.+?)\*\*", lambda bold: f'<g id="b{bold.start()}">{bold[1]}</g>', line)
+        units += f'<trans-unit id="{number}"><source>{line}</source></trans-unit>'
+    file = f'<file source-language="fr" target-language="en"><body>{units}</body></file>'
+    path.write_text(f'<xliff version="1.2">{file}</xliff>', encoding="utf-8")
+
+
+def read_xliff(path):
+    text = re.sub("</?ph[^>]*>", "", re.sub(r"</?g\b[^>]*>", "**", path.read_text("utf-8")))
+    return [*map(html.unescape, re.findall("<target[^>]*>(.*?)</target>", text))]
+
+
+def write_word(path, lines):
+    """Code becomes a field, which Word fills in."""
+    document = docx.Document()
+    for line in lines:
+        paragraph = document.add_paragraph()
+        for part in filter(None, MARKUP.split(line)):
+            if part.startswith("`"):
+                run = f"<w:r><w:t>{part}</w:t></w:r>"
+                field = f'<w:fldSimple {nsdecls("w")} w:instr="REF name">{run}</w:fldSimple>'
+                paragraph._p.append(parse_xml(field))
+            else:
+                paragraph.add_run(part.strip("*")).bold = part.startswith("*") or None
+    document.save(path)
+
+
+def read_word(path):
+    def spelled(run):
+        return f"**{run.text}**" if run.find(f".//{qn('w:b')}") is not None else run.text
+
+    paragraphs = docx.Document(path).paragraphs
+    return ["".join(map(spelled, paragraph._p.iter(qn("w:r")))) for paragraph in paragraphs]
+
+
+FORMATS = {
+    "txt": (write_markdown, read_markdown),
+    "md": (write_markdown, read_markdown),
+    "html": (write_html, read_html),
+    "xlf": (write_xliff, read_xliff),
+    "docx": (write_word, read_word),
+}
+
+
+def translated(pipeline, folder, suffix, lines):
+    """The lines' translations by way of a file, the lines that it gave, and its summary."""
+    write, read = FORMATS[suffix]
+    path = folder / f"page.{suffix}"
+    write(path, lines)
+    asked = []
+
+    def translate(queries):
+        asked.extend(query.line for query in queries)
+        return [answer_for("text", pipeline, query) for query in queries]
+
+    content, summary = translate_document(path, translate, "fr", "en")
+    path.write_bytes(content)
+    return read(path), asked, summary
+
+
+def marked_up(rng, sentence):
+    """The sentence with code in place of some nouns, and an adjective in bold."""
+    nouns = re.compile("|".join(toy_corpus.NOUNS))
+    adjectives = re.compile("|".join(toy_corpus.ADJECTIVES))
+    sentence = nouns.sub(lambda noun: rng.choice([noun[0], f"`n{rng.randrange(99)}`"]), sentence)
+    return adjectives.sub(r"**\g<0>**", sentence, count=1)
+
+
+@pytest.fixture
+def pipeline(toy_run, tmp_path):
+    run = shutil.copytree(toy_run, tmp_path / "run", ignore=shutil.ignore_patterns("stages"))
+    return Pipeline(Model(run), PipelineSettings(run=run))
+
+
+def test_a_sentence_gives_the_same_words_and_spaces_in_every_format(pipeline, tmp_path):
+    rng = random.Random(1)
+    lines = [marked_up(rng, source) for source, _ in toy_corpus.pairs(60, seed=7)]
+    plain, _, _ = translated(pipeline, tmp_path, "txt", lines)
+    assert sum("`" in line and "**" in line for line in plain) > 20
+    for suffix in FORMATS:
+        assert translated(pipeline, tmp_path, suffix, lines)[0] == plain, suffix
+
+
+PAIRS = [
+    ("Le chat voit `x` et `y` dans le **jardin**.", "In the **garden**, `y` and `x` are seen."),
+    ("Un `bateau`, puis un `bateau` de 3 mètres.", "A `bateau`, then a 3 m `bateau`."),
+    ("Le **chien** aime vraiment le **livre** rouge.", "The **dog** adores the red **volume**."),
+]
+
+
+def as_stored(suffix, pair, pipeline, folder):
+    """A pair as it is learned from a format: a document gives numbered tags."""
+    if suffix == "txt":
+        return pair
+    if suffix == "html":
+        return tuple(map(as_html, pair))
+    [line] = translated(pipeline, folder, suffix, [pair[0]])[1]
+    tags = {}
+    for markup, tag in zip(MARKUP.findall(pair[0]), re.findall(r"<[gx](\d+)", line), strict=True):
+        tags.setdefault(markup if markup[0] == "`" else "**", []).append(tag)
+
+    def tagged(match):
+        if match[0][0] == "`":
+            return f"<x{tags[match[0]].pop(0)}/>"
+        number = tags["**"].pop(0)
+        return f"<g{number}>{match[0].strip('*')}</g{number}>"
+
+    return line, MARKUP.sub(tagged, pair[1])
+
+
+@pytest.mark.parametrize("learned_in", FORMATS)
+def test_a_pair_learned_in_one_format_is_an_exact_match_in_the_others(
+    pipeline, tmp_path, learned_in
+):
+    pipeline.learn([as_stored(learned_in, pair, pipeline, tmp_path) for pair in PAIRS])
+    sources, targets = map(list, zip(*PAIRS, strict=True))
+    for suffix in FORMATS:
+        translations, _, summary = translated(pipeline, tmp_path, suffix, sources)
+        assert translations == targets, suffix
+        assert summary["exact"] == len(PAIRS) and not summary["to_check"]
+
+
+def test_the_last_correction_wins_in_whichever_format_it_was_made(pipeline, tmp_path):
+    pipeline.learn([("Voir `x` ici.", "See `x` here."), ("Voir <x1/> ici.", "Here, see <x1/>.")])
+    for suffix in ("txt", "md"):
+        assert translated(pipeline, tmp_path, suffix, ["Voir `x` ici."])[0] == ["Here, see `x`."]
+    pipeline.learn([("Voir `x` ici.", "Look at `x`."), ("Voir `y` ici.", "Regard `y`.")])
+    assert translated(pipeline, tmp_path, "md", ["Voir `x` ici."])[0] == ["Look at `x`."]
+
+
+def test_markup_that_the_translator_added_comes_back_where_the_format_has_it(pipeline, tmp_path):
+    source = "Le **chat** voit `x`."
+    pipeline.learn([(source, "The **cat** (*chat*) sees `x` as `y` <hr>.")])
+    markdown = translated(pipeline, tmp_path, "md", [source])[0]
+    assert markdown == [r"The **cat** (*chat*) sees `x` as `y` \<hr>."]
+    pipeline.learn([(source, "The **cat** (*chat*) sees `x` as `y`.")])
+    assert translated(pipeline, tmp_path, "docx", [source])[0] == [
+        "The **cat** (chat) sees `x` as y."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("stored", "line", "expected"),
+    [
+        (("## Le chat dort", "## Nap time"), "Le chat dort", "Nap time"),
+        (("Le chat dort", "Nap time"), "- <g1>Le chat dort</g1>", "- <g1>Nap time</g1>"),
+        (("Le [chat](/fr) dort", "A [nap](/en)"), "Le <g1>chat</g1> dort", "A <g1>nap</g1>"),
+        (("Le <g1>chat </g1>dort", "A <g1>nap</g1>"), "Le *chat* dort", "A *nap*"),
+        (("Le chat<x1/> dort", "Nap<x1/> time"), "Le chat<br> dort", "Nap<br> time"),
+        (("Le **chat** dort", "Nap time"), "Le <g1>chat</g1> dort", None),
+        (("Le chat dort", "Nap time"), "Le <g1>chat</g1> dort", None),
+    ],
+)
+def test_the_memory_matches_on_the_kinds_of_markup(pipeline, stored, line, expected):
+    pipeline.learn([stored])
+    answer = answer_for("text", pipeline, Query(line, "", NO_CONTEXT))
+    assert (answer.text if answer.match == EXACT else None) == expected
+
+
+def test_a_journal_with_numbered_tags_still_matches(pipeline, tmp_path):
+    record = {"source": "Le <g1>chat</g1> voit <x2/>.", "target": "<x2/> is seen by <g1>it</g1>."}
+    (tmp_path / "run/learned.jsonl").write_text(json.dumps(record) + "\n")
+    translate = partial(translated, pipeline, tmp_path, lines=["Le **chat** voit `x`."])
+    for suffix in FORMATS:
+        assert translate(suffix)[0] == ["`x` is seen by **it**."]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("Pass the <x1/> option, or <g2><x3/></g2>.", ["<x1/>", "<x3/>"]),
+        ("<x1/>を使い、<x2/>も使う。<x3/>", ["<x1/>", "<x2/>"]),
+        ("<x1/>를 l'<x2/>", ["<x1/>", "<x2/>"]),
+        ("one<x1/>two <g2>three</g2><x3/> four.<x4/> <x5/>five", []),
+        ("`size`を使う", ["`size`"]),
+        ("from `one' to `other'", []),
+    ],
+)
+def test_a_lone_tag_stands_for_a_word_unless_it_leans_on_one(line, words):
+    assert [code.text for code in parse(line).codes] == words
