@@ -129,7 +129,7 @@ def _same_rows(indexed: IndexedPairs, line: str, spelled: str) -> list[int]:
 
 def _variant_rows(indexed: IndexedPairs, line: str, spelled: str) -> list[int]:
     """The rows with a line's words, the last first."""
-    rows = indexed.variants(line) + (indexed.variants(spelled) if spelled else [])
+    rows = indexed.variants(line) + (indexed.variants(spelled) if spelled not in ("", line) else [])
     return sorted(set(rows), reverse=True)
 
 

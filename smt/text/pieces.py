@@ -26,6 +26,7 @@ _MASKS: dict[Kind, tuple[str, ...]] = {
 # A word processor lets a pair take in the space beside it.
 _SPACE_INSIDE = re.compile(rf"((?:{_OPENS})+)(\s+)|(\s+)((?:{_CLOSES})+)")
 _INLINE_CODE = re.compile(r"(`+) ?(?P<quoted>.+?) ?\1|<(code|kbd)>(?P<tagged>.+)</\3>", re.DOTALL)
+_ADDRESS = re.compile(r"""\]\(([^\s)]+)|\shref=["']?([^\s"'>]+)""")
 MAY_HAVE_MARKUP = re.compile(r"[<`*_~\[]")
 
 
@@ -42,6 +43,12 @@ class Piece(NamedTuple):
         """What inline code shows to a reader: `size`. None for other pieces."""
         match = _INLINE_CODE.fullmatch(self.texts[0])
         return (match["quoted"] or match["tagged"]) if match else None
+
+    @property
+    def address(self) -> str | None:
+        """Where a link leads. None for other pieces, and for a document's numbered tags."""
+        match = _ADDRESS.search(" ".join(self.texts))
+        return (match[1] or match[2]) if match else None
 
 
 def pieces_of(segment: ParsedSegment) -> list[Piece]:
@@ -91,8 +98,10 @@ def differs_only_in_markup(line: str, other: str) -> bool:
 
 
 def _may_be_the_same(piece: Piece, other: Piece) -> bool:
-    if piece.kind == "pair" or piece.texts == other.texts:
+    if piece.texts == other.texts:
         return True
+    if piece.kind == "pair":
+        return None in (piece.address, other.address) or piece.address == other.address
     if LONE_TAG.fullmatch(piece.texts[0]) or LONE_TAG.fullmatch(other.texts[0]):
         return True  # a document's tag does not say what it holds
     return piece.shown is not None and piece.shown == other.shown

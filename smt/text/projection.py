@@ -64,11 +64,17 @@ class Projection:
     """Carries tags over to the target words. Positions count from the start of the paragraph."""
 
     def __init__(
-        self, words: list[str], links: list[Link], guesses: list[Link], boundaries: dict[int, int]
+        self,
+        words: list[str],
+        links: list[Link],
+        guesses: list[Link],
+        boundaries: dict[int, int],
+        placeholders: list[Link],
     ) -> None:
         """`guesses` stand in for the links of source words that have none.
 
         `boundaries` maps each edge of a source sentence to the same edge in the target.
+        `placeholders` are the links of those: each must end up within the pairs that held it.
         """
         self._words = words
         self._boundaries = boundaries
@@ -77,7 +83,9 @@ class Projection:
         self._linked = {target for _, target in links}
         self._sentence_starts = set(boundaries.values())
         self.gaps: dict[int, list[Tag]] = defaultdict(list)  # the tags before each target word
-        self.emptied = False  # whether a pair that held words now holds none
+        self._placeholders = sorted(placeholders)
+        self._placeholders_by_target = sorted((target, source) for source, target in placeholders)
+        self.is_sound = True  # until a pair loses all its words, or loses or gains a placeholder
 
     def place(self, nodes: list[TagNode], low: int, high: int) -> None:
         """Add sibling tags, and all within them, to `gaps` between positions `low` and `high`.
@@ -90,8 +98,10 @@ class Projection:
             end = min(max(span.end, start), high)
             self.gaps[start].append(node.opening)
             if node.closing:
-                if start == end and node.start < node.end:
-                    self.emptied = True
+                is_emptied = start == end and node.start < node.end
+                held = sorted(_targets(self._placeholders, node))
+                if is_emptied or held != self._placeholders_in(start, end):
+                    self.is_sound = False
                 self.place(node.children, start, end)
                 self.gaps[end].append(node.closing)
             low = end
@@ -124,6 +134,7 @@ class Projection:
         if node.start in boundaries and node.end in boundaries:
             return boundaries[node.start], boundaries[node.end]
         if targets := _targets(links, node) or _targets(self._guesses, node):
+            targets = self._between_strangers(node, targets)
             start = min(targets)
             end = max(targets) + 1
             while self._inside_word(start, start - 1):
@@ -139,6 +150,22 @@ class Projection:
         else:
             start = links[first][1]
         return start, start
+
+    def _placeholders_in(self, start: int, end: int) -> list[int]:
+        """The positions of the placeholders among some target words."""
+        placed = self._placeholders_by_target
+        within = placed[bisect_left(placed, (start, 0)) : bisect_left(placed, (end, 0))]
+        return [target for target, _ in within]
+
+    def _between_strangers(self, node: TagNode, targets: list[int]) -> list[int]:
+        """The largest group of a node's targets that no placeholder from outside it divides."""
+        held = set(_targets(self._placeholders, node))
+        among = self._placeholders_in(min(targets), max(targets) + 1)
+        strangers = [target for target in among if target not in held]
+        groups: dict[int, list[int]] = defaultdict(list)
+        for target in targets:
+            groups[bisect_left(strangers, target)].append(target)
+        return max(groups.values(), key=lambda group: (len(held.intersection(group)), len(group)))
 
     def _inside_word(self, gap: int, outer: int) -> bool:
         """Whether a tag at `gap` would cut a word of a script without spaces.

@@ -47,7 +47,7 @@ class Written(NamedTuple):
     """A segment's translation as raw text."""
 
     text: str
-    emptied: bool = False  # whether a pair of tags lost its words
+    keeps_pairs: bool = True  # whether each pair of tags still has words, and its own placeholders
 
 
 def write(
@@ -86,7 +86,7 @@ def write(
     words, spaced = _words_and_spaces(target, paragraph, sentences, code_texts, apart)
     projection = _projection(paragraph, translations, sentences, words)
     projection.place(paragraph.tags, 0, len(words))
-    return Written(insert_tags(words, spaced, projection.gaps), projection.emptied)
+    return Written(insert_tags(words, spaced, projection.gaps), projection.is_sound)
 
 
 def _target_tokens(target: Language, paragraph: Paragraph, decoded: Decoded) -> list[str]:
@@ -393,6 +393,7 @@ def _projection(
     """
     links: list[Link] = []
     guesses: list[Link] = []
+    placeholders: list[Link] = []
     boundaries = {0: 0}
     source_start = 0
     target_start = 0
@@ -403,10 +404,13 @@ def _projection(
         for source, target in decoded.guesses:
             if tokens[target]:
                 guesses.append((source_start + source, target_start + target))
+        for target, source in enumerate(decoded.origins):
+            if source in sentence.codes and not sentence.codes[source].is_number:
+                placeholders.append((source_start + source, target_start + target))
         source_start += len(sentence.tokens)
         target_start += len(tokens)
         boundaries[source_start] = target_start
-    return Projection(words, links, guesses, boundaries)
+    return Projection(words, links, guesses, boundaries, placeholders)
 
 
 def _word_links(decoded: Decoded) -> list[Link]:

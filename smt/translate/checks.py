@@ -13,7 +13,7 @@ def unchecked_text(text: TextModel, searched: Searched, picks: Picks) -> str:
 
 
 def sound_text(text: TextModel, searched: Searched, picks: Picks) -> str | None:
-    """The translation as raw text, or None if it breaks a code or leaves a pair of tags empty."""
+    """The translation as raw text, or None if it breaks a code or a pair of tags."""
     paragraph = searched.paragraph
     decoded = searched.decoded(picks)
     if text.tokenized:
@@ -22,7 +22,7 @@ def sound_text(text: TextModel, searched: Searched, picks: Picks) -> str | None:
     if any(GIVEN in sentence.origins for sentence in decoded):
         excused = {"numbers", "brackets"}  # what a glossary says of those is the user's choice
     for apart in (False, True):
-        written, emptied = write(text.target, paragraph, decoded, apart)
-        if not emptied and broken_codes(paragraph, written, tuple(text.source.frames)) <= excused:
+        written, keeps_pairs = write(text.target, paragraph, decoded, apart)
+        if keeps_pairs and broken_codes(paragraph, written, tuple(text.source.frames)) <= excused:
             return written
     return None

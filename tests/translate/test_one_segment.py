@@ -194,6 +194,22 @@ def test_markup_that_the_translator_added_comes_back_where_the_format_has_it(pip
 
 
 @pytest.mark.parametrize(
+    ("target", "expected"),
+    [("A _nap_ `now`.", "A _nap_ `now`."), ("A _nap_ [here](x).", r"A \_nap\_ \[here\](x).")],
+)
+def test_a_source_without_markup_may_gain_emphasis_but_no_link(
+    pipeline, tmp_path, target, expected
+):
+    pipeline.learn([("Le chat dort.", target)])
+    assert translated(pipeline, tmp_path, "md", ["Le chat dort."])[0] == [expected]
+
+
+def test_links_to_two_addresses_are_two_segments(pipeline, tmp_path):
+    pipeline.learn([("Le [chat](/a) dort", "A [nap](/a)"), ("Le [chat](/b) dort", "[Zzz](/b)")])
+    assert translated(pipeline, tmp_path, "md", ["Le [chat](/a) dort"])[0] == ["A [nap](/a)"]
+
+
+@pytest.mark.parametrize(
     ("stored", "line", "expected"),
     [
         (("## Le chat dort", "## Nap time"), "Le chat dort", "Nap time"),

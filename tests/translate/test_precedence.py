@@ -59,8 +59,8 @@ def translate_with(run, voices, stored=None):
     class Tagged(Pipeline):
         """Real tags need tokenized input, which has no memory to collide with."""
 
-        def read(self, line, syntax=""):
-            paragraph = super().read(line, syntax)
+        def read(self, *arguments):
+            paragraph = super().read(*arguments)
             if "tag" in voices:
                 paragraph.sentences[0].given.append(Forced(3, 4, [WORDS["tag"]]))
             return paragraph

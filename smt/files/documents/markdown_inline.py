@@ -141,13 +141,18 @@ class Inline:
     def read_translation(self, content: str, codes: list[InlineCode]) -> Segment:
         """Cut a stored translation into texts and codes. `codes` are those of its source.
 
-        A translator may add emphasis, code and links. HTML that the source lacks is text.
+        A translator may add emphasis and code, and links if the source has any markup. Other markup
+        is text, since the pair may not have been meant as Markdown.
         """
-        allowed = {code.markup for code in codes}
+        segment = self.segment(content, lambda start, stop: content[start:stop])
+        added = {item.markup for item in segment if isinstance(item, InlineCode)}
+        added -= {code.markup for code in codes}
+        if not codes and not all(markup.startswith(("*", "_", "`")) for markup in added):
+            return [content]
         items: Segment = []
-        for item in self.segment(content, lambda start, stop: content[start:stop]):
-            if isinstance(item, InlineCode) and item.markup.startswith("<"):
-                items.append(item if item.markup in allowed else item.markup)
+        for item in segment:
+            if isinstance(item, InlineCode) and item.markup in added and item.markup[0] == "<":
+                items.append(item.markup)
             else:
                 items.append(item)
         return joined(items)

@@ -110,7 +110,7 @@ class _Line:
         return Markup(
             words=frozenset(tag for tag, code in self.codes.items() if code.role == "word"),
             marks=frozenset(tag for tag, code in self.codes.items() if code.role == "mark"),
-            spelled=self._spelled() if spelled and self.codes else "",
+            spelled=self._spelled() if spelled else "",
         )
 
     def _spelled(self) -> str:
