@@ -77,6 +77,6 @@ def translate_file(
     log.info("%s", ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in counts.items()))
     if kind not in ANNOTATED:  # those formats carry the warnings in the file itself
         check_list = CheckList("segment")
-        for text, warnings in to_check:
+        for _, text, warnings in to_check:
             check_list.add(repr(text[:_QUOTED]), warnings)
         check_list.close()

@@ -13,6 +13,7 @@ from fastapi.responses import Response
 from smt.core.errors import UsageError
 from smt.core.segments import text_of
 from smt.files.documents import html, text, translate_document
+from smt.files.documents.places import Finding
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced
@@ -115,7 +116,7 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
         answer: dict[str, Any] = {"translatedFileUrl": f"{request.base_url}download_file/{key}"}
         if to_check:
             answer["toCheck"] = [
-                {"source": line, "warnings": reasons} for line, reasons in to_check
+                {"source": finding.text, "warnings": finding.warnings} for finding in to_check
             ]
         return answer
 
@@ -170,7 +171,7 @@ def _line_by_line(source: str, target: str) -> list[tuple[str, str]]:
 
 def _translate_file(
     pairs: Pairs, source: str, target: str, file: Upload, translators: Translators
-) -> tuple[bytes, list[tuple[str, list[str]]]]:
+) -> tuple[bytes, list[Finding]]:
     """The translated file, and its segments to check, each with its warnings."""
     with on_disk(file) as path:
         kind = format_of(path, file.name)

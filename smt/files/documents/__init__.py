@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from smt.core.segments import EXACT, text_of
+from smt.files.documents.places import Finding
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.formats.markup import Document, Translate, each_once, translate_segments
@@ -40,10 +41,11 @@ def translate_document(
     translate = translate if repeats else each_once(translate)
     translations, remarks = translate_segments(document, translate)
     content = document.fill(translations, remarks)
-    to_check = []
-    for segment, remark in zip(document.sources, remarks, strict=True):
+    to_check = list(source.findings)
+    for line, segment, remark in zip(document.lines, document.sources, remarks, strict=True):
         if remark.warnings:
-            to_check.append((text_of(segment), remark.warnings))
+            to_check.append(Finding(line, text_of(segment), remark.warnings))
+    to_check.sort(key=lambda finding: finding.line)
     return content, {
         "format": kind,
         "filled": len(translations),

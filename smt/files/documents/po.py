@@ -48,6 +48,7 @@ class PoDocument:
         self._newline = self._lines[0][len(self._lines[0].rstrip("\r\n")) :] or "\n"
         self._empty: list[tuple[Entry, str]] = []
         self.sources: list[Segment] = []
+        self.lines: list[int] = []
         self.syntaxes: list[Syntax] = []
         self.contexts: list[Context] = []
         self.kept = 0
@@ -63,6 +64,7 @@ class PoDocument:
                 else:
                     self._empty.append((entry, form))
                     self.sources.append([source])
+                    self.lines.append(entry.fields[form].lines.start + 1)
                     self.syntaxes.append(_syntax(entry))
                     self.contexts.append(header.context_of(entry, form))
         self.languages = {(header.source, header.target)}

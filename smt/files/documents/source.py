@@ -1,11 +1,12 @@
 """A file that is to be translated, and writing text back in its encoding."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from smt.core.errors import SmtError
+from smt.files.documents.places import Finding, LineNumbers
 from smt.files.encodings import DecodedFile, codec_name
 from smt.files.formats.detect import declared_encoding, open_file
 from smt.files.formats.reading import Columns, Reading
@@ -27,6 +28,7 @@ class Source:
     source_language: str | None = None
     target_language: str | None = None
     columns: Columns | None = None
+    findings: list[Finding] = field(default_factory=list)  # what its reader reported
 
     @cached_property
     def file(self) -> DecodedFile:
@@ -41,10 +43,17 @@ class Source:
         self.text = join_pieces(self.file, self.name, limit)
         return self.text
 
+    @cached_property
+    def lines(self) -> LineNumbers:
+        return LineNumbers(self.text)
+
     def error(self, offset: int, cause: str, remedy: str = "Mend the file there") -> SmtError:
         """An error that names the line of `offset`, which counts characters of the text."""
-        line = self.text.count("\n" if "\n" in self.text else "\r", 0, offset) + 1
-        return SmtError(f"{self.name}, line {line:,}: {cause}. {remedy}.")
+        return SmtError(f"{self.name}, line {self.lines.at(offset):,}: {cause}. {remedy}.")
+
+    def report(self, line: int, text: str, warning: str) -> None:
+        """Put a text on the list to check, such as one that is left as it is."""
+        self.findings.append(Finding(line, text, [warning]))
 
     @cached_property
     def newline(self) -> str:

@@ -13,6 +13,7 @@ from unicodedata import normalize
 
 from smt.core.segments import InlineCode, Segment, Syntax, text_of
 from smt.files.context import Context
+from smt.files.documents.places import NO_LINE, LineNumbers
 from smt.files.formats.markup import Remarks
 from smt.files.language_names import is_language
 
@@ -116,6 +117,8 @@ class Spliced:
         # A slot comes before those that lie within it.
         self.slots = sorted(wanted, key=lambda slot: (slot.start, -slot.stop))
         self.sources = [slot.segment for slot in self.slots]
+        numbers = LineNumbers(content)
+        self.lines = [numbers.at(slot.start) for slot in self.slots]
         self.syntaxes: list[Syntax] = [""] * len(self.slots)
         self.contexts = [_context_of(key) for key in keys_of(self.slots)]
         self.languages: set[tuple[str | None, str | None]] = set()
@@ -167,6 +170,7 @@ class InParts:
         self._parts = parts
         self._pack = pack
         self.sources = [segment for part in parts.values() for segment in part.sources]
+        self.lines = [NO_LINE] * len(self.sources)
         self.syntaxes: list[Syntax] = [""] * len(self.sources)
         self.contexts = [context for part in parts.values() for context in part.contexts]
         self.kept = sum(part.kept for part in parts.values())

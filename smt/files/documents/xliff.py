@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from smt.core.segments import EXACT, InlineCode, Role, Segment, Syntax, text_of
 from smt.files.context import Context
+from smt.files.documents.places import LineNumbers
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import joined, written
 from smt.files.documents.xmltext import XmlText, with_attributes
@@ -122,6 +123,8 @@ class XliffDocument:
                     self.contexts.append(xliff.context_of(unit))
                 else:
                     self.kept += 1
+        numbers = LineNumbers(self._xml.data)
+        self.lines = [numbers.at(segment.source.start) for segment in self._empty]
         self.syntaxes: list[Syntax] = [""] * len(self.sources)
 
     def _needs_filling(self, segment: xliff.XliffSegment) -> bool:

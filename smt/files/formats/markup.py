@@ -67,6 +67,7 @@ class Document(Protocol):
     """A file whose texts can be taken out, and whose translations can be put in their place."""
 
     sources: list[Segment]  # one for each text to translate
+    lines: list[int]  # where each source begins in the file
     syntaxes: list[Syntax]  # of the sources
     contexts: list[Context]  # likewise
     kept: int  # targets that were left as they are
