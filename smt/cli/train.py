@@ -134,19 +134,17 @@ def _summarize(results: dict[str, Any], out: Path) -> None:
     from smt.files.textfile import read_lines
 
     example = "Your sentence."
+    scored = {name: figures for name, figures in results["tests"].items() if figures["lines"]}
+    for name, figures in scored.items():
+        heading = f"Test set {name}\n" if len(results["tests"]) > 1 else ""
+        print(f"\n{heading}{describe(figures)}")
+    print("" if scored else "\nThere is no test set, and so no score.\n")
     if results["test"]["lines"]:
-        for name, figures in results["tests"].items():
-            heading = f"Test set {name}\n" if len(results["tests"]) > 1 else ""
-            if figures["lines"]:
-                print(f"\n{heading}{describe(figures)}")
-        print()
         sides = (read_lines(out / f"test.{side}", "utf-8") for side in ("src", "hyp", "ref"))
         # Sentences of middling length come first.
         lines = sorted(zip(*sides, strict=True), key=lambda line: not 30 < len(line[0]) < 80)
         for example, translation, reference in islice(lines, _SHOWN):
             print(f"  source     {example}\n  smt        {translation}\n  reference  {reference}\n")
-    else:
-        print("\nThere is no test set, and so no score.\n")
     folder = _short_path(out)
     print(f"Report: {Path(folder, 'report.html')}")
     print(f"Try:    {example_command(example, folder, os.name == 'nt')}")

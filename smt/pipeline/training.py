@@ -110,18 +110,19 @@ def check_options(config: Config) -> None:
     lm_options(config)
     phrase_options(config)
     RefineOptions(config.align.refine, config.align.encoder)
+    weights: dict[str, float] | File = config.tune.weights
     if config.features:
         _check_user_features(config)
+    if isinstance(weights, File):
+        assert weights.path
+        WeightsFile(weights.path)  # which features the model has is known only later
+        return
+    if config.features:
         return  # the names of their weights are known only once they are trained
     others = ["lm", *(name for name, chosen in config.extras if chosen)]
     if config.extras.context:
         others.append("context_unlinked")
     features = standard_features([*STANDARD_SCORES, "joint", *COUNT_BINS], REORDERINGS)
-    weights: dict[str, float] | File = config.tune.weights
-    if isinstance(weights, File):
-        assert weights.path
-        WeightsFile(weights.path)  # which features the model has is known only later
-        return
     for name in weights:
         if not name[-1:].isdigit():  # numbered features depend on the corpora
             check_choice("feature", name, [*initial_weights(features), *others])

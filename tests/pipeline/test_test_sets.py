@@ -100,3 +100,13 @@ def test_nothing_is_held_out_of_a_toy_corpus(tmp_path, caplog):
     results = smt.train(write_config(tmp_path, pairs(20), data, preset="baseline"))
     assert results["data"]["pairs"] == 20 and results["test"]["bleu"] is None
     assert "nothing is held out of a corpus of under 200 different pairs" in caplog.text
+
+
+def test_a_score_is_printed_though_the_first_set_is_empty(cli, tmp_path):
+    sets = [
+        {"name": "own", "held_out": True},
+        {"name": "news", "source": "test.fr", "target": "test.en"},
+    ]
+    config = write_config(tmp_path, pairs(100), {"test": sets}, tune={"method": "none"})
+    printed = cli("train", config).stdout
+    assert "Test set news\nBLEU" in printed and "no score" not in printed

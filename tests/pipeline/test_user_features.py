@@ -173,3 +173,11 @@ def test_in_an_experiment_with_named_sets_and_a_file_of_weights(cli, copy):
     again = cli("train", "paper/given/config.yaml", "--out", "again", cwd=copy).stdout
     assert re.findall("Test set (.*)", again) == SETS
     assert model_bytes(copy / "again") == model_bytes(copy / "paper/given")
+
+
+def test_a_bad_file_of_weights_is_refused_before_any_stage(cli, copy):
+    (copy / "bad.json").write_text("{")
+    settings = {"extends": "run.yaml", "out": "other", "tune": {"weights": "bad.json"}}
+    (copy / "other.yaml").write_text(json.dumps(settings))
+    said = cli("train", "other.yaml", cwd=copy, code=1).stderr
+    assert "bad.json" in said and "started" not in said
