@@ -21,7 +21,7 @@ from smt.files.formats.markup import each_once, translate_segments, weakest
 from smt.serve.access import Access
 from smt.serve.downloads import Downloads
 from smt.serve.fields import Fields, Upload, read_fields, string, texts
-from smt.serve.pairs import AUTO, Pairs, UnservedPairError
+from smt.serve.pairs import AUTO, Pairs, UnservedPairError, described
 from smt.serve.uploads import on_disk, translated_name, upload
 from smt.serve.work import Translators, Work
 from smt.translate.explanation import explain
@@ -29,6 +29,7 @@ from smt.translate.pipeline import Pipeline
 
 LONGEST_TEXT = 100_000  # characters in a request
 LONGEST_EXPLAINED = 1000  # characters in a line that is explained, or given alternatives
+_TYPING_PAUSE = 500  # milliseconds after which a client may translate what has been typed
 _SAMPLED_SEGMENTS = 200  # of a file, to detect its language
 
 # By the field 'format': a function that finds the parts of a text to translate.
@@ -44,13 +45,28 @@ def routes(pairs: Pairs, work: Work, access: Access) -> APIRouter:
     router = APIRouter()
     downloads = Downloads()
 
-    @router.api_route("/languages", methods=["GET", "POST"])
+    @router.api_route("/languages", methods=["GET", "HEAD", "POST"])
     async def languages() -> Any:
         return pairs.languages()
 
-    @router.get("/health")
+    @router.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> Any:
         return {"status": "ok"}
+
+    @router.api_route("/frontend/settings", methods=["GET", "HEAD"])
+    async def settings() -> Any:
+        source, target = next(iter(pairs.pipelines))
+        suffixes = " ".join(format_.suffixes for format_ in FORMATS.values())
+        return {
+            "charLimit": LONGEST_TEXT,
+            "frontendTimeout": _TYPING_PAUSE,
+            "apiKeys": bool(access.api_key),
+            "keyRequired": False,  # only to teach
+            "suggestions": access.learns,
+            "filesTranslation": True,
+            "supportedFilesFormat": suffixes.split(),
+            "language": {"source": described(source), "target": described(target)},
+        }
 
     @router.post("/translate")
     async def translate(request: Request) -> Any:

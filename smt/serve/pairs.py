@@ -1,5 +1,6 @@
 """The served models, and finding the one that a request means."""
 
+import re
 from collections import Counter
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from smt.serve.fields import Fields, string
 from smt.translate.pipeline import Pipeline
 
 AUTO = "auto"
+_OLD_CODES = {"zt": "zh-Hant", "pb": "pt-BR"}  # LibreTranslate's own, which clients still send
 _LONGEST_CODE = 40  # characters; an error quotes the code
 
 
@@ -51,8 +53,8 @@ class Pairs:
 
         If the source is `auto`, `sample` decides between the models that fit the target.
         """
-        source = source[:_LONGEST_CODE]
-        target = target[:_LONGEST_CODE]
+        source = _OLD_CODES.get(source.lower(), source[:_LONGEST_CODE])
+        target = _OLD_CODES.get(target.lower(), target[:_LONGEST_CODE])
         fits = {}
         has_source = False
         for served_source, served_target in self.pipelines:
@@ -92,32 +94,36 @@ class Pairs:
                 if source == code:
                     targets += self._names(target)
             for name in self._names(code):
-                languages.append({"code": name, "name": _english_name(name), "targets": targets})
+                languages.append(described(name) | {"targets": targets})
         return languages
 
     def _names(self, code: str) -> list[str]:
         """The codes to list a language under.
 
-        Weblate and LibreTranslate know Chinese only by its script.
+        Clients look for their own spelling. Weblate and LibreTranslate write a region as in
+        `pt-BR`, and know Chinese only by its script.
         """
+        aliases = [re.sub(r"-\w\w$", lambda region: region[0].upper(), code.replace("_", "-"))]
         if primary_code(code) == "zh" and code != "zh":
-            alias = "zh-Hant" if script_of(code) else "zh-Hans"
-            if alias not in self.codes:
-                return [code, alias]
-        return [code]
+            aliases.append("zh-Hant" if script_of(code) else "zh-Hans")
+        return [code, *(alias for alias in dict.fromkeys(aliases) if alias not in self.codes)]
 
 
 def _fit(asked: str, served: str, other_side: str) -> int:
     """How well a requested code fits one of a model's two languages, from 0 for not at all.
 
-    `fr-CA` may stand for `fr`, unless it is closer to the model's other language.
+    `fr-CA` may stand for `fr`, unless it is closer to the model's other language. Of two that fit
+    as well, the one in its language's usual script fits better: `zh-CN` for `zh`.
     """
     fit = closeness(asked, served)
-    return fit if fit >= closeness(asked, other_side) else 0
+    if not fit or fit < closeness(asked, other_side):
+        return 0
+    return 2 * fit - (script_of(served) or 0)
 
 
-def _english_name(code: str) -> str:
+def described(code: str) -> dict[str, Any]:
+    """A language's code and its English name, as LibreTranslate gives them."""
     name = english_name(code)
-    if not name:
-        return code
-    return name if code.isalpha() else f"{name} ({code})"
+    if name and not code.isalpha():
+        name = f"{name} ({code})"
+    return {"code": code, "name": name or code}

@@ -3,6 +3,7 @@
 import errno
 import logging
 import socket
+import sys
 
 import uvicorn
 
@@ -16,6 +17,8 @@ from smt.translate.explanation import explain
 
 log = logging.getLogger(__name__)
 
+_AIRPLAY_PORT = 5000
+
 
 def listen(host: str, port: int) -> socket.socket:
     """Open the server's socket. We do it before uvicorn would, so that a busy port shows early."""
@@ -26,7 +29,9 @@ def listen(host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError) as error:
         code = getattr(error, "errno", None)
         if code == errno.EADDRINUSE:
-            raise SmtError(f"port {port} is in use. Choose another with --port.") from error
+            is_airplay = sys.platform == "darwin" and port == _AIRPLAY_PORT
+            holder = ", perhaps by AirPlay Receiver" if is_airplay else ""
+            raise SmtError(f"port {port} is in use{holder}. Choose another with --port.") from error
         if code == errno.EACCES:
             raise SmtError(f"port {port} is reserved. Choose another with --port.") from error
         raise UsageError(

@@ -1,12 +1,12 @@
 """Files that a client sends."""
 
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from smt.core.errors import UsageError
+from smt.core.workers import Workers
 from smt.serve.fields import Fields, Upload
 
 
@@ -29,8 +29,8 @@ def translated_name(name: str, language: str) -> str:
 @contextmanager
 def on_disk(file: Upload) -> Iterator[Path]:
     """Yield the path of a temporary copy of the upload."""
-    with tempfile.TemporaryDirectory(prefix="smt-") as folder:
-        path = Path(folder) / "upload"
+    with Workers().scratch() as folder:  # which Windows can delete even if a reader failed on it
+        path = folder / "upload"
         path.write_bytes(file.content)
         yield path
 

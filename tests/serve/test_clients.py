@@ -1,6 +1,7 @@
 """Several runs behind LibreTranslate's other routes, and who may use them."""
 
 import shutil
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -9,6 +10,7 @@ from starlette.requests import Request
 
 from smt.memory.names import JOURNAL
 from smt.serve.access import Access
+from smt.serve.pairs import Pairs
 from tests.serve.running import serving
 
 FRENCH, CAT = {"source": "fr", "target": "en"}, "Le chat noir voit un livre."
@@ -143,3 +145,22 @@ def test_beyond_loopback():
 def test_what_cannot_be_served_is_refused_at_the_start(cli, toy_run):
     assert "both translate fr to en" in cli("serve", toy_run, toy_run, "--port", 0, code=2).stderr
     assert "cannot learn" in cli("serve", toy_run / "model", "--port", 0, "--learn", code=2).stderr
+
+
+def test_what_libretranslates_own_apps_ask_first(client):
+    assert client.head("/health").status_code == 200
+    settings = client.get("/frontend/settings").json()
+    assert settings["language"]["source"] == {"code": "fr", "name": "French"}
+    assert settings["suggestions"] and ".docx" in settings["supportedFilesFormat"]
+
+
+def test_a_region_is_listed_and_asked_for_as_clients_spell_it():
+    def served(target):
+        manifest = SimpleNamespace(source="en", target=target)
+        return SimpleNamespace(model=SimpleNamespace(manifest=manifest))
+
+    pipelines = {code: served(code) for code in ("pt_PT", "pt_BR", "zh_CN", "zh_TW")}
+    pairs = Pairs([*pipelines.values()])
+    assert {"pt_BR", "pt-BR", "zh-Hant"} <= {*pairs.languages()[0]["targets"]}
+    for asked, code in [("pt-BR", "pt_BR"), ("pb", "pt_BR"), ("zt", "zh_TW"), ("zh", "zh_CN")]:
+        assert pairs.find("en", asked)[0] is pipelines[code]
