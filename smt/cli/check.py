@@ -12,9 +12,8 @@ from unicodedata import category
 from typer import Argument, Exit, Option
 
 from smt.cli.corpus import parse_columns
-from smt.cli.main import describe_os_error
 from smt.cli.terminal import PROGRESS, Encoding, Features, ModelFolder
-from smt.core.errors import SmtError, UsageError
+from smt.core.errors import SmtError, UsageError, describe_os_error
 from smt.files.context import Context
 
 if TYPE_CHECKING:
@@ -89,7 +88,7 @@ def _errors_exit_with_2() -> Iterator[None]:
 
 def _read(reader: "ParallelReader") -> tuple[list[Pair], list[Context]]:
     """All pairs and their contexts, so that a bad file is refused before anything is printed."""
-    from smt.text.reader import LONGEST_LINE
+    from smt.core.segments import LONGEST_LINE
 
     name = reader.files.path
     in_context = list(reader.in_context())

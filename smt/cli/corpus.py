@@ -1,5 +1,6 @@
 """`smt corpus`: what is read from a corpus, and what is left out; or a run's tokens."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -14,6 +15,8 @@ from smt.core.output import open_output
 
 if TYPE_CHECKING:
     from smt.files.parallel import ParallelReader
+
+log = logging.getLogger(__name__)
 
 
 def corpus(
@@ -45,10 +48,18 @@ def corpus(
 
     Of a run, write the tokenized training text, its word links, and its dev and test sets.
     """
+    from smt.files.documents.registry import misnamed_as
     from smt.files.parallel import ParallelReader, group_files
 
     if output == "-" and as_json:
         raise UsageError("-o - and --json both use standard output. Choose one.")
+    if output and (promised := misnamed_as(output, "text")):
+        log.warning(
+            "-o writes plain text, in a file for each language whose name begins with %s. "
+            "It does not write %s.",
+            output,
+            promised,
+        )
     if any((path / "results.json").is_file() for path in files):
         if len(files) > 1 or source or target or encoding or columns:
             raise UsageError("a run's text is written as it is. Give only its folder and -o.")

@@ -13,16 +13,27 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from smt.cli.terminal import PROGRESS, Encoding, Features, Glossary, ModelFolder, Threads, guard
+from smt.cli.terminal import (
+    PROGRESS,
+    Encoding,
+    Features,
+    Glossary,
+    ModelFolder,
+    Threads,
+    guard,
+    make_workers,
+)
 from smt.core.errors import SmtError, UsageError, check_choice
 from smt.core.output import open_output
+from smt.core.segments import LONGEST_LINE, too_long
 from smt.core.workers import all_cores
 from smt.decode.settings import LARGEST_BEAM, LONGEST_NBEST
 from smt.files.documents.registry import FORMATS
-from smt.files.streams import name_of
+from smt.files.streams import check_exists, is_pipe, name_of
 from smt.model.manifest import WEIGHTS, memory_folder
 
 if TYPE_CHECKING:
+    from smt.files.encodings import DecodedFile
     from smt.model.folder import Model
     from smt.translate.pipeline import Pipeline
     from smt.translate.request import PipelineSettings
@@ -41,9 +52,9 @@ def _flag(name: str, explanation: str) -> object:
 def decode(
     model: ModelFolder,
     source: Annotated[
-        str, Option("-i", "--input", metavar="FILE", help="Lines of text, or a document.")
+        str, Option("-i", "--input", metavar="PATH", help="Lines, a document, or a folder of them.")
     ] = "-",
-    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to write.")] = "-",
+    output: Annotated[str, Option("-o", "--output", metavar="PATH", help="Where to write.")] = "-",
     kind: Annotated[
         str | None,
         Option("--format", metavar="NAME", help=f"The input's format: {', '.join(FORMATS)}."),
@@ -99,7 +110,7 @@ def decode(
     encoding: Encoding = None,
     threads: Threads = None,
 ) -> None:
-    """Translate raw text line by line, or the text of a document."""
+    """Translate raw text line by line, or the text of a document or a folder."""
     explain = explain or (as_json and not force)
     annotated = segmentation or alignment
     modes = [bool(nbest) or annotated, explain, bool(force), show_tokens]
@@ -108,11 +119,25 @@ def decode(
             "--nbest, --explain, --force and --show-tokens each change the output. Choose one."
         )
 
-    from smt.cli.document import choose_format, translate_file
+    from smt.cli import document
+    from smt.cli.corpus import parse_columns
     from smt.translate.request import PipelineSettings, Request
 
     guard([output], [source, glossary, weights, force], [model])
-    kind = choose_format(source, kind, tokenized or bool(xml_input))
+    is_folder = source != "-" and Path(source).is_dir()
+    kind = document.format_named(kind)
+    if is_folder:
+        document.check_output_folder(source, output)
+    else:
+        check_exists(source)
+        kind = kind or document.detect_format(source, tokenized or bool(xml_input))
+        if not any(modes):
+            document.warn_of_other_suffix(source, output, kind)
+    if any(modes) and (is_folder or kind != "text"):
+        raise UsageError(
+            f"{name_of(source)} is a {'folder' if is_folder else 'document'}, which takes plain "
+            "translations only. To read a file as lines, give --format text."
+        )
     settings = PipelineSettings(
         beam=beam,
         distortion_limit=distortion_limit,
@@ -131,13 +156,10 @@ def decode(
         encoding=encoding,
     )
 
-    if kind != "text":
-        if any(modes):
-            raise UsageError(
-                f"{name_of(source)} is a document, which takes plain translations only. "
-                "To read it as lines, give --format text."
-            )
-        translate_file(pipeline, source, output, kind, encoding, columns, threads)
+    if is_folder or kind != "text":
+        translate = document.translate_folder if is_folder else document.translate_file
+        workers = make_workers(threads)
+        translate(pipeline, source, output, workers, kind, encoding, parse_columns(columns))
         return
 
     if force:
@@ -147,6 +169,7 @@ def decode(
         return
 
     from smt.cli.explanation_text import render
+    from smt.files.encodings import DecodedFile
     from smt.moses import nbest as moses_nbest
     from smt.translate.explanation import explain as explain_line
 
@@ -173,8 +196,9 @@ def decode(
         translation = pipeline.translate(Request(line)).answer
         return translation.text, translation.warnings
 
-    language = pipeline.model.manifest.source
-    _answer_lines(answer, source, output, encoding, language, threads or all_cores())
+    file = DecodedFile(source, encoding, [pipeline.model.manifest.source])
+    line_end = "\n" if any(modes) else document.line_end_of(source)
+    _answer_lines(answer, file, output, line_end, threads or all_cores())
 
 
 def _open_pipeline(
@@ -227,35 +251,43 @@ def _read_weights(path: Path, model: "Model") -> dict[str, float]:
 
 def _answer_lines(
     answer: Callable[[int, str], Reply],
-    source: str,
+    file: "DecodedFile",
     output: str,
-    encoding: str | None,
-    language: str,
+    line_end: str,
     threads: int,
 ) -> None:
-    """Write the answer to each line of `source`. A warning or an error names its line."""
-    from smt.files.textfile import read_lines
+    """Write the answer to each line of a file. A warning or an error names its line."""
+    from smt.files.textfile import lines_of
     from smt.translate.to_check import CheckList
 
     def answer_or_locate(number: int, line: str) -> Reply:
         try:
             return answer(number, line)
         except SmtError as error:
-            raise SmtError(f"{name_of(source)}, line {number + 1}: {error}") from error
+            raise SmtError(f"{file.name}, line {number + 1}: {error}") from error
 
+    source = file.path
     is_watched = source == "-" or (output == "-" and sys.stdout.isatty())
     progress = None if is_watched else PROGRESS
     done = 0
     to_check = CheckList(is_bounded=not (source == "-" and sys.stdin.isatty()))
+    if output != "-" and not is_pipe(source):  # an error would lose all that came before it
+        _check_lengths(lines_of(file), file.name)
     with closing(to_check), open_output(output) as answers:
-        lines = read_lines(source, encoding, language)
-        for done, (text, warnings) in enumerate(_in_order(answer_or_locate, lines, threads), 1):
-            print(text, file=answers, flush=output == "-")
+        replies = _in_order(answer_or_locate, lines_of(file), threads)
+        for done, (text, warnings) in enumerate(replies, 1):
+            print(text, end=line_end, file=answers, flush=output == "-")
             to_check.add(str(done), warnings)
             if progress:
                 progress("Translating", done, None)
     if progress:
         progress("Translating", done, done)
+
+
+def _check_lengths(lines: Iterable[str], name: str) -> None:
+    for number, line in enumerate(lines, 1):
+        if len(line) > LONGEST_LINE:
+            raise SmtError(f"{name}, line {number:,}: {too_long(line)}")
 
 
 def _in_order(

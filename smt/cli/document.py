@@ -1,38 +1,43 @@
-"""`smt decode` on a document."""
+"""`smt decode` on a document, or on a folder of them."""
 
-import functools
 import logging
 import sys
-import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
-from smt.cli.corpus import parse_columns
-from smt.cli.terminal import make_workers
-from smt.core.errors import check_choice
-from smt.core.output import atomic_file
-from smt.core.segments import Answer
-from smt.files.documents import translate_document
-from smt.files.documents.registry import ANNOTATED, FORMATS, format_of, recognize
-from smt.files.encodings import readable_start
-from smt.files.formats.markup import Query
-from smt.files.streams import copy_pipe, first_of_input, is_pipe, name_of
-from smt.translate.batches import map_lines
-from smt.translate.documents import answer_for
+from smt.core.errors import SmtError, UsageError, check_choice
+from smt.core.output import atomic_file, compressed_for
+from smt.core.workers import Workers
+from smt.files.documents import OpenDocument
+from smt.files.documents.places import Finding, place_of
+from smt.files.documents.registry import ANNOTATED, FORMATS, format_of, misnamed_as, recognize
+from smt.files.documents.source import Source
+from smt.files.encodings import peek, readable_start
+from smt.files.formats.reading import Columns
+from smt.files.streams import copy_pipe, first_of_input, is_pipe, name_of, suffix_of
+from smt.translate.documents import SegmentTranslator
+from smt.translate.folders import FolderTranslation
 from smt.translate.pipeline import Pipeline
 from smt.translate.to_check import CheckList
 
 log = logging.getLogger(__name__)
 
 _ALIASES = {"txt": "text", "md": "markdown", "yml": "yaml", "ts": "qt", "xlf": "xliff"}
-_QUOTED = 50  # characters quoted from a segment with warnings; enough to find it
 
 
-def choose_format(source: str, named: str | None, is_tokenized: bool) -> str:
-    """The input's format: the one that is named, or else what the input looks like."""
-    if named:
-        kind = _ALIASES.get(named.lower(), named.lower())
-        check_choice("format", kind, list(FORMATS))
-        return kind
+def format_named(name: str | None) -> str | None:
+    """The format that --format names, if it was given."""
+    if not name:
+        return None
+    kind = _ALIASES.get(name.lower(), name.lower())
+    check_choice("format", kind, list(FORMATS))
+    return kind
+
+
+def detect_format(source: str, is_tokenized: bool) -> str:
+    """The format that the input looks like."""
     if source != "-":
         return format_of(source)
     if is_tokenized or sys.stdin.isatty():
@@ -40,43 +45,85 @@ def choose_format(source: str, named: str | None, is_tokenized: bool) -> str:
     return recognize(readable_start(first_of_input()), name_of(source))
 
 
+def warn_of_other_suffix(source: str, output: str, kind: str) -> None:
+    """Warn if the output's name promises another format than the input's."""
+    if suffix_of(output) != suffix_of(source) and (promised := misnamed_as(output, kind)):
+        log.warning(
+            "%s is written as %s, the format of the input, and not as %s. smt does not convert.",
+            output,
+            kind,
+            promised,
+        )
+
+
+def line_end_of(source: str) -> str:
+    """The line end for a file's translation. Only a `.txt` is a document, which keeps its own."""
+    if is_pipe(source) or suffix_of(source) != ".txt":
+        return "\n"
+    return "\r\n" if peek(source).partition("\n")[0].endswith("\r") else "\n"
+
+
+def check_output_folder(source: str, output: str) -> None:
+    if output == "-" or Path(output).is_file():
+        raise UsageError(f"{source} is a folder. Name a folder for its translation with -o.")
+
+
 def translate_file(
     pipeline: Pipeline,
     source: str,
     output: str,
-    kind: str,
+    workers: Workers,
+    kind: str | None,
     encoding: str | None,
-    columns: str | None,
-    threads: int | None,
+    columns: Columns | None,
 ) -> None:
     """Translate a document of the format `kind`, and log what was done and what to check."""
-
-    def translate(queries: list[Query]) -> list[Answer]:
-        answer = functools.partial(answer_for, kind)
-        return list(map_lines(answer, pipeline, queries, make_workers(threads)))
-
     languages = pipeline.model.manifest.source, pipeline.model.manifest.target
-    with tempfile.TemporaryDirectory(prefix="smt-") as folder:
-        path = copy_pipe(source, Path(folder) / "input") if is_pipe(source) else source
-        content, counts = translate_document(
-            path,
-            translate,
-            *languages,
-            encoding=encoding,
-            kind=kind,
-            columns=parse_columns(columns),
-            name=name_of(source),
+    with workers.scratch() as folder:
+        path = copy_pipe(source, folder / "input") if is_pipe(source) else source
+        opened = OpenDocument(Source(path, name_of(source), encoding, *languages, columns), kind)
+        content, summary = opened.translated(
+            partial(SegmentTranslator(pipeline, workers), opened.kind)
         )
     if output == "-":
         sys.stdout.buffer.write(content)
     else:
-        with atomic_file(Path(output)) as partial:
-            partial.write_bytes(content)
-    to_check = counts["to_check"]
-    counts["to_check"] = len(to_check)
-    log.info("%s", ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in counts.items()))
-    if kind not in ANNOTATED:  # those formats carry the warnings in the file itself
-        check_list = CheckList("segment")
-        for _, text, warnings in to_check:
-            check_list.add(repr(text[:_QUOTED]), warnings)
-        check_list.close()
+        with atomic_file(Path(output)) as partial_path:
+            partial_path.write_bytes(compressed_for(output, content))
+    to_check = summary.pop("to_check")
+    log.info("%s, to check: %d", _listed(summary), len(to_check))
+    if opened.kind in ANNOTATED:  # their segments carry their own warnings
+        to_check = opened.source.findings
+    _log_findings((name_of(source), finding) for finding in to_check)
+
+
+def translate_folder(
+    pipeline: Pipeline,
+    source: str,
+    output: str,
+    workers: Workers,
+    kind: str | None,
+    encoding: str | None,
+    columns: Columns | None,
+) -> None:
+    """Translate a folder's documents, or only those of one `kind`, and list what to check."""
+    folders = Path(source), Path(output)
+    outcome = FolderTranslation(pipeline, *folders, workers, kind, encoding, columns).run()
+    log.info("Files translated: %s; copied: %d", _listed(outcome.formats) or 0, outcome.copied)
+    if outcome.segments:
+        log.info("Segments: %s", _listed(outcome.segments))
+    _log_findings(outcome.to_check, is_bounded=False)
+    if errors := outcome.errors:
+        files = "1 file was" if len(errors) == 1 else f"{len(errors):,} files were"
+        lines = [f"{files} not translated. Mend that, and run the same command again.", *errors]
+        raise SmtError("\n  ".join(lines))
+
+
+def _listed(counts: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}: {count}" for name, count in counts.items())
+
+
+def _log_findings(findings: Iterable[tuple[str, Finding]], is_bounded: bool = True) -> None:
+    with closing(CheckList("segment", is_bounded)) as check_list:
+        for name, (line, text, warnings) in findings:
+            check_list.add(place_of(name, line, text), warnings)

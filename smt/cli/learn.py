@@ -177,9 +177,9 @@ def _read(
 
     Every file is read before any pair is learned, so a bad one changes nothing.
     """
+    from smt.core.segments import LONGEST_LINE
     from smt.files.formats.reading import EMPTY_SIDE
     from smt.files.parallel import ParallelReader, group_files
-    from smt.text.reader import LONGEST_LINE
 
     by_file: PairsByFile = {}
     left_out = Counter[str]()

@@ -1,7 +1,6 @@
 """The `smt` command: its subcommands, and how errors leave it."""
 
 import atexit
-import errno
 import gc
 import io
 import os
@@ -18,7 +17,7 @@ import typer
 
 from smt import __version__
 from smt.cli.terminal import PROGRESS, show_notes
-from smt.core.errors import SmtError
+from smt.core.errors import SmtError, describe_os_error
 
 # Each is the function or group of that name in a module of `smt.cli`. Those modules import the
 # toolkit inside the function, which keeps `--help` quick.
@@ -88,13 +87,6 @@ def _with_modes(arguments: list[str]) -> list[str]:
         else:
             completed.append(argument)
     return completed
-
-
-def describe_os_error(error: OSError) -> str:
-    where = f"{error.filename}: " if error.filename else ""
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"{where}there is no room left to write. Free some disk space and run again."
-    return f"{where}{error.strerror or error}. Check the path and its permissions."
 
 
 def _fail(message: str, exit_code: int) -> None:

@@ -1,5 +1,6 @@
 """Errors that a user can mend: one sentence of cause and one of remedy."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -27,3 +28,14 @@ def check_choice(what: str, name: str, choices: Iterable[str]) -> None:
     choices = list(choices)
     if name not in choices:
         raise UsageError(f"unknown {what} '{name}'. {suggest(name, choices)}")
+
+
+def is_out_of_room(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def describe_os_error(error: OSError) -> str:
+    where = f"{error.filename}: " if error.filename else ""
+    if is_out_of_room(error):
+        return f"{where}there is no room left to write. Free some disk space and run again."
+    return f"{where}{error.strerror or error}. Check the path and its permissions."

@@ -1,5 +1,6 @@
 """Writing that loses nothing: no input is overwritten, and no half-written file is left."""
 
+import io
 import os
 import shutil
 import stat
@@ -7,6 +8,7 @@ import sys
 import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import IO
 
@@ -96,9 +98,23 @@ def atomic_file(path: Path) -> Iterator[Path]:
     partial = _partial_name(path)
     try:
         yield partial
-        os.replace(partial, path)
+        _replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """Move a finished file into its place, or else beside it, so that the work is not lost."""
+    try:
+        os.replace(partial, path)
+    except PermissionError as error:  # Windows locks a file that Word or Excel has open
+        names = (path.with_stem(f"{path.stem} ({number})") for number in count(2))
+        beside = next(name for name in names if not name.exists())
+        os.replace(partial, beside)
+        raise SmtError(
+            f"{path} is in use or read-only, so the result is in {beside}. Close the program that "
+            "has it open, and rename that file."
+        ) from error
 
 
 @contextmanager
@@ -186,3 +202,16 @@ def open_output(path: Path | str) -> Iterator[IO[str]]:
         xopen(partial, "wt", encoding="utf-8", newline="\n", threads=0) as stream,
     ):
         yield stream
+
+
+def compressed_for(path: Path | str, content: bytes) -> bytes:
+    """The content as a file of this name holds it: compressed, if its suffix says so."""
+    compression = Path(path).suffix.removeprefix(".")
+    if compression not in ("gz", "xz", "bz2", "zst"):
+        return content
+    from xopen import xopen
+
+    packed = io.BytesIO()
+    with xopen(packed, "wb", threads=0, format=compression) as stream:
+        stream.write(content)
+    return packed.getvalue()

@@ -20,6 +20,7 @@ INLINE_TAG = re.compile(r"(</?[gx]\d+/?>)")
 LONE_TAG = re.compile(r"<x\d+/>")
 
 IN_PIECES = "translated in pieces, to keep its codes as they are"
+LONGEST_LINE = 1_000_000  # characters: far beyond a paragraph, and it bounds the work on one line
 EXACT = 100  # percent
 
 
@@ -38,6 +39,14 @@ Segment = list[str | InlineCode]
 
 def text_of(segment: Segment) -> str:
     return "".join(item for item in segment if isinstance(item, str))
+
+
+def too_long(line: str) -> str:
+    """The cause and the remedy of the error for a line over `LONGEST_LINE`."""
+    return (
+        f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
+        "Put each paragraph on a line of its own."
+    )
 
 
 class Markup(NamedTuple):

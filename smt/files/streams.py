@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from smt.core.errors import SmtError
 
@@ -72,8 +72,11 @@ class _Rewound(io.RawIOBase):
 
 @cache
 def _input() -> io.BufferedReader:
-    """Standard input, opened anew: Python cannot exit while a thread waits on `sys.stdin`."""
-    return io.BufferedReader(io.FileIO(0, closefd=False), BLOCK)
+    """Standard input, opened anew: Python cannot exit while a thread waits on `sys.stdin`.
+
+    On a Windows console, `open` gives UTF-8, where the descriptor itself would give a code page.
+    """
+    return cast(io.BufferedReader, open(0, "rb", BLOCK, closefd=False))
 
 
 def first_of_input() -> bytes:

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from smt.core.errors import SmtError
-from smt.core.segments import NO_MARKUP, Markup, Syntax
+from smt.core.segments import LONGEST_LINE, NO_MARKUP, Markup, Syntax, too_long
 from smt.text.casing import first_word, is_all_capitals
 from smt.text.characters import JOINER, MASKS, base_language, split_tokens
 from smt.text.codes import Code
@@ -18,8 +18,6 @@ from smt.text.sentences import sentence_ends, sentence_spans
 from smt.text.target_codes import target_codes
 from smt.text.text_model import TextModel
 from smt.text.unknown import Known
-
-LONGEST_LINE = 1_000_000  # characters: far beyond a paragraph, and it bounds the work on one line
 
 # Capitals that go on for longer than this are a heading, and not acronyms.
 _MOST_ACRONYMS = 2
@@ -62,10 +60,7 @@ class Reader:
         A word to `keep` is never rewritten. With `rigid`, every code stays in its place.
         """
         if len(line) > LONGEST_LINE:
-            raise SmtError(
-                f"a line has {len(line):,} characters, over the limit of {LONGEST_LINE:,}. "
-                "Put each paragraph on a line of its own."
-            )
+            raise SmtError(too_long(line))
         if self._source.tokenized:
             return _as_tokenized(line)
         paragraph = Paragraph(line, self._source.parse(line, None, syntax, rigid, markup), syntax)

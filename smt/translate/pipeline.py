@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from smt.core.errors import UsageError
-from smt.core.segments import IN_PIECES, NO_MARKUP, Answer, Markup, Syntax
+from smt.core.segments import IN_PIECES, LONGEST_LINE, NO_MARKUP, Answer, Markup, Syntax
 from smt.decode.candidates import Candidates
 from smt.decode.constraints import Constraint
 from smt.decode.decoder import Decoder
@@ -33,7 +33,7 @@ from smt.model.rescoring import RESCORED
 from smt.text.check import broken_codes
 from smt.text.moses_tags import read_tagged
 from smt.text.paragraph import Paragraph
-from smt.text.reader import LONGEST_LINE, Reader
+from smt.text.reader import Reader
 from smt.text.segment import ParsedSegment
 from smt.text.text_model import TextModel
 from smt.translate.checks import sound_text, unchecked_text
@@ -158,7 +158,7 @@ class Pipeline:
         line = paragraph.line
         spelled = request.markup.spelled
         stored = memory.stored_pairs(line, spelled) if memory else ()
-        kept = self._kept_pairs(line) + (self._kept_pairs(spelled) if spelled else [])
+        kept = self._kept_pairs(line, spelled)
         answers = chain(
             exact_answers(self.text, paragraph, stored, request.context, spelled),
             exact_answers(self.text, paragraph, kept, request.context, spelled),
@@ -168,10 +168,20 @@ class Pipeline:
                 return answer
         return None
 
-    def _kept_pairs(self, line: str) -> list[StoredPair]:
+    def _kept_pairs(self, line: str, spelled: str) -> list[StoredPair]:
         """The pairs of the model's own text with this source, except those forgotten since."""
-        kept = self._kept_text.stored_pairs(line) if self._kept_text else []
+        if not self._kept_text:
+            return []
+        kept = self._kept_text.stored_pairs(line)
+        if spelled:
+            kept += self._kept_text.stored_pairs(spelled)
         return [stored for stored in kept if not self.has_forgotten(stored.pair)]
+
+    def is_stored(self, line: str, spelled: str = "") -> bool:
+        """Whether any stored pair may answer a segment."""
+        memory = self.memory_state()
+        stored = memory.stored_pairs(line, spelled) if memory else ()
+        return any(stored) or any(self._kept_pairs(line, spelled))
 
     def has_forgotten(self, pair: Pair) -> bool:
         """Whether a pair was learned and then taken back."""

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 NO_LINE = 0  # in a file that has no lines, such as Word's
+_QUOTED = 50  # characters of a segment; enough to find it
 
 
 class Finding(NamedTuple):
@@ -13,6 +14,16 @@ class Finding(NamedTuple):
     line: int
     text: str
     warnings: list[str]
+
+
+def place_of(name: str, line: int, text: str) -> str:
+    """Name a place for a user: `a.md, line 3, 'Its first words'`."""
+    parts = [name]
+    if line != NO_LINE:
+        parts.append(f"line {line:,}")
+    if text:
+        parts.append(repr(text.strip()[:_QUOTED]))
+    return ", ".join(parts)
 
 
 class LineNumbers:

@@ -103,6 +103,18 @@ _OTHER_SUFFIXES = _by_suffix(_OTHERS)
 _PARTS = {"word/": "docx", "xl/": "xlsx"}
 
 
+def named_format(path: Path | str) -> str | None:
+    """The format that a file's suffix stands for, if it is one of `FORMATS`."""
+    return _BY_SUFFIX.get(suffix_of(path))
+
+
+def misnamed_as(path: Path | str, kind: str) -> str | None:
+    """The format that a file's suffix promises, if it is not `kind`."""
+    promised = named_format(path) or _OTHER_SUFFIXES.get(suffix_of(path))
+    is_right = promised == kind or (promised == "XML" and kind in ("android", "qt", "xliff"))
+    return None if is_right else promised
+
+
 def format_of(path: Path | str, name: str | None = None) -> str:
     """Tell a file's format, as a key of `FORMATS`. A pipe is judged by its name, and not read."""
     check_exists(path)
