@@ -124,6 +124,6 @@ def _listed(counts: Mapping[str, object]) -> str:
 
 
 def _log_findings(findings: Iterable[tuple[str, Finding]], is_bounded: bool = True) -> None:
-    with closing(CheckList("segment", is_bounded)) as check_list:
+    with closing(CheckList("place", is_bounded)) as check_list:
         for name, (line, text, warnings) in findings:
             check_list.add(place_of(name, line, text), warnings)

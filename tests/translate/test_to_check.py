@@ -34,7 +34,7 @@ def test_lines_on_a_pipe(cli, toy_run, options):
 
 def test_a_later_error_loses_no_warning(cli, toy_run, tmp_path):
     (tmp_path / "in.txt").write_text(f"{DOUBTFUL}\n{'a' * 1_000_001}\n")
-    result = cli("decode", toy_run, "-i", "in.txt", "-o", "out.txt", cwd=tmp_path, code=1)
+    result = cli("decode", toy_run, "-i", "in.txt", cwd=tmp_path, code=1)
     assert f"line 1: {WARNING}" in result.stderr
 
 
