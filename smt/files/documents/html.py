@@ -6,21 +6,38 @@ is "wanted" if it is to be translated.
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from smt.core.segments import InlineCode, Segment, text_of
-from smt.files.documents.html_tokens import INLINE, Token, tokens, unescape, value_of
+from smt.core.segments import InlineCode, Segment
+from smt.files.documents.html_syntax import (
+    PLAIN_HTML,
+    SPACE,
+    Dialect,
+    entity_declarations,
+    own_entities,
+    unescape,
+    unescape_value,
+    unquoted,
+    value_of,
+)
+from smt.files.documents.html_tokens import BLOCK, INLINE, Token, tokens
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, written
 from smt.files.formats.detect import declared_encoding
+from smt.files.streams import suffix_of
 
-_SPACES = re.compile(r"[ \t\r\n\f]+")
+_SPACES = re.compile(f"[{SPACE}]+")
+_WORDS = re.compile(r"[^\W\d_]\s++[^\W\d_]")
+_QUOTED = 200  # characters of a text that is reported
 # Attributes whose values a reader sees or hears.
-_SHOWN = ("title", "alt", "placeholder", "aria-label", "label")
+_SPOKEN = ("label", "description", "placeholder", "roledescription", "valuetext")
+_SHOWN = {"title", "alt", "placeholder", "label", *(f"aria-{name}" for name in _SPOKEN)}
+_SHOWN_IN = {"th": "abbr", "td": "abbr", "table": "summary"}
+_DESCRIPTIONS = re.compile(r"(?:og:|twitter:)?(?:description|title)|keywords", re.IGNORECASE)
 _LONE_ROLES = {"img": "word", "": "mark"}  # a comment has no name
-_DESCRIPTIONS = re.compile(r"(?:og:|twitter:)?(?:description|title)", re.IGNORECASE)
+_READINGS = ("rt", "rp")  # of ruby, which are shown above their word
 
 
 def read(source: Source) -> Spliced:
@@ -29,53 +46,116 @@ def read(source: Source) -> Spliced:
     is_page = re.search(r"<(?:html|body)\b", text, re.IGNORECASE)
     is_unsaid = is_page and text.isascii() and not (source.file.mark or declared_encoding(text))
     only_ascii = bool(is_unsaid) or not source.is_unicode
-    return Spliced(text, slots(text, 0, len(text), only_ascii), source.encode)
+    dialect = _dialect(source)
+    page = _reported(source, tokens(text, 0, len(text), dialect))
+    return Spliced(text, _slots(text, page, only_ascii, True, dialect), source.encode)
+
+
+def _dialect(source: Source) -> Dialect:
+    """Whether a page is XHTML, and its own entities. Those that hold a phrase are reported."""
+    entities = set()
+    for declaration in entity_declarations(source.text):
+        entities.add(declaration[1])
+        if _WORDS.search(value := unquoted(declaration)):
+            warning = f"left as it is: it is the text of the entity &{declaration[1]};"
+            source.report(source.lines.at(declaration.start()), value[:_QUOTED], warning)
+    is_said = source.text.lstrip().startswith("<?xml") or suffix_of(source.name) == ".xhtml"
+    return Dialect(is_said or bool(entities), frozenset(entities))
+
+
+def _reported(source: Source, page: Iterable[Token]) -> Iterator[Token]:
+    """Pass the tokens on, and report those that may hide text."""
+    for token in page:
+        if token.doubt and token.is_wanted:
+            start = source.text[token.start : token.stop][:_QUOTED]
+            source.report(source.lines.at(token.start), start, f"left as it is: {token.doubt}")
+        yield token
 
 
 def slots(
-    text: str, start: int, stop: int, only_ascii: bool = False, attributes: bool = True
+    text: str,
+    start: int,
+    stop: int,
+    only_ascii: bool = False,
+    attributes: bool = True,
+    dialect: Dialect = PLAIN_HTML,
 ) -> Iterator[Slot]:
     """Yield a slot for each run of text and inline tags, and for each attribute that is shown."""
+    return _slots(text, tokens(text, start, stop, dialect), only_ascii, attributes, dialect)
+
+
+def _slots(
+    text: str, page: Iterable[Token], only_ascii: bool, attributes: bool, dialect: Dialect
+) -> Iterator[Slot]:
+    """As `slots`, given the tokens.
+
+    A link, or an element that HTML does not define, goes on with the sentence that it stands in. If
+    there is none, as in a menu, it begins a run of its own.
+    """
+    write = partial(written, escape=partial(_escape, only_ascii))
     run: list[Token] = []
-    is_sentence = False  # the run has words outside its links, and so is no menu
-    in_link = False
+    is_sentence = False  # the run has words outside the links that it has closed
+    around_links: list[bool] = []  # `is_sentence` outside each link that is open
     outer = 0  # the depth at which the untranslated element began
-    for token in tokens(text, start, stop):
-        if attributes and token.is_wanted:
-            yield from _attribute_slots(token, only_ascii)
+    for token in page:
+        if attributes and token.attributes and token.is_wanted:
+            yield from _attribute_slots(token, only_ascii, dialect)
         # Within an element that is not translated, even a block tag does not end the run.
         is_inside = run and not (run[-1].is_wanted or token.is_wanted) and token.depth > outer
-        is_inline = not token.name or token.name in INLINE or is_inside
-        if token.name == "a" and token.role != "alone":
-            in_link = token.role == "open"
-        if not is_inline or (token.name == "a" and in_link and not is_sentence):
-            yield from _run_slot(text, run, only_ascii)
+        is_block = token.name in BLOCK and not is_inside
+        is_link = bool(token.name) and token.name not in INLINE and not (is_block or is_inside)
+        if is_block or (is_link and token.role == "open" and not is_sentence):
+            yield from _run_slot(text, run, dialect, write)
             run = []
             is_sentence = False
-        if is_inline:
-            if not is_inside:
-                outer = token.depth if token.role == "open" else len(text)
-            run.append(token)
-            if token.role == "text" and not in_link:
-                is_sentence |= any(map(str.isalpha, unescape(text[token.start : token.stop])))
-    yield from _run_slot(text, run, only_ascii)
+        if is_block:
+            around_links.clear()
+            continue
+
+        if is_link and token.role == "open":
+            around_links.append(is_sentence)
+        elif is_link and token.role == "close" and around_links:
+            is_sentence = around_links.pop()
+        elif token.role == "text" and not is_sentence:
+            is_sentence = any(map(str.isalpha, unescape(text[token.start : token.stop])))
+        if not is_inside:
+            outer = token.depth if token.role == "open" else len(text)
+        run.append(token)
+    yield from _run_slot(text, run, dialect, write)
 
 
-def _run_slot(text: str, run: list[Token], only_ascii: bool) -> Iterator[Slot]:
-    """Yield the slot of a run of tokens, without the spaces around it."""
-    if not run:
+def _run_slot(
+    text: str, run: list[Token], dialect: Dialect, write: Callable[[Segment], str]
+) -> Iterator[Slot]:
+    """Yield the slot of a run of tokens, without the spaces around it, unless those are all."""
+    whole = text[run[0].start : run[-1].stop] if run else ""
+    if not whole.strip(SPACE):
         return
-    whole = text[run[0].start : run[-1].stop]
-    start = run[-1].stop - len(whole.lstrip(" \t\r\n\f"))
-    stop = run[0].start + len(whole.rstrip(" \t\r\n\f"))
+    start = run[-1].stop - len(whole.lstrip(SPACE))
+    stop = run[0].start + len(whole.rstrip(SPACE))
     items: Segment = []
     for first, last, role in _units(run):
         span = (max(first.start, start), min(last.stop, stop))
+        spelled = text[slice(*span)]
         if role == "text":
-            items.append(_SPACES.sub(" ", unescape(text[slice(*span)])))
+            items += _decoded(spelled, dialect, unescape if first.keeps_spaces else _collapsed)
         elif first.name != "wbr":  # it marks a place in a word that the translation will not have
-            items.append(InlineCode(text[slice(*span)], role, first.name, span))
-    yield Slot(start, stop, items, partial(written, escape=partial(_escape, only_ascii)))
+            items.append(InlineCode(spelled, role, first.name, span))
+    yield Slot(start, stop, items, write)
+
+
+def _collapsed(text: str) -> str:
+    return _SPACES.sub(" ", unescape(text))
+
+
+def _decoded(text: str, dialect: Dialect, decode: Callable[[str], str]) -> Segment:
+    """A text as it is read, with a code for each of the page's own entities."""
+    items: Segment = []
+    done = 0
+    for reference in own_entities(text, dialect):
+        items += [decode(text[done : reference.start()]), InlineCode(reference[0], "word")]
+        done = reference.end()
+    return [*items, decode(text[done:])]
 
 
 def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
@@ -88,7 +168,7 @@ def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
         first = last = run[number]
         number += 1
         if first.role == "alone":
-            yield first, last, _LONE_ROLES.get(first.name, "alone")
+            yield first, last, "fixed" if first.doubt else _LONE_ROLES.get(first.name, "alone")
             continue
         if first.is_wanted:
             yield first, last, first.role
@@ -99,29 +179,40 @@ def _units(run: list[Token]) -> Iterator[tuple[Token, Token, Any]]:
             last = run[number]
             number += 1
         is_whole = (first.role, last.role, first.name) == ("open", "close", last.name)
-        yield first, last, "word" if is_whole and first.depth == last.depth else "fixed"
+        if not is_whole or first.depth != last.depth:
+            yield first, last, "fixed"
+        else:
+            yield first, last, "mark" if first.name in _READINGS else "word"
 
 
-def _attribute_slots(token: Token, only_ascii: bool) -> Iterator[Slot]:
-    """Yield a slot for each of a tag's attributes that holds text for people."""
+def shown_attributes(token: Token) -> Iterator[re.Match[str]]:
+    """Yield those of a tag's attributes that hold text for people."""
     attributes = token.attributes
-    names = list(_SHOWN)
+    special = _SHOWN_IN.get(token.name)
     if token.name == "input":
         if value_of(attributes.get("type")).lower() in ("submit", "button", "reset"):
-            names.append("value")
+            special = "value"
     elif token.name == "meta":
         subject = value_of(attributes.get("name") or attributes.get("property"))
         if _DESCRIPTIONS.fullmatch(subject):
-            names.append("content")
-    for attribute in filter(None, map(attributes.get, names)):
-        if value := value_of(attribute):
-            quote = "'" if attribute[2][0] == "'" else '"'
-            yield Slot(*attribute.span(2), [value], partial(_write_attribute, quote, only_ascii))
+            special = "content"
+    for name, attribute in attributes.items():
+        if name in _SHOWN or name == special:
+            value = unquoted(attribute)
+            if value and "<?" not in value:  # PHP would not run if it were escaped
+                yield attribute
+
+
+def _attribute_slots(token: Token, only_ascii: bool, dialect: Dialect) -> Iterator[Slot]:
+    for attribute in shown_attributes(token):
+        quote = "'" if attribute[2][0] == "'" else '"'
+        value = _decoded(unquoted(attribute), dialect, unescape_value)
+        yield Slot(*attribute.span(2), value, partial(_write_attribute, quote, only_ascii))
 
 
 def _write_attribute(quote: str, only_ascii: bool, translation: Segment) -> str:
-    value = _escape(only_ascii, text_of(translation)).replace(quote, html.escape(quote))
-    return quote + value + quote
+    value = written(translation, partial(_escape, only_ascii))
+    return quote + value.replace(quote, html.escape(quote)) + quote
 
 
 def _escape(only_ascii: bool, text: str) -> str:

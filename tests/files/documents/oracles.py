@@ -20,7 +20,17 @@ from smt.core.segments import Answer
 from smt.files.documents import translate_document
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
-SHOWN = {"title", "alt", "placeholder", "aria-label", "label", "value", "content"}
+SHOWN = {
+    "title",
+    "alt",
+    "placeholder",
+    "aria-label",
+    "label",
+    "value",
+    "content",
+    "abbr",
+    "summary",
+}
 
 
 def translated(path, change, languages=("en", "de"), **options):
