@@ -21,7 +21,7 @@ from smt.core.errors import SmtError, UsageError
 from smt.core.workers import batches
 from smt.files.context import PairInContext
 from smt.memory.names import JOURNAL
-from smt.model.manifest import MANIFEST, Manifest, find_model, memory_folder
+from smt.model.manifest import MANIFEST, TEXT, Manifest, find_model, memory_folder
 
 if TYPE_CHECKING:
     from smt.memory.history import History
@@ -67,11 +67,13 @@ def learn(
     if not folder:
         raise UsageError(f"{run} is a run's model, which training replaces. Name the run folder.")
     from smt.memory.history import History
+    from smt.text.text_model import TextModel
 
     manifest = Manifest.load(find_model(run) / MANIFEST)
 
     def read(paths: list[Path]) -> tuple[PairsByFile, Counter[str]]:
-        return _read(paths, manifest, encoding, columns)
+        is_tokenized = TextModel.load(find_model(run) / TEXT).tokenized
+        return _read(paths, manifest, encoding, columns, keeps_codes=not is_tokenized)
 
     def history() -> History:
         return History(folder / JOURNAL, (manifest.source, manifest.target))
@@ -171,7 +173,11 @@ def _pairs(count: int) -> str:
 
 
 def _read(
-    paths: list[Path], manifest: Manifest, encoding: str | None, columns: str | None
+    paths: list[Path],
+    manifest: Manifest,
+    encoding: str | None,
+    columns: str | None,
+    keeps_codes: bool,
 ) -> tuple[PairsByFile, Counter[str]]:
     """The pairs of each file, by its full path, and how many were left out for each reason.
 
@@ -184,7 +190,9 @@ def _read(
     by_file: PairsByFile = {}
     left_out = Counter[str]()
     for files in group_files(paths, encoding, parse_columns(columns)):
-        reader = ParallelReader(replace(files, keeps_codes=True), manifest.source, manifest.target)
+        reader = ParallelReader(
+            replace(files, keeps_codes=keeps_codes), manifest.source, manifest.target
+        )
         pairs = by_file.setdefault(str((files.target_path or files.path).resolve()), [])
         for source, target, context, _ in reader.in_context():
             if not (source.strip() and target.strip()):

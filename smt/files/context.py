@@ -23,4 +23,4 @@ class PairInContext(NamedTuple):
     source: str
     target: str
     context: Context = NO_CONTEXT
-    is_further_form: bool = False  # one more plural form, which is not trained on
+    is_further_form: bool = False  # one more plural form or spelling, which is not trained on

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from itertools import chain, islice, starmap
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 # Each is read by its namesake in `formats`.
 STRUCTURED = ("tmx", "tbx", "xliff", "po", "qt", "xlsx")
-_WITH_CONTEXTS = ("xliff", "po", "qt")  # as resource files are, too
+_WITH_CONTEXTS = ("xliff", "tmx", "po", "qt")  # as resource files are, too
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,9 @@ class CorpusFiles:
     encoding: str | None = None
     limit: int | None = None  # read only the first pairs
     columns: Columns | None = None  # headings, or numbers from 1
-    keeps_codes: bool = False  # keep XLIFF's inline markup as tags such as `<g1>`
+    keeps_codes: bool = False  # keep inline codes, as tags such as `<g1>`
     keeps_drafts: bool = False  # also read translations that are empty or still need review
+    keeps_placeholders: bool = False  # of the inline codes, keep at least those such as `%s`
 
 
 class ParallelReader:
@@ -103,6 +104,10 @@ class ParallelReader:
             yield pair
         self._summarize(reading, count, empty)
 
+    def with_codes(self) -> "ParallelReader":
+        """A reader of the same pairs that keeps their inline codes."""
+        return ParallelReader(replace(self.files, keeps_codes=True), *self.languages)
+
     def _summarize(self, reading: Reading, count: int, empty: int) -> None:
         self.summary = {
             "files": [Path(path).name for path in self._paths],
@@ -119,6 +124,7 @@ class ParallelReader:
         reading = Reading(
             self._opened[0], *self.languages, files.columns, files.keeps_codes, files.keeps_drafts
         )
+        reading.keeps_placeholders = files.keeps_placeholders
         if len(self._paths) == 2:
             reading.source = reading.source or language_of(self._paths[0])
             reading.target = reading.target or language_of(self._paths[1])

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from smt.files.context import PairInContext
+from smt.files.formats.inline import without_tags
 from smt.files.formats.reading import Pair
 from smt.memory.journal import Identity, Record, read_content, records
 from smt.memory.learned_sentences import pair_key
@@ -86,7 +87,11 @@ class History:
         in_file: set[int] = set()
         for source, target, context, _ in pairs:
             in_file.update(self._numbers.get(Record(source, target, context=context).identity, ()))
-            # Earlier releases kept neither contexts nor files.
+            # Earlier releases kept neither contexts nor files, nor the inline codes of TMX.
+            untagged = Record(without_tags(source), without_tags(target))
+            in_file.update(
+                n for n in self._numbers.get(untagged.identity, ()) if file in self._files[n]
+            )
             without_context = self._numbers.get(Record(source, target).identity, ())
             in_file.update(n for n in without_context if not self.pairs[n].file)
         numbers = sorted(in_file)

@@ -19,6 +19,7 @@ import regex
 from smt.core.arrays import Array, offsets_of, owners_of, ranges
 from smt.core.hashing import home_slot, probe
 from smt.core.kernels import lean_kernel
+from smt.files.formats.inline import without_tags
 from smt.memory.pairs import wording_of
 from smt.text.characters import MASKS, NUMBER_MASK, SPACELESS, Memo
 from smt.text.segment import parse
@@ -66,6 +67,12 @@ def wording_key(source: str) -> int:
     return key_of("=" + wording_of(source))
 
 
+def untagged_keys(source: str) -> list[int]:
+    """The keys by which a source with tags such as `<g1>` is found as plain text. Else none."""
+    plain = without_tags(source)
+    return [] if plain == source else [wording_key(plain), skeleton_key(skeleton(plain))]
+
+
 def skeleton_key(words: Sequence[str]) -> int:
     """The key of a whole `skeleton`, which finds sources with the same words."""
     return key_of("~" + " ".join(words))
@@ -93,8 +100,12 @@ def postings(sources: Sequence[str], first_row: int) -> Array:
     bigrams = _pair_key(np.insert(unigrams, edges[:-1], 0), np.insert(unigrams, edges[1:], 0))
     wholes = np.array([*map(skeleton_key, skeletons), *map(wording_key, sources)], np.uint64)
 
-    owners = np.concatenate([rows.repeat(sizes), rows.repeat(sizes + 1), rows, rows])
-    return pack_postings(np.concatenate([unigrams, bigrams, wholes]), owners)
+    untagged = [untagged_keys(source) for source in sources]
+    plain = np.fromiter(chain.from_iterable(untagged), np.uint64)
+    plain_rows = rows.repeat([*map(len, untagged)])
+
+    owners = np.concatenate([rows.repeat(sizes), rows.repeat(sizes + 1), rows, rows, plain_rows])
+    return pack_postings(np.concatenate([unigrams, bigrams, wholes, plain]), owners)
 
 
 def pack_postings(keys: Array, rows: Array) -> Array:

@@ -9,6 +9,7 @@ from rapidfuzz.distance import Indel
 
 from smt.core.arrays import Array
 from smt.files.context import NO_CONTEXT, Context
+from smt.files.formats.inline import without_tags
 from smt.files.formats.reading import Pair
 from smt.memory.index import Index, skeleton, skeleton_key, wording_key
 from smt.memory.pairs import StoredPair, wording_of
@@ -55,6 +56,18 @@ class IndexedPairs:
         rows = self.index.rows_with(wording_key(source), limit)
         shown = [row for row in rows if row not in self.hidden or row in self.exact_only]
         return [row for row in shown if wording_of(self.pair(row)[0]) == wording]
+
+    def same_but_for_tags(self, source: str, limit: int = _MOST_SAME) -> list[int]:
+        """The rows whose source is this one with tags such as `<g1>` added, the last first."""
+        wording = wording_of(source)
+        rows = []
+        for row in self.index.rows_with(wording_key(source), limit):
+            stored = self.pair(row)[0]
+            plain = without_tags(stored)
+            is_shown = row not in self.hidden or row in self.exact_only
+            if is_shown and plain != stored and wording_of(plain) == wording:
+                rows.append(row)
+        return rows
 
     def stored(self, row: int, is_same: bool, is_learned: bool) -> StoredPair:
         return StoredPair(self.pair(row), is_same, is_learned, self.context(row))

@@ -11,7 +11,15 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.memory.content_words import ContentWords
-from smt.memory.index import key_of, pack_postings, skeleton, skeleton_key, word_keys, wording_key
+from smt.memory.index import (
+    key_of,
+    pack_postings,
+    skeleton,
+    skeleton_key,
+    untagged_keys,
+    word_keys,
+    wording_key,
+)
 from smt.memory.indexed_pairs import IndexedPairs
 from smt.text.characters import is_spaceless
 
@@ -25,7 +33,7 @@ def learned_postings(sources: Sequence[str], rows: range, doubted: Sequence[bool
     owners: list[int] = []
     for source, row, is_doubtful in zip(sources, rows, doubted, strict=True):
         words = skeleton(source)
-        keys += [wording_key(source), skeleton_key(words)]
+        keys += [wording_key(source), skeleton_key(words), *untagged_keys(source)]
         if not is_doubtful:
             keys += word_keys(words)
             keys += map(_run_key, _long_runs(words))

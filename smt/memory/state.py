@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smt.core.segments import INLINE_TAG, LONE_TAG
+from smt.files.formats.inline import without_tags
 from smt.memory.content_words import ContentWords
 from smt.memory.example import AlignedPair, Example
 from smt.memory.index import key_of, skeleton, words_of
@@ -45,18 +47,14 @@ class State:
 
         A variant's source may differ in case, punctuation, numbers or placeholders. One that only
         spells its markup otherwise is the very source, as is the line `spelled` as its document
-        has it.
+        has it. So is one that only adds a document's formatting, which is then taken off.
 
         Of each kind, the last learned comes first, and the trained ones last.
         """
-        for is_same, find in ((True, _same_rows), (False, _variant_rows)):
+        for find in (_same_pairs, _variant_pairs):
             if self.learned.size:
-                for row in find(self.learned, line, spelled):
-                    yield self.learned.stored(row, is_same, is_learned=True)
-            rows = sorted(find(self.trained, line, spelled))
-            yield from by_frequency(
-                [self.trained.stored(row, is_same, is_learned=False) for row in rows]
-            )
+                yield from find(self.learned, line, spelled, is_learned=True)
+            yield from by_frequency(find(self.trained, line, spelled, is_learned=False)[::-1])
 
     def examples(self, sentences: list[list[str]], unknown: Collection[str]) -> list[list[Example]]:
         """For each sentence of a line: its near matches, and the last pairs that had its words.
@@ -112,6 +110,44 @@ class State:
             keys = [key_of(word) for word in words if word in unknown]
             near = self.trained.near(words, _NEAR)
             yield dict.fromkeys([*like_line, *near, *_last_with(self.trained, keys)])
+
+
+def _same_pairs(
+    indexed: IndexedPairs, line: str, spelled: str, is_learned: bool
+) -> list[StoredPair]:
+    """The pairs with a line's very source, the last first."""
+    pairs = {}
+    for row in indexed.same_but_for_tags(line):
+        stored = indexed.stored(row, is_same=True, is_learned=is_learned)
+        if not _has_tag_as_word(stored):
+            pairs[row] = _untagged(stored)
+    for row in _same_rows(indexed, line, spelled):
+        pairs[row] = indexed.stored(row, is_same=True, is_learned=is_learned)
+    return [pairs[row] for row in sorted(pairs, reverse=True)]
+
+
+def _variant_pairs(
+    indexed: IndexedPairs, line: str, spelled: str, is_learned: bool
+) -> list[StoredPair]:
+    """The pairs with a line's words, the last first, each also without its tags if it has any."""
+    pairs = []
+    for row in _variant_rows(indexed, line, spelled):
+        stored = indexed.stored(row, is_same=False, is_learned=is_learned)
+        pairs.append(stored)
+        # A correction of `Delete <x1/>` is none of `Delete`.
+        if INLINE_TAG.search(stored.pair[0]) and not (is_learned and _has_tag_as_word(stored)):
+            pairs.append(_untagged(stored))
+    return pairs
+
+
+def _has_tag_as_word(stored: StoredPair) -> bool:
+    """Whether its source has a tag that stands apart from the words, and so may be one of them."""
+    return any(LONE_TAG.search(word) and not without_tags(word) for word in stored.pair[0].split())
+
+
+def _untagged(stored: StoredPair) -> StoredPair:
+    source, target = stored.pair
+    return stored._replace(pair=(without_tags(source), without_tags(target)))
 
 
 def _same_rows(indexed: IndexedPairs, line: str, spelled: str) -> list[int]:

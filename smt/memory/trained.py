@@ -138,5 +138,5 @@ def open_trained(folder: Path, tested: Iterable[str] | None = None) -> IndexedPa
         return replace(indexed, hidden=unsound, exact_only=unsound)
     hidden = list(header.held_out)
     for source in tested:
-        hidden += memory.rows_of(source)
+        hidden += memory.rows_of(source) + indexed.same_but_for_tags(source, len(memory))
     return replace(indexed, hidden=unsound.union(hidden), exact_only=unsound.difference(hidden))

@@ -1,7 +1,7 @@
 """A config's files: fetched, checked before any work, and known by their content."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -93,12 +93,16 @@ class Inputs:
             int(column) if str(column).isdecimal() else column for column in corpus.columns
         )
         targets: list[Path | None] = [*map(self.locate, corpus.target)]
+        config = self._config
+        files = CorpusFiles(
+            self.locate(first),
+            encoding=corpus.encoding,
+            limit=corpus.limit,
+            columns=columns,
+            keeps_placeholders=not config.data.tokenized,
+        )
         return [
-            ParallelReader(
-                CorpusFiles(self.locate(first), target, corpus.encoding, corpus.limit, columns),
-                self._config.source,
-                self._config.target,
-            )
+            ParallelReader(replace(files, target_path=target), config.source, config.target)
             for target in targets or [None]
         ]
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from smt.core.segments import LONE_TAG
 from smt.text.accelerators import judge_by_translation
 from smt.text.casing import forced_capitals
 from smt.text.characters import MASKS
@@ -116,6 +117,9 @@ def read_pairs(
             read.endings[ending_of(original.tokens, translation.tokens)] += 1
         linkable = source.classes and original.places and translation.places
         read.code_links.append(_link_codes(original, translation) if linkable else [])
+        if source.classes and "<x" in source_line + target_line:
+            _classify_tags(original)
+            _classify_tags(translation)
     return read
 
 
@@ -132,6 +136,13 @@ def pair_tokens(source: Language, target: Language, pair: tuple[str, str]) -> li
                 tokens[place] = text.language.truecaser.truecase_word(tokens[place])
         sides.append(tokens)
     return sides
+
+
+def _classify_tags(line: ReadLine) -> None:
+    """Turn each tag such as `<x1/>` into its class. It is no word, even if only one side has it."""
+    for place, code in zip(line.places, line.segment.codes, strict=False):
+        if LONE_TAG.fullmatch(code.text):
+            line.tokens[place] = code.class_token
 
 
 def _link_codes(source: ReadLine, target: ReadLine) -> list[tuple[int, int]]:

@@ -9,19 +9,23 @@ from functools import partial
 
 import docx
 import pytest
+import yaml
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
+import smt
 from smt.core.segments import EXACT
 from smt.files.context import NO_CONTEXT
 from smt.files.documents import translate_document
 from smt.files.formats.markup import Query
 from smt.model.folder import Model
+from smt.text.pairs import pair_tokens
 from smt.text.segment import parse
 from smt.translate.documents import answer_for
 from smt.translate.pipeline import Pipeline
 from smt.translate.request import PipelineSettings
 from tests import toy_corpus
+from tests.files.samples import tmx, tu, xliff1, xliff2
 
 # Sentences are written in Markdown. Each format spells them its way, and is read back as Markdown.
 MARKUP = re.compile(r"(`\w+`|\*\*.+?\*\*)")
@@ -172,6 +176,119 @@ def test_a_pair_learned_in_one_format_is_an_exact_match_in_the_others(
         translations, _, summary = translated(pipeline, tmp_path, suffix, sources)
         assert translations == targets, suffix
         assert summary["exact"] == len(PAIRS) and not summary["to_check"]
+
+
+# How each kind of corpus spells code and bold, given their number and their text.
+CODES = {
+    "a.tmx": ('<ph x="{0}">{1}</ph>', '<bpt i="{0}" x="{0}">&lt;b></bpt>{1}<ept i="{0}"/>'),
+    "opaque.tmx": ('<ph x="{0}">{{\\field}}</ph>', '<hi x="{0}">{1}</hi>'),
+    "a.xlf": ('<x id="{0}"/>', '<bx id="{0}" rid="b{0}"/>{1}<ex id="e{0}" rid="b{0}"/>'),
+    "version2.xlf": ('<ph id="{0}"/>', '<pc id="{0}">{1}</pc>'),
+}
+
+
+def with_codes(name, pair):
+    """A pair as a corpus spells it. The target's codes have the numbers of the source's."""
+    code, bold = CODES[name]
+    kinds = [markup if markup[0] == "`" else "**" for markup in MARKUP.findall(pair[0])]
+
+    def spelled(unused, match):
+        number = unused.index(match[0] if match[0][0] == "`" else "**")
+        unused[number] = None
+        return (code if match[0][0] == "`" else bold).format(number + 10, match[0].strip("*"))
+
+    return [MARKUP.sub(partial(spelled, list(kinds)), side) for side in pair]
+
+
+def write_corpus(folder, name, pairs):
+    sides = [with_codes(name, pair) for pair in pairs]
+    units = [f"<source>{source}</source><target>{target}</target>" for source, target in sides]
+    if name.endswith(".tmx"):
+        content = tmx("".join(tu(*pair) for pair in sides))
+    elif name == "a.xlf":
+        content = xliff1("".join(f"<trans-unit>{unit}</trans-unit>" for unit in units))
+    else:
+        content = xliff2("".join(f"<unit><segment>{unit}</segment></unit>" for unit in units))
+    (folder / name).write_text(content, encoding="utf-8")
+    return folder / name
+
+
+def pairs_for(name):
+    """`PAIRS` with a word that only this corpus has, so that no other can answer for it."""
+    word = list(toy_corpus.NOUNS)[list(CODES).index(name)]
+    return [(f"{word} : {s}", f"{toy_corpus.NOUNS[word]}: {t}") for s, t in PAIRS]
+
+
+def assert_exact_everywhere(run, folder, name):
+    pipeline = Pipeline(Model(run), PipelineSettings(run=run))
+    sources, targets = map(list, zip(*pairs_for(name), strict=True))
+    for suffix in FORMATS:
+        translations, _, summary = translated(pipeline, folder, suffix, sources)
+        assert translations == targets, suffix
+        assert summary["exact"] == len(PAIRS) and not summary["to_check"]
+    plain = answer_for("text", pipeline, Query(sources[2].replace("*", ""), "", NO_CONTEXT))
+    assert (plain.text, plain.match) == (targets[2].replace("*", ""), EXACT)
+
+
+@pytest.fixture(scope="module")
+def run_with_codes(tmp_path_factory):
+    """A run that was trained on each kind of corpus, and tested on pairs that it had among them."""
+    folder = tmp_path_factory.mktemp("codes")
+    bold = [(f"**{source}**", f"**{target}**") for source, target in toy_corpus.pairs(150)]
+    train = [str(write_corpus(folder, name, pairs_for(name) + bold)) for name in CODES]
+    config = toy_corpus.write_config(folder)
+    keys = yaml.safe_load(config.read_text())
+    keys["data"] |= {"train": train, "test": train[0]}
+    config.write_text(yaml.safe_dump(keys))
+    smt.train(config)
+    return folder / "run"
+
+
+@pytest.mark.parametrize("name", CODES)
+def test_a_pair_trained_from_tmx_or_xliff_is_an_exact_match_in_every_format(
+    run_with_codes, tmp_path, name
+):
+    assert_exact_everywhere(run_with_codes, tmp_path, name)
+
+
+def test_tags_reach_neither_the_models_nor_the_scores(run_with_codes):
+    model = Model(run_with_codes)
+    assert not [word for word in model.parts.target.words if "<" in word[1:] or "g1" in word]
+    assert "<" not in next(run_with_codes.rglob("test.ref")).read_text()
+
+    line = pairs_for("a.tmx")[2][0].replace("*", "")
+    tested = Pipeline(model, PipelineSettings(run=run_with_codes, tested=[line]))
+    assert answer_for("text", tested, Query(line, "", NO_CONTEXT)).match < EXACT
+
+
+@pytest.mark.parametrize("name", CODES)
+def test_a_pair_learned_from_tmx_or_xliff_is_an_exact_match_in_every_format(
+    pipeline, cli, tmp_path, name
+):
+    cli("learn", tmp_path / "run", write_corpus(tmp_path, name, pairs_for(name)))
+    assert_exact_everywhere(tmp_path / "run", tmp_path, name)
+
+
+@pytest.mark.parametrize(
+    ("stored", "line", "expected"),
+    [
+        ("<x1/>Le ch<g2>at</g2> dort<x3/>.", "Le chat dort.", "Le CHAT DORT."),
+        ("Le <g1>chat</g1> a 3 ans.", "Le chat a 7 ans.", "Le CHAT A 7 ANS."),
+        ("Le <g1>chat</g1> dort", "<g1>Le chat dort</g1>", "<g1>Le CHAT DORT</g1>"),
+        ("Le chat voit <x1/>", "Le chat voit", None),
+    ],
+)
+def test_a_pair_serves_a_line_that_lacks_its_formatting(pipeline, stored, line, expected):
+    target = re.sub("ch|at|dort|voit| a |ans", lambda word: word[0].upper(), stored)
+    pipeline.learn([(stored, target)])
+    answer = answer_for("text", pipeline, Query(line, "", NO_CONTEXT))
+    assert (answer.text if answer.match == EXACT else None) == expected
+
+
+def test_a_tag_that_is_a_word_on_one_side_only_is_no_word_of_the_language(pipeline):
+    text = pipeline.text
+    _, target = pair_tokens(text.source, text.target, ("Le chat<x1/> dort", "The <x1/> cat"))
+    assert target[1] == "⟦code⟧"
 
 
 def test_the_last_correction_wins_in_whichever_format_it_was_made(pipeline, tmp_path):

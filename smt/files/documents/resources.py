@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from unicodedata import normalize
 
 from smt.core.errors import SmtError
-from smt.core.segments import InlineCode
+from smt.core.segments import InlineCode, Segment
 from smt.files.context import Context, PairInContext
 from smt.files.documents.registry import FORMATS
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced, keys_of
 from smt.files.formats.reading import UNTRANSLATED, Reading
+from smt.files.formats.tagged_pairs import with_codes
+
+_Values = dict[tuple[object, ...], tuple[Segment, Context]]  # of a resource file, by their keys
 
 
 def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator[PairInContext]:
@@ -22,27 +25,34 @@ def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator
         )
     if reading.keeps_drafts:
         translations = {
-            key: ("", context) for key, (_, context) in originals.items()
+            key: ([], context) for key, (_, context) in originals.items()
         } | translations
     reading.left_out[UNTRANSLATED] += len(originals.keys() - translations.keys())
     reading.left_out["no source"] += len(translations.keys() - originals.keys())
-    return (
-        PairInContext(text, translations[key][0], context)
-        for key, (text, context) in originals.items()
-        if key in translations
-    )
+    return _paired(reading, originals, translations)
 
 
-def _values(source: Source, kind: str) -> dict[tuple[object, ...], tuple[str, Context]]:
-    """Each text of a resource file with its context, by its key."""
+def _paired(reading: Reading, originals: _Values, translations: _Values) -> Iterator[PairInContext]:
+    for key, (source, context) in originals.items():
+        if key not in translations:
+            continue
+        target = translations[key][0]
+        pair = PairInContext(_text(source), _text(target), context)
+        if reading.keeps_codes and any(isinstance(item, InlineCode) for item in source):
+            yield from with_codes(reading, pair, source, target)
+        else:
+            yield pair
+
+
+def _values(source: Source, kind: str) -> _Values:
     document = FORMATS[kind].read(source)
     assert isinstance(document, Spliced)
-    values = {}
-    for key, segment, context in zip(
-        keys_of(document.slots), document.sources, document.contexts, strict=True
-    ):
-        values[key] = normalize("NFC", "".join(map(_shown, segment)).strip()), context
-    return values
+    in_context = zip(document.sources, document.contexts, strict=True)
+    return dict(zip(keys_of(document.slots), in_context, strict=True))
+
+
+def _text(segment: Segment) -> str:
+    return normalize("NFC", "".join(map(_shown, segment)).strip())
 
 
 def _shown(item: str | InlineCode) -> str:

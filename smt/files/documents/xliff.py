@@ -1,24 +1,24 @@
 """Filling the empty targets of an XLIFF file, by splicing its bytes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html import escape
 from typing import NamedTuple
 
-from smt.core.segments import EXACT, InlineCode, Role, Segment, Syntax, text_of
+from smt.core.segments import EXACT, Segment, Syntax, text_of
 from smt.files.context import Context
+from smt.files.documents.embedded_html import read_embedded
 from smt.files.documents.places import LineNumbers
 from smt.files.documents.source import MAX_DOCUMENT, Source
-from smt.files.documents.spliced import joined, written
+from smt.files.documents.spliced import written
 from smt.files.documents.xmltext import XmlText, with_attributes
-from smt.files.formats import xliff
-from smt.files.formats.inline import CLOSING_CODES, CODES, OPENING_CODES
+from smt.files.formats import cat_tools, xliff
+from smt.files.formats.inline_codes import SegmentReader
 from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.xmlstream import Element
 
 # The states of a target that nobody has worked on.
 _UNTOUCHED = ("new", "needs-translation", "initial")
-_WRAPPED = re.compile(r"[ \t\r\n]+")
 _VERSION_2_STATE = {"state": "translated", "subState": xliff.NEEDS_REVIEW}
 
 
@@ -68,20 +68,6 @@ def _is_empty(target: Element | None) -> bool:
     )
 
 
-def _reopens(element: Element) -> bool:
-    """Whether something within an element is marked as to be translated."""
-    return any(inner.attributes.get("translate") == "yes" for inner in element.descendants())
-
-
-def _plain_end(start: Element) -> Element | None:
-    """The end marker `em` of a start marker `sm`, if only text stands between them."""
-    siblings = start.parent.elements if start.parent else [start]
-    following = siblings[siblings.index(start) + 1 :]
-    if following and following[0].attributes.get("startRef") == start.attributes.get("id"):
-        return following[0]
-    return None
-
-
 def _is_placeholder(segment: xliff.XliffSegment) -> bool:
     """Whether its target is a copy of its source, which waits to be translated."""
     target = segment.target
@@ -107,29 +93,31 @@ class XliffDocument:
         self._encode = source.encode
         self._language = source.target_language
         self._empty: list[xliff.XliffSegment] = []
+        self._html_escapes: dict[Element, Callable[[str], str]] = {}  # by the source that is HTML
         self.sources: list[Segment] = []
+        self.lines: list[int] = []
         self.contexts: list[Context] = []
         self.kept = 0
         self.languages: set[tuple[str | None, str | None]] = set()
+        numbers = LineNumbers(self._xml.data)
         for unit in self._xml.units("trans-unit", "unit"):
             self.languages.add(xliff.languages(unit))
-            spans: dict[str | None, bool] = {}
+            reader = SegmentReader(self._xml, cat_tools.is_from_phrase(unit))
             for segment in xliff.segments(unit):
-                items = self._source(segment, spans)
+                items = reader.read(segment.source, xliff.is_translatable(segment.holder))
                 is_wanted = xliff.is_translatable(unit) or text_of(items).strip()
                 if is_wanted and self._needs_filling(segment):
-                    self._empty.append(segment)
-                    self.sources.append(items)
+                    self._add(source, segment, items, numbers.at(segment.source.start))
                     self.contexts.append(xliff.context_of(unit))
                 else:
                     self.kept += 1
-        numbers = LineNumbers(self._xml.data)
-        self.lines = [numbers.at(segment.source.start) for segment in self._empty]
         self.syntaxes: list[Syntax] = [""] * len(self.sources)
 
     def _needs_filling(self, segment: xliff.XliffSegment) -> bool:
         holder = segment.holder
         if segment.trados and segment.trados.attributes.get("locked") == "true":
+            return False
+        if cat_tools.is_locked(holder):
             return False
         unmarked = segment.source.name == "mrk" and not segment.target
         if unmarked and not _is_empty(holder.find("target")):
@@ -137,64 +125,21 @@ class XliffDocument:
         is_open = _is_empty(segment.target) or _is_placeholder(segment)
         return is_open and not _is_empty(segment.source)
 
-    def _source(self, segment: xliff.XliffSegment, spans: dict[str | None, bool]) -> Segment:
-        """The text and codes (pieces of markup) of a segment's source.
+    def _add(self, source: Source, segment: xliff.XliffSegment, items: Segment, line: int) -> None:
+        """Add a segment to those that are to be filled."""
+        if embedded := read_embedded(items, xliff.declares_html(segment), self._xml.escape):
+            items = embedded.segment
+            self._html_escapes[segment.source] = embedded.escape
+            for text, reason in embedded.left:
+                source.report(line, text, f"left as it is: {reason}")
+        self._empty.append(segment)
+        self.sources.append(items)
+        self.lines.append(line)
 
-        `spans` says, for each start marker `sm` that is still open, whether its text is to be
-        translated. It is updated here, as a marker may outlast a segment.
-        """
-        is_wanted = xliff.is_translatable(segment.holder)
-        items: Segment = []
-        for item in joined([*self._items(segment.source, is_wanted, spans)]):
-            if isinstance(item, str) and segment.source.inherited("xml:space") == "default":
-                item = _WRAPPED.sub(" ", item)
-            items.append(item)
-        return items
-
-    def _items(
-        self, element: Element, is_wanted: bool, spans: dict[str | None, bool]
-    ) -> Iterator[str | InlineCode]:
-        """Yield an element's texts and codes. Text that is not wanted becomes a fixed code."""
-        xml = self._xml
-        children = iter(element.children)
-        for child in children:
-            if isinstance(child, str):
-                wanted = [is_wanted, *spans.values()][-1]  # the latest open marker decides
-                yield child if wanted else InlineCode(xml.escape(child), "fixed")
-                continue
-            attributes = child.attributes
-            is_fixed = attributes.get("canReorder", "yes") != "yes" or child.name == "it"
-            is_protected = attributes.get("mtype") == "protected"
-            translate = "no" if is_protected else attributes.get("translate")
-
-            has_text = child.name not in CODES and child.children
-            if has_text and (translate != "no" or _reopens(child)):
-                yield InlineCode(xml.start_tag(child), "fixed" if is_fixed else "open", child)
-                if translate:
-                    yield from self._items(child, translate == "yes", {})
-                else:
-                    yield from self._items(child, is_wanted, spans)
-                yield InlineCode(xml.end_tag(child), "close", child)
-                continue
-
-            if child.name == "sm" and translate == "no" and (end := _plain_end(child)):
-                while next(children) is not end:  # both markers and their text become one code
-                    pass
-                yield InlineCode(xml.slice(child.start, xml.end(end)), "alone")
-                continue
-
-            key = attributes.get("rid") or attributes.get("startRef") or attributes.get("id")
-            if child.name == "sm" and translate:
-                spans[key] = translate == "yes"
-            elif child.name == "em":
-                spans.pop(key, None)
-            if is_fixed:
-                yield InlineCode(xml.whole(child), "fixed")
-            elif child.name in OPENING_CODES | CLOSING_CODES:
-                role: Role = "open" if child.name in OPENING_CODES else "close"
-                yield InlineCode(xml.whole(child), role, key)
-            else:
-                yield InlineCode(xml.whole(child), "alone")
+    def _written(self, segment: xliff.XliffSegment, translation: Segment) -> str:
+        if escape_html := self._html_escapes.get(segment.source):
+            return written(translation, lambda text: self._xml.escape(escape_html(text)))
+        return written(translation, self._xml.escape)
 
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
         """The file with the translations as targets, and with their states and notes."""
@@ -202,7 +147,7 @@ class XliffDocument:
         notes: dict[Element, list[str]] = {}
         for segment, translation, remark in zip(self._empty, translations, remarks, strict=True):
             holder = segment.holder
-            filled = Filled(segment, written(translation, self._xml.escape), remark)
+            filled = Filled(segment, self._written(segment, translation), remark)
             holders.setdefault(holder, []).append(filled)
             if remark.is_confirmed:
                 continue
@@ -252,8 +197,11 @@ class XliffDocument:
             yield self._set(holder, state)
         else:
             target_state = _version_1_state(remarks)
+            status = cat_tools.status_of(holder, remarks)
             if holder.attributes.get("approved") == "yes":
-                yield self._set(holder, {"approved": "no"})
+                status["approved"] = "no"
+            if status:
+                yield self._set(holder, status)
         for part in filled:
             if part.segment.trados:
                 yield self._set(part.segment.trados, _trados_state(part.remarks))
@@ -309,7 +257,7 @@ class XliffDocument:
         """The edit that adds a target after the source, indented like it."""
         # Only the indentation is wanted, so a short look back will do.
         before = self._xml.data[max(0, source.start - 200) : source.start]
-        indent = re.search(rb"(\r\n|\r|\n)?[ \t]*\Z", before)
+        indent = re.search(rb"(\r\n|\r|\n)?[ \t]*\Z", before[len(before.rstrip()) :])
         name = re.sub("[^:]*$", "target", source.tag, count=1)
         if "xml:space" in source.attributes:
             state = {"xml:space": escape(source.attributes["xml:space"]), **state}

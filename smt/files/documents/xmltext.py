@@ -64,6 +64,10 @@ class XmlText:
     def whole(self, element: Element) -> str:
         return self.slice(element.start, self.end(element))
 
+    def between(self, first: Element, last: Element) -> str:
+        """Two elements, and all that stands between them."""
+        return self.slice(first.start, self.end(last))
+
     def around(self, element: Element, content: str, values: dict[str, str]) -> str:
         """The element with other content, and with these attributes set."""
         tag = with_attributes(self.start_tag(element), values)

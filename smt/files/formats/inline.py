@@ -1,9 +1,10 @@
 """The text of a TMX or XLIFF segment, without its inline codes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from unicodedata import normalize
 
+from smt.core.segments import INLINE_TAG, LONE_TAG
 from smt.files.formats.xmlstream import Element
 
 # These hold the original format's own markup, or nothing. Other elements enclose text.
@@ -12,53 +13,69 @@ OPENING_CODES = {"bpt", "bx", "sc", "sm"}
 CLOSING_CODES = {"ept", "ex", "ec", "em"}
 CODES = STANDALONE_CODES | OPENING_CODES | CLOSING_CODES | {"it"}
 
-_GAP = "\0"  # stands in for a standalone code, until it is known whether to leave a space
+_PRINTF = r"%(?:\d\$|\(\w+\))?[-+0]?\d*(?:\.\d+)?l{0,2}[sdiuf@]"
+_BRACED = r"\$?\{\w+\}|\{\{ ?[\w.]+ ?\}\}"
+# What is a placeholder in plain text too, and so needs no tag to stand for it.
+PLACEHOLDER = re.compile(rf"{_PRINTF}|{_BRACED}|`[^`\n]{{1,200}}`", re.ASCII)
+_NUMBERED = re.compile(r"\{\d+\}")
+
+GAP = "\0"  # stands in for a standalone code, until it is known whether to leave a space
 _GAP_BETWEEN_WORDS = re.compile(r"(?<=[\w.,:;!?])\0+(?=\w)")
 
 
-def _pieces(element: Element) -> Iterator[str]:
+def is_deleted(element: Element) -> bool:
+    """Whether it is text that Trados shows struck out, as a tracked change."""
+    return element.attributes.get("mtype") == "x-sdl-deleted"
+
+
+def placeholders_in(segment: Element) -> set[Element]:
+    """The segment's codes that hold a placeholder, as `<ph>%s</ph>` does."""
+    codes = set()
+    for code in segment.descendants():
+        if code.children and code.name == "ph" and PLACEHOLDER.fullmatch(code.text):
+            codes.add(code)
+    if not codes:
+        return codes
+    if any(code.text == "{0}" for code in codes):
+        return codes
+    # Arguments count from 0. From 1, these are only a tool's numbers for codes of any kind.
+    return {code for code in codes if not _NUMBERED.fullmatch(code.text)}
+
+
+def _pieces(element: Element, kept: Container[Element]) -> Iterator[str]:
     for child in element.children:
         if isinstance(child, str):
             yield child
+        elif child in kept:
+            yield child.text
         elif child.name in STANDALONE_CODES:
-            yield _GAP
-        elif child.name not in CODES and child.attributes.get("mtype") != "x-sdl-deleted":
-            yield from _pieces(child)
+            yield GAP
+        elif child.name not in CODES and not is_deleted(child):
+            yield from _pieces(child, kept)
 
 
-def plain_text(element: Element | None) -> str:
-    """An element's text without its codes, trimmed, and with accents composed."""
-    text = "".join(_pieces(element)) if element else ""
-    if _GAP in text:  # a code between two words is a line break or a tab
-        text = _GAP_BETWEEN_WORDS.sub(" ", text).replace(_GAP, "")
-    return normalize("NFC", text.strip())
+def plain_text(element: Element | None, kept: Container[Element] = ()) -> str:
+    """An element's text, trimmed and with accents composed. Of its codes, the `kept` are text."""
+    return normalize("NFC", without_gaps("".join(_pieces(element, kept)))) if element else ""
 
 
-def tagged_texts(source: Element, target: Element) -> tuple[str, str] | None:
-    """Both texts with codes as tags such as `<g1>`, as a document's translator is shown them.
+def text_with_placeholders(element: Element | None) -> str:
+    """As `plain_text`, with the placeholders that its codes hold, unless those are all it has."""
+    text = plain_text(element)
+    if element and text and (placeholders := placeholders_in(element)):
+        return plain_text(element, placeholders)
+    return text
 
-    None unless both sides have the same codes, each once.
-    """
-    numbers: dict[object, int] = {}
 
-    def tags(element: Element) -> Iterator[str]:
-        for child in element.children:
-            if isinstance(child, str):
-                yield child
-                continue
-            get = child.attributes.get
-            key = get("rid") or get("startRef") or get("id") or get("mid")
-            number = numbers.setdefault(key, len(numbers) + 1)
-            is_kept = get("translate") == "no" or get("mtype") == "protected"
-            if child.name in OPENING_CODES:
-                yield f"<g{number}>"
-            elif child.name in CLOSING_CODES:
-                yield f"</g{number}>"
-            elif child.name in CODES or is_kept or not child.children:
-                yield f"<x{number}/>"
-            else:
-                yield from (f"<g{number}>", *tags(child), f"</g{number}>")
+def without_gaps(text: str) -> str:
+    """A text, trimmed. A `GAP` between two words was a line break or a tab, so it is a space."""
+    if GAP in text:
+        text = _GAP_BETWEEN_WORDS.sub(" ", text).replace(GAP, "")
+    return text.strip()
 
-    first, second = (normalize("NFC", "".join(tags(side)).strip()) for side in (source, target))
-    codes = [sorted(re.findall(r"</?[gx]\d+/?>", side)) for side in (first, second)]
-    return (first, second) if codes[0] == codes[1] and len(set(codes[0])) == len(codes[0]) else None
+
+def without_tags(line: str) -> str:
+    """A line without tags such as `<g1>` and `<x2/>`, as `plain_text` would have read it."""
+    if not INLINE_TAG.search(line):
+        return line
+    return without_gaps(INLINE_TAG.sub("", LONE_TAG.sub(GAP, line)))

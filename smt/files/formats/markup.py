@@ -209,6 +209,17 @@ def lines_of(segment: Segment) -> list[str]:
     return [step.text for step in _plan(segment) if isinstance(step, _Line)]
 
 
+class TaggedLine(NamedTuple):
+    """A line of a segment, with the code that each of its tags stands for."""
+
+    text: str
+    codes: dict[str, InlineCode]
+
+
+def tagged_lines(segment: Segment) -> list[TaggedLine]:
+    return [TaggedLine(step.text, step.codes) for step in _plan(segment) if isinstance(step, _Line)]
+
+
 def each_once(translate: Translate) -> Translate:
     """Wrap a translator so that a line that a file repeats is translated once."""
 

@@ -27,8 +27,9 @@ class Reading:
     source: str | None = None
     target: str | None = None
     columns: Columns | None = None
-    keeps_codes: bool = False  # keep XLIFF's inline markup as tags; training drops it
+    keeps_codes: bool = False  # keep inline codes: see `tagged_pairs`
     keeps_drafts: bool = False  # also read translations that are empty or still need review
+    keeps_placeholders: bool = False  # of the inline codes, keep at least those such as `%s`
     left_out: Counter[str] = field(default_factory=Counter)
 
     def error(self, line: int, message: str) -> SmtError:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from smt.core.errors import UsageError
-from smt.files.formats.inline import plain_text
-from smt.files.formats.reading import EMPTY_SIDE, Pair, Reading
+from smt.files.context import NO_CONTEXT, Context, PairInContext
+from smt.files.formats.inline import plain_text, text_with_placeholders
+from smt.files.formats.inline_codes import SegmentReader
+from smt.files.formats.reading import EMPTY_SIDE, Reading
+from smt.files.formats.tagged_pairs import Identities, with_codes
 from smt.files.formats.xmlstream import Element, read_units
 from smt.files.language_names import closeness, find_sides, other_scripts, primary_code
 
@@ -13,22 +16,42 @@ _find_sides = lru_cache(maxsize=256)(find_sides)
 _MAX_NAMED = 50  # languages that an error message lists
 
 
-def pairs(reading: Reading) -> Iterator[Pair]:
-    for variants in two_languages(reading, {"tu"}, {"tuv"}):
-        source, target = (plain_text(variant.find("seg")) for variant in variants)
-        if source and (target or reading.keeps_drafts):
-            yield source, target
-        else:
+def pairs(reading: Reading) -> Iterator[PairInContext]:
+    header: dict[str, str] = {}
+    has_placeholders = reading.keeps_placeholders or reading.keeps_codes
+    text_of = text_with_placeholders if has_placeholders else plain_text
+    for source_variant, target_variant in two_languages(reading, {"tu"}, {"tuv"}, header):
+        source = source_variant.find("seg")
+        target = target_variant.find("seg")
+        context = NO_CONTEXT
+        if source_variant.parent and "OmegaT" in header.get("creationtool", ""):
+            context = _omegat_context(source_variant.parent)
+        pair = PairInContext(text_of(source), text_of(target), context)
+        if not (pair.source and (pair.target or reading.keeps_drafts)):
             reading.left_out[EMPTY_SIDE] += 1
+        elif reading.keeps_codes and source and target and source.elements:
+            reader = SegmentReader(Identities())
+            yield from with_codes(reading, pair, reader.read(source), reader.read(target))
+        else:
+            yield pair
+
+
+def _omegat_context(unit: Element) -> Context:
+    """The one place for which an alternative translation is meant. A default one names no file."""
+    place = {prop.attributes.get("type"): prop.text for prop in unit.find_all("prop")}
+    if "file" not in place:
+        return NO_CONTEXT
+    between = " | ".join(place.get(name, "") for name in ("file", "prev", "next"))
+    return Context(place.get("path") or place.get("id") or between)  # a `msgctxt`, or a key
 
 
 def two_languages(
-    reading: Reading, entries: set[str], parts: set[str]
+    reading: Reading, entries: set[str], parts: set[str], header: dict[str, str]
 ) -> Iterator[tuple[Element, Element]]:
     """Yield the source and target element of each entry that has both languages.
 
     `entries` and `parts` are names of elements: in TMX, `tu` and its `tuv` for each language.
-    TBX glossaries have the same shape under other names.
+    TBX glossaries have the same shape under other names. `header` gains the attributes of TMX's.
     """
 
     def units() -> Iterator[tuple[Element, list[Element]]]:
@@ -45,19 +68,18 @@ def two_languages(
         """The names to skip, such as `zh-TW` beside `zh-CN`. This may read the whole file."""
         return other_scripts(wanted, all_languages())
 
-    declared_source = ""
     matched = False
     seen: set[str] = set()
     for unit, variants in units():
         if unit.name == "header":
-            declared_source = unit.attributes.get("srclang", "")
+            header.update(unit.attributes)
             continue
         languages = tuple(map(_language, variants))
         if len(seen) < _MAX_NAMED:
             seen.update(languages)
         if not (reading.source and reading.target):
             _adopt_languages(
-                reading, languages, declared_source or unit.inherited("xml:lang") or ""
+                reading, languages, header.get("srclang") or unit.inherited("xml:lang") or ""
             )
         sides = None
         if reading.source and reading.target:

@@ -5,9 +5,14 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.context import Context, PairInContext
-from smt.files.formats.inline import plain_text, tagged_texts
+from smt.files.documents.embedded_html import read_embedded
+from smt.files.formats import cat_tools
+from smt.files.formats.inline import plain_text, text_with_placeholders
+from smt.files.formats.inline_codes import SegmentReader
 from smt.files.formats.reading import EMPTY_SIDE, UNCONFIRMED, UNTRANSLATED, Reading
+from smt.files.formats.tagged_pairs import Identities, with_codes
 from smt.files.formats.xmlstream import Element, read_units
 
 # XLIFF 2 has no state for "needs review", so we write this sub-state.
@@ -39,6 +44,10 @@ def languages(unit: Element) -> tuple[str | None, str | None]:
 def is_translatable(unit: Element) -> bool:
     is_header = unit.attributes.get("restype") == "x-gettext-domain-header"
     return unit.inherited("translate") != "no" and not is_header
+
+
+def declares_html(segment: XliffSegment) -> bool:
+    return "html" in (segment.holder.inherited("datatype") or "")
 
 
 def context_of(unit: Element) -> Context:
@@ -78,8 +87,10 @@ def segments(unit: Element) -> Iterator[XliffSegment]:
 
 
 def _is_confirmed(segment: XliffSegment) -> bool:
-    """Whether no state of version 1, version 2 or Trados says that the target awaits review."""
+    """Whether no state of version 1, version 2 or a tool says that the target awaits review."""
     attributes = segment.holder.attributes
+    if (is_confirmed := cat_tools.is_confirmed(segment.holder)) is not None:
+        return is_confirmed  # these tools may leave a `state` as they found it
     if segment.trados and segment.trados.attributes.get("conf") in _TRADOS_UNCONFIRMED:
         return False
     if segment.holder.name == "segment":
@@ -106,8 +117,8 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
             directions[declared] = reading.is_reversed(*declared)
         backwards = directions[declared]
         for segment in segments(unit):
-            source = plain_text(segment.source)
-            target = plain_text(segment.target)
+            source = _text(reading, unit, segment.source)
+            target = _text(reading, unit, segment.target)
             if backwards is None:
                 reading.left_out["other languages"] += 1
             elif not is_translatable(unit):
@@ -116,16 +127,46 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
                 reading.left_out[UNTRANSLATED if source else EMPTY_SIDE] += 1
             elif not (_is_confirmed(segment) or reading.keeps_drafts):
                 reading.left_out[UNCONFIRMED] += 1
+            elif backwards:
+                pair = PairInContext(target, source, Context(context_of(unit).name))
+                yield from _with_codes(reading, pair, segment, segment.target, segment.source)
             else:
-                if reading.keeps_codes and segment.target and not backwards:
-                    tagged = tagged_texts(segment.source, segment.target)
-                    if tagged:
-                        source, target = tagged
-                if backwards:
-                    yield PairInContext(target, source, Context(context_of(unit).name))
-                else:
-                    yield PairInContext(source, target, context_of(unit))
+                pair = PairInContext(source, target, context_of(unit))
+                yield from _with_codes(reading, pair, segment, segment.source, segment.target)
     if set(directions.values()) == {None}:
         raise reading.other_languages(
             sorted({code for code in chain.from_iterable(directions) if code})
         )
+
+
+def _text(reading: Reading, unit: Element, side: Element | None) -> str:
+    if not (reading.keeps_placeholders or reading.keeps_codes):
+        return plain_text(side)
+    text = text_with_placeholders(side)
+    return cat_tools.without_phrase_codes(text) if cat_tools.is_from_phrase(unit) else text
+
+
+def _with_codes(
+    reading: Reading,
+    pair: PairInContext,
+    segment: XliffSegment,
+    source: Element | None,
+    target: Element | None,
+) -> Iterable[PairInContext]:
+    """The pair with its inline codes, if those are asked for."""
+    if not (reading.keeps_codes and source and target):
+        return [pair]
+    is_from_phrase = cat_tools.is_from_phrase(segment.holder)
+    sides = [SegmentReader(Identities(), is_from_phrase).read(side) for side in (source, target)]
+    embedded = read_embedded(sides[0], declares_html(segment), str)
+    if not embedded or _is_also_plain_markup(sides[0], embedded.segment):
+        return with_codes(reading, pair, sides[0], sides[1])
+    translated = read_embedded(sides[1], is_declared=True, spell=str)
+    translation = translated.segment if translated else sides[1]
+    return with_codes(reading, pair, embedded.segment, translation, in_blocks=True)
+
+
+def _is_also_plain_markup(segment: Segment, as_html: Segment) -> bool:
+    """Whether a segment's HTML is only inline tags, which the memory knows in plain text too."""
+    roles = {item.role for item in as_html if isinstance(item, InlineCode)}
+    return roles.isdisjoint(("fixed", "mark")) and "&" not in text_of(segment)

@@ -37,10 +37,10 @@ class Element:
     start: int  # where the start tag begins, in bytes of UTF-8
     close: int = 0  # where the end tag begins
     children: list["Element | str"] = field(default_factory=list)
+    name: str = field(init=False)
 
-    @property
-    def name(self) -> str:
-        return self.tag.rpartition(":")[2].lower()
+    def __post_init__(self) -> None:
+        self.name = self.tag.rpartition(":")[2].lower()
 
     @property
     def text(self) -> str:
@@ -54,7 +54,10 @@ class Element:
         return [child for child in self.elements if child.name == name]
 
     def find(self, name: str) -> "Element | None":
-        return next(iter(self.find_all(name)), None)
+        for child in self.children:
+            if isinstance(child, Element) and child.name == name:
+                return child
+        return None
 
     def descendants(self) -> Iterator["Element"]:
         for child in self.elements:

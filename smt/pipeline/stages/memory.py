@@ -22,10 +22,15 @@ def index_memory(training: Training, corpus: StagedCorpus) -> Stage | None:
     verdicts = training.verdicts if config.data.filter else None
 
     def work(folder: Path) -> None:
-        pairs = chain.from_iterable(reader.in_context() for reader in training.inputs.train)
+        readers = training.inputs.train
+        if not config.data.tokenized:  # only the memory has tags; the models and scores see none
+            readers = [reader.with_codes() for reader in readers]
+        pairs = chain.from_iterable(reader.in_context() for reader in readers)
         unsound = set(np.flatnonzero(load_array(verdicts, np.int8)).tolist()) if verdicts else ()
         write_trained(folder, pairs, corpus.withheld, close_only, unsound)
 
     files = training.inputs.identify(config.data.train)
     inputs = [files, config.source, config.target, corpus.content("withheld.npy"), close_only]
-    return training.stages.run("memory", [inputs, verdicts], work, also_runs=[Inputs])
+    return training.stages.run(
+        "memory", [inputs, verdicts, config.data.tokenized], work, also_runs=[Inputs]
+    )
