@@ -33,6 +33,7 @@ from smt.model.rescoring import RESCORED
 from smt.text.check import broken_codes
 from smt.text.moses_tags import read_tagged
 from smt.text.paragraph import Paragraph
+from smt.text.parts import find_parts, join_parts
 from smt.text.reader import Reader
 from smt.text.segment import ParsedSegment
 from smt.text.text_model import TextModel
@@ -251,15 +252,48 @@ class Pipeline:
 
     def _write_checked(self, searched: Searched, request: Request) -> Answer:
         """The best translation whose codes are right, or else a safer one with a warning."""
-        paragraph = searched.paragraph
+        if answer := self._answer(searched, searched.best, request.checked):
+            return answer
+        if not request.fixed and (answer := self._part_by_part(searched, request)):
+            return answer
+        return self._second_chance(searched, request)
+
+    def _part_by_part(self, searched: Searched, request: Request) -> Answer | None:
+        """Check each part of a segment alone, so that only one that fails is translated again.
+
+        None if it has only one part, or if the parts do not add up to its placeholders.
+        """
+        whole = searched.paragraph
+        parts = find_parts(whole)
+        if len(parts) < 2:
+            return None
+        done = {tuple(ranked.source.written): ranked for ranked in searched.sentences}
+        answers = []
+        for start, end in parts:
+            paragraph = self.read(whole.line[start:end], whole.syntax, request.markup)
+            keys = [tuple(sentence.written) for sentence in paragraph.sentences]
+            if all(key in done for key in keys):
+                part = Searched(paragraph, [done[key] for key in keys], self.weights)
+            else:  # it reads otherwise on its own
+                examples = self._find_examples(paragraph, self.memory_state(), request)
+                part = self._search(*examples, request)
+            answers.append(self._answer(part, part.best) or self._second_chance(part, request))
+
+        text = join_parts(whole.line, parts, [answer.text for answer in answers])
+        if "placeholders" in broken_codes(whole, text, tuple(self.text.source.frames)):
+            return None
+        warnings = dict.fromkeys(warning for answer in answers for warning in answer.warnings)
+        match = percent_matched([ranked.source for ranked in searched.sentences])
+        return Answer(text, tuple(warnings), match)
+
+    def _second_chance(self, searched: Searched, request: Request) -> Answer:
+        """One of the next best translations that passes the check, or else one made in pieces."""
         sentences = [ranked.source for ranked in searched.sentences]
-        answer = self._answer(searched, searched.best, request.checked)
-        if answer is None:
-            again = replace(request, nbest=_SECOND_CHANCES, distinct=True)
-            others = self._search(paragraph, sentences, again)
-            answers = (self._answer(others, other.picks) for other in others.nbest(again.nbest))
-            answer = min(filter(None, answers), key=lambda other: len(other.warnings), default=None)
-        return answer or self._in_pieces(paragraph)
+        again = replace(request, nbest=_SECOND_CHANCES, distinct=True)
+        others = self._search(searched.paragraph, sentences, again)
+        answers = (self._answer(others, other.picks) for other in others.nbest(again.nbest))
+        answer = min(filter(None, answers), key=lambda other: len(other.warnings), default=None)
+        return answer or self._in_pieces(searched.paragraph)
 
     def _answer(self, searched: Searched, picks: Picks, checked: bool = True) -> Answer | None:
         """One translation with its warnings. None if it is `checked`, and breaks a code."""
