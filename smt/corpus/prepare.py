@@ -41,6 +41,7 @@ from smt.text.characters import is_spaceless
 from smt.text.codes import learn_frames
 from smt.text.endings import usual_endings
 from smt.text.pairs import read_pairs
+from smt.text.splitter_learning import learn_splitter
 from smt.text.style import StyleCounts
 from smt.text.subwords import find_mark
 from smt.text.text_model import TextModel
@@ -68,7 +69,7 @@ class PrepareOptions:
     tokenized: bool = False
     max_words: int = 80
     classes: bool = False  # whether codes are read as the tokens of their classes
-    alphabet: bool = False  # whether letters and the use of capitals are learned from the text
+    alphabet: bool = False  # whether letters, abbreviations and the use of capitals are learned
     learned_units: tuple[bool, bool] = (False, False)  # of the source, and of the target
     max_ratio: float = 9
     seed: int = 1
@@ -450,6 +451,14 @@ def _rules(
         frames=frames,
         spelling=tuple(_learn_alphabet(code, lines).items()) if options.alphabet else (),
     )
+    if options.alphabet:
+        splitter = learn_splitter(lines, code, rules.abbreviations)
+        rules = rules._replace(
+            abbreviations=tuple(sorted(splitter.abbreviations)),
+            starters=tuple(sorted(splitter.starters)),
+            ordinal_stops=splitter.ordinal_stops,
+            gershayim=True,
+        )
     if not has_units:
         return rules
     tokenizer = untrained(rules).tokenizer

@@ -39,6 +39,9 @@ class Rules(NamedTuple):
     frames: tuple[str, ...]  # learned shapes of placeholders, such as that of `@name@`
     spelling: tuple[tuple[str, str], ...] = ()
     merges: tuple[str, ...] = ()  # of byte-pair encoding
+    starters: tuple[str, ...] = ()  # of sentences; see `Language` for these three
+    ordinal_stops: bool = False
+    gershayim: bool = False
 
 
 @lru_cache(2)
@@ -55,6 +58,9 @@ def untrained(rules: Rules) -> Language:
         frames=list(rules.frames),
         spelling=dict(rules.spelling),
         merges=list(rules.merges),
+        starters=" ".join(rules.starters),
+        ordinal_stops=rules.ordinal_stops,
+        gershayim=rules.gershayim,
     )
 
 

@@ -17,6 +17,7 @@ NUMBER_MASK = "\ufdd0"
 PLACEHOLDER_MASK = "\ufdd1"
 TAG_MASK = "\ufdd2"
 MASKS = NUMBER_MASK + PLACEHOLDER_MASK + TAG_MASK
+GERSHAYIM = "״"  # the sign inside a Hebrew acronym
 TERMINALS = ".!?…。！？।॥؟۔።։။។"
 
 # Scripts written without spaces, which are translated character by character.
@@ -29,7 +30,7 @@ _OPENING = regex.compile(r"[\p{Ps}“‘¿¡]+|\p{L}+'")
 _PLAIN = re.compile("[ -_a-~\xa0«»°À-ɏ–—“”…€]*")
 _PLAIN_APOSTROPHE = re.compile("’(?<=[0-9A-Za-zÀ-ÖØ-öø-ɏ]’)")
 _INVISIBLE = regex.compile(
-    r"[\p{Cc}\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+    r"[\p{Cc}\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
     r"|\p{M}(?<=\p{M}{31})"  # an endless pile of marks would take quadratic time to normalize
 )
 _APOSTROPHE = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\p{{N}}{MASKS}])(?:[’‘]|[´`ʼ](?=\p{{Ll}}))")

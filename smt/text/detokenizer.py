@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from smt.text.characters import (
+    GERSHAYIM,
     JOINER,
     WIDE_PUNCTUATION,
     Memo,
@@ -58,6 +59,7 @@ class Detokenizer:
             text = self._style.get(token[0], token[0]) + token[1:]
         else:
             text = token.replace("'", self._style.get("'", "'"))
+            text = text.replace(GERSHAYIM, self._style.get(GERSHAYIM, GERSHAYIM))
         if is_spaceless(written := text.strip(JOINER)):
             joiner = JOINER if written[0] in WIDE_PUNCTUATION else _WEAK_JOINER
             return joiner + text + joiner

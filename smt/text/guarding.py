@@ -89,6 +89,8 @@ def _codes_with_units(sentence: SourceSentence, known: Known) -> dict[int, int]:
     zones = {}
     for position, code in sentence.codes.items():
         unit = "".join(sentence.tokens[position + 1 : position + 2])
+        if position + 1 in sentence.codes and code.is_number and numbers.has_unit(code.after):
+            zones[position] = position + 1  # as in 5 m<sup>2</sup>
         if not unit.isalpha():
             continue
         has_unit = code.is_number and (not known(unit) or numbers.has_unit(code.after))

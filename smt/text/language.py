@@ -13,6 +13,8 @@ from smt.text.detokenizer import Detokenizer
 from smt.text.escapes import to_entities
 from smt.text.numbers import NumberStyle, usual_style
 from smt.text.segment import ParsedSegment, parse
+from smt.text.splitter import SentenceSplitter, has_ordinal_stops
+from smt.text.splitter_learning import likely_starters
 from smt.text.tokenizer import Tokenizer
 
 
@@ -28,6 +30,8 @@ class Language(Stored):
     spelling: dict[str, str] = field(default_factory=dict)  # stand-in letters; see `alphabet`
     merges: list[str] = field(default_factory=list)  # of byte-pair encoding; see `units`
     abbreviations: list[str] = field(default_factory=list)
+    ordinal_stops: bool = False  # whether the corpus writes `3.` for "third"
+    gershayim: bool = False  # whether a Hebrew acronym is one token, with the quote that it holds
     style: dict[str, str] = field(default_factory=dict)  # quotes, spaces and so on; see style.py
     endings: dict[str, str] = field(default_factory=dict)  # see `endings.usual_endings`
     classes: bool = False  # whether a code is the token of its class, or its own text
@@ -35,12 +39,23 @@ class Language(Stored):
     accelerators: str = ""  # the signs that mark shortcut keys in the corpus, such as `_&`
     # Long lists of words are kept as one string with spaces, which loads at once.
     forms: str = ""  # for the truecaser
+    starters: str = ""  # whose capital shows that a sentence begins; see `splitter`
     words: str = ""  # for rewriting unknown words
     counts: list[int] = field(default_factory=list)  # of `words`
 
     @cached_property
     def tokenizer(self) -> Tokenizer:
-        return Tokenizer(self.code, self.abbreviations, self.moses, self.speller, self.merges)
+        return Tokenizer(
+            self.code, self.abbreviations, self.moses, self.speller, self.merges, self.gershayim
+        )
+
+    @cached_property
+    def splitter(self) -> SentenceSplitter:
+        return SentenceSplitter(
+            abbreviations=frozenset(self.abbreviations),
+            starters=frozenset(self.starters.split()) or likely_starters(self.word_counts),
+            ordinal_stops=self.ordinal_stops or has_ordinal_stops(self.code),
+        )
 
     @cached_property
     def speller(self) -> Speller | None:
@@ -62,7 +77,8 @@ class Language(Stored):
     def number_style(self) -> NumberStyle:
         if "decimal" not in self.style:
             return usual_style(self.code)
-        return NumberStyle(self.style["decimal"], self.style.get("group", ""))
+        style = self.style
+        return NumberStyle(style["decimal"], style.get("group", ""), style.get("zero", "0"))
 
     @cached_property
     def _judge(self) -> Judge:

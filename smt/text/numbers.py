@@ -1,6 +1,7 @@
 """Reading a number as one language writes it, and writing it as another does.
 
-Only its separators ever change. A number that is no quantity, such as a date, stays as it is.
+Only its separators and the script of its digits change.
+A number that is no quantity, such as a date or a version, keeps its separators.
 """
 
 import re
@@ -11,25 +12,27 @@ from typing import NamedTuple
 
 _SPACES = " \xa0\u202f\u2009"
 _LETTER = "A-Za-zÀ-ÖØ-öø-ԯ"  # of scripts in which digits join words: 1st, MP3, 24-hour
+# Direction marks and the like, which right-to-left text has inside its numbers.
+_UNSEEN = "\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060"
+_SIGN_MAY_STAND = rf"(?<![^\s(\[={_UNSEEN}])"
+_DIGITS = rf"\d++(?:[{_UNSEEN}]++\d++)*+"
+_SEPARATOR = rf"[{_UNSEEN}]*+[-–.,:/٫٬][{_UNSEEN}]*+"
+_OR_MORE = r"\+(?![^\s,.;:!?)|]|\s?\d)"  # 2.7+, but not a sum
 NUMBER = (
-    r"(?<![^\s(\[=])[-−+]?\.\d++(?!\w)|"  # .5
+    rf"{_SIGN_MAY_STAND}[-−+]?\.\d++(?!\w)|"  # .5
     # A sign, and then a digit that does not go on from a word or from another number.
-    rf"(?:(?<![^\s(\[=])[-−+])?(?=\d)(?<![{_LETTER}\d])(?<![{_LETTER}\d][-_./])(?<!\d[,:])"
+    rf"(?:{_SIGN_MAY_STAND}[-−+])?(?=\d)(?<![{_LETTER}\d])(?<![{_LETTER}\d][-_./])(?<!\d[,:])"
     # Groups of digits with separators, or else plain digits that do not begin a word.
-    rf"(?:(?:[1-9]\d{{0,2}}(?:[{_SPACES}'’]\d{{3}}(?!\d))++|\d++(?=[-–.,:/٫٬]\d))(?:[-–.,:/٫٬]\d++)*+"
-    rf"|\d++(?![{_LETTER}_]|-[{_LETTER}]))"
+    rf"(?:(?:[1-9]\d{{0,2}}(?:[{_SPACES}'’]\d{{3}}(?!\d))++|{_DIGITS}(?={_SEPARATOR}\d))"
+    rf"(?:{_SEPARATOR}{_DIGITS})*+|{_DIGITS}(?![{_LETTER}_]|-[{_LETTER}]))(?:{_OR_MORE})?"
 )
+_UNSEEN_MARK = re.compile(f"[{_UNSEEN}]")
 
 _UNIT = re.compile(
     r"\s?(?:[%‰°€$£¥]|(?:[kmcµ]?[mgls]|[kMGT]i?[BoW]|[kMG]?Hz|p[tx]|in(?! \w)|t|h|V|W|"
     r"EUR|USD|euros?|[mMb]illi\w+)\b)"
 )
 _QUANTITY_FOLLOWS = re.compile(r"[€$£¥=<>+×*]\s?\Z")
-# A name or the start of the line, and any numbers that it has already: `Python 3.10 or`.
-_LABEL_FOLLOWS = re.compile(
-    r"(?:[A-Z][\w./]*\s|§\s|\A|\b(?:versions?|release|(?:sub)?(?:section|chapter)s?|figure|table"
-    r"|step)\s)\s*(?:\d+\.[\d.]+(?:,|\s[-–&]|\s\w{1,4})\s+)*\Z"
-)
 _LIST_GOES_ON = re.compile(r"(?:,| \w{1,4}) (\d{1,9})\b(?![.,]\d)")
 _CLAUSE_ENDS = re.compile(r"\s?(?:[.,;:)!?]|\Z)")
 _GROUPED = re.compile(r"\d{1,3}([^\d:/–-])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")  # 1,234.5
@@ -41,6 +44,7 @@ class NumberStyle(NamedTuple):
 
     decimal: str = ""  # empty if it is not known
     group: str = ""
+    zero: str = "0"  # in the digits that it mostly writes
 
 
 @cache
@@ -62,9 +66,14 @@ def has_unit(after: str) -> bool:
     return bool(_UNIT.match(after))
 
 
+def is_quantity(number: str, before: str, after: str) -> bool:
+    """Whether a number surely is one: it has a unit, is part of a sum, or is less than one."""
+    return has_unit(after) or bool(_QUANTITY_FOLLOWS.search(before)) or number[:2] in ("0.", "0,")
+
+
 def digit_runs(text: str) -> list[str]:
     """Each run of digits in the text, in ASCII whatever its script."""
-    runs = re.findall(r"\d+", text)
+    runs = re.findall(r"\d+", text if text.isascii() else _UNSEEN_MARK.sub("", text))
     return [
         run if run.isascii() else "".join(str(unicodedata.digit(d)) for d in run) for run in runs
     ]
@@ -75,10 +84,12 @@ def digits_of(text: str) -> str:
 
 
 def style_evidence(number: str, after: str) -> Iterator[tuple[str, str]]:
-    """What a number shows beyond doubt of the `decimal` and `group` marks.
+    """What a number shows beyond doubt of the `decimal` and `group` marks, and of the `zero`.
 
     `1,234.5` yields `("group", ",")` and `("decimal", ".")`.
     """
+    if number[-1].isdecimal():
+        yield "zero", chr(ord(number[-1]) - int(number[-1]))
     if grouped := _GROUPED.fullmatch(number):
         group, decimal = grouped.groups()
         if decimal or group not in ".," or number.endswith("000"):
@@ -91,17 +102,31 @@ def style_evidence(number: str, after: str) -> Iterator[tuple[str, str]]:
             yield "decimal", decimal
 
 
+def with_digits(text: str, zero: str) -> str:
+    """The text with the digits that begin at `zero`, in place of any others but ASCII's."""
+    return re.sub(r"[^\D0-9]", lambda digit: chr(ord(zero) + int(digit[0])), text)
+
+
 def rewrite(
-    number: str, before: str, after: str, source: NumberStyle, target: NumberStyle
+    number: str, before: str, after: str, is_label: bool, source: NumberStyle, target: NumberStyle
 ) -> tuple[str, bool]:
-    """The number in the target's style, and whether it could be read another way."""
-    parts = re.split(r"([-–−+]|%%)", number)  # a sign, or the two ends of a range
-    results = [_rewrite(part, before, after, source, target) for part in parts]
+    """The number in the target's style, and whether it could be read another way.
+
+    If it `is_label`, a point in it is no decimal point.
+    """
+    text = with_digits(_UNSEEN_MARK.sub("", number), target.zero)
+    results = []
+    for part in re.split(r"([-–−+]|%%)", text):  # a sign, or the two ends of a range
+        if target.zero == "0" and ("٫" in part or "٬" in part):  # these leave no doubt
+            separators = {"٫": target.decimal or ".", "٬": target.group or ","}
+            results.append((part.translate(str.maketrans(separators)), False))
+        else:
+            results.append(_rewrite(part, before, after, is_label, source, target))
     return "".join(text for text, _ in results), any(doubtful for _, doubtful in results)
 
 
 def _rewrite(
-    number: str, before: str, after: str, source: NumberStyle, target: NumberStyle
+    number: str, before: str, after: str, is_label: bool, source: NumberStyle, target: NumberStyle
 ) -> tuple[str, bool]:
     """`rewrite` for one number without a sign."""
     marks = re.findall(r"\D", number)
@@ -121,10 +146,10 @@ def _rewrite(
     if not has_fraction and not _groups_thousands(group_marks[0], whole, source):
         return number, False
 
-    is_quantity = has_unit(after) or _QUANTITY_FOLLOWS.search(before) or whole == ["0"]
-    if not is_quantity and source != target:
-        if marks == ["."] and has_fraction and not is_ambiguous and _LABEL_FOLLOWS.search(before):
-            return number, False  # a version, or a heading's number
+    if is_label and marks == ["."] and has_fraction and not is_ambiguous:
+        return number, False
+    is_restyled = (source.decimal, source.group) != (target.decimal, target.group)
+    if is_restyled and not is_quantity(number, before, after):
         if marks == [","] and has_fraction and _could_be_a_list(groups, after):
             return number, True
         if set(marks) == {","} and not has_fraction and _could_be_a_tuple(groups, before, after):

@@ -54,7 +54,7 @@ class ReadText:
         places = [n for n, token in enumerate(tokens) if token in MASKS] if segment.codes else []
         for place, code in zip(places, segment.codes, strict=True):
             tokens[place] = code.literal
-            if is_sound and code.is_number and not code.text.isdigit():
+            if is_sound and code.is_number:
                 self._style_counts.update(style_evidence(code.text, code.after))
         if is_sound and (accelerator := segment.accelerator):
             self._style_counts[ACCELERATOR, APPENDED if accelerator.appended else INLINE] += 1

@@ -42,6 +42,7 @@ class SourceSentence:
     codes: dict[int, Code] = field(default_factory=dict)  # by position, as they are to be written
     brackets: dict[int, str] = field(default_factory=dict)  # and quotes, each as its usual token
     shouted: set[int] = field(default_factory=set)  # positions of words in capitals for emphasis
+    date_stops: set[int] = field(default_factory=set)  # positions of those that the target omits
     ending: list[str] = field(default_factory=list)  # its last stops
     closers: int = 0  # how many closing brackets and quotes follow those stops
     words: list[str] = field(default_factory=list)  # before any was rewritten; a code is its mask

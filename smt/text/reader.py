@@ -5,17 +5,18 @@ from itertools import accumulate
 
 from smt.core.errors import SmtError
 from smt.core.segments import LONGEST_LINE, NO_MARKUP, Markup, Syntax, too_long
-from smt.text.casing import first_word, is_all_capitals
+from smt.text.casing import first_word, is_all_capitals, later_starts
 from smt.text.characters import JOINER, MASKS, base_language, split_tokens
 from smt.text.codes import Code
+from smt.text.dates import date_stops
 from smt.text.escapes import to_entities
 from smt.text.guarding import add_guards
 from smt.text.known_forms import KnownForms
 from smt.text.paragraph import Case, Paragraph, SourceSentence
 from smt.text.projection import nest
 from smt.text.segment import ParsedSegment
-from smt.text.sentences import sentence_ends, sentence_spans
-from smt.text.target_codes import target_codes
+from smt.text.sentences import sentence_spans, tokenize_sentences
+from smt.text.target_codes import target_codes, target_tags
 from smt.text.text_model import TextModel
 from smt.text.unknown import Known
 
@@ -71,12 +72,12 @@ class Reader:
     def _add_sentences(self, paragraph: Paragraph, keep: Known) -> None:
         """Also finds which tokens the segment's tags and its accelerator belong to."""
         segment = paragraph.segment
-        tokens = self._source.tokenizer(segment.text)
+        tokens, stops = tokenize_sentences(segment, self._source)
         has_markup = bool(segment.tags or segment.accelerator)
         starts = []  # each token's character offset in the text, not counting spaces
         if has_markup:
             starts = [0, *accumulate(len(token.strip(JOINER)) for token in tokens)]
-        ends = {*sentence_ends(tokens)}
+        ends = set(stops)
         ends |= {bisect_right(starts, tag.offset) - 1 for tag in segment.tags if tag.ends_sentence}
 
         codes = zip(segment.codes, target_codes(paragraph, self._source, self._target), strict=True)
@@ -91,7 +92,8 @@ class Reader:
                 if not start or starts[start] <= segment.accelerator_offset:
                     paragraph.accelerated = len(paragraph.sentences) - 1
         if segment.tags:
-            paragraph.tags = nest(segment.tags, [*offsets, starts[-1]])
+            tags = target_tags(segment.tags, self._target)
+            paragraph.tags = nest(tags, [*offsets, starts[-1]])
 
     def _read_sentence(
         self, written: list[str], codes: list[tuple[Code, Code]], keep: Known
@@ -101,6 +103,12 @@ class Reader:
         `codes` has each of its codes as the source writes it, and as the target will.
         """
         usual = self._source.truecaser.truecase(written)
+        abbreviations = []
+        if after_stops := later_starts(written):
+            abbreviations = self._unknown_abbreviations(written, usual, after_stops)
+            for place in after_stops:
+                if len(written[place]) == 1:  # the label in `Fig. A` is no article
+                    usual[place] = written[place]
         sentence = SourceSentence([], [], case=self._case(written, usual), words=written)
         places: list[int] = []
         waiting = iter(codes)
@@ -109,6 +117,11 @@ class Reader:
                 code, sentence.codes[len(sentence.tokens)] = next(waiting)
                 original = to_entities(code.literal) if self._source.moses else code.literal
                 parts = [code.class_token if self._source.classes else original]
+            elif place in abbreviations:
+                original += "."
+                parts = [original]
+            elif token == "." and place - 1 in abbreviations:
+                continue
             elif self._source.moses or not self.knows(token):
                 following = "".join(written[place + 1 : place + 2])
                 parts = self._forms.in_place_of(original, token, following, sentence, keep)
@@ -118,8 +131,22 @@ class Reader:
             sentence.written += [original] if len(parts) == 1 else parts
             places += [place] * len(parts)
         sentence.clitics = self._forms.unknown_clitics(sentence.tokens)
+        if after_stops:
+            sentence.date_stops = date_stops(sentence, self._source, self._target)
         add_guards(sentence, self._source, self._target, self.knows)
         return sentence, places[: len(sentence.tokens)]
+
+    def _unknown_abbreviations(
+        self, written: list[str], usual: list[str], after_stops: list[int]
+    ) -> list[int]:
+        """The places of the unknown words that are copied along with their stop, as `Fig.` is."""
+        places = [place - 2 for place in after_stops if place > 1 and usual[place - 1] == "."]
+        abbreviates = self._source.splitter.abbreviates
+        return [
+            place
+            for place in places
+            if abbreviates(written[place]) and not self.knows(usual[place])
+        ]
 
     def _copies(self, sentences: list[SourceSentence]) -> dict[str, str]:
         """How to write the words that pass through, where their tokens do not show it."""

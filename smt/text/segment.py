@@ -10,6 +10,7 @@ from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize
 from smt.text.codes import MAY_BE_QUOTED_SIGN, Code, code_pattern
 from smt.text.markup import Span
+from smt.text.notation import notation, spaced_stops
 from smt.text.numbers import NUMBER
 
 # Most lines of prose have no sign of a code. One leading class lets the search skip words quickly.
@@ -20,6 +21,7 @@ _SIGN_OF_CODES = re.compile(
     r"|(?<=^.)"  # begins the line, as a bullet does,
     r"|(?<=www\.)|(?<=mailto:)"  # is part of an address,
     r"|(?<=^\w\))|(?<= \w\))"  # ends the label of an item, `a)`,
+    r"|(?<=[.?!] [.?!])|(?<=['\"][-,;:]['\"])"  # is notation: `. . .` or `'a','b'`,
     r"|(?<=\(\))"  # ends a call, `f()`,
     rf"|{MAY_BE_QUOTED_SIGN})"  # or may be a quoted sign
 )
@@ -84,13 +86,14 @@ def parse(
         return ParsedSegment(line)
     if is_plain and not (frames or rigid):
         numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
-        if not any(markup.layout(line)):
+        if not (any(markup.layout(line)) or notation(line)):
             return _assemble(line, numbers, None)
 
     # The order matters: what one search claims is hidden from the next.
     claims = _Claims(line)
     if "{" in line:
         claims.claim([*markup.plural_frames(line), *markup.choice_frames(line)])
+    claims.claim(notation(claims.shadow))
     if "<" in line:
         claims.claim(Span(*match.span(), "placeholder") for match in _PROGRAM.finditer(line))
         tags = markup.tags(claims.shadow, known)
@@ -107,6 +110,7 @@ def parse(
         if accelerator:
             claims.claim([Span(accelerator.start, accelerator.end, "accelerator")])
     claims.claim(markup.layout(claims.shadow))
+    claims.claim(spaced_stops(claims.shadow))
     return _assemble(line, _well_nested(claims.outermost(rigid)), accelerator)
 
 

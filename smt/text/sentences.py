@@ -1,11 +1,17 @@
 """Cutting a paragraph's tokens into sentences."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from smt.text.characters import JOINER, PLACEHOLDER_MASK, TERMINALS, attaches_left, attaches_right
+from smt.text.characters import JOINER, MASKS, TERMINALS, attaches_left, attaches_right
+from smt.text.language import Language
+from smt.text.segment import ParsedSegment
+from smt.text.splitter import SentenceSplitter, has_inner_stop, is_short_number
 
 LONGEST_SENTENCE = 250  # tokens; a longer one is cut, which bounds the time of one search
+_MASK = re.compile(f"[{MASKS}]")
 
 
 def sentence_spans(tokens: list[str], ends: Iterable[int] = ()) -> list[tuple[int, int]]:
@@ -21,29 +27,38 @@ def sentence_spans(tokens: list[str], ends: Iterable[int] = ()) -> list[tuple[in
     return spans
 
 
-def sentence_ends(tokens: list[str]) -> Iterator[int]:
-    """Where sentences end: after a terminal and its closing marks, if another can start there."""
-    has_word = False  # in this sentence so far, since `1.` alone is no sentence
-    after_terminal = False
-    for position, token in enumerate(tokens):
-        if after_terminal and not attaches_left(token):
-            after_terminal = False
-            if _starts_sentence(tokens[position : position + 4]):
-                has_word = False
-                yield position
-        if not token.strip(TERMINALS):
-            after_terminal = has_word
-        has_word = has_word or token[0].isalpha()
+def sentence_ends(tokens: list[str], splitter: SentenceSplitter) -> Iterator[int]:
+    """After how many of the tokens each sentence but the last ends."""
+    starts = list(accumulate((len(token) + 1 for token in tokens), initial=0))
+    return (bisect_left(starts, end) for end in splitter.ends(" ".join(tokens)))
 
 
-def _starts_sentence(tokens: list[str]) -> bool:
-    """Whether a placeholder or a word that is not small comes first, past quotes and dashes."""
-    for token in tokens:
-        if not attaches_right(token) or token[0].isalpha():
-            if token in ("-", "–", "—"):
-                continue
-            return token == PLACEHOLDER_MASK or (token[0].isalpha() and not token.islower())
-    return False
+def tokenize_sentences(segment: ParsedSegment, language: Language) -> tuple[list[str], list[int]]:
+    """A segment's tokens, and after how many of them each sentence but the last ends.
+
+    Each sentence is tokenized alone, as in training, so the stop of a final `U.S.` is split off.
+    """
+    text = segment.text
+    if not has_inner_stop(text):  # most segments, quickly
+        return language.tokenizer(text), []
+    tokens: list[str] = []
+    ends = []
+    start = 0
+    for end in language.splitter.ends(_with_short_numbers(segment)):
+        tokens += language.tokenizer(text[start:end])
+        ends.append(len(tokens))
+        start = end
+    return tokens + language.tokenizer(text[start:]), ends
+
+
+def _with_short_numbers(segment: ParsedSegment) -> str:
+    """The segment's text, with a digit for the mask of each number that could be an ordinal."""
+    codes = iter(segment.codes)
+
+    def shown(mask: re.Match[str]) -> str:
+        return "0" if is_short_number(next(codes).text) else mask[0]
+
+    return _MASK.sub(shown, segment.text) if segment.codes else segment.text
 
 
 def _best_cut(tokens: list[str], start: int) -> int:

@@ -9,7 +9,14 @@ from collections import Counter
 
 import regex
 
-from smt.text.characters import MASKS, NUMBER_MASK, SPACELESS, base_language, is_spaceless
+from smt.text.characters import (
+    GERSHAYIM,
+    MASKS,
+    NUMBER_MASK,
+    SPACELESS,
+    base_language,
+    is_spaceless,
+)
 from smt.text.numbers import usual_style
 
 Style = dict[str, str]  # how a thing is written; a mark comes with any space that goes with it
@@ -23,6 +30,7 @@ ACCELERATOR_MARK = "mark"  # the key of the character that marks them
 _SPACE = "[ \xa0\u202f]?"
 _WORD = rf"[\w{MASKS}]"
 _APOSTROPHE = re.compile(r"(?<=\w)['’](?=\w)")
+_IN_HEBREW_ACRONYM = re.compile(f'["”“{GERSHAYIM}](?<=[א-ת].)(?=[א-ת]\\b)')
 _SPACED = re.compile(rf"(?<=[\w»”){MASKS}]){_SPACE}[:;?!%](?![\w/%({MASKS}])")
 _QUOTES = {
     "“”": re.compile(rf'(["“”„«»「]{_SPACE}){_WORD}[^"“”„«»「」\n]{{0,200}}?({_SPACE}["“”«»」])'),
@@ -56,6 +64,9 @@ def count_style(text: str) -> StyleCounts:
     """Count the ways in which a text, with masks for its codes, writes its marks and spaces."""
     counts = Counter(("'", mark) for mark in _APOSTROPHE.findall(text))
     counts.update((mark[-1], mark) for mark in _SPACED.findall(text))
+    if "א" in text:  # the text has Hebrew
+        counts.update((GERSHAYIM, mark) for mark in _IN_HEBREW_ACRONYM.findall(text))
+        text = _IN_HEBREW_ACRONYM.sub("", text)  # it is no quote
     # The two quotes of a pair are counted together, so that those chosen match.
     for kind, pattern in _QUOTES.items():
         counts.update((kind, "\n".join(pair)) for pair in pattern.findall(text))

@@ -14,6 +14,7 @@ import regex
 
 from smt.text.alphabet import Speller
 from smt.text.characters import (
+    GERSHAYIM,
     JOINER,
     MASKS,
     SPACELESS,
@@ -40,6 +41,18 @@ _PIECE = regex.compile(
 _PLAIN = re.compile(r"(?:([A-Za-z]{1,2})['’])?([A-Za-zÀ-ÖØ-öø-ɏ]+)([,.?!:;])?")
 _DOTTED = regex.compile(r"\p{L}{1,2}(?:\.\p{L})+")  # U.S, e.g
 _DETACHED_POSSESSIVE = regex.compile(r"(?<=\w)['’] s(?![\w'’&])")
+
+# Hebrew sets gershayim, often typed as a quote, before an acronym's last letter. A quote may also
+# open after a prefix, so only other letters allow an ending. A geresh alters its letter's sound.
+_DOUBLE_QUOTE = re.compile(f'["”“{GERSHAYIM}]')
+_HEBREW_SIGNS = frozenset(f'"”“{GERSHAYIM}׳')
+_HEBREW_PREFIX = "[והבלמשכ]{1,3}"
+_HEBREW_ENDING = "ים|ית|יות|ות|י"
+_HEBREW_ACRONYM = re.compile(
+    rf"(?:[א-ת]++{_DOUBLE_QUOTE.pattern}[א-ת]"
+    rf"|(?!{_HEBREW_PREFIX}\W)[א-ת]++{_DOUBLE_QUOTE.pattern}[א-ת](?:{_HEBREW_ENDING})"
+    r"|(?:[א-ת]++׳)++[א-ת]*+)(?!\w)"
+)
 
 # Words that lean on the next word, and on the one before.
 _ELISIONS = {
@@ -75,6 +88,7 @@ class Tokenizer:
     """Cuts text into tokens, with a joiner where the detokenizer must leave out a space.
 
     With `moses`, it leaves quotes as they are and marks no joins, as Moses' tokenizer does.
+    With `gershayim`, a Hebrew acronym or abbreviation is one token.
     """
 
     def __init__(
@@ -84,11 +98,13 @@ class Tokenizer:
         moses: bool = False,
         speller: Speller | None = None,
         merges: Sequence[str] = (),
+        gershayim: bool = False,
     ) -> None:
         self._speller = speller
         self._language = base_language(language)
         self._abbreviations = frozenset(abbreviations)
         self._moses = moses
+        self._gershayim = gershayim
         elision = _ELISIONS.get(self._language, "(?!)")
         enclitic = (_MOSES_ENCLITICS if moses else _ENCLITICS).get(self._language, "(?!)")
         self._elision = regex.compile(f"(?i)(?:{elision})'")
@@ -123,6 +139,9 @@ class Tokenizer:
             if piece in _QUOTES:
                 before = pieces[position - 1] if position else ""
                 after = pieces[position + 1] if position + 1 < len(pieces) else ""
+                follows_item = position > 1 and pieces[position - 2] in ("”", "’")
+                if follows_item and before in ",;=|+" and after[:1].isalnum():  # 'red','green'
+                    before = ""
                 pieces[position] = _quote(before, piece, after)
         return _mark_joins(pieces)
 
@@ -130,7 +149,12 @@ class Tokenizer:
         """Cut a chunk into words and symbols, which have no joiners yet."""
         pieces: list[str] = []
         position = 0
+        has_acronyms = self._gershayim and not _HEBREW_SIGNS.isdisjoint(chunk)
         while match := self._elision.match(chunk, position) or _PIECE.match(chunk, position):
+            if has_acronyms and (acronym := _HEBREW_ACRONYM.match(chunk, position)):
+                pieces.append(_DOUBLE_QUOTE.sub(GERSHAYIM, acronym[0]))
+                position = acronym.end()
+                continue
             piece = match[0]
             position = match.end()
             if match.lastgroup != "word":

@@ -10,6 +10,7 @@ from rapidfuzz.distance import Prefix
 
 from smt.text.casing import Truecaser
 from smt.text.characters import JOINER, base_language
+from smt.text.letter_variants import Spellings
 from smt.text.marks import mark_of
 from smt.text.stems import stemmer
 
@@ -53,7 +54,7 @@ def capitalizes_nouns(language: str) -> bool:
 
 
 class Rewriter:
-    """Finds known words for an unknown one: another casing, another ending, or a compound's parts.
+    """Finds known words for an unknown one: another spelling or ending, or a compound's parts.
 
     `counts` says how often each word occurs in the training text.
     """
@@ -67,8 +68,14 @@ class Rewriter:
     def _words(self) -> list[str]:
         return sorted(self._counts)
 
+    @cached_property
+    def _spellings(self) -> Spellings:
+        return Spellings(self._counts)
+
     def rewrite(self, word: str, known: Known, previous: str = "") -> list[str]:
         """Tokens to translate in the word's place, or none if it is best passed through."""
+        if form := self._other_letters(word, known):
+            return [form]
         if word.istitle() and previous.istitle() and previous not in _PRONOUNS:
             return []  # a name, after a title or a first name
         if not 1 < len(word) <= _LONGEST_WORD or mark_of(word):
@@ -85,6 +92,14 @@ class Rewriter:
             return parts
         form = self._same_stem(word.lower(), known) if word.istitle() else None
         return [form] if form else []
+
+    def _other_letters(self, word: str, known: Known) -> str | None:
+        """The same word with other variants of its letters. A name such as `Strauss` has none."""
+        if not word[0].isalpha() or (word.isascii() and not word.islower()):
+            return None
+        if self._other_casing(word, known):
+            return None
+        return next(filter(known, self._spellings.others(word)), None)
 
     def _other_casing(self, word: str, known: Known) -> str | None:
         if word.isupper() and len(word) <= 3:

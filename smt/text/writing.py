@@ -67,6 +67,7 @@ def write(
         _detach_clitics(tokens, sentence)
         codes += _mask_codes(tokens, decoded.origins, sentence)
         _drop_stray_joiners(tokens)
+        _drop_date_stops(tokens, decoded.origins, sentence)
         _drop_stray_marks(tokens, decoded.origins, sentence, printf=bool(paragraph.syntax))
         _set_final_stop(tokens, sentence, target)
         _lower_invented_capitals(tokens, sentence, decoded, target)
@@ -126,6 +127,17 @@ def _drop_stray_joiners(tokens: list[str]) -> None:
             tokens[left + 1 : right] = [""] * (right - left - 1)
 
 
+def _drop_date_stops(tokens: list[str], origins: list[int], source: SourceSentence) -> None:
+    """Drop the stop of `3. Oktober`. If the source has no other inner stop, wherever it went."""
+    if not source.date_stops:
+        return
+    has_others = len(later_starts(source.tokens)) > len(source.date_stops)
+    for position in range(1, len(tokens) - 1 - source.closers):
+        follows_day = origins[position - 1] + 1 in source.date_stops
+        if tokens[position] == "." and (follows_day or not has_others):
+            tokens[position] = ""
+
+
 def _mask_codes(tokens: list[str], origins: list[int], source: SourceSentence) -> list[Code]:
     """Replace each code by its mask, out of reach of later steps, and return the codes in order.
 
@@ -143,12 +155,22 @@ def _mask_codes(tokens: list[str], origins: list[int], source: SourceSentence) -
             tokens[position] = code.mask
         elif origin in source.brackets:
             bracket = source.brackets[origin]
-            if token.strip(JOINER) != bracket:
+            if position and _touches_sign(source, origin, tokens[position - 1]):
+                tokens[position] = JOINER + bracket
+            elif token.strip(JOINER) != bracket:
                 tokens[position] = bracket
         elif origin == GIVEN and (mark_of(token) & CODE or _MASK.search(token)):
             codes.append(Code(token.replace(SPACE_IN_TOKEN, " ")))
             tokens[position] = PLACEHOLDER_MASK
     return codes
+
+
+def _touches_sign(source: SourceSentence, origin: int, previous: str) -> bool:
+    """Whether a source quote touches the sign that now precedes it too, as in `'red','green'`."""
+    is_joined_quote = source.written[origin] in (JOINER + "“", JOINER + "‘")
+    return (
+        is_joined_quote and previous in (",", ";", ":") and previous == source.written[origin - 1]
+    )
 
 
 def _drop_stray_marks(

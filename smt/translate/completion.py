@@ -180,7 +180,8 @@ def _sentence_end(typed: TypedText, drafts: list[Decoded]) -> int:
 
     # The full stop that is nearest to where the draft ends. The "A" lets the last token be one.
     cased = [typed.language.truecaser.capitalize(token) for token in typed.written]
-    ends = [end for end in sentence_ends([*cased, "A"]) if lengths[end] > expected / 2]
+    stops = sentence_ends([*cased, "A"], typed.language.splitter)
+    ends = [end for end in stops if lengths[end] > expected / 2]
     if ends:
         return min(ends, key=lambda end: abs(lengths[end] - expected))
 

@@ -98,7 +98,7 @@ def test_style_follows_the_corpus(tmp_path, language, line):
         ('Use “?” ("..."), or \'"\'.', ["?", "...", '"']),
         ("Es fehlt „;“ oder «!».", [";", "!"]),
         ("缺少“)”字符", [")"]),
-        ("""He said "Hi!","Bye" and 'a','b'.""", []),
+        ("""He said "Hi!","Bye" and 'ab','cd'.""", []),
     ],
 )
 def test_a_quoted_sign_is_a_code(line, signs):
