@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from smt.core.segments import Syntax
+from smt.core.segments import NO_MARKUP, Markup, Syntax
 from smt.text.codes import Code, replace_codes
 from smt.text.projection import Link, TagNode
 from smt.text.segment import ParsedSegment
@@ -76,6 +76,7 @@ class Paragraph:
     accelerated: int = -1  # the index of the sentence with the accelerator, or -1
     copies: dict[str, str] = field(default_factory=dict)  # how to write words that pass through
     warnings: list[str] = field(default_factory=list)
+    markup: Markup = NO_MARKUP  # what its document knows of its tags
 
     @property
     def line_with_target_numbers(self) -> str:

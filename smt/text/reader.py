@@ -64,7 +64,8 @@ class Reader:
             raise SmtError(too_long(line))
         if self._source.tokenized:
             return _as_tokenized(line)
-        paragraph = Paragraph(line, self._source.parse(line, None, syntax, rigid, markup), syntax)
+        segment = self._source.parse(line, None, syntax, rigid, markup)
+        paragraph = Paragraph(line, segment, syntax, markup=markup)
         self._add_sentences(paragraph, keep)
         paragraph.copies = self._copies(paragraph.sentences)
         return paragraph

@@ -27,7 +27,10 @@ def with_examples(
     if recalled := translated_words(unknown, [match for matches in examples for match in matches]):
         forms = recalled | {word.lower() for word in recalled}
         paragraph = reader.read(
-            paragraph.line, lambda word: word in forms or glossary.has_word(word), paragraph.syntax
+            paragraph.line,
+            lambda word: word in forms or glossary.has_word(word),
+            paragraph.syntax,
+            markup=paragraph.markup,
         )
     matched = []
     for sentence, matches in zip(paragraph.sentences, examples, strict=True):
