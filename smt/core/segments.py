@@ -8,8 +8,37 @@ import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-# What a format says of a segment: C's printf, which can number its arguments, or Python's.
-Syntax = Literal["", "c", "python"]
+# What a format says of a segment's placeholders; empty if it says nothing.
+Syntax = Literal[
+    "",
+    # Format strings, mostly by gettext's names. `text.directives` has their grammars.
+    "awk",
+    "boost",
+    "brace",
+    "c",
+    "d",
+    "gcc-internal",
+    "go",
+    "java-printf",
+    "kde",
+    "lisp",
+    "object-pascal",
+    "ocaml",
+    "perl",
+    "perl-brace",
+    "php",
+    "printf",
+    "python",
+    "qt",
+    "ruby",
+    "sh",
+    "smalltalk",
+    # MessageFormat, whose apostrophes `files.formats.quoting` deals with.
+    "java",
+    "icu",
+    "icu-strict",  # every apostrophe is doubled, as in Java
+    "maybe-icu",
+]
 # `open` and `close` are a pair that formats words. A `word` stands for one, as inline code or a
 # field does, and goes where the grammar puts it. A `mark`, such as a footnote's sign, stays by its
 # neighbour. Of one that is `alone`, the format does not say which of these two it is. What is

@@ -12,6 +12,7 @@ from smt.memory.contexts import best_first, doubt_about
 from smt.memory.new_codes import ARGUMENT_NUMBER, in_place_of, with_new_codes
 from smt.memory.pairs import StoredPair, wording_of
 from smt.text.check import broken_codes
+from smt.text.directives import GRAMMARS, keeps_directives
 from smt.text.paragraph import Paragraph
 from smt.text.text_model import TextModel
 
@@ -71,6 +72,8 @@ def _answer(
     frames = tuple(text.source.frames)
     if text.tokenized or "placeholders" not in broken_codes(paragraph, translation, frames):
         return Answer(translation, () if is_same else tuple(paragraph.warnings), EXACT)
+    if not keeps_directives(paragraph.line, translation, paragraph.syntax) and not is_learned:
+        return None
     # An argument that the program does not give would crash it.
     invented = {*_ARGUMENT.findall(translation)} - {*_ARGUMENT.findall(paragraph.line)}
     if is_same and (is_learned or not invented):
@@ -81,5 +84,5 @@ def _answer(
 def _numbers_wrongly(paragraph: Paragraph, translation: str) -> bool:
     """Whether the translation numbers arguments, as in `%2$s`, where the format forbids that."""
     codes = (code for sentence in paragraph.sentences for code in sentence.codes.values())
-    may_not = paragraph.syntax and any(code.is_unnumbered and not code.argument for code in codes)
-    return bool(may_not and ARGUMENT_NUMBER.search(translation))
+    may_not = any(code.is_unnumbered and not code.argument for code in codes)
+    return paragraph.syntax in GRAMMARS and may_not and bool(ARGUMENT_NUMBER.search(translation))

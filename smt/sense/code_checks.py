@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from smt.sense.faults import CheckedPair, Fault, quoted
-from smt.text.check import changed_placeholders
+from smt.text.check import PRICE_OR_SHARE, changed_placeholders
 from smt.text.numbers import digit_runs
 from smt.text.segment import ParsedSegment
 
-_PRICE_OR_SHARE = re.compile(r"[$#%]\d")  # 5 $ may rightly become $5, which reads as a placeholder
 _ARGUMENT_NUMBER = re.compile(r"(?<=^%)\d+\$")
 _THOUSANDS = re.compile(r"(?<=\d)[,.'’٬ \xa0\u202f\u2009](?=\d{3}(?!\d))")
 _DIGITS = re.compile(r"\d+")
@@ -27,7 +26,7 @@ def check_codes(pair: CheckedPair) -> Iterator[Fault]:
     lost = [code for code in lost if not _stands_as_often(code, pair.source, pair.target)]
     extra = [code for code in extra if not _stands_as_often(code, pair.target, pair.source)]
     numbers = digit_runs(_without_codes(source))
-    extra = [code for code in extra if not (_PRICE_OR_SHARE.fullmatch(code) and code[1] in numbers)]
+    extra = [code for code in extra if not (PRICE_OR_SHARE.fullmatch(code) and code[1:] in numbers)]
     lost = [_as_written(code, pair.source) for code in lost]
     extra = [_as_written(code, pair.target) for code in extra]
     if lost and sorted(lost) == sorted(extra):

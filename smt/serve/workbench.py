@@ -157,7 +157,7 @@ def _segments(pipeline: Pipeline, file: Upload) -> list[dict[str, str | int]]:
     segments = []
     described = zip(document.sources, document.syntaxes, hints, document.contexts, strict=True)
     for segment, syntax, hint, context in described:
-        for line in lines_of(segment):
+        for line in lines_of(segment, syntax):
             fields = {"source": line, "syntax": syntax, "hint": hint}
             segments.append(fields | context_fields(context))
     return segments

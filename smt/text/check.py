@@ -7,13 +7,15 @@ from smt.core.segments import Syntax
 from smt.text.accelerators import Judge
 from smt.text.characters import MASKS, NUMBER_MASK
 from smt.text.codes import Code, code_pattern, identities
+from smt.text.directives import GRAMMARS, directives, keeps_directives
 from smt.text.numbers import digit_runs, digits_of
 from smt.text.paragraph import Paragraph
 from smt.text.segment import ParsedSegment, parse
 
-_PRICE_OR_SHARE = re.compile(r"[$#%]\d")  # 5 $ may rightly become $5, which reads as a placeholder
+# 5 $ may rightly become $5, which reads as a placeholder.
+PRICE_OR_SHARE = re.compile(r"[$#]\d|%\d\d?")
 _SIDE_BY_SIDE = re.compile(f"{NUMBER_MASK} +(?={NUMBER_MASK})")
-_MARKUP = re.compile(r"[<\]].")
+_MARKUP = re.compile(r"[<\[\]^].")
 # Only its neighbours make an option, `:name` or `[x]` a code, and those change in translation.
 _CONTEXTUAL = "-:;["
 _OPENING_OF = {")": "(", "）": "(", "]": "[", "}": "{"}
@@ -26,12 +28,14 @@ def broken_codes(paragraph: Paragraph, output: str, frames: tuple[str, ...]) -> 
     such as that of `@name@`: see `codes.learn_frames`.
     """
     syntax = paragraph.syntax
-    source = paragraph.segment
+    source = _understood(paragraph.segment)
     mark = source.accelerator.mark if source.accelerator else ""
     judge: Judge | None = (lambda candidate: candidate.mark == mark) if mark else None
-    target = parse(output, judge, syntax, frames)
+    target = _understood(parse(output, judge, syntax, frames))
 
     broken = set()
+    if not keeps_directives(paragraph.line, output, syntax):
+        broken.add("placeholders")
     if _is_balanced(source.text) and not _is_balanced(target.text):
         broken.add("brackets")
     if not (source.codes or target.codes or source.tags or target.tags):
@@ -40,7 +44,7 @@ def broken_codes(paragraph: Paragraph, output: str, frames: tuple[str, ...]) -> 
         return broken
 
     lost, extra = changed_placeholders(source, target, output, syntax)
-    prices = Counter(text[1] for text in extra if _PRICE_OR_SHARE.fullmatch(text))
+    prices = Counter(text[1:] for text in extra if PRICE_OR_SHARE.fullmatch(text))
     if lost or len(extra) > prices.total():
         broken.add("placeholders")
 
@@ -59,8 +63,8 @@ def changed_placeholders(
 
     `output` is the translation as it is written, and `target` the same, parsed.
     """
-    wanted = _placeholders(source, syntax)
-    written = _placeholders(target, syntax)
+    wanted = _placeholders(_understood(source), syntax)
+    written = _placeholders(_understood(target), syntax)
     extra = [text for text in (written - wanted).elements() if text[0] not in _CONTEXTUAL]
     lost = [
         text
@@ -68,6 +72,11 @@ def changed_placeholders(
         if text[0] not in _CONTEXTUAL or _count_whole(text, output) < wanted[text]
     ]
     return lost, extra
+
+
+def _understood(segment: ParsedSegment) -> ParsedSegment:
+    """The segment without what only looks like code, which a translator may well translate."""
+    return segment.understood or segment
 
 
 def _numbers(segment: ParsedSegment) -> Counter[str]:
@@ -91,12 +100,14 @@ def _placeholders(segment: ParsedSegment, syntax: Syntax) -> Counter[str]:
     tags = [tag for tag in segment.tags if tag.role != "layout" and _MARKUP.match(tag.text)]
     for tag in tags:  # an argument may stand in an attribute
         for match in code_pattern(syntax).finditer(tag.text):
-            code = Code(match[0])
+            code = Code(match[0], syntax=syntax)
             if code.is_unnumbered:
                 placed.append((tag.offset - 1, code))
     placed.sort(key=lambda entry: entry[0])
 
     placeholders = [code for _, code in placed if not code.is_number]
+    if syntax in GRAMMARS:  # `keeps_directives` compares those, and their order
+        placeholders = [code for code in placeholders if not directives(code.text, syntax)]
     counts = Counter(name for name in identities(placeholders) if name != "%%")
     counts.update(tag.text for tag in tags if "%" not in tag.text and "{" not in tag.text)
     return counts

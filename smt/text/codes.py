@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from smt.core.segments import Syntax
 from smt.text.characters import MASKS, NUMBER_MASK, PLACEHOLDER_MASK
+from smt.text.directives import GRAMMARS, doubles_percent, unnumbered
 from smt.text.numbers import NUMBER, digits_of
 
 # The tokens that stand for codes in a model with classes.
@@ -38,18 +39,23 @@ _ADDRESS = [
     r"\*\.[A-Za-z0-9*]{1,8}(?:;\*\.[A-Za-z0-9]{1,8}){0,40}",  # *.txt;*.md
 ]
 _WIDTH = r"(?:[0-9]{1,4}|\*(?:[0-9]{1,2}\$)?)"
-_ARGUMENT = r"(?:[0-9]{1,2}\$|\([\w.-]{1,64}\))?"
+_ARGUMENT = r"(?:[0-9]{1,2}\$|\([\w.-]{1,64}(?: [\w.-]{1,64}){0,5}\))?"
 _CONVERSION = rf"{_WIDTH}?(?:\.{_WIDTH}?)?(?:(?:hh?|ll?|[Ljzqt])?[A-Za-z@]|<PRI\w{{2,12}}>)"
 _PRINTF = rf"%{_ARGUMENT}[-+#0']{{0,5}}{_CONVERSION}"
-# Where the format says that it is printf, a flag may be a space, and a word may follow at once.
-_KNOWN_PRINTF = rf"%{_ARGUMENT}[-+#0' I]{{0,5}}{_CONVERSION}(?:%%)?|%[-+# 0-9]{{0,5}}%"
+_GROUPED = rf"%{_ARGUMENT}[-+0(]{{0,3}},[-+0(]{{0,3}}[0-9.]{{0,6}}[df](?![A-Za-z])"  # Java's %,d
+# What a percent sign may begin, unless a format has said that it begins its own directives.
 _PERCENT = [
     rf"%(?:[0-9]\$)?#@{_NAME}@",  # Apple's plurals
     rf"%{_NAME}%(?![A-Za-z0-9%])",
     rf"(?<![0-9])%{_NAME}(?:%%)?",  # %NAME  %s  %L1
-    rf"(?<![0-9])(?:{_PRINTF})(?:%%)?",  # %(name)s  %1$d  %-5.2f
+    rf"(?<![0-9])(?:{_PRINTF}|{_GROUPED})(?:%%)?",  # %(name)s  %1$d  %-5.2f
+    r"%[1-9][0-9]?%(?![A-Za-z0-9%(])|%\|[0-9$#+.-]{1,12}[a-z]?\|",  # Boost's %2% and %|3$5d|
+    r"%\[[1-9]\][a-z]|%[0-9]:[0-9.-]{0,6}[sdfx]\b",  # Go's %[1]d and Pascal's %0:s
     r"%[1-9](?![0-9]|[.,][0-9])|%%",
 ]
+_TENTH_ARGUMENT = r"(?<![0-9A-Za-z])%[1-9][0-9](?![0-9A-Za-z]|[.,][0-9])"
+# These languages write ten percent as `%10`.
+PERCENT_FIRST = ("eu", "ku", "tr")
 
 
 def _quoted_sign(opening: str, closing: str) -> str:
@@ -60,11 +66,6 @@ def _quoted_sign(opening: str, closing: str) -> str:
     return after_opening + signs + before_closing
 
 
-# A looser test, made just after a sign: it follows a quote, and another is near. It tells `parse`
-# to search a line for all codes. The exact pattern would pass fewer lines, and so lose other codes
-# that stand in quotes, such as the learned frame in `"«id»"`.
-MAY_BE_QUOTED_SIGN = r"(?<=['\"“«].)(?=\S{0,2}['’\"“”»])"
-
 _PLACEHOLDER = [
     r"\u2068[^\u2069\n]{1,200}\u2069|\x1b\[[0-9;]{0,20}[A-Za-z]",  # isolated text, and colours
     r"&lt;/?\w{1,20}&gt;|\b__[a-z]{1,30}__\b|\b[A-Za-z_][A-Za-z0-9_.]{1,63}\(\)",
@@ -73,9 +74,13 @@ _PLACEHOLDER = [
     r"\{\{[^{}\n]{0,200}\}\}|\{%[^{}\n]{1,200}%\}",
     r"\{[\w.\[\]]{0,64}(?:![rsa])?:[^{}\n]{0,30}(?:\{\w{0,64}\}[^{}\n]{0,9}){0,2}\}",  # {name: >10}
     r"[$%#@]?\{[^\s{}]{0,100}\}|\{ ?\$?\w{1,64}(?:, ?[\w:/. ]{1,30}){0,2} ?\}",
+    r"\$t\((?:[^()\n]|\([^()\n]{0,200}\)){1,500}\)",  # i18next's nesting
+    r"\{ ?(?:-[a-z][\w-]{0,64}|[A-Z]{2,20}\([^(){}\n]{1,200}\)) ?\}",  # Fluent's
+    r"(?<![0-9A-Za-zÀ-ӿ)\]}^\[])\^[1-9](?![0-9]|[.,][0-9])",  # Android's templates
+    r"(?<![^\s\"'“‘«])~[:@]?[aAsSdD](?![\w'’-])",  # Lisp's; in a word, `~` is an accelerator
     rf"\$\([\w.:-]{{1,64}}\)|\$\w{{1,64}}\$(?!\w)|\${_NAME}",
     r"[$#][1-9](?![0-9A-Za-z]|[.,][0-9]| [mb]illi)",
-    rf"(?<![^\s(\[*\"'“‘«「]):(?=[A-Za-z_][A-Za-z_]){_NAME}:?",
+    rf"(?<![^\s(\[*|\"'“‘«「]):(?=[A-Za-z_][A-Za-z_]){_NAME}:?",
     r"\[X[0-9]{1,6}X\]|\[[A-Za-z0-9]\]|\[[0-9]{1,4},\*\]|@(?:\.\w{1,12})?:\w[\w.]{0,99}(?<!\.)",
     r"&(?!amp;|quot;|apos;)(?:[A-Za-z][\w.-]{1,40}|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});",
     # Options of a command, and smileys.
@@ -87,10 +92,10 @@ _PLACEHOLDER = [
     f"[{MASKS}]",  # in the user's own text
 ]
 _NUMERIC = re.compile(
-    rf"%{_ARGUMENT}[^A-Za-z<]*(?:(?:hh?|ll?|[Ljzq])?[diufg]|<PRI\w+>)(?:%%)?|%n|#"
+    rf"%{_ARGUMENT}[^A-Za-z<]*(?:(?:hh?|ll?|[Ljzq])?[diufg]|<PRI\w+>)(?:%%)?|%L?n|#|~[0-9,:@]*[dD]"
 )
 _UNNUMBERED = re.compile(
-    rf"%[-+#0' I]{{0,5}}{_CONVERSION}(?:%%)?|%[sd][a-z]+|\{{(?:[!:][^{{}}]*)?\}}"
+    rf"%[-+#0' I,]{{0,5}}{_CONVERSION}(?:%%)?|~[:@]?[aAsSdD]|%[sd][a-z]+|\{{(?:[!:][^{{}}]*)?\}}"
 )
 _FRAMED = re.compile(
     r"(?<![\w%$])([@#§¤^!\[<{«|+=*]{1,3})([A-Za-z]\w{0,63}(?:/\w{1,9})?)([@#§¤^\]>}»|+=*]{0,3})"
@@ -106,6 +111,8 @@ class Code(NamedTuple):
     after: str = ""
     start: int = 0  # in its line
     argument: int = 0  # its number among a message's arguments, from 1; 0 if we may not write it
+    syntax: Syntax = ""  # of its line
+    is_unknown: bool = False  # it only looks like code
 
     @property
     def mask(self) -> str:
@@ -128,6 +135,8 @@ class Code(NamedTuple):
     @property
     def is_unnumbered(self) -> bool:
         """Whether it takes the next argument, as `%s` and `{}` do, so that its order matters."""
+        if self.syntax in GRAMMARS:
+            return bool(unnumbered(self.text, self.syntax))
         return not self.is_number and self.text != "%m" and bool(_UNNUMBERED.fullmatch(self.text))
 
 
@@ -156,19 +165,24 @@ def replace_codes(line: str, codes: list[Code], texts: list[str]) -> str:
     return "".join([*pieces, line[done:]])
 
 
-@lru_cache(32)
-def code_pattern(syntax: Syntax = "", frames: tuple[str, ...] = ()) -> re.Pattern[str]:
+@lru_cache(128)
+def code_pattern(
+    syntax: Syntax = "", frames: tuple[str, ...] = (), percent_first: bool = False
+) -> re.Pattern[str]:
     """The pattern of any code. A match's `lastgroup` is `number` for a number.
 
-    `frames` are from `learn_frames`.
+    `frames` are from `learn_frames`. With `percent_first`, `%10` is a percentage.
     """
     learned = []
     for frame in frames:
         opening, letters, closing = [*frame.split(" "), "", ""][:3]
         name = r"[A-Z][A-Z0-9_]{0,63}(?![a-z])" if letters == "A" else _NAME
         learned.append(rf"(?<!\w){re.escape(opening)}{name}(?:/\w{{1,9}})?{re.escape(closing)}")
-    percent = [_KNOWN_PRINTF] if syntax else _PERCENT
-    placeholder = "|".join([*_ADDRESS, *percent, *_PLACEHOLDER, *learned])
+    declared = [GRAMMARS[syntax].code] if syntax in GRAMMARS else []
+    percent = _PERCENT if percent_first else [*_PERCENT, _TENTH_ARGUMENT]
+    if doubles_percent(syntax):
+        percent = []
+    placeholder = "|".join([*_ADDRESS, *declared, *percent, *_PLACEHOLDER, *learned])
     return re.compile(rf"{placeholder}|(?P<number>{NUMBER}(?:%%)?)")
 
 

@@ -8,7 +8,8 @@ from smt.core.stored import Stored
 from smt.text.accelerators import Judge, judge_by_words
 from smt.text.alphabet import Speller
 from smt.text.casing import Truecaser
-from smt.text.characters import MASKS, split_tokens
+from smt.text.characters import MASKS, base_language, split_tokens
+from smt.text.codes import PERCENT_FIRST
 from smt.text.detokenizer import Detokenizer
 from smt.text.escapes import to_entities
 from smt.text.numbers import NumberStyle, usual_style
@@ -81,6 +82,10 @@ class Language(Stored):
         return NumberStyle(style["decimal"], style.get("group", ""), style.get("zero", "0"))
 
     @cached_property
+    def _percent_first(self) -> bool:
+        return base_language(self.code) in PERCENT_FIRST
+
+    @cached_property
     def _judge(self) -> Judge:
         def is_word(word: str) -> bool:
             forms = word, word.lower(), word.title(), word.upper()
@@ -97,7 +102,8 @@ class Language(Stored):
         known: Markup = NO_MARKUP,
     ) -> ParsedSegment:
         """Cut a line into text and codes, with this language's placeholders and accelerators."""
-        return parse(line, judge or self._judge, syntax, tuple(self.frames), rigid, known)
+        frames = tuple(self.frames)
+        return parse(line, judge or self._judge, syntax, frames, rigid, known, self._percent_first)
 
     def written(self, text: str) -> str:
         """The text in the corpus' own spelling again."""

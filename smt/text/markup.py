@@ -1,4 +1,4 @@
-"""Finding what stands between a segment's words: tags, Markdown, the syntax of plurals, layout."""
+"""Finding what stands between a segment's words: tags, shortcodes, Markdown, layout."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ class Span(NamedTuple):
 
     start: int
     end: int
-    role: str  # a Role, `number` or `placeholder`
+    role: str  # a Role, `number`, `placeholder` or `unknown`
 
 
 _TAG = re.compile(
@@ -44,11 +44,14 @@ _EMPHASIS = [
     )
     for mark in ("__", r"\*", "_")
 ]
-_PLURAL = re.compile(r"\{\s*\w{1,64}\s*,\s*(?:plural|select|selectordinal)\s*,\s*(?:offset:\d+)?")
-_BRANCH = re.compile(r"\s*(?:=\d+|[\w-]+)\s*\{|\s*(\})")
-_ICU_SIGN = re.compile("[{}#]")
-_CHOICE = re.compile(r"(\{\d+, ?choice, ?[-\d.]+[#<≤])(?:[^{}]|\{[^{}]{1,40}\}){1,2000}\}")
-_LIMIT = re.compile(r"\|[-\d.]+[#<≤]")
+# Swift's attributed text: ^[2 file](inflect: true)
+_ATTRIBUTED = re.compile(r"(\^\[)[^\[\]\n]{0,500}(\]\(\w{1,64}\s?:[^()\n]{1,500}\))")
+_SHORTCODE_VALUE = r"""(?:"[^"\n]{0,500}+"|'[^'\n]{0,500}+'|[^\s"'\[\]]{1,500}+)"""
+_SHORTCODE = re.compile(
+    rf"\[(/?)([A-Za-z][\w-]{{0,63}}+)(?:={_SHORTCODE_VALUE})?"
+    rf"((?:\s++(?:[\w-]++=)?{_SHORTCODE_VALUE}){{0,50}}+\s*+/?)\](?!\()"
+)
+_NAMED_ATTRIBUTE = re.compile(r"""\s[a-z][\w-]*+=["'\w]""")
 _LABEL = re.compile(r"\A<[A-Z][a-z]+>\Z|<[A-Z][a-z]+(?: [^\W\d]+)+>")
 _SPACE = r"(?:[ \t\n\xa0\u3000]|\r\n|\\[nt])"
 _GAP = re.compile(rf"{_SPACE}{{2,}}|[\t\n]|\\[nt]|\A{_SPACE}|{_SPACE}\Z")
@@ -105,8 +108,8 @@ def _pair_tags(matches: list[re.Match[str]]) -> dict[int, int]:
     open_names: dict[str, int] = defaultdict(int)
     for number, match in enumerate(matches):
         name = (match[2] or match[5]).lower()
-        closes = match[0].startswith("</")
-        if not closes and not match[0].endswith("/>"):
+        closes = match[0][1] == "/"
+        if not closes and match[0][-2] != "/":
             stack.append((name, number))
             open_names[name] += 1
         while closes and open_names[name]:
@@ -136,6 +139,26 @@ def _neighbours(match: re.Match[str]) -> str:
     return match.string[max(start - 1, 0) : start] + match.string[end : end + 1]
 
 
+def shortcodes(text: str) -> Iterator[Span]:
+    """The tags of WordPress and BBCode, as in `[button color="red"]Open[/button]`.
+
+    Words in square brackets are a tag only if they are closed, or have an attribute.
+    """
+    matches = list(_SHORTCODE.finditer(text))
+    partners = _pair_tags(matches)
+    for number, match in enumerate(matches):
+        if number in partners:
+            yield Span(*match.span(), "open" if number < partners[number] else "close")
+        elif (match[1] and not match[3]) or _NAMED_ATTRIBUTE.search(match[3]):
+            yield Span(*match.span(), "word")
+
+
+def attributed_text(text: str) -> Iterator[Span]:
+    """The markup around the words of `^[2 file](inflect: true)`."""
+    for match in _ATTRIBUTED.finditer(text):
+        yield from (Span(*match.span(1), "open"), Span(*match.span(2), "close"))
+
+
 def links(text: str) -> Iterator[Span]:
     """The markup around the text of each Markdown link: `[` and `](address)`."""
     for match in _LINK.finditer(text):
@@ -162,50 +185,6 @@ def _hide_marks(match: re.Match[str]) -> str:
 def ampersands(text: str) -> Iterator[Span]:
     """Each `&&`: an ampersand that is doubled so as not to be read as an accelerator."""
     return (Span(*match.span(), "layout") for match in re.finditer("&&", text))
-
-
-def plural_frames(text: str) -> list[Span]:
-    """The syntax around the branches of `{n, plural, one {# file} other {# files}}`.
-
-    An ICU message that is broken gives no spans.
-    """
-    spans: list[Span] = []
-    opened: list[bool] = []  # for each open brace, whether it began a branch
-    position = 0
-    while sign := _ICU_SIGN.search(text, position):
-        start, position = sign.span()
-        if sign[0] == "#":
-            if opened and opened[-1]:  # in a branch, it stands for the number
-                spans.append(Span(start, position, "placeholder"))
-            continue
-        if head := _PLURAL.match(text, start):
-            position = head.end()
-        elif sign[0] == "{":
-            opened.append(False)
-            continue
-        else:
-            ends_branch = opened.pop() if opened else False
-            if not ends_branch:
-                continue
-
-        # After the head or a branch comes another branch, or the message's closing brace.
-        branch = _BRANCH.match(text, position)
-        if not branch:
-            return []
-        position = branch.end()
-        ends_message = branch[1]
-        if not ends_message:
-            opened.append(True)
-        spans.append(Span(start, position, "layout"))
-    return [] if any(opened) else spans
-
-
-def choice_frames(text: str) -> Iterator[Span]:
-    """The syntax around the branches of Java's `{0,choice,0#no files|1#one file}`."""
-    for choice in _CHOICE.finditer(text):
-        limits = (limit.span() for limit in _LIMIT.finditer(text, *choice.span()))
-        for span in (choice.span(1), *limits, (choice.end() - 1, choice.end())):
-            yield Span(*span, "layout")
 
 
 def layout(text: str) -> Iterator[Span]:

@@ -1,29 +1,33 @@
 """The one step that cuts a segment into text and codes, for training and for translating."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from smt.core.segments import NO_MARKUP, Markup, Syntax
-from smt.text import markup
+from smt.text import markup, plurals
 from smt.text.accelerators import Accelerator, Judge, find_accelerator
 from smt.text.characters import NUMBER_MASK, PLACEHOLDER_MASK, TAG_MASK, normalize
-from smt.text.codes import MAY_BE_QUOTED_SIGN, Code, code_pattern
+from smt.text.codes import Code, code_pattern
+from smt.text.directives import directives, is_frame
 from smt.text.markup import Span
 from smt.text.notation import notation, spaced_stops
 from smt.text.numbers import NUMBER
+from smt.text.unknown_code import unknown_code
 
-# Most lines of prose have no sign of a code. One leading class lets the search skip words quickly.
+# A line without any of these signs holds no code but numbers, so most prose needs no other search.
+# A new pattern may need a new sign here: a test compares this shortcut with the full search.
+# One leading class lets the search skip words quickly.
 _SIGN_OF_CODES = re.compile(
     r"[^\w ](?:"  # a character that is neither part of a word nor a space, if it
-    r"(?<![,.;'’\"“”«»()?!:-])"  # is no usual punctuation,
-    r"|(?<=[-:;])(?<!\w.)\S"  # begins an option, a `:name` or a smiley,
+    r"(?<![,.;'’\"„“”«»()?!…:–—-])"  # is no usual punctuation,
+    r"|(?<=[-:;])(?<![0-9A-Za-zÀ-ӿ].)\S"  # begins an option, a `:name` or a smiley,
     r"|(?<=^.)"  # begins the line, as a bullet does,
     r"|(?<=www\.)|(?<=mailto:)"  # is part of an address,
     r"|(?<=^\w\))|(?<= \w\))"  # ends the label of an item, `a)`,
-    r"|(?<=[.?!] [.?!])|(?<=['\"][-,;:]['\"])"  # is notation: `. . .` or `'a','b'`,
-    r"|(?<=\(\))"  # ends a call, `f()`,
-    rf"|{MAY_BE_QUOTED_SIGN})"  # or may be a quoted sign
+    r"|(?<=[.?!…] [.?!…])|(?<=['\"][-,;:]['\"])"  # is notation: `. . .` or `'a','b'`,
+    r"|(?<=\(\))|(?<=[A-Za-z]\()|(?<=\?\.)\S"  # may be in a call, `f()`, `f(x)` or `a?.b`,
+    r"|(?<=['\"„“«].)(?=\S{0,2}['’\"“”»]))"  # or may be a quoted sign
 )
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(NUMBER)
@@ -32,9 +36,18 @@ _RAISED = re.compile(r"</?su[pb][\s>]", re.IGNORECASE)
 _ENDS_WORD = re.compile(rf"[\w.!?:;,)/{NUMBER_MASK}{PLACEHOLDER_MASK}]")
 _GRAVE_QUOTE = re.compile(r"`(?=[^`']{1,200}')")  # as old programs quote: `name'
 _PROGRAM = re.compile(
-    r"<(code|kbd)>[^<\n]{1,500}</\1>|<%[^%\n]{1,200}%>|%<(?!PRI)\w{1,64}>[\d.]*[a-z]"
+    r"<(code|kbd)>[^<\n]{1,500}</\1>|<%[^%\n]{1,200}%>"
+    r"|%<(?!PRI)\w{1,64}>[-+#\d.]*[a-z]"  # Ruby's %<name>s
+    r"|%<(?:[^%\n]|%[^<>\n]){1,200}%>"  # what GCC quotes
+    r"|%<(?:[tT][A-Za-z]|[sd])(?![\w>])"  # Java's previous argument
 )
-_MASK_OF = {"number": NUMBER_MASK, "placeholder": PLACEHOLDER_MASK, "word": PLACEHOLDER_MASK}
+_BRACKET = re.compile(r"[<>\[\]]")
+_MASK_OF = {
+    "number": NUMBER_MASK,
+    "placeholder": PLACEHOLDER_MASK,
+    "word": PLACEHOLDER_MASK,
+    "unknown": PLACEHOLDER_MASK,
+}
 _CONTEXT = 40  # characters kept on each side of a code, to tell a quantity from a label
 
 
@@ -64,6 +77,8 @@ class ParsedSegment:
     tags: list[Tag] = field(default_factory=list)
     accelerator: Accelerator | None = None
     accelerator_offset: int = 0  # visible characters before the accelerator
+    # If some of its codes only look like code: the same line, with those read as text.
+    understood: "ParsedSegment | None" = None
 
 
 def parse(
@@ -73,45 +88,92 @@ def parse(
     frames: tuple[str, ...] = (),
     rigid: bool = False,
     known: Markup = NO_MARKUP,
+    percent_first: bool = False,
 ) -> ParsedSegment:
     """Find a line's codes, tags and accelerator, and take them out of its text.
 
     `judge` says whether a mark in a word is an accelerator. With `rigid`, all codes and tags are
     layout, and cannot move.
     `frames` are the learned shapes of placeholders, such as that of `@name@`. `known` is what a
-    document says of its tags in the line.
+    document says of its tags in the line. With `percent_first`, `%10` is a percentage.
     """
-    is_plain = not ("_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line))
-    if is_plain and not _DIGIT.search(line):
-        return ParsedSegment(line)
-    if is_plain and not (frames or rigid):
-        numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
-        if not (any(markup.layout(line)) or notation(line)):
-            return _assemble(line, numbers, None)
+    if not rigid and (segment := _parse_plain(line, frames)):
+        return segment
+    pattern = code_pattern(syntax, frames, percent_first)
+    return _parse_fully(line, pattern, judge, syntax, rigid, known)
 
-    # The order matters: what one search claims is hidden from the next.
+
+def _parse_plain(line: str, frames: tuple[str, ...]) -> ParsedSegment | None:
+    """What `_parse_fully` would give for a line of words and numbers. None for any other line."""
+    if "_" in line or "  " in f" {line} " or _SIGN_OF_CODES.search(line):
+        return None
+    if frames and any(frame[0] in line for frame in frames):
+        return None
+    if not _DIGIT.search(line):
+        return ParsedSegment(line)
+    if any(markup.layout(line)) or notation(line):
+        return None
+    numbers = [Span(*match.span(), "number") for match in _NUMBER.finditer(line)]
+    return _assemble(line, numbers, None)
+
+
+def _parse_fully(
+    line: str,
+    pattern: re.Pattern[str],
+    judge: Judge | None = None,
+    syntax: Syntax = "",
+    rigid: bool = False,
+    known: Markup = NO_MARKUP,
+) -> ParsedSegment:
+    """Search a line for everything. The order matters: what one search claims, the next misses."""
     claims = _Claims(line)
-    if "{" in line:
-        claims.claim([*markup.plural_frames(line), *markup.choice_frames(line)])
+    if "{" in line and syntax != "brace":
+        claims.claim(plurals.message_syntax(line))
     claims.claim(notation(claims.shadow))
     if "<" in line:
         claims.claim(Span(*match.span(), "placeholder") for match in _PROGRAM.finditer(line))
+    claims.claim(_early_directives(claims.shadow, syntax))
+    if "<" in line:
         tags = markup.tags(claims.shadow, known)
         claims.claim(tag for tag in tags if not line.startswith("<PRI", tag.start))  # C's %<PRIu64>
-    if "](" in line or "][" in line:
+    if "[" in line:
+        claims.claim(markup.attributed_text(claims.shadow))
+        claims.claim(markup.shortcodes(claims.shadow))
         claims.claim(markup.links(claims.shadow))
-    claims.claim(_code_spans(line, claims.shadow, code_pattern(syntax, frames)))
-    accelerator = None
-    if any(mark in claims.shadow for mark in "*_~&"):
+    claims.claim(_code_spans(line, claims.shadow, pattern))
+    if "|" in line:
+        claims.claim(plurals.bars(line, claims.shadow))
+    has_marks = any(mark in claims.shadow for mark in "*_~&")
+    if has_marks:
         claims.claim(markup.ampersands(claims.shadow))
         claims.claim(markup.emphasis(claims.shadow))
-        if judge:
-            accelerator = find_accelerator(line, claims.shadow, judge)
-        if accelerator:
-            claims.claim([Span(accelerator.start, accelerator.end, "accelerator")])
+
+    understood = None
+    if unknown := list(unknown_code(line, claims.shadow)):
+        understood = _finish(claims.copy(), judge if has_marks else None, syntax, rigid)
+        claims.claim(unknown)
+    segment = _finish(claims, judge if has_marks else None, syntax, rigid)
+    segment.understood = understood
+    return segment
+
+
+def _finish(claims: "_Claims", judge: Judge | None, syntax: Syntax, rigid: bool) -> ParsedSegment:
+    """Find the accelerator and the layout in what is left of a line, and take the line apart."""
+    accelerator = find_accelerator(claims.line, claims.shadow, judge) if judge else None
+    if accelerator:
+        claims.claim([Span(accelerator.start, accelerator.end, "accelerator")])
     claims.claim(markup.layout(claims.shadow))
     claims.claim(spaced_stops(claims.shadow))
-    return _assemble(line, _well_nested(claims.outermost(rigid)), accelerator)
+    return _assemble(claims.line, _well_nested(claims.outermost(rigid)), accelerator, syntax)
+
+
+def _early_directives(shadow: str, syntax: Syntax) -> Iterator[Span]:
+    """The directives that are layout, and those that might be taken for part of a tag or a link."""
+    for match in directives(shadow, syntax):
+        if is_frame(match[0], syntax):
+            yield Span(*match.span(), "layout")
+        elif _BRACKET.search(match[0]):
+            yield Span(*match.span(), "placeholder")
 
 
 def _code_spans(line: str, shadow: str, pattern: re.Pattern[str]) -> list[Span]:
@@ -135,6 +197,11 @@ class _Claims:
         self.shadow = line
         self._spans: list[Span] = []
 
+    def copy(self) -> "_Claims":
+        claims = _Claims(self.line)
+        claims.claim(self._spans)
+        return claims
+
     def claim(self, spans: Iterable[Span]) -> None:
         """Record the spans, and mask them in the shadow."""
         spans = list(spans)
@@ -152,7 +219,9 @@ class _Claims:
         """The spans in order and without overlap. Layout takes in the spaces around it."""
         kept = []
         done = 0  # where the last kept span ends
-        for start, end, role in sorted(self._spans, key=lambda span: (span.start, -span.end)):
+        latest_first = self._spans[::-1]  # of two claims to the same characters, the later holds
+        spans = sorted(latest_first, key=lambda span: (span.start, -span.end))
+        for start, end, role in spans:
             if end <= done:
                 continue
             if role == "layout" or (rigid and role not in ("dropped", "accelerator")):
@@ -180,7 +249,9 @@ def _well_nested(spans: list[Span]) -> list[Span]:
     return spans
 
 
-def _assemble(line: str, spans: list[Span], accelerator: Accelerator | None) -> ParsedSegment:
+def _assemble(
+    line: str, spans: list[Span], accelerator: Accelerator | None, syntax: Syntax = ""
+) -> ParsedSegment:
     """Cut the spans out of the line. A code leaves its mask, and a tag at most a space."""
     segment = ParsedSegment("", accelerator=accelerator)
     pieces = []
@@ -194,13 +265,15 @@ def _assemble(line: str, spans: list[Span], accelerator: Accelerator | None) -> 
         offset += sum(len(normalize(chunk)) for chunk in text.split())
         if text:
             previous = text[-1]
-        if role in ("number", "placeholder", "word"):
+        if role in _MASK_OF:
             code = Code(
                 line[start:end],
                 is_number=role == "number",
                 before=line[max(start - _CONTEXT, 0) : start],
                 after=line[end : end + _CONTEXT],
                 start=start,
+                syntax="" if role == "number" else syntax,
+                is_unknown=role == "unknown",
             )
             segment.codes.append(code)
             previous = code.mask

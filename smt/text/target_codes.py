@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from smt.text import numbers
 from smt.text.codes import Code
+from smt.text.directives import GRAMMARS, unnumbered
 from smt.text.language import Language
 from smt.text.number_labels import find_labels
 from smt.text.paragraph import Paragraph
 from smt.text.segment import Tag
 
 _ITEM_NUMBER = re.compile(r"\s*\d+[.)]\s+")
+_RELATIVE = re.compile("%<(?!PRI)")
+_LONGEST_SHOWN = 60  # characters of a code in a warning
 
 
 def target_codes(paragraph: Paragraph, source: Language, target: Language) -> list[Code]:
@@ -18,7 +21,8 @@ def target_codes(paragraph: Paragraph, source: Language, target: Language) -> li
 
     Numbers get the target's digits and separators, and arguments their positions where C allows it.
 
-    A number that can be read in two ways adds a warning to the paragraph.
+    A number that can be read in two ways adds a warning to the paragraph, and so does what only
+    looks like code.
     """
     if not paragraph.segment.codes:
         return []
@@ -43,6 +47,8 @@ def target_codes(paragraph: Paragraph, source: Language, target: Language) -> li
             arguments += 1
             code = code._replace(argument=arguments)
         written.append(code)
+    if unknown := [code.text for code in written if code.is_unknown]:
+        paragraph.warnings.append(_unknown_code_warning(unknown))
     return written
 
 
@@ -61,10 +67,17 @@ def _may_number_arguments(paragraph: Paragraph) -> bool:
 
     C allows that only if all arguments are numbered, and a `*` is an argument too.
     """
-    segment = paragraph.segment
-    arguments = (code.text for code in segment.codes if code.is_unnumbered)
-    return (
-        paragraph.syntax == "c"
-        and all(text[0] == "%" and "*" not in text for text in arguments)
-        and not any("%" in tag.text for tag in segment.tags)
-    )
+    grammar = GRAMMARS.get(paragraph.syntax)
+    if not (grammar and grammar.may_number):
+        return False
+    # Each must be a code of its own, and not part of a URL or a tag. Java's `%<s` has no number.
+    arguments = unnumbered(paragraph.line, paragraph.syntax)
+    codes = (code for code in paragraph.segment.codes if code.is_unnumbered)
+    are_codes = arguments == [code.text.removesuffix("%%") for code in codes]
+    return are_codes and not any("*" in text or _RELATIVE.match(text) for text in arguments)
+
+
+def _unknown_code_warning(texts: list[str]) -> str:
+    first = " ".join(texts[0][:_LONGEST_SHOWN].split())
+    others = f" and {len(texts) - 1} more" if len(texts) > 1 else ""
+    return f"left as it is, since it looks like code: {first}{others}"

@@ -19,6 +19,7 @@ from smt.text.characters import JOINER, MASKS, PLACEHOLDER_MASK, WIDE_PUNCTUATIO
 from smt.text.codes import SPACE_IN_TOKEN, Code
 from smt.text.contractions import is_enclitic
 from smt.text.detokenizer import from_moses
+from smt.text.directives import doubles_percent
 from smt.text.endings import NO_STOP, choose_stop, kind_of
 from smt.text.escapes import from_entities
 from smt.text.language import Language
@@ -68,7 +69,7 @@ def write(
         codes += _mask_codes(tokens, decoded.origins, sentence)
         _drop_stray_joiners(tokens)
         _drop_date_stops(tokens, decoded.origins, sentence)
-        _drop_stray_marks(tokens, decoded.origins, sentence, printf=bool(paragraph.syntax))
+        _drop_stray_marks(tokens, decoded.origins, sentence, doubles_percent(paragraph.syntax))
         _set_final_stop(tokens, sentence, target)
         _lower_invented_capitals(tokens, sentence, decoded, target)
         _recase(tokens, sentence, target)

@@ -82,11 +82,14 @@ class OpenDocument:
 
     def _check_lengths(self) -> None:
         """Refuse a paragraph that is too long to translate, before any time goes into others."""
-        for line, segment in zip(self.document.lines, self.document.sources, strict=True):
+        document = self.document
+        for line, segment, syntax in zip(
+            document.lines, document.sources, document.syntaxes, strict=True
+        ):
             text = text_of(segment)
             if len(text) + len(segment) <= _SURELY_SHORT:
                 continue
-            if max(map(len, lines_of(segment)), default=0) > LONGEST_LINE:
+            if max(map(len, lines_of(segment, syntax)), default=0) > LONGEST_LINE:
                 raise SmtError(
                     f"{place_of(self.source.name, line, text)}: the paragraph is over the limit "
                     f"of {LONGEST_LINE:,} characters. Split it."

@@ -9,6 +9,7 @@ from smt.files.documents.backslashes import unescape
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose, joined, written
 from smt.files.documents.xmltext import NOT_XML, XmlText
+from smt.files.formats import syntaxes
 from smt.files.formats.xmlstream import Element
 
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "'": r"\'", "\n": r"\n", "\t": r"\t"})
@@ -17,7 +18,9 @@ _PIECE = re.compile(r'\\.|"|[ \t\r\n]+|[^\\" \t\r\n]+', re.DOTALL)
 
 def read(source: Source) -> Spliced:
     xml = XmlText(source.read().encode(), source.name, source.is_unicode)
-    return Spliced(xml.data, _slots(xml, source.is_unicode), source.encode)
+    document = Spliced(xml.data, _slots(xml, source.is_unicode), source.encode)
+    document.syntaxes = syntaxes.if_formatted("java-printf", document.sources)
+    return document
 
 
 def _slots(xml: XmlText, is_unicode: bool) -> Iterator[Slot]:

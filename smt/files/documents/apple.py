@@ -7,6 +7,7 @@ from smt.core.segments import Segment, text_of
 from smt.files.documents.backslashes import unescape
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
+from smt.files.formats import syntaxes
 
 _GAP = re.compile(r"(?:\s++|//[^\r\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _STRING = r'"(?:[^"\\]++|\\.)*+"|[\w$+/:.-]++'
@@ -17,7 +18,9 @@ _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n", "\r": r"\r", "\t
 
 
 def read(source: Source) -> Spliced:
-    return Spliced(source.read(), _slots(source), source.encode)
+    document = Spliced(source.read(), _slots(source), source.encode)
+    document.syntaxes = syntaxes.if_formatted("c", document.sources)
+    return document
 
 
 def _slots(source: Source) -> Iterator[Slot]:

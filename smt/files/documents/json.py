@@ -11,7 +11,9 @@ from functools import partial
 from smt.core.segments import Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
+from smt.files.formats import syntaxes
 from smt.files.formats.xmlstream import MAX_DEPTH
+from smt.files.streams import suffix_of
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _TOKEN = re.compile(rf"{_STRING}|[][{{}}:,]")
@@ -45,7 +47,10 @@ def read(source: Source) -> Spliced:
     for match, value, key in values:
         if is_prose(value) and not _SURROGATE.search(value) and not _is_note(key, messages):
             slots.append(Slot(*match.span(), [value], partial(_write, escapes), key))
-    return Spliced(text, slots, source.encode)
+    document = Spliced(text, slots, source.encode)
+    is_icu = suffix_of(source.name) == ".arb" or '"@@locale"' in text or '"defaultMessage"' in text
+    document.syntaxes = syntaxes.of_json(document.sources, is_icu)
+    return document
 
 
 def _strings(text: str, source: Source) -> Iterator[tuple[re.Match[str], tuple[str | int, ...]]]:

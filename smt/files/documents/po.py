@@ -7,6 +7,7 @@ from smt.core.segments import Segment, Syntax
 from smt.files.context import Context
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.encodings import DecodedFile
+from smt.files.formats import syntaxes
 from smt.files.formats.detect import declared_encoding
 from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.po import ESCAPES, CatalogueHeader, Entry, after_strings, entries
@@ -14,24 +15,12 @@ from smt.files.formats.po import ESCAPES, CatalogueHeader, Entry, after_strings,
 log = logging.getLogger(__name__)
 
 _ESCAPED = str.maketrans({character: f"\\{letter}" for letter, character in ESCAPES.items()})
-# The syntax of an entry's placeholders, by its flag.
-_SYNTAXES: dict[str, Syntax] = {
-    **{f"{name}-format": "c" for name in ("c", "objc", "php", "awk", "java-printf")},
-    **{f"{name}-format": "python" for name in ("python", "javascript", "perl", "lua", "ruby")},
-}
 _FUZZY = re.compile(r"^\s*#,\s*fuzzy\s*\Z|,\s*fuzzy\b")
 _CHARSET = re.compile(r'("Content-Type:[^"]*charset=)[\w.-]+', re.I)
 
 
 def read(source: Source) -> "PoDocument":
     return PoDocument(source.read(MAX_DOCUMENT), source.file)
-
-
-def _syntax(entry: Entry) -> Syntax:
-    for flag in sorted(entry.flags):
-        if flag in _SYNTAXES:
-            return _SYNTAXES[flag]
-    return ""
 
 
 def _first_field_line(entry: Entry) -> int:
@@ -65,7 +54,7 @@ class PoDocument:
                     self._empty.append((entry, form))
                     self.sources.append([source])
                     self.lines.append(entry.fields[form].lines.start + 1)
-                    self.syntaxes.append(_syntax(entry))
+                    self.syntaxes.append(syntaxes.of_flags(entry.flags))
                     self.contexts.append(header.context_of(entry, form))
         self.languages = {(header.source, header.target)}
 

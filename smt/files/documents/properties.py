@@ -6,21 +6,22 @@ from functools import partial
 
 import javaproperties
 
-from smt.core.segments import InlineCode, Segment
+from smt.core.segments import Segment
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose, written
+from smt.files.formats import syntaxes
 
 _GAP = r"(?:[ \t\f]|\\(?:\r\n?|\n))*+"
 _UP_TO_VALUE = re.compile(rf"{_GAP}(?:[^\\\s=:]|\\(?:\r\n?|\n)[ \t\f]*|\\.)*+{_GAP}[=:]?{_GAP}")
 _MOST_LINES = 300  # that one entry may be continued over; parsing is quadratic in them
 _LONG_ENTRY = re.compile(rf"(?<![^\r\n])(?:[^\r\n]*+(?<=\\)(?:\r\n?|\n)){{{_MOST_LINES}}}")
-_QUOTED = re.compile(r"((?<!')'[{}][^']{0,99}')")
-_ARGUMENT = re.compile(r"\{\d+[,}]")
 _ESCAPES = str.maketrans({"\\": r"\\", "\n": r"\n", "\r": r"\r", "\t": r"\t", "\f": r"\f"})
 
 
 def read(source: Source) -> Spliced:
-    return Spliced(source.read(), _slots(source), source.encode)
+    document = Spliced(source.read(), _slots(source), source.encode)
+    document.syntaxes = [*map(syntaxes.of_java_value, document.sources)]
+    return document
 
 
 def _slots(source: Source) -> Iterator[Slot]:
@@ -35,34 +36,12 @@ def _slots(source: Source) -> Iterator[Slot]:
             if isinstance(entry, javaproperties.KeyValue) and _is_text(value := entry.value):
                 before = _UP_TO_VALUE.match(entry.source)
                 assert before
-                segment, doubles = _segment(value, is_unicode)
-                write = partial(_write, doubles, is_unicode)
+                write = partial(_write, is_unicode)
                 stop = start + len(entry.source.rstrip("\r\n"))
-                yield Slot(start + before.end(), stop, segment, write, (entry.key,))
+                yield Slot(start + before.end(), stop, [value], write, (entry.key,))
             start += len(entry.source)
     except javaproperties.InvalidUEscapeError:
         raise source.error(start, r"a \u is not followed by four hexadecimal digits") from None
-
-
-def _segment(value: str, is_unicode: bool) -> tuple[Segment, bool]:
-    """A value's texts and codes, and whether it doubles its apostrophes.
-
-    In a value with arguments such as `{0}`, MessageFormat drops a lone apostrophe, and takes
-    braces between two apostrophes literally.
-    """
-    if not _ARGUMENT.search(value):
-        return [value], False
-    pieces = _QUOTED.split(value)  # texts and quoted braces take turns
-    doubles = "'" not in "".join(pieces[::2]).replace("''", "")
-    segment: Segment = []
-    for number, piece in enumerate(pieces):
-        if number % 2:
-            segment.append(InlineCode(_escape(False, is_unicode, piece), "word", piece))
-        elif doubles:
-            segment.append(piece.replace("''", "'"))
-        else:
-            segment.append(piece)
-    return segment, doubles
 
 
 def _is_text(value: str) -> bool:
@@ -70,10 +49,10 @@ def _is_text(value: str) -> bool:
     return is_whole and is_prose(value)
 
 
-def _write(doubles: bool, is_unicode: bool, translation: Segment) -> str:
-    return re.sub("^(?=[ =:])", r"\\", written(translation, partial(_escape, doubles, is_unicode)))
+def _write(is_unicode: bool, translation: Segment) -> str:
+    return re.sub("^(?=[ =:])", r"\\", written(translation, partial(_escape, is_unicode)))
 
 
-def _escape(doubles: bool, is_unicode: bool, text: str) -> str:
-    text = (text.replace("'", "''") if doubles else text).translate(_ESCAPES)
+def _escape(is_unicode: bool, text: str) -> str:
+    text = text.translate(_ESCAPES)
     return text if is_unicode else text.encode("ascii", "javapropertiesreplace").decode()

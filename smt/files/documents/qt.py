@@ -36,6 +36,7 @@ def read(source: Source) -> Spliced:
             contexts.append(qt.context_of(name, translation, form))
     document = Spliced(xml.data, slots, source.encode, kept)
     document.contexts = contexts
+    document.syntaxes = ["qt"] * len(document.sources)
     document.languages = languages
     return document
 

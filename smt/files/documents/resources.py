@@ -1,18 +1,19 @@
 """Two resource files with the same keys, as a corpus."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
 from smt.core.errors import SmtError
-from smt.core.segments import InlineCode, Segment
+from smt.core.segments import InlineCode, Segment, Syntax
 from smt.files.context import Context, PairInContext
 from smt.files.documents.registry import FORMATS
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced, keys_of
+from smt.files.formats.quoting import unquoted_pairs
 from smt.files.formats.reading import UNTRANSLATED, Reading
 from smt.files.formats.tagged_pairs import with_codes
 
-_Values = dict[tuple[object, ...], tuple[Segment, Context]]  # of a resource file, by their keys
+_Values = dict[tuple[object, ...], tuple[Segment, Context, Syntax]]  # a file's, by their keys
 
 
 def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator[PairInContext]:
@@ -25,7 +26,7 @@ def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator
         )
     if reading.keeps_drafts:
         translations = {
-            key: ([], context) for key, (_, context) in originals.items()
+            key: ([], context, syntax) for key, (_, context, syntax) in originals.items()
         } | translations
     reading.left_out[UNTRANSLATED] += len(originals.keys() - translations.keys())
     reading.left_out["no source"] += len(translations.keys() - originals.keys())
@@ -33,22 +34,22 @@ def pairs(reading: Reading, sources: list[Source], kinds: list[str]) -> Iterator
 
 
 def _paired(reading: Reading, originals: _Values, translations: _Values) -> Iterator[PairInContext]:
-    for key, (source, context) in originals.items():
+    for key, (source, context, syntax) in originals.items():
         if key not in translations:
             continue
         target = translations[key][0]
         pair = PairInContext(_text(source), _text(target), context)
+        found: Iterable[PairInContext] = [pair]
         if reading.keeps_codes and any(isinstance(item, InlineCode) for item in source):
-            yield from with_codes(reading, pair, source, target)
-        else:
-            yield pair
+            found = with_codes(reading, pair, source, target)
+        yield from unquoted_pairs(found, syntax)
 
 
 def _values(source: Source, kind: str) -> _Values:
     document = FORMATS[kind].read(source)
     assert isinstance(document, Spliced)
-    in_context = zip(document.sources, document.contexts, strict=True)
-    return dict(zip(keys_of(document.slots), in_context, strict=True))
+    values = zip(document.sources, document.contexts, document.syntaxes, strict=True)
+    return dict(zip(keys_of(document.slots), values, strict=True))
 
 
 def _text(segment: Segment) -> str:

@@ -12,7 +12,7 @@ from smt.files.documents.places import LineNumbers
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import written
 from smt.files.documents.xmltext import XmlText, with_attributes
-from smt.files.formats import cat_tools, xliff
+from smt.files.formats import cat_tools, syntaxes, xliff
 from smt.files.formats.inline_codes import SegmentReader
 from smt.files.formats.markup import Remarks, weakest
 from smt.files.formats.xmlstream import Element
@@ -111,7 +111,10 @@ class XliffDocument:
                     self.contexts.append(xliff.context_of(unit))
                 else:
                     self.kept += 1
-        self.syntaxes: list[Syntax] = [""] * len(self.sources)
+        self.syntaxes: list[Syntax] = [
+            syntaxes.of_datatype(segment.holder.inherited("datatype"), items)
+            for segment, items in zip(self._empty, self.sources, strict=True)
+        ]
 
     def _needs_filling(self, segment: xliff.XliffSegment) -> bool:
         holder = segment.holder

@@ -12,6 +12,7 @@ import yaml
 from smt.core.segments import Segment, text_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
+from smt.files.formats import syntaxes
 from smt.files.formats.xmlstream import MAX_DEPTH
 
 _PROPERTIES = re.compile(r"(?:[&!]\S*\s+(?:#[^\r\n]*\s+)*)*")  # an anchor or a tag
@@ -39,7 +40,9 @@ class _Collection:
 
 def read(source: Source) -> Spliced:
     text = source.read()
-    return Spliced(text, slots(source, 0, len(text)), source.encode)
+    document = Spliced(text, slots(source, 0, len(text)), source.encode)
+    document.syntaxes = syntaxes.of_json(document.sources, is_icu=False)
+    return document
 
 
 def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:

@@ -24,6 +24,7 @@ from smt.core.segments import (
     text_of,
 )
 from smt.files.context import OTHER_CONTEXT, OTHER_FORM, Context
+from smt.files.formats.quoting import quoted, unquoted
 
 # Reads a line in a document's own markup. It is given the codes of the line that it translates.
 ReadSpelled = Callable[[str, list[InlineCode]], Segment]
@@ -204,9 +205,9 @@ def _plan(segment: Segment, codes_move: bool = True) -> Iterator[str | InlineCod
         yield from _as_line(run)
 
 
-def lines_of(segment: Segment) -> list[str]:
+def lines_of(segment: Segment, syntax: Syntax) -> list[str]:
     """The lines that `translate_segments` will send to the translator for this segment."""
-    return [step.text for step in _plan(segment) if isinstance(step, _Line)]
+    return [step.text for step in _plan(unquoted(segment, syntax)) if isinstance(step, _Line)]
 
 
 class TaggedLine(NamedTuple):
@@ -240,7 +241,7 @@ def translate_segments(
     can come back with the markup that its translator wrote.
     """
     read_spelled: ReadSpelled | None = getattr(document, "read_spelled", None)
-    plans = [list(_plan(segment)) for segment in document.sources]
+    plans = [list(_plan(segment)) for segment in map(unquoted, document.sources, document.syntaxes)]
     queries = []
     for plan, syntax, context in zip(plans, document.syntaxes, document.contexts, strict=True):
         queries += _queries(plan, syntax, context, spelled=bool(read_spelled))
@@ -269,7 +270,7 @@ def translate_segments(
             )
         translations.append(translation)
         remarks.append(weakest(line_remarks))
-    return translations, remarks
+    return [*map(quoted, translations, document.sources, document.syntaxes)], remarks
 
 
 def _queries(

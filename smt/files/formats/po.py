@@ -10,7 +10,9 @@ from unicodedata import normalize
 
 from smt.core.errors import SmtError
 from smt.files.context import Context, PairInContext
+from smt.files.formats.quoting import unquoted_text
 from smt.files.formats.reading import UNCONFIRMED, UNTRANSLATED, Reading
+from smt.files.formats.syntaxes import of_flags
 from smt.files.language_names import primary_code
 from smt.files.textfile import MAX_LINE, lines_of
 
@@ -197,9 +199,10 @@ def _forms(entry: Entry, header: CatalogueHeader) -> Iterator[PairInContext]:
     if "msgid_plural" in entry.fields:
         forms = [("msgid", header.one), ("msgid_plural", header.few)]
         further = [form for form in entry.forms if form not in (header.one, header.few)]
+    syntax = of_flags(entry.flags)
     for keyword, form in [*forms, *(("msgid_plural", form) for form in further)]:
-        source = entry.text(keyword).strip()
-        target = entry.text(form).strip()
+        source = unquoted_text(entry.text(keyword).strip(), syntax)
+        target = unquoted_text(entry.text(form).strip(), syntax)
         yield PairInContext(source, target, header.context_of(entry, form), form in further)
 
 

@@ -11,7 +11,9 @@ from smt.files.documents.embedded_html import read_embedded
 from smt.files.formats import cat_tools
 from smt.files.formats.inline import plain_text, text_with_placeholders
 from smt.files.formats.inline_codes import SegmentReader
+from smt.files.formats.quoting import unquoted_pairs
 from smt.files.formats.reading import EMPTY_SIDE, UNCONFIRMED, UNTRANSLATED, Reading
+from smt.files.formats.syntaxes import of_datatype
 from smt.files.formats.tagged_pairs import Identities, with_codes
 from smt.files.formats.xmlstream import Element, read_units
 
@@ -127,12 +129,14 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
                 reading.left_out[UNTRANSLATED if source else EMPTY_SIDE] += 1
             elif not (_is_confirmed(segment) or reading.keeps_drafts):
                 reading.left_out[UNCONFIRMED] += 1
-            elif backwards:
-                pair = PairInContext(target, source, Context(context_of(unit).name))
-                yield from _with_codes(reading, pair, segment, segment.target, segment.source)
             else:
                 pair = PairInContext(source, target, context_of(unit))
-                yield from _with_codes(reading, pair, segment, segment.source, segment.target)
+                sides = segment.source, segment.target
+                if backwards:
+                    pair = PairInContext(target, source, Context(pair.context.name))
+                syntax = of_datatype(unit.inherited("datatype"), [source])
+                found = _with_codes(reading, pair, segment, *(sides[::-1] if backwards else sides))
+                yield from unquoted_pairs(found, syntax)
     if set(directions.values()) == {None}:
         raise reading.other_languages(
             sorted({code for code in chain.from_iterable(directions) if code})
