@@ -303,7 +303,7 @@ def test_markup_that_the_translator_added_comes_back_where_the_format_has_it(pip
     source = "Le **chat** voit `x`."
     pipeline.learn([(source, "The **cat** (*chat*) sees `x` as `y` <hr>.")])
     markdown = translated(pipeline, tmp_path, "md", [source])[0]
-    assert markdown == [r"The **cat** (*chat*) sees `x` as `y` \<hr>."]
+    assert markdown == [r"The **cat** (*chat*) sees `x` as `y` &lt;hr>."]
     pipeline.learn([(source, "The **cat** (*chat*) sees `x` as `y`.")])
     assert translated(pipeline, tmp_path, "docx", [source])[0] == [
         "The **cat** (chat) sees `x` as y."

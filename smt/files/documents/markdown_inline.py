@@ -1,142 +1,87 @@
-"""The text and codes of a Markdown paragraph, and writing a translation that parses like it.
+"""Cutting a Markdown paragraph into text and codes.
 
 A code is a piece of markup, with one of the roles in `core.segments`.
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from markdown_it import MarkdownIt, rules_inline
-from markdown_it.rules_inline import StateInline
-from markdown_it.token import Token
+from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Role, Segment
-from smt.files.documents.html_tokens import VOID
-from smt.files.documents.spliced import joined, written
+from smt.files.documents.markdown_dialects import Dialect
+from smt.files.documents.markdown_embedded import Scanner, Tag
+from smt.files.documents.markdown_inline_rules import MarkupSpan, Record, RuleMatch
+from smt.files.documents.spliced import joined
 
-_Piece = tuple[int, int, str | InlineCode]  # start and stop in the content, and what stands there
-Rule = Callable[[StateInline, bool], bool]
-
-# What dialects add: footnotes, boxes to tick, notices, wiki links, definitions, formulae and more.
-_KEPT = re.compile(
-    r"\[\^[^\]\s]{1,99}\]:?|\A\[[ xX]\](?= )|\[![A-Z]{1,20}\]|\{[#.:][^{}\n]{1,200}\}"
-    r"|\{\{.{0,500}?\}\}|\{%.{0,500}?%\}|\$\$[^$]{1,5000}\$\$|\$(?![\s\d])[^$\n]{1,200}(?<!\s)\$"
-    r"|!?\[\[[^\[\]\n]{1,200}\]\]|(?<![^\n])(?:(?::::|!!!|\?\?\?|=== )[^\n]*|: )"
-    r"|<(code|kbd|samp|tt)>.{0,2000}?</\1>"
-    r"|<(\w+)[^<>]{0,200}(?:translate=.?no|notranslate)[^<>]{0,200}>.{0,2000}?</\2>"
-    r"|:[a-z][a-z_]{1,40}:(?!\S)",
-    re.DOTALL,
-)
-# Markup of the dialects that must start a line.
-_OWN_LINE = re.compile(r"\[\^[^\]\s]{1,99}\]:|\[![A-Z]+\]|:::|!!!|\?\?\?|=== |: |\$\$")
-# Characters that could be read as inline markup.
-_SPECIAL = re.compile(r"[\\`*\[\]<~]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)|!$")
-# The place for a backslash in a text that would else start a list, heading or other block.
-_BLOCK_START = re.compile(
-    r"\A(?:\d{1,9}(?=[.)](?:\s|\Z))|(?=[>|]|\[[^]]+\]:|[#+*=~-]+(?:\s|\Z)|~~~))"
-)
-_MARKS = ("[^", "<!", "<?", "{#", "{.", "{:", "{%")  # how the codes begin that stand for no word
-_AS_TAGS = {"*": "em", "_": "em", "**": "strong", "__": "strong", "~~": "del"}
+_BETWEEN_ELEMENTS = re.compile(r"(?<=>)\n\s*<[A-Z]")  # components, each on its own line
 
 
-class _RuleMatch(NamedTuple):
-    """What a rule of the parser consumed, and the tokens that it made of it."""
+class Piece(NamedTuple):
+    """A stretch of a paragraph's content, and the text or the code that it stands for.
 
-    rule: str
+    A code's key is its kind, such as `link`, `emoji`, `**`, or `<b` for a tag.
+    """
+
     start: int
     stop: int
-    tokens: list[Token]
-    label_end: int  # where the `]` after a link's or image's text stands; 0 for other rules
-
-
-def _kept(state: StateInline, silent: bool) -> bool:
-    """A rule for the parser, which consumes the markup of a dialect so that it stays as it is."""
-    if not (match := _KEPT.match(state.src, state.pos, state.posMax)):
-        return False
-    if state.src.startswith("(", match.end()) and match[0][0] == "[":
-        return False  # a link after all
-    if not silent:
-        state.push("html_inline", "", 0).content = match[0]
-    state.pos = match.end()
-    return True
-
-
-def _recording(name: str, rule: Rule) -> Rule:
-    """Wrap a rule so that it records what it consumes, as the parser's tokens have no places."""
-
-    def recorded(state: StateInline, silent: bool) -> bool:
-        start = state.pos
-        first_token = len(state.tokens)
-        if state.pending:  # earlier text, which becomes a token before those of the rule
-            first_token += 1
-        if not rule(state, silent):
-            return False
-        if not silent and state.src is state.env.get("watched"):
-            stop = state.pos
-            label_end = 0
-            if name in ("link", "image"):
-                bracket = start + 1 if name == "image" else start
-                label_end = state.md.helpers.parseLinkLabel(state, bracket)
-            tokens = state.tokens[first_token:]
-            state.env["matches"].append(_RuleMatch(name, start, stop, tokens, label_end))
-        return True
-
-    return recorded
-
-
-def new_parser() -> MarkdownIt:
-    """A CommonMark parser with tables, whose inline rules record their matches."""
-    parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
-    parser.validateLink = lambda url: True  # type: ignore[method-assign]
-    parser.inline.ruler.after("text", "kept", _recording("kept", _kept))
-    rules: dict[str, Rule] = {
-        "backticks": rules_inline.backtick,
-        "emphasis": rules_inline.emphasis.tokenize,
-        "strikethrough": rules_inline.strikethrough.tokenize,
-    }
-    for name in ("newline", "escape", "link", "image", "autolink", "html_inline", "entity"):
-        rules[name] = getattr(rules_inline, name)
-    for name, rule in rules.items():
-        parser.inline.ruler.at(name, _recording(name, rule))
-    return parser
+    item: str | InlineCode
+    warning: str = ""
 
 
 class Inline:
-    """Turns the content of a paragraph into a segment, and a translation back into Markdown.
+    """Reads the content of a page's paragraphs, headings and cells.
 
-    `environment` holds the file's link definitions.
+    `environment` holds the page's link definitions, its `dialect` and its `scanner`.
     """
 
     def __init__(self, parser: MarkdownIt, environment: dict[str, Any]) -> None:
-        self.parser = parser
-        self.environment = environment
+        self._parser = parser
+        self._environment = environment
+        self.dialect: Dialect = environment["dialect"]
+        self._has_annotations = "annotate" in environment["scanner"].text
 
-    def _parse(self, content: str) -> list[_RuleMatch]:
-        matches: list[_RuleMatch] = []
-        watched = self.environment | {"watched": content, "matches": matches}
-        self.parser.inline.parse(content, self.parser, watched, [])
-        return matches
-
-    def segment(self, content: str, original: Callable[[int, int], str]) -> Segment:
-        """Cut a paragraph's content into texts and codes.
-
-        `original` gives a stretch of the content as the file has it, with lines' prefixes.
-        """
-        pieces: list[_Piece] = []
-        for match in self._parse(content):
-            pieces.extend(_pieces(content, match))
-        items: Segment = []
+    def pieces(self, content: str, keeps_lines: bool = False) -> list[Piece]:
+        """Cut content into pieces that cover it. A wrapped line is joined, unless `keeps_lines`."""
+        markup = self._markup(content)
+        if not markup:
+            return [Piece(0, len(content), content)]
+        if "<" in content:
+            markup = _whole_elements(content, markup)
+        pieces = []
         done = 0
-        for start, stop, item in sorted(pieces, key=lambda piece: piece[:2]):
-            items.append(content[done:start])
-            if isinstance(item, InlineCode) and "\n" in item.markup:
-                item = replace(item, markup=original(start, stop))
-            items.append(item)
-            done = stop
-        return joined([*items, content[done:]])
+        for piece in markup:
+            if done < piece.start:
+                pieces.append(Piece(done, piece.start, content[done : piece.start]))
+            pieces.append(piece)
+            done = piece.stop
+        if done < len(content):
+            pieces.append(Piece(done, len(content), content[done:]))
+        if "{" in content:
+            pieces = _with_attributes(pieces)
+        return _with_fixed_layout(content, pieces, keeps_lines)
+
+    def segment(self, content: str) -> Segment:
+        return joined([piece.item for piece in self.pieces(content)])
+
+    def _markup(self, content: str) -> list[Piece]:
+        """The pieces that are not plain text, in their order."""
+        scanner = Scanner(content, self._environment["scanner"])
+        record = Record(scanner, self.dialect, self._has_annotations)
+        if not record.markup_start.search(content):
+            return []
+        self._parser.inline.parse(content, self._parser, self._environment | {"record": record}, [])
+        pieces = [_code(content, span) for span in record.markup + record.paired_marks()]
+        for match in record.matches:
+            pieces.extend(_pieces(content, match))
+            if match.rule == "image":  # the parser reads a caption apart
+                base = match.start + len("![")
+                for piece in self._markup(content[base : match.label_end]):
+                    pieces.append(piece._replace(start=base + piece.start, stop=base + piece.stop))
+        return sorted(pieces, key=lambda piece: piece.start)
 
     def read_translation(self, content: str, codes: list[InlineCode]) -> Segment:
         """Cut a stored translation into texts and codes. `codes` are those of its source.
@@ -144,122 +89,131 @@ class Inline:
         A translator may add emphasis and code, and links if the source has any markup. Other markup
         is text, since the pair may not have been meant as Markdown.
         """
-        segment = self.segment(content, lambda start, stop: content[start:stop])
+        segment = self.segment(content)
         added = {item.markup for item in segment if isinstance(item, InlineCode)}
         added -= {code.markup for code in codes}
         if not codes and not all(markup.startswith(("*", "_", "`")) for markup in added):
             return [content]
         items: Segment = []
         for item in segment:
-            if isinstance(item, InlineCode) and item.markup in added and item.markup[0] == "<":
+            if isinstance(item, InlineCode) and item.markup in added and item.markup[0] in "<{":
                 items.append(item.markup)
             else:
                 items.append(item)
         return joined(items)
 
-    def write(self, translation: Segment) -> str:
-        """Spell a translation in the plainest way that parses back to its own text and codes."""
-        as_tags = [_as_tag(item) for item in translation]
-        attempts = ((translation, _one_line), (translation, _escape), (as_tags, _escape))
-        for items, escape in attempts:
-            text = written(items, escape)
-            without_prefixes = re.sub(r"(?:\r\n?|\n)[\s>]*", "\n", text)
-            if _shape(self.segment(without_prefixes, lambda *_: "")) == _shape(items):
-                break
-        if isinstance(joined(items)[0], str):
-            return _BLOCK_START.sub(r"\g<0>\\", text)
-        return text
+
+def kind_of(item: str | InlineCode) -> str:
+    """The kind of a code. It is empty for text."""
+    return "" if isinstance(item, str) else str(item.key)
 
 
-def _shape(segment: Segment) -> tuple[list[str], Counter[str]]:
-    """What must survive being written and parsed again: the words, and the codes of each role."""
-    text = "".join(item if isinstance(item, str) else "" for item in segment).split()
-    return text, Counter(item.role for item in segment if isinstance(item, InlineCode))
+def tag_of(item: str | InlineCode) -> Tag | None:
+    if isinstance(item, InlineCode) and kind_of(item).startswith("<"):
+        return Tag(item.markup, kind_of(item)[1:])
+    return None
 
 
-def _one_line(text: str) -> str:
-    return re.sub(r"[\r\n]", " ", text)
+def _code(content: str, span: MarkupSpan) -> Piece:
+    code = InlineCode(content[span.start : span.stop], span.role, span.kind)
+    return Piece(span.start, span.stop, code, span.warning)
 
 
-def _escape(text: str) -> str:
-    return _SPECIAL.sub(r"\\\g<0>", _one_line(text))
-
-
-def _as_tag(item: str | InlineCode) -> str | InlineCode:
-    """Respell a code for emphasis as an HTML tag.
-
-    Asterisks make no emphasis between a letter and a quote, as Japanese would need.
-    """
-    if isinstance(item, str) or item.markup not in _AS_TAGS:
-        return item
-    name = _AS_TAGS[item.markup]
-    return replace(item, markup=f"</{name}>" if item.role == "close" else f"<{name}>")
-
-
-def _code(content: str, start: int, stop: int, role: Role, key: object = None) -> _Piece:
-    return start, stop, InlineCode(content[start:stop], role, key)
-
-
-def _pieces(content: str, match: _RuleMatch) -> Iterator[_Piece]:
-    """Yield the codes, or the text, that one match of a rule stands for."""
-    rule, start, stop, tokens, label_end = match
+def _pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
+    """Yield the codes, or the text, that one match of CommonMark's rules stands for."""
+    rule, start, stop, tokens, _ = match
     kind = tokens[-1].type if tokens else ""
-    if rule in ("emphasis", "strikethrough"):
+    if rule == "emphasis":
         yield from _emphasis_pieces(content, match)
     elif kind in ("softbreak", "hardbreak"):
-        yield _line_break(content, match)
-    elif rule in ("escape", "entity"):
-        yield start, stop, tokens[-1].content
-    elif rule == "link" or (rule == "image" and not _SPECIAL.search(content, start + 2, label_end)):
-        yield from _link_pieces(content, match)
-    elif rule == "html_inline" and (tag := re.match(r"<(/?)(\w+)", content[start:stop])):
-        slash, name = tag.groups()
-        if name.lower() in VOID or content[stop - 2] == "/":
-            yield _code(content, start, stop, "mark" if name.lower() == "br" else "word", name)
+        while rule == "newline" and content.endswith(" ", 0, start):  # these belong to the break
+            start -= 1
+        if kind == "hardbreak":
+            yield _code(content, MarkupSpan(start, stop, "fixed", "break"))
         else:
-            yield _code(content, start, stop, "close" if slash else "open", name)
+            yield Piece(start, stop, " ")
+    elif rule in ("escape", "entity"):
+        yield Piece(start, stop, tokens[-1].content)
+    elif rule in ("link", "image"):
+        yield from _link_pieces(content, match)
     elif tokens:
-        at_edge = rule == "kept" and (start == 0 or stop == len(content))
-        is_fixed = (at_edge and content[start] != "$") or _OWN_LINE.match(content, start)
-        role: Role = "mark" if content.startswith(_MARKS, start) else "word"
-        yield _code(content, start, stop, "fixed" if is_fixed else role)
+        yield _code(
+            content, MarkupSpan(start, stop, "mark" if rule == "html_inline" else "word", rule)
+        )
 
 
-def _emphasis_pieces(content: str, match: _RuleMatch) -> Iterator[_Piece]:
-    """The codes in a run of `*`, `_` or `~~`, of which the parser makes one token each."""
-    width = 2 if match.rule == "strikethrough" else 1
+def _emphasis_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
+    """The codes in a run of `*` or `_`, of which the parser makes one token each."""
     for number, token in enumerate(reversed(match.tokens), 1):
-        start = match.stop - width * number
+        start = match.stop - number
         if token.type == "strong_open":  # its token is the second of the two marks
             start -= 1
         if token.nesting:
             role: Role = "open" if token.nesting > 0 else "close"
-            yield _code(content, start, start + len(token.markup), role, token.markup)
+            yield _code(content, MarkupSpan(start, start + len(token.markup), role, token.markup))
 
 
-def _line_break(content: str, match: _RuleMatch) -> _Piece:
-    """A fixed code for a break that means something, and a space for one that only wraps."""
-    start = match.start
-    line = content[content.rfind("\n", 0, start) + 1 : start]
-    is_hard = (
-        match.tokens[-1].type == "hardbreak"
-        or (_OWN_LINE.match(line) and not line.startswith(": "))
-        or _OWN_LINE.match(content, match.stop)
-    )
-    if match.rule == "newline":  # the spaces before it belong to the break
-        start -= len(line) - len(line.rstrip(" "))
-    if is_hard:
-        return _code(content, start, match.stop, "fixed")
-    return start, match.stop, " "
-
-
-def _link_pieces(content: str, match: _RuleMatch) -> Iterator[_Piece]:
+def _link_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
     """The pair of codes around the text of a link or an image."""
     rule, start, stop, _, label_end = match
     label_start = start + len("![" if rule == "image" else "[")
-    yield _code(content, start, label_start, "open", rule)
     closing = content[label_end:stop]
     if closing in ("]", "][]"):  # its text was also the name of its definition
         name = " ".join(content[label_start:label_end].split())
+        if re.fullmatch(r"\$[A-Za-z]+", name):  # a variable, which would make a formula if doubled
+            yield _code(content, MarkupSpan(start, stop, "word", "reference"))
+            return
         closing = f"][{name}]"
-    yield label_end, stop, InlineCode(closing, "close", rule)
+    yield _code(content, MarkupSpan(start, label_start, "open", rule))
+    yield Piece(label_end, stop, InlineCode(closing, "close", rule))
+
+
+def _whole_elements(content: str, pieces: list[Piece]) -> list[Piece]:
+    """Make one code of each element that is not translated, such as `<kbd>Esc</kbd>`."""
+    merged: list[Piece] = []
+    opened = defaultdict(list)  # by name: each open tag, with its piece's number and start
+    for piece in pieces:
+        tag = tag_of(piece.item)
+        if tag and not tag.closes and not tag.is_empty:
+            opened[tag.name].append((tag, len(merged), piece.start))
+        elif tag and tag.closes and opened[tag.name]:
+            opening, number, start = opened[tag.name].pop()
+            if opening.is_untranslated and number < len(merged) and merged[number].start == start:
+                del merged[number:]
+                role: Role = "fixed" if opening.role == "fixed" else "word"
+                piece = _code(content, MarkupSpan(start, piece.stop, role, "element"))
+        merged.append(piece)
+    return merged
+
+
+def _with_attributes(pieces: list[Piece]) -> list[Piece]:
+    """Join each attribute list to the code that it touches, as in `[text](address){ .button }`."""
+    merged: list[Piece] = []
+    for piece in pieces:
+        before = merged[-1].item if merged else ""
+        is_list = kind_of(piece.item) == "attributes"
+        is_joined = is_list and isinstance(before, InlineCode) and before.role in ("close", "word")
+        if is_joined and isinstance(before, InlineCode) and isinstance(piece.item, InlineCode):
+            code = replace(before, markup=before.markup + piece.item.markup)
+            merged[-1] = merged[-1]._replace(stop=piece.stop, item=code)
+        else:
+            merged.append(piece)
+    return merged
+
+
+def _with_fixed_layout(content: str, pieces: list[Piece], keeps_lines: bool) -> list[Piece]:
+    """Fix what only means something in its place: some line breaks, and some codes at an edge."""
+    for number in (0, -1):
+        item = pieces[number].item
+        is_layout = kind_of(item) in ("emoji", "attributes", "comment")
+        if is_layout and isinstance(item, InlineCode):
+            pieces[number] = pieces[number]._replace(item=replace(item, role="fixed"))
+    for number, (start, stop, item, _) in enumerate(pieces):
+        if item == " " and "\n" in content[start:stop]:
+            beside = (piece.item for piece in pieces[max(number - 1, 0) : number + 2])
+            is_at_fixed = any(
+                isinstance(code, InlineCode) and code.role == "fixed" for code in beside
+            )
+            if keeps_lines or is_at_fixed or _BETWEEN_ELEMENTS.match(content, start):
+                pieces[number] = _code(content, MarkupSpan(start, stop, "fixed", "break"))
+    return pieces

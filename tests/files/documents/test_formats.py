@@ -149,7 +149,7 @@ ONE_TEXT = {
     "a.html": "<p>Word</p>",
     "a.md": "- Word\n",
     "cell.md": "|1|\n|-|\n|Word|",
-    "heading.md": "# Word",
+    "heading.md": '# Word<a id="word"></a>',
     "a.ts": "<TS><message><source>Word</source><translation/></message></TS>",
 }
 AWKWARD = [*"<>&\"'\\#:*_`[]{}|-=!%@,.~ 1é語😀", "null", "&amp;", "\\n", "<b>", "1.", "[a]: b"]
