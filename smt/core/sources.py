@@ -67,7 +67,7 @@ def _names_in(code: str, package: str) -> Iterator[str]:
     for name, is_folder in _NAMED.findall(code):
         yield name
         if is_folder and (path := _locate(name)):
-            yield from (f"{name}.{file.stem}" for file in path.parent.glob("[!_]*.py"))
+            yield from (f"{name}.{file.stem}" for file in path.parent.glob("[!_]*"))
 
 
 @cache

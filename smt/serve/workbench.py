@@ -18,6 +18,7 @@ from smt.files.documents import translate_document
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.formats.markup import Query, Translate, keeps_tags, lines_of
+from smt.files.formats.quoting import unquoted_syntax
 from smt.memory.journal import context_fields
 from smt.serve.access import Access
 from smt.serve.downloads import attachment
@@ -158,7 +159,7 @@ def _segments(pipeline: Pipeline, file: Upload) -> list[dict[str, str | int]]:
     described = zip(document.sources, document.syntaxes, hints, document.contexts, strict=True)
     for segment, syntax, hint, context in described:
         for line in lines_of(segment, syntax):
-            fields = {"source": line, "syntax": syntax, "hint": hint}
+            fields = {"source": line, "syntax": unquoted_syntax(syntax), "hint": hint}
             segments.append(fields | context_fields(context))
     return segments
 

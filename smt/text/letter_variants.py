@@ -27,7 +27,7 @@ def fold_variants(text: str) -> str:
     return _EARLY_TONE.sub(r"\2\1", text)
 
 
-class Spellings:
+class KnownSpellings:
     """A corpus' words, to be looked up whatever variants of their letters are typed."""
 
     def __init__(self, counts: Mapping[str, int]) -> None:

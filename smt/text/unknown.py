@@ -10,7 +10,7 @@ from rapidfuzz.distance import Prefix
 
 from smt.text.casing import Truecaser
 from smt.text.characters import JOINER, base_language
-from smt.text.letter_variants import Spellings
+from smt.text.letter_variants import KnownSpellings
 from smt.text.marks import mark_of
 from smt.text.stems import stemmer
 
@@ -69,8 +69,8 @@ class Rewriter:
         return sorted(self._counts)
 
     @cached_property
-    def _spellings(self) -> Spellings:
-        return Spellings(self._counts)
+    def _spellings(self) -> KnownSpellings:
+        return KnownSpellings(self._counts)
 
     def rewrite(self, word: str, known: Known, previous: str = "") -> list[str]:
         """Tokens to translate in the word's place, or none if it is best passed through."""

@@ -37,7 +37,7 @@ def read_files(folder):
 
 def test_documents_are_translated_and_the_rest_is_copied(cli, toy_run, tmp_path):
     texts = {
-        "index.md": "# @\n",
+        "index.md": "- @\n",
         "a b/page.html": "<p>@</p>",
         "notes.txt": "@\r\n\r\n@\r\n",
         "locales/fr.json": '{"cat": "@"}',
@@ -82,9 +82,9 @@ def test_the_list_to_check_names_file_and_line_and_a_bad_file_stops_nothing(cli,
 def test_a_persons_file_is_never_overwritten(cli, toy_run, tmp_path):
     site = write_files(tmp_path, {"a.md": CAT, "b.md": CAT, "c.md": CAT, "en/c.md": "Theirs."})
     cli("decode", toy_run, "-i", site, "-o", site / "en")
-    write_files(site, {"en/a.md": "Corrected.", "b.md": f"# {CAT}"})
+    write_files(site, {"en/a.md": "Corrected.", "b.md": f"- {CAT}"})
     said = cli("decode", toy_run, "-i", site, "-o", site / "en").stderr
-    expected = {"a.md": b"Corrected.", "b.md": f"# {CAT_EN}".encode(), "c.md": b"Theirs."}
+    expected = {"a.md": b"Corrected.", "b.md": f"- {CAT_EN}".encode(), "c.md": b"Theirs."}
     assert read_files(site / "en") == expected
     assert "a.md: left as it is" in said and "c.md: left as it is" in said
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.html import shown_attributes, slots
-from smt.files.documents.html_syntax import MARKUP, Dialect, value_of
+from smt.files.documents.html_syntax import MARKUP, HtmlDialect, value_of
 from smt.files.documents.html_tokens import BLOCK, VOID, tokens
 
-_DIALECT = Dialect(keeps_spaces=True)
+_DIALECT = HtmlDialect(keeps_spaces=True)
 _CODE = "\0"  # stands in for a code that the segment had already; XML cannot hold it
 _REFERENCE = r"&#?\w+;"
 # The signs of HTML where the file says that it has some, and those that need no saying.

@@ -14,7 +14,7 @@ from smt.core.segments import InlineCode, Segment
 from smt.files.documents.html_syntax import (
     PLAIN_HTML,
     SPACE,
-    Dialect,
+    HtmlDialect,
     entity_declarations,
     own_entities,
     unescape,
@@ -51,7 +51,7 @@ def read(source: Source) -> Spliced:
     return Spliced(text, _slots(text, page, only_ascii, True, dialect), source.encode)
 
 
-def _dialect(source: Source) -> Dialect:
+def _dialect(source: Source) -> HtmlDialect:
     """Whether a page is XHTML, and its own entities. Those that hold a phrase are reported."""
     entities = set()
     for declaration in entity_declarations(source.text):
@@ -60,7 +60,7 @@ def _dialect(source: Source) -> Dialect:
             warning = f"left as it is: it is the text of the entity &{declaration[1]};"
             source.report(source.lines.at(declaration.start()), value[:_QUOTED], warning)
     is_said = source.text.lstrip().startswith("<?xml") or suffix_of(source.name) == ".xhtml"
-    return Dialect(is_said or bool(entities), frozenset(entities))
+    return HtmlDialect(is_said or bool(entities), frozenset(entities))
 
 
 def _reported(source: Source, page: Iterable[Token]) -> Iterator[Token]:
@@ -78,14 +78,14 @@ def slots(
     stop: int,
     only_ascii: bool = False,
     attributes: bool = True,
-    dialect: Dialect = PLAIN_HTML,
+    dialect: HtmlDialect = PLAIN_HTML,
 ) -> Iterator[Slot]:
     """Yield a slot for each run of text and inline tags, and for each attribute that is shown."""
     return _slots(text, tokens(text, start, stop, dialect), only_ascii, attributes, dialect)
 
 
 def _slots(
-    text: str, page: Iterable[Token], only_ascii: bool, attributes: bool, dialect: Dialect
+    text: str, page: Iterable[Token], only_ascii: bool, attributes: bool, dialect: HtmlDialect
 ) -> Iterator[Slot]:
     """As `slots`, given the tokens.
 
@@ -125,7 +125,7 @@ def _slots(
 
 
 def _run_slot(
-    text: str, run: list[Token], dialect: Dialect, write: Callable[[Segment], str]
+    text: str, run: list[Token], dialect: HtmlDialect, write: Callable[[Segment], str]
 ) -> Iterator[Slot]:
     """Yield the slot of a run of tokens, without the spaces around it, unless those are all."""
     whole = text[run[0].start : run[-1].stop] if run else ""
@@ -148,7 +148,7 @@ def _collapsed(text: str) -> str:
     return _SPACES.sub(" ", unescape(text))
 
 
-def _decoded(text: str, dialect: Dialect, decode: Callable[[str], str]) -> Segment:
+def _decoded(text: str, dialect: HtmlDialect, decode: Callable[[str], str]) -> Segment:
     """A text as it is read, with a code for each of the page's own entities."""
     items: Segment = []
     done = 0
@@ -203,7 +203,7 @@ def shown_attributes(token: Token) -> Iterator[re.Match[str]]:
                 yield attribute
 
 
-def _attribute_slots(token: Token, only_ascii: bool, dialect: Dialect) -> Iterator[Slot]:
+def _attribute_slots(token: Token, only_ascii: bool, dialect: HtmlDialect) -> Iterator[Slot]:
     for attribute in shown_attributes(token):
         quote = "'" if attribute[2][0] == "'" else '"'
         value = _decoded(unquoted(attribute), dialect, unescape_value)

@@ -53,7 +53,7 @@ _HUGE_NUMBER = re.compile("&#[0-9]{100,};?")
 Attributes = dict[str, re.Match[str]]  # by name; the second group is the value as it is written
 
 
-class Dialect(NamedTuple):
+class HtmlDialect(NamedTuple):
     """What is known of a text of HTML before it is read."""
 
     is_xml: bool = False  # XHTML, in which `<script/>` is a whole element
@@ -61,7 +61,7 @@ class Dialect(NamedTuple):
     keeps_spaces: bool = False  # its line breaks may count, as they do in WordPress
 
 
-PLAIN_HTML = Dialect()
+PLAIN_HTML = HtmlDialect()
 
 
 def attributes_of(tag: re.Match[str]) -> Attributes:
@@ -108,7 +108,7 @@ def entity_declarations(text: str) -> Iterator[re.Match[str]]:
                 yield declaration
 
 
-def own_entities(text: str, dialect: Dialect) -> Iterator[re.Match[str]]:
+def own_entities(text: str, dialect: HtmlDialect) -> Iterator[re.Match[str]]:
     """Yield the references to entities that HTML does not define, such as `&product;`."""
     if dialect.is_xml:
         for reference in _ENTITY.finditer(text):

@@ -12,7 +12,7 @@ from smt.files.documents.html_syntax import (
     PLAIN_HTML,
     RAW_TEXT,
     Attributes,
-    Dialect,
+    HtmlDialect,
     attributes_of,
     raw_text_end,
     unquoted,
@@ -141,13 +141,13 @@ class _OpenElements:
             self._depths[self.stack.pop().name].pop()
 
 
-def tokens(text: str, start: int, stop: int, dialect: Dialect = PLAIN_HTML) -> Iterator[Token]:
+def tokens(text: str, start: int, stop: int, dialect: HtmlDialect = PLAIN_HTML) -> Iterator[Token]:
     """Yield the tokens of a stretch of HTML, and close the elements that a browser would."""
     return _Tokenizer(text, stop, dialect).tokens(start)
 
 
 class _Tokenizer:
-    def __init__(self, text: str, stop: int, dialect: Dialect) -> None:
+    def __init__(self, text: str, stop: int, dialect: HtmlDialect) -> None:
         self._text = text
         self._stop = stop
         self._is_xml = dialect.is_xml

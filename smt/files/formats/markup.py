@@ -24,7 +24,7 @@ from smt.core.segments import (
     text_of,
 )
 from smt.files.context import OTHER_CONTEXT, OTHER_FORM, Context
-from smt.files.formats.quoting import quoted, unquoted
+from smt.files.formats.quoting import quoted, unquoted, unquoted_syntax
 
 # Reads a line in a document's own markup. It is given the codes of the line that it translates.
 ReadSpelled = Callable[[str, list[InlineCode]], Segment]
@@ -277,7 +277,9 @@ def _queries(
     plan: list[str | InlineCode | _Line], syntax: Syntax, context: Context, spelled: bool = False
 ) -> list[Query]:
     lines = (step for step in plan if isinstance(step, _Line))
-    return [Query(line.text, syntax, context, line.markup(spelled)) for line in lines]
+    return [
+        Query(line.text, unquoted_syntax(syntax), context, line.markup(spelled)) for line in lines
+    ]
 
 
 def _in_pieces(line: _Line, query: Query, translate: Translate) -> tuple[Segment, list[str]]:

@@ -38,6 +38,11 @@ def unquoted(segment: Segment, syntax: Syntax) -> Segment:
     return items
 
 
+def unquoted_syntax(syntax: Syntax) -> Syntax:
+    """The syntax that the translator is told. `maybe-icu` says only how to write apostrophes."""
+    return "" if syntax == "maybe-icu" else syntax
+
+
 def unquoted_text(message: str, syntax: Syntax) -> str:
     """A message of a corpus with plain apostrophes. Its quoted syntax stays."""
     if "'" not in message:

@@ -375,3 +375,9 @@ def test_every_page_of_the_vue_manual_keeps_its_structure(shared_data, tmp_path)
         assert (new_elements, new_expressions) == (elements, expressions), name
         assert set(ids) <= set(new_ids), name
         assert after != before or len(before.split()) < 100, name
+
+
+def test_a_tag_that_has_its_own_line_keeps_it(tmp_path):
+    page = "<video-link to=x>\n  Watch the lesson\n</video-link>\n"
+    after = translated(write(tmp_path / "page.md", page), backwards).decode()
+    assert after == page.replace("Watch the lesson", "LESSON THE WATCH")

@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents import html
-from smt.files.documents.markdown_embedded import (
+from smt.files.documents.html_syntax import HtmlDialect
+from smt.files.documents.markdown.embedded import (
     NOT_UNDERSTOOD,
     TEXT_IN_CODE,
     Embedded,
+    RawTag,
     Scanner,
-    Tag,
     may_be_text,
 )
-from smt.files.documents.markdown_inline_rules import EMOJI
+from smt.files.documents.markdown.inline_rules import EMOJI
 from smt.files.documents.spliced import Slot, is_prose, joined
 
 # The reader of HTML is shown a template as a run of private characters of the same length: one
@@ -29,6 +30,8 @@ _FILLER = "\U000ffffd"
 _BRACE_MASK = "\U000ffffc"
 _MASK = re.compile(f"([{chr(_FIRST_MASK)}-{chr(_FIRST_MASK + _MOST_MASKS)}]{_FILLER}+)")
 
+_CLOSES_ITSELF = HtmlDialect(is_xml=True)  # as `<iframe />` does in MDX and Vue
+_LINE_BREAK = re.compile(r"[ \t]*+[\r\n][ \t\r\n]*+")
 _QUOTE_PREFIX = re.compile(r"(?<=[\r\n])[ \t]*>[ \t>]*")
 _RAW_TEXT = r"<!--.*?(?:-->|\Z)|<(?P<raw>script|style)\b.*?(?:</(?P=raw)>|\Z)"
 _TAG_OR_BRACE = re.compile(rf"{_RAW_TEXT}|(?P<start>[<{{])|(?P<emoji>{EMOJI})", re.DOTALL)
@@ -75,8 +78,32 @@ def read_block(text: str, start: int, stop: int, page: Scanner, is_quoted: bool)
         masked += [block[done:place], mask]
         done = embedded.stop
     block = "".join([*masked, block[done:]])
-    slots = [_unmasked(slot, text, start, templates) for slot in html.slots(block, 0, len(block))]
+    slots = []
+    for slot in html.slots(block, 0, len(block), dialect=_CLOSES_ITSELF):
+        slots.append(_unmasked(_between_lines_of_tags(slot, block), text, start, templates))
     return HtmlBlock(slots, warnings)
+
+
+def _between_lines_of_tags(slot: Slot, block: str) -> Slot:
+    """The slot without a tag that has its first line to itself, or its last.
+
+    It is that line which makes the block HTML. Joined to the text, it would begin a paragraph.
+    """
+    start, stop, items = slot.start, slot.stop, joined(slot.segment)
+    if len(items) < 2 or not (isinstance(items[0], InlineCode) and isinstance(items[1], str)):
+        return slot
+    line_end = _LINE_BREAK.match(block, items[0].span[1]) if items[0].span else None
+    if not line_end or start != len(block) - len(block.lstrip()):
+        return slot
+    start = line_end.end()
+    items[:2] = [items[1].lstrip(" ")]
+    last = items[-1]
+    if isinstance(last, InlineCode) and last.span and isinstance(items[-2], str):
+        before = block[start : last.span[0]]
+        if last.role == "close" and _LINE_BREAK.fullmatch(before, len(before.rstrip())):
+            stop = start + len(before.rstrip())
+            items[-2:] = [items[-2].rstrip(" ")]
+    return slot._replace(start=start, stop=stop, segment=items)
 
 
 def _unmasked(slot: Slot, text: str, base: int, templates: dict[str, InlineCode]) -> Slot:
@@ -130,7 +157,7 @@ def hides_text(markup: str) -> bool:
     return bool(_SENTENCE_START.search(_SHOWN_ATTRIBUTE.sub("", markup)))
 
 
-def tags_in(block: str) -> Iterator[tuple[int, Tag]]:
+def tags_in(block: str) -> Iterator[tuple[int, RawTag]]:
     """Each tag outside comments and scripts, with its offset."""
     scanner = Scanner(block)
     done = 0
@@ -152,7 +179,7 @@ class OpenElements:
     def __bool__(self) -> bool:
         return len(self._opened) > 1
 
-    def follow(self, tags: list[tuple[int, Tag]], start: int, stop: int) -> None:
+    def follow(self, tags: list[tuple[int, RawTag]], start: int, stop: int) -> None:
         """Take in the tags of the next block, each with its offset in the page.
 
         An element counts from the end of its first block, whose own reader deals with it till then.

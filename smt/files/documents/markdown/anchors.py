@@ -12,8 +12,8 @@ from unicodedata import normalize
 import regex
 
 from smt.core.segments import InlineCode, Segment
-from smt.files.documents.markdown_dialects import Dialect, SlugStyle
-from smt.files.documents.markdown_inline import kind_of
+from smt.files.documents.markdown.dialects import Dialect, SlugStyle
+from smt.files.documents.markdown.inline import kind_of
 
 ANCHOR_UNKNOWN = "links to this heading may break, since a template makes its anchor"
 

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Role, Segment
-from smt.files.documents.markdown_dialects import Dialect
-from smt.files.documents.markdown_embedded import Scanner, Tag
-from smt.files.documents.markdown_inline_rules import MarkupSpan, Record, RuleMatch
+from smt.files.documents.markdown.dialects import Dialect
+from smt.files.documents.markdown.embedded import RawTag, Scanner
+from smt.files.documents.markdown.inline_rules import MarkupSpan, ParagraphMarkup, RuleMatch
 from smt.files.documents.spliced import joined
 
 _BETWEEN_ELEMENTS = re.compile(r"(?<=>)\n\s*<[A-Z]")  # components, each on its own line
 
 
-class Piece(NamedTuple):
+class InlinePiece(NamedTuple):
     """A stretch of a paragraph's content, and the text or the code that it stands for.
 
     A code's key is its kind, such as `link`, `emoji`, `**`, or `<b` for a tag.
@@ -44,22 +44,22 @@ class Inline:
         self.dialect: Dialect = environment["dialect"]
         self._has_annotations = "annotate" in environment["scanner"].text
 
-    def pieces(self, content: str, keeps_lines: bool = False) -> list[Piece]:
+    def pieces(self, content: str, keeps_lines: bool = False) -> list[InlinePiece]:
         """Cut content into pieces that cover it. A wrapped line is joined, unless `keeps_lines`."""
         markup = self._markup(content)
         if not markup:
-            return [Piece(0, len(content), content)]
+            return [InlinePiece(0, len(content), content)]
         if "<" in content:
             markup = _whole_elements(content, markup)
         pieces = []
         done = 0
         for piece in markup:
             if done < piece.start:
-                pieces.append(Piece(done, piece.start, content[done : piece.start]))
+                pieces.append(InlinePiece(done, piece.start, content[done : piece.start]))
             pieces.append(piece)
             done = piece.stop
         if done < len(content):
-            pieces.append(Piece(done, len(content), content[done:]))
+            pieces.append(InlinePiece(done, len(content), content[done:]))
         if "{" in content:
             pieces = _with_attributes(pieces)
         return _with_fixed_layout(content, pieces, keeps_lines)
@@ -67,10 +67,10 @@ class Inline:
     def segment(self, content: str) -> Segment:
         return joined([piece.item for piece in self.pieces(content)])
 
-    def _markup(self, content: str) -> list[Piece]:
+    def _markup(self, content: str) -> list[InlinePiece]:
         """The pieces that are not plain text, in their order."""
         scanner = Scanner(content, self._environment["scanner"])
-        record = Record(scanner, self.dialect, self._has_annotations)
+        record = ParagraphMarkup(scanner, self.dialect, self._has_annotations)
         if not record.markup_start.search(content):
             return []
         self._parser.inline.parse(content, self._parser, self._environment | {"record": record}, [])
@@ -108,18 +108,18 @@ def kind_of(item: str | InlineCode) -> str:
     return "" if isinstance(item, str) else str(item.key)
 
 
-def tag_of(item: str | InlineCode) -> Tag | None:
+def tag_of(item: str | InlineCode) -> RawTag | None:
     if isinstance(item, InlineCode) and kind_of(item).startswith("<"):
-        return Tag(item.markup, kind_of(item)[1:])
+        return RawTag(item.markup, kind_of(item)[1:])
     return None
 
 
-def _code(content: str, span: MarkupSpan) -> Piece:
+def _code(content: str, span: MarkupSpan) -> InlinePiece:
     code = InlineCode(content[span.start : span.stop], span.role, span.kind)
-    return Piece(span.start, span.stop, code, span.warning)
+    return InlinePiece(span.start, span.stop, code, span.warning)
 
 
-def _pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
+def _pieces(content: str, match: RuleMatch) -> Iterator[InlinePiece]:
     """Yield the codes, or the text, that one match of CommonMark's rules stands for."""
     rule, start, stop, tokens, _ = match
     kind = tokens[-1].type if tokens else ""
@@ -131,9 +131,9 @@ def _pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
         if kind == "hardbreak":
             yield _code(content, MarkupSpan(start, stop, "fixed", "break"))
         else:
-            yield Piece(start, stop, " ")
+            yield InlinePiece(start, stop, " ")
     elif rule in ("escape", "entity"):
-        yield Piece(start, stop, tokens[-1].content)
+        yield InlinePiece(start, stop, tokens[-1].content)
     elif rule in ("link", "image"):
         yield from _link_pieces(content, match)
     elif tokens:
@@ -142,7 +142,7 @@ def _pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
         )
 
 
-def _emphasis_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
+def _emphasis_pieces(content: str, match: RuleMatch) -> Iterator[InlinePiece]:
     """The codes in a run of `*` or `_`, of which the parser makes one token each."""
     for number, token in enumerate(reversed(match.tokens), 1):
         start = match.stop - number
@@ -153,7 +153,7 @@ def _emphasis_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
             yield _code(content, MarkupSpan(start, start + len(token.markup), role, token.markup))
 
 
-def _link_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
+def _link_pieces(content: str, match: RuleMatch) -> Iterator[InlinePiece]:
     """The pair of codes around the text of a link or an image."""
     rule, start, stop, _, label_end = match
     label_start = start + len("![" if rule == "image" else "[")
@@ -165,12 +165,12 @@ def _link_pieces(content: str, match: RuleMatch) -> Iterator[Piece]:
             return
         closing = f"][{name}]"
     yield _code(content, MarkupSpan(start, label_start, "open", rule))
-    yield Piece(label_end, stop, InlineCode(closing, "close", rule))
+    yield InlinePiece(label_end, stop, InlineCode(closing, "close", rule))
 
 
-def _whole_elements(content: str, pieces: list[Piece]) -> list[Piece]:
+def _whole_elements(content: str, pieces: list[InlinePiece]) -> list[InlinePiece]:
     """Make one code of each element that is not translated, such as `<kbd>Esc</kbd>`."""
-    merged: list[Piece] = []
+    merged: list[InlinePiece] = []
     opened = defaultdict(list)  # by name: each open tag, with its piece's number and start
     for piece in pieces:
         tag = tag_of(piece.item)
@@ -186,9 +186,9 @@ def _whole_elements(content: str, pieces: list[Piece]) -> list[Piece]:
     return merged
 
 
-def _with_attributes(pieces: list[Piece]) -> list[Piece]:
+def _with_attributes(pieces: list[InlinePiece]) -> list[InlinePiece]:
     """Join each attribute list to the code that it touches, as in `[text](address){ .button }`."""
-    merged: list[Piece] = []
+    merged: list[InlinePiece] = []
     for piece in pieces:
         before = merged[-1].item if merged else ""
         is_list = kind_of(piece.item) == "attributes"
@@ -201,7 +201,9 @@ def _with_attributes(pieces: list[Piece]) -> list[Piece]:
     return merged
 
 
-def _with_fixed_layout(content: str, pieces: list[Piece], keeps_lines: bool) -> list[Piece]:
+def _with_fixed_layout(
+    content: str, pieces: list[InlinePiece], keeps_lines: bool
+) -> list[InlinePiece]:
     """Fix what only means something in its place: some line breaks, and some codes at an edge."""
     for number in (0, -1):
         item = pieces[number].item

@@ -12,19 +12,19 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Segment, text_of
-from smt.files.documents import markdown_front_matter, markdown_html
-from smt.files.documents.markdown_anchors import ANCHOR_UNKNOWN, Anchors, as_elements
-from smt.files.documents.markdown_blocks import add_block_rules, parse_blocks
-from smt.files.documents.markdown_dialects import dialect_of
-from smt.files.documents.markdown_embedded import (
+from smt.files.documents.markdown import front_matter, raw_html
+from smt.files.documents.markdown.anchors import ANCHOR_UNKNOWN, Anchors, as_elements
+from smt.files.documents.markdown.blocks import add_block_rules, parse_blocks
+from smt.files.documents.markdown.dialects import dialect_of
+from smt.files.documents.markdown.embedded import (
     NOT_UNDERSTOOD,
     TEXT_IN_CODE,
     UNTRANSLATED,
     Scanner,
 )
-from smt.files.documents.markdown_inline import Inline, Piece, kind_of, tag_of
-from smt.files.documents.markdown_inline_rules import add_inline_rules
-from smt.files.documents.markdown_writing import Setting, Writer
+from smt.files.documents.markdown.inline import Inline, InlinePiece, kind_of, tag_of
+from smt.files.documents.markdown.inline_rules import add_inline_rules
+from smt.files.documents.markdown.writing import Setting, Writer
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, joined
 
@@ -69,7 +69,7 @@ class _PageReader:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._text = source.text
-        self._front_matter = markdown_front_matter.FRONT_MATTER.match(self._text)
+        self._front_matter = front_matter.FRONT_MATTER.match(self._text)
         start = self._front_matter.end() if self._front_matter else 0
         # Where each line starts. A block's `map` holds its first line and the one after its last.
         line_ends = _LINE_END.finditer(self._text, start)
@@ -85,7 +85,7 @@ class _PageReader:
 
         self.inline = Inline(parser, environment)
         self._anchors = Anchors(dialect)
-        self._elements = markdown_html.OpenElements()
+        self._elements = raw_html.OpenElements()
         self._done = 0  # where the latest paragraph or cell ends
 
     def _check_limits(self) -> None:
@@ -106,7 +106,7 @@ class _PageReader:
     def slots(self) -> Iterator[Slot]:
         """Yield the slots of the front matter, and then those of each block."""
         if self._front_matter:
-            yield from markdown_front_matter.slots(self._source, self._front_matter)
+            yield from front_matter.slots(self._source, self._front_matter)
         quotes = 0  # the block quotes around a block
         for number, block in enumerate(self._blocks):
             if block.tag == "blockquote":
@@ -133,9 +133,7 @@ class _PageReader:
         markup = self._text[start:stop]
         slots: list[Slot] = []
         if block.type == "html_block":
-            slots, warnings = markdown_html.read_block(
-                self._text, start, stop, self._scanner, is_quoted
-            )
+            slots, warnings = raw_html.read_block(self._text, start, stop, self._scanner, is_quoted)
             for warning in warnings:
                 self._report(*warning)
             for slot in slots:
@@ -144,13 +142,13 @@ class _PageReader:
             self._report(start, markup, block.info)
         elif block.type in ("markup", "module"):
             if not UNTRANSLATED.search(markup) and block.type == "markup":
-                slots = markdown_html.attribute_slots(self._text, start, stop)
-            if markdown_html.hides_text(markup) and "{/*" not in markup:
+                slots = raw_html.attribute_slots(self._text, start, stop)
+            if raw_html.hides_text(markup) and "{/*" not in markup:
                 self._report(start, markup, TEXT_IN_CODE)
         elif block.type == "code_block" and self._elements and _TAG_AND_TEXT.match(markup):
             self._report(start, markup, NOT_UNDERSTOOD)  # HTML to some tools, and code to others
         if block.type in ("html_block", "markup"):
-            tags = [(start + offset, tag) for offset, tag in markdown_html.tags_in(markup)]
+            tags = [(start + offset, tag) for offset, tag in raw_html.tags_in(markup)]
             self._elements.follow(tags, start, stop)
         return slots
 
@@ -194,7 +192,7 @@ class _PageReader:
         return places
 
     def _segment(
-        self, content: str, pieces: list[Piece], places: list[int]
+        self, content: str, pieces: list[InlinePiece], places: list[int]
     ) -> tuple[Segment, list[Slot]]:
         """A paragraph's segment, with codes as the file spells them, and the slots in its codes."""
         items: Segment = []
@@ -211,10 +209,10 @@ class _PageReader:
                 if piece.warning:
                     self._report(start, item.markup, piece.warning)
                 elif is_as_written and _may_have_attributes(item):
-                    if inner := markdown_html.attribute_slots(self._text, start, stop):
+                    if inner := raw_html.attribute_slots(self._text, start, stop):
                         slots += inner
                         item = replace(item, span=(start, stop))
-                    if _is_program(item) and markdown_html.hides_text(item.markup):
+                    if _is_program(item) and raw_html.hides_text(item.markup):
                         self._report(start, item.markup, TEXT_IN_CODE)
                 if (tag := tag_of(item)) and tag.role == "fixed":
                     block_tags.append((start, tag))

@@ -52,7 +52,7 @@ class Embedded(NamedTuple):
     warning: str = ""
 
 
-class Tag(NamedTuple):
+class RawTag(NamedTuple):
     """A tag of HTML or of a component."""
 
     markup: str
@@ -141,7 +141,7 @@ class Scanner:
         end = self.brace_ends[closings[following]]
         return Embedded(end, "word", name, has_body=True, warning="" if is_code else NOT_UNDERSTOOD)
 
-    def tag(self, start: int) -> Tag | None:
+    def tag(self, start: int) -> RawTag | None:
         """The tag that opens at `start`. Its attributes may be those of JSX or Vue."""
         opening = _TAG_START.match(self.text, start)
         if not opening:
@@ -156,7 +156,7 @@ class Scanner:
             return None
         name = opening["name"]
         stop = self.text.index(">", position) + 1
-        return Tag(self.text[start:stop], name.lower() if name.isupper() else name)
+        return RawTag(self.text[start:stop], name.lower() if name.isupper() else name)
 
 
 def may_be_text(markup: str) -> bool:

@@ -16,8 +16,8 @@ from markdown_it.token import Token
 from markdown_it.utils import EnvType
 
 from smt.files.documents.html_tokens import INLINE
-from smt.files.documents.markdown_dialects import Dialect
-from smt.files.documents.markdown_embedded import (
+from smt.files.documents.markdown.dialects import Dialect
+from smt.files.documents.markdown.embedded import (
     ATTRIBUTE_LIST,
     NOT_UNDERSTOOD,
     Scanner,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from smt.core.segments import InlineCode, Segment, text_of
 from smt.files.documents.html_tokens import INLINE
-from smt.files.documents.markdown_inline import Inline, Piece, kind_of, tag_of
+from smt.files.documents.markdown.inline import Inline, InlinePiece, kind_of, tag_of
 from smt.files.documents.spliced import joined
 
 _COMMONMARK = r"[\\`*\[\]]|<(?! )|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)|!\Z"
@@ -45,7 +45,9 @@ class Setting(NamedTuple):
 class Writer:
     """Spells the translation of one paragraph, heading, title or cell, whose source is given."""
 
-    def __init__(self, inline: Inline, content: str, pieces: list[Piece], setting: Setting) -> None:
+    def __init__(
+        self, inline: Inline, content: str, pieces: list[InlinePiece], setting: Setting
+    ) -> None:
         self._inline = inline
         self._content = content
         self._pieces = pieces

@@ -15,8 +15,8 @@ from markdown_it.rules_inline.state_inline import Delimiter
 from markdown_it.token import Token
 
 from smt.core.segments import Role
-from smt.files.documents.markdown_dialects import Dialect
-from smt.files.documents.markdown_embedded import (
+from smt.files.documents.markdown.dialects import Dialect
+from smt.files.documents.markdown.embedded import (
     ATTRIBUTE_LIST,
     NOT_UNDERSTOOD,
     Scanner,
@@ -96,7 +96,7 @@ class MarkupSpan(NamedTuple):
 
 
 @dataclass
-class Record:
+class ParagraphMarkup:
     """What the rules found in one paragraph. They get it as `record` in the environment."""
 
     scanner: Scanner
@@ -135,9 +135,9 @@ def add_inline_rules(parser: MarkdownIt) -> None:
         ruler.at(name, _recording(name, getattr(rules_inline, name)))
 
 
-def _record_of(state: StateInline) -> Record | None:
+def _record_of(state: StateInline) -> ParagraphMarkup | None:
     """The record, unless the parser has gone on to a picture's caption, which it reads apart."""
-    record: Record = state.env["record"]
+    record: ParagraphMarkup = state.env["record"]
     return record if state.src is record.scanner.text else None
 
 
@@ -201,7 +201,7 @@ def _dialect_markup(state: StateInline, silent: bool) -> bool:
     return first in "~=^" and not silent and _paired_mark(state, record)
 
 
-def _kept(state: StateInline, record: Record) -> MarkupSpan | None:
+def _kept(state: StateInline, record: ParagraphMarkup) -> MarkupSpan | None:
     for kind, role, pattern in _KEPT_BY_START.get(state.src[state.pos], ()):
         if kind == "annotation" and not record.has_annotations:
             continue
@@ -222,7 +222,7 @@ def _address(state: StateInline) -> MarkupSpan | None:
     return MarkupSpan(state.pos, state.pos + len(match[0].rstrip(punctuation)), "word", "address")
 
 
-def _braces(record: Record, start: int, limit: int) -> MarkupSpan | None:
+def _braces(record: ParagraphMarkup, start: int, limit: int) -> MarkupSpan | None:
     text = record.scanner.text
     embedded = record.scanner.braces(start)
     if embedded is None:
@@ -242,7 +242,7 @@ def _braces(record: Record, start: int, limit: int) -> MarkupSpan | None:
     return MarkupSpan(start, embedded.stop, embedded.role, kind, warning)
 
 
-def _is_flag(record: Record, start: int, stop: int) -> bool:
+def _is_flag(record: ParagraphMarkup, start: int, stop: int) -> bool:
     """Whether braces are an attribute list without a value, as in `[text](a.zip){ download }`."""
     text = record.scanner.text
     if record.dialect.is_mdx or not _FLAG.fullmatch(text, start, stop):
@@ -260,7 +260,7 @@ def _tag(state: StateInline, silent: bool) -> bool:
     return _consume(state, silent, MarkupSpan(state.pos, stop, tag.role, "<" + tag.name))
 
 
-def _paired_mark(state: StateInline, record: Record) -> bool:
+def _paired_mark(state: StateInline, record: ParagraphMarkup) -> bool:
     """Consume a run such as `~~` or `==`. The parser pairs these as it pairs emphasis."""
     start = state.pos
     run = state.scanDelims(start, canSplitWord=state.src[start] == "~")
