@@ -55,6 +55,8 @@ _NAMED_ATTRIBUTE = re.compile(r"""\s[a-z][\w-]*+=["'\w]""")
 _LABEL = re.compile(r"\A<[A-Z][a-z]+>\Z|<[A-Z][a-z]+(?: [^\W\d]+)+>")
 _SPACE = r"(?:[ \t\n\xa0\u3000]|\r\n|\\[nt])"
 _GAP = re.compile(rf"{_SPACE}{{2,}}|[\t\n]|\\[nt]|\A{_SPACE}|{_SPACE}\Z")
+# The sign that joins a fragment to what a program puts before it, as in ", and ".
+_JOINT = re.compile(r"\s*+([,;:،] +|[、，])(?=\S)")
 BULLET = re.compile(r"(?:(?:[-–—*+•·▪◦>]|#{1,6}|\d{1,2}[.)]|\(?[a-z]\)|\[[ x]\]) +){1,4}(?=\S)")
 _LIST_LETTER = re.compile(r"(?<= )[a-z]\)(?!\S)")
 # A letter that a word beside it would be parted from. Korean's particles touch their word.
@@ -200,5 +202,7 @@ def layout(text: str) -> Iterator[Span]:
     for start in starts:
         if bullet := BULLET.match(text, start):
             yield Span(*bullet.span(), "layout")
+    if joint := _JOINT.match(text):
+        yield Span(*joint.span(1), "layout")
     if ")" in text and "(" not in text:
         yield from (Span(*letter.span(), "placeholder") for letter in _LIST_LETTER.finditer(text))
