@@ -17,11 +17,20 @@ from filelock import FileLock
 from smt.core.errors import SmtError, UsageError, suggest
 from smt.core.output import PARTIAL, atomic_file
 from smt.core.workers import Progress
-from smt.files.streams import BLOCK, UNPACKING_ERRORS, blocks_of, check_expansion
+from smt.files.streams import (
+    BLOCK,
+    UNPACKING_ERRORS,
+    ZIP,
+    blocks_of,
+    check_expansion,
+    compression_of,
+)
+from smt.files.unpacking import decompressed, member_blocks, open_zip
 
 log = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 60  # of silence from a server: a slow one gets time, a dead one is given up
+_MOST_FILES = 200_000  # in an archive; `tarfile` keeps a record of each
 _WEB_PAGE = re.compile(rb"\s*<(!doctype html|html)", re.I)
 
 
@@ -141,23 +150,37 @@ def _download(url: str, file: Path, sha256: str | None, progress: Progress | Non
     return digest.hexdigest()
 
 
+def _zip_files(archive: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """Yield each file's name, and its blocks."""
+    with open_zip(archive, archive.name) as zipped:
+        for entry in zipped.infolist():
+            if not entry.is_dir():
+                yield entry.filename, member_blocks(zipped, entry, archive.name, BLOCK)
+
+
+def _tar_files(archive: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """Yield each file's name, and its blocks, which must be read before the next file."""
+    with archive.open("rb") as packed:
+        compression = compression_of(packed.peek())
+        stream = decompressed(packed, compression, archive.name) if compression else packed
+        with stream, tarfile.open(mode="r|", fileobj=stream) as tarred:
+            while entry := tarred.next():
+                if entry.isfile():  # never a link or a device
+                    yield entry.name, blocks_of(tarred.extractfile(entry))
+
+
 def _member_blocks(archive: Path, member: str) -> Iterator[bytes]:
     names = []
     try:
-        if zipfile.is_zipfile(archive) and not tarfile.is_tarfile(archive):
-            with zipfile.ZipFile(archive) as zipped:
-                for name in zipped.namelist():
-                    if PurePosixPath(name) == PurePosixPath(member) and not name.endswith("/"):
-                        yield from blocks_of(zipped.open(name))
-                        return
-                    names.append(name)
-        else:
-            with tarfile.open(archive) as tarred:
-                for entry in filter(tarfile.TarInfo.isfile, tarred):  # never a link or a device
-                    if PurePosixPath(entry.name) == PurePosixPath(member):
-                        yield from blocks_of(tarred.extractfile(entry))
-                        return
-                    names.append(entry.name)
+        with archive.open("rb") as stream:
+            is_zip = stream.read(len(ZIP)) == ZIP
+        for name, blocks in _zip_files(archive) if is_zip else _tar_files(archive):
+            if PurePosixPath(name) == PurePosixPath(member):
+                yield from blocks
+                return
+            names.append(name)
+            if len(names) > _MOST_FILES:
+                raise SmtError(f"{archive} is over the limit of {_MOST_FILES:,} files. Unpack it.")
     except (tarfile.TarError, zipfile.BadZipFile, *UNPACKING_ERRORS) as error:
         raise SmtError(
             f"{archive} is not a whole tar or zip archive. Check the address, or delete this "

@@ -101,14 +101,20 @@ def read_blocks(path: Path | str) -> Iterator[bytes]:
         head = stream.read1(BLOCK)
         while len(head) < _MAGIC_LENGTH and b"\n" not in head and (more := stream.read1(BLOCK)):
             head += more
-        if compression := _COMPRESSION.match(head):
-            yield from _decompress(_Rewound(head, stream), compression.lastgroup, name_of(path))
+        if compression := compression_of(head):
+            yield from _decompress(_Rewound(head, stream), compression, name_of(path))
         elif head.startswith(ZIP) and not is_pipe(path):
             yield from _unzip(Path(path))
         else:
             while head:
                 yield head
                 head = stream.read1(BLOCK)
+
+
+def compression_of(head: bytes) -> str | None:
+    """`gz`, `xz`, `bz2` or `zst`, if a file's first bytes show one."""
+    match = _COMPRESSION.match(head)
+    return match.lastgroup if match else None
 
 
 def blocks_of(stream: Any) -> Iterator[bytes]:
@@ -128,21 +134,19 @@ def _truncated(name: object) -> SmtError:
     return SmtError(f"{name} is a truncated or damaged archive. Copy or download it again.")
 
 
-def _decompress(packed: _Rewound, compression: Any, name: str) -> Iterator[bytes]:
-    from xopen import xopen
+def _decompress(packed: _Rewound, compression: str, name: str) -> Iterator[bytes]:
+    from smt.files.unpacking import decompressed
 
     unpacked = 0
     try:
-        with xopen(io.BufferedReader(packed), "rb", threads=0, format=compression) as stream:
+        with decompressed(io.BufferedReader(packed), compression, name) as stream:
             for block in blocks_of(stream):
                 unpacked += len(block)
                 check_expansion(name, packed.consumed, unpacked)
                 yield block
     except (SmtError, MemoryError):
         raise
-    except ImportError as error:
-        raise SmtError(f"{name} is compressed with {compression}. Decompress it first.") from error
-    except Exception as error:  # each codec behind xopen has error classes of its own
+    except Exception as error:  # each codec has error classes of its own
         raise _truncated(name) from error
 
 
@@ -150,8 +154,10 @@ def _unzip(path: Path) -> Iterator[bytes]:
     """Yield the blocks of the only file in a zip archive."""
     import zipfile
 
+    from smt.files.unpacking import member_blocks, open_zip
+
     try:
-        with zipfile.ZipFile(path) as archive:
+        with open_zip(path, str(path)) as archive:
             members = [
                 member
                 for member in archive.infolist()
@@ -161,8 +167,12 @@ def _unzip(path: Path) -> Iterator[bytes]:
                 raise SmtError(f"{path} is an office document, not text. Save it as UTF-8 text.")
             if len(members) != 1:
                 raise SmtError(f"{path} is an archive of {len(members)} files. Unpack it first.")
-            check_expansion(str(path), path.stat().st_size, members[0].file_size)
-            with archive.open(members[0]) as stream:
-                yield from blocks_of(stream)
+            packed = path.stat().st_size
+            check_expansion(str(path), packed, members[0].file_size)
+            unpacked = 0
+            for block in member_blocks(archive, members[0], str(path), BLOCK):
+                unpacked += len(block)
+                check_expansion(str(path), packed, unpacked)
+                yield block
     except (zipfile.BadZipFile, *UNPACKING_ERRORS) as error:
         raise _truncated(path) from error

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from smt.core.segments import InlineCode, Segment, text_of
-from smt.files.documents.backslashes import unescape
+from smt.files.documents.backslashes import unescape_android
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose, joined, written
 from smt.files.documents.xmltext import NOT_XML, XmlText
@@ -25,8 +25,10 @@ def read(source: Source) -> Spliced:
 
 def _slots(xml: XmlText, is_unicode: bool) -> Iterator[Slot]:
     """Yield a slot (a text and its place in the file) for each string that is to be translated."""
-    for unit in xml.units("string", "string-array", "plurals"):
-        strings = [unit] if unit.name == "string" else unit.find_all("item")
+    for unit in xml.units("string", "string-array", "plurals", "item"):
+        if unit.name == "item" and unit.attributes.get("type") != "string":
+            continue
+        strings = [unit] if unit.name in ("string", "item") else unit.find_all("item")
         for number, string in enumerate(strings):
             text = string.text.strip()
             is_reference = text.startswith(("@", "?")) and " " not in text
@@ -81,7 +83,7 @@ def _unquoted(segment: Segment) -> Segment:
                 pieces.append(" ")
             else:
                 pieces.append(piece)
-        items.append(unescape("".join(pieces)))
+        items.append(unescape_android("".join(pieces)))
     return items
 
 

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from smt.core.segments import Segment, text_of
+from smt.files.documents.limits import Allowance
+from smt.files.documents.settings import is_setting
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
 from smt.files.formats import syntaxes
@@ -17,7 +19,8 @@ from smt.files.streams import suffix_of
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _TOKEN = re.compile(rf"{_STRING}|[][{{}}:,]")
-_STRING_OR_COMMENT = re.compile(rf"({_STRING})|//[^\r\n]*|/\*.*?(?:\*/|\Z)|,(?=\s*+[]}}])", re.S)
+_STRING_OR_COMMENT = re.compile(rf"({_STRING})|//[^\r\n]*|/\*.*?(?:\*/|\Z)", re.S)
+_STRING_OR_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[]}}])", re.S)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # Browser extensions and FormatJS keep notes for the translator beside each message.
 _MESSAGES = {"message", "defaultMessage"}
@@ -27,9 +30,12 @@ _NOTES = {"description", "placeholders", "id"}
 def read(source: Source) -> Spliced:
     """Make a slot of each string value that is prose, and no note for the translator."""
     text = source.read()
-    # Comments and trailing commas become spaces, so that every place stays the same.
-    plain = _STRING_OR_COMMENT.sub(lambda match: match[1] or " " * len(match[0]), text)
-    strings = [*_strings(plain, source)]
+    plain = _blanked(_STRING_OR_LAST_COMMA, _blanked(_STRING_OR_COMMENT, text))
+    allowance = Allowance()
+    strings = []
+    for match, path in _strings(plain, source):
+        allowance.spend([match[0]], path)
+        strings.append((match, path))
     try:
         json.loads(plain, parse_int=str, strict=False)
     except json.JSONDecodeError as error:
@@ -45,12 +51,18 @@ def read(source: Source) -> Spliced:
             messages.add(key[:-1])
     slots = []
     for match, value, key in values:
-        if is_prose(value) and not _SURROGATE.search(value) and not _is_note(key, messages):
+        is_text = is_prose(value) and not _SURROGATE.search(value)
+        if is_text and not _is_note(key, messages) and not is_setting(key, value):
             slots.append(Slot(*match.span(), [value], partial(_write, escapes), key))
     document = Spliced(text, slots, source.encode)
     is_icu = suffix_of(source.name) == ".arb" or '"@@locale"' in text or '"defaultMessage"' in text
     document.syntaxes = syntaxes.of_json(document.sources, is_icu)
     return document
+
+
+def _blanked(pattern: re.Pattern[str], text: str) -> str:
+    """Turn what `pattern` finds outside strings into spaces, so that every place stays the same."""
+    return pattern.sub(lambda match: match[1] or " " * len(match[0]), text)
 
 
 def _strings(text: str, source: Source) -> Iterator[tuple[re.Match[str], tuple[str | int, ...]]]:

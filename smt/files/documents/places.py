@@ -1,6 +1,7 @@
 """Places in a document, by which a translator finds what to check."""
 
 import re
+from array import array
 from bisect import bisect_right
 from typing import NamedTuple
 
@@ -32,7 +33,8 @@ class LineNumbers:
     def __init__(self, content: str | bytes) -> None:
         text = content if isinstance(content, str) else content.decode("latin-1")
         end = "\n" if "\n" in text else "\r"
-        self._starts = [0, *(match.end() for match in re.finditer(end, text))]
+        self._starts = array("q", [0])  # a list would take five times the RAM
+        self._starts.extend(match.end() for match in re.finditer(end, text))
 
     def at(self, offset: int) -> int:
         """The line's number, from 1."""

@@ -5,6 +5,7 @@ import re
 
 from smt.core.segments import Segment, Syntax
 from smt.files.context import Context
+from smt.files.documents.limits import Allowance, TooMuchText
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.encodings import DecodedFile
 from smt.files.formats import syntaxes
@@ -14,13 +15,17 @@ from smt.files.formats.po import ESCAPES, CatalogueHeader, Entry, after_strings,
 
 log = logging.getLogger(__name__)
 
+_MOST_LINES = 2_000_000  # each is held as a string of its own
 _ESCAPED = str.maketrans({character: f"\\{letter}" for letter, character in ESCAPES.items()})
 _FUZZY = re.compile(r"^\s*#,\s*fuzzy\s*\Z|,\s*fuzzy\b")
 _CHARSET = re.compile(r'("Content-Type:[^"]*charset=)[\w.-]+', re.I)
 
 
 def read(source: Source) -> "PoDocument":
-    return PoDocument(source.read(MAX_DOCUMENT), source.file)
+    text = source.read(MAX_DOCUMENT)
+    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+        raise TooMuchText(f"is over the limit of {_MOST_LINES:,} lines. Split it.")
+    return PoDocument(text, source.file)
 
 
 def _first_field_line(entry: Entry) -> int:
@@ -42,6 +47,7 @@ class PoDocument:
         self.contexts: list[Context] = []
         self.kept = 0
         header = CatalogueHeader()
+        allowance = Allowance()
         for entry in entries(self._lines, file.name):
             if entry.is_header:
                 header = CatalogueHeader(entry.text("msgstr"))
@@ -51,6 +57,7 @@ class PoDocument:
                 if entry.text(form) or not source:
                     self.kept += 1
                 else:
+                    allowance.spend([source])
                     self._empty.append((entry, form))
                     self.sources.append([source])
                     self.lines.append(entry.fields[form].lines.start + 1)

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from smt.core.errors import SmtError
+from smt.files.documents.limits import TooMuchText
 from smt.files.encodings import peek
-from smt.files.formats.detect import PROLOG, format_of_text, part_names
+from smt.files.formats.detect import PROLOG, format_of_text, office_format
 from smt.files.streams import check_exists, is_pipe, suffix_of
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _JSON = (
     r'(?:\s|//[^\n]*\n)*+(?:(?:\[\s*)?\{\s*"[^"\n]*"\s*:\s*["{\[\dtfn-]|\[\s*"[^"\n]*"\s*[,\]])'
     r"(?![^\n]*[\]}] +\w[^\n\]}]*(?:\n|\Z))"  # as a sentence that begins with an example would
 )
-_TIME = r"\d+:\d\d:\d\d[,.]\d+"
+_TIME = r"\d+:\d\d:\d\d(?:[,.]\d+)?"
 
 
 class Format(NamedTuple):
@@ -30,7 +31,12 @@ class Format(NamedTuple):
     has_keys: bool = False  # its texts stand under keys, so two files make a corpus
 
     def read(self, source: "Source") -> "Document":
-        return import_module(f"smt.files.documents.{self.module}").read(source)
+        reader = import_module(f"smt.files.documents.{self.module}")
+        try:
+            document: Document = reader.read(source)
+        except TooMuchText as error:
+            raise SmtError(f"{source.name} {error}") from None
+        return document
 
 
 FORMATS = {
@@ -99,7 +105,6 @@ def _by_suffix(suffixes_of: dict[str, str]) -> dict[str, str]:
 
 _BY_SUFFIX = _by_suffix({name: format_.suffixes for name, format_ in FORMATS.items()})
 _OTHER_SUFFIXES = _by_suffix(_OTHERS)
-_PARTS = {"word/": "docx", "xl/": "xlsx"}
 
 
 def named_format(path: Path | str) -> str | None:
@@ -121,9 +126,8 @@ def format_of(path: Path | str, name: str | None = None) -> str:
     suffix = suffix_of(name)
     if is_pipe(path):
         return recognize("", name, suffix)
-    for part in part_names(Path(path)):
-        if kind := _PARTS.get(part.partition("/")[0] + "/"):
-            return kind
+    if kind := office_format(Path(path), name):
+        return kind
     is_other = suffix in _OTHER_SUFFIXES and _OTHER_SUFFIXES[suffix] != "XML"
     return recognize("" if is_other else peek(path), name, suffix)
 

@@ -14,7 +14,7 @@ from smt.files.textfile import join_pieces
 
 log = logging.getLogger(__name__)
 
-MAX_DOCUMENT = 100_000_000  # characters, all held in memory
+MAX_DOCUMENT = 20_000_000  # characters, held several times over, at up to four bytes each
 MAX_MONOLINGUAL = 10_000_000  # for formats whose every piece becomes an object
 
 

@@ -13,6 +13,7 @@ from unicodedata import normalize
 
 from smt.core.segments import InlineCode, Segment, Syntax, text_of
 from smt.files.context import Context
+from smt.files.documents.limits import MAX_PIECES, Allowance
 from smt.files.documents.places import NO_LINE, LineNumbers
 from smt.files.formats.markup import Remarks
 from smt.files.language_names import is_language
@@ -28,7 +29,8 @@ _IDENTIFIER = re.compile(
     r"|[#@?.]?/?\w*[/#]\w*[./]\S*\w|#[0-9a-fA-F]{3,8}|[a-z]{2,3}-[A-Z]\w{1,3}|[.~]*/\S+|true|false",
     re.ASCII,
 )
-
+# Control characters that are no white space, such as a terminal's escape.
+_CONTROLS = re.compile(r"([\0-\x08\x0e-\x1b\x7f]+)")
 
 _LONGEST_IDENTIFIER = 200  # characters; a longer value is taken for prose
 
@@ -81,6 +83,15 @@ def written(segment: Segment, escape: Callable[[str], str]) -> str:
     )
 
 
+def with_controls_kept(text: str, escape: Callable[[str], str]) -> Segment:
+    """A text's segment, with a code for each control character, which the translator would drop."""
+    segment: Segment = []
+    pieces = _CONTROLS.split(text, maxsplit=MAX_PIECES)  # with more, the document is refused
+    for number, piece in enumerate(pieces):
+        segment.append(InlineCode(escape(piece), "alone") if number % 2 else piece)
+    return joined(segment)
+
+
 def joined(segment: Segment) -> Segment:
     """The segment with neighbouring texts merged, and empty ones dropped."""
     items: Segment = []
@@ -115,7 +126,7 @@ class Spliced:
         self.kept = kept
         wanted = (slot for slot in slots if slot.is_empty or _has_words(text_of(slot.segment)))
         # A slot comes before those that lie within it.
-        self.slots = sorted(wanted, key=lambda slot: (slot.start, -slot.stop))
+        self.slots = sorted(Allowance().spent_on(wanted), key=lambda slot: (slot.start, -slot.stop))
         self.sources = [slot.segment for slot in self.slots]
         numbers = LineNumbers(content)
         self.lines = [numbers.at(slot.start) for slot in self.slots]

@@ -7,9 +7,11 @@ import codecs
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from smt.core.segments import Segment, text_of
+from smt.files.documents.limits import Allowance
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced
 from smt.files.formats import delimited, table
@@ -31,15 +33,16 @@ def read(source: Source) -> Spliced:
     reading = source.reading()
     separator = delimited.separator_of_table(reading)
     quotes = separator != "\t" or delimited.quotes_cells(reading)
-    rows = list(_rows(source, separator, quotes))
-    texts = []
-    for row in rows:
-        texts.append([cell.text.strip() for cell in row])
+    top = table.take_sample(enumerate(map(_texts, _rows(source, separator, quotes))))
+    texts = [cells for _, cells in top]
     first, source_column, target_column = table.columns_to_fill(reading, texts)
-    width = max(map(len, rows[: max(first, 1)]), default=0)
+    width = max(map(len, texts[:first]), default=0)
+    blank_rows = top[0][0] if top else 0
+    allowance = Allowance()
     slots = []
     kept = 0
-    for row, cells in zip(rows[first:], texts[first:], strict=True):
+    for row in islice(_rows(source, separator, quotes), blank_rows + first, None):
+        cells = _texts(row)
         if first and any(cells[width:]) and separator != "\t":
             cause = f"this row has {len(cells)} cells and the header has {width}"
             raise source.error(row[0].start, cause, f"Quote a cell that holds '{separator}'")
@@ -53,10 +56,15 @@ def read(source: Source) -> Spliced:
                 start = row[target_column].start
                 stop = row[target_column].stop
             original = row[source_column]
+            allowance.spend([original.text])
             write = partial(_write, missing, separator, quotes, original.is_quoted)
             slots.append(Slot(start, stop, [original.text], write, is_empty=True))
     # Without a byte-order mark, Excel would read UTF-8 in the old code page.
     return Spliced(text, slots, partial(source.encode, utf8_mark=codecs.BOM_UTF8), kept)
+
+
+def _texts(row: list[_Cell]) -> list[str]:
+    return [cell.text.strip() for cell in row]
 
 
 def _rows(source: Source, separator: str, quotes: bool) -> Iterator[list[_Cell]]:
@@ -75,6 +83,8 @@ def _rows(source: Source, separator: str, quotes: bool) -> Iterator[list[_Cell]]
             raise source.error(done, cause, "Double any quote inside it")
         content = match[2] if match[1] is None else match[1].replace('""', '"')
         row.append(_Cell(done, match.start(3), content, match[1] is not None))
+        if len(row) > delimited.MAX_CELLS:
+            raise source.error(done, f"a row is over the limit of {delimited.MAX_CELLS:,} cells")
         done = match.end()
         if match[3] != separator:
             yield row

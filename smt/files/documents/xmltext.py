@@ -10,6 +10,7 @@ from smt.files.streams import BLOCK
 
 _TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*"|'[^']*')*+>""")
 _ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+_ATTRIBUTE_BYTES = re.compile(_ATTRIBUTE.pattern.encode())
 NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -53,10 +54,19 @@ class XmlText:
     def start_tag(self, element: Element) -> str:
         return self.slice(element.start, self.tag_end(element.start))
 
+    def value_span(self, element: Element, attribute: str) -> tuple[int, int]:
+        """Where the value of one of an element's attributes stands, inside its quotes."""
+        matches = _ATTRIBUTE_BYTES.finditer(self.data, element.start, self.tag_end(element.start))
+        match = next(match for match in matches if match[1] == attribute.encode())
+        return match.start(2) + 1, match.end(2) - 1
+
     def end(self, element: Element) -> int:
         """The byte offset just after the whole element."""
-        closes_itself = self.start_tag(element).endswith("/>")
-        return self.tag_end(element.start if closes_itself else element.close)
+        if element.children:
+            return self.data.index(b">", element.close) + 1
+        tag_end = self.tag_end(element.start)
+        closes_itself = self.data.endswith(b"/>", 0, tag_end)
+        return tag_end if closes_itself else self.tag_end(element.close)
 
     def end_tag(self, element: Element) -> str:
         return self.slice(element.close, self.end(element))

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from smt.core.segments import Segment, text_of
+from smt.files.documents.settings import is_setting
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, is_prose
 from smt.files.formats import syntaxes
@@ -22,6 +23,11 @@ _SYMBOL_IN_LIST = re.compile(r"(?:(?<=[\[,])|(?<=[\[,] )):(?=\w)")
 _COLON = "\U0010fffd"
 _STRING = "tag:yaml.org,2002:str"
 _RESOLVER = yaml.resolver.Resolver()
+# YAML 1.1 reads these as truth values, and YAML 1.2 as words. Capitalized, they are labels.
+_LABELS = {"Yes", "No", "On", "Off"}
+_SWITCHES = {"yes", "no", "on", "off"}
+_KEPT_SWITCH = "left as it is, since YAML 1.1 reads it as a truth value; quote it if it is a word"
+_NUMBER = re.compile(r"[-+]?\d+(?:\.\d*)?[eE][-+]?\d+|0o[0-7]+")  # only to YAML 1.2
 
 
 @dataclass
@@ -40,15 +46,16 @@ class _Collection:
 
 def read(source: Source) -> Spliced:
     text = source.read()
-    document = Spliced(text, slots(source, 0, len(text)), source.encode)
+    document = Spliced(text, slots(source, 0, len(text), reports=True), source.encode)
     document.syntaxes = syntaxes.of_json(document.sources, is_icu=False)
     return document
 
 
-def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:
+def slots(source: Source, start: int, stop: int, reports: bool = False) -> Iterator[Slot]:
     """Yield a slot (a text and its place) for each value that is text, in a stretch of the file.
 
-    Aliases are not expanded: their text is translated where its anchor stands.
+    Aliases are not expanded: their text is translated where its anchor stands. With `reports`,
+    a value that may or may not be a word is put on the list to check.
     """
     text = _SYMBOL_IN_LIST.sub(_COLON, source.text[start:stop])
     within: list[_Collection] = []  # the outermost first
@@ -68,7 +75,11 @@ def slots(source: Source, start: int, stop: int) -> Iterator[Slot]:
             elif isinstance(event, yaml.ScalarEvent) and within and within[-1].at_key:
                 within[-1].key = event.value
             elif isinstance(event, yaml.ScalarEvent) and _is_text(event, within):
-                yield _slot(source, start, event, within)
+                slot = _slot(source, start, event, within)
+                if not _is_switch(event):
+                    yield slot
+                elif reports:
+                    source.report(source.lines.at(slot.start), event.value, _KEPT_SWITCH)
             if within:
                 within[-1].nodes += 1
     except yaml.YAMLError as error:
@@ -83,18 +94,37 @@ def _span(event: Any) -> tuple[int, int]:
     return event.start_mark.index, event.end_mark.index
 
 
+def _key(within: list[_Collection]) -> tuple[object, ...]:
+    """The keys and indices that lead to the current value."""
+    return tuple(
+        collection.key if collection.is_mapping else collection.nodes for collection in within
+    )
+
+
 def _is_text(event: yaml.ScalarEvent, within: list[_Collection]) -> bool:
-    """Whether a scalar is a string for people, and no number, symbol or part of a key."""
+    """Whether a scalar may be a string for people, and no number, symbol or part of a key."""
+    if any(collection.at_key for collection in within) or is_setting(_key(within), event.value):
+        return False
+    if _is_bare(event):
+        if event.value.lower() in _SWITCHES:
+            return True
+        if event.value.startswith(":") or _NUMBER.fullmatch(event.value):  # `:day` is Ruby's
+            return False
     tag = event.tag or _RESOLVER.resolve(yaml.ScalarNode, event.value, event.implicit)
-    is_symbol = not event.style and event.value.startswith(":")  # as Ruby writes them
-    is_key = any(collection.at_key for collection in within)
-    return tag in (_STRING, "!") and not (is_symbol or is_key) and is_prose(event.value)
+    return tag in (_STRING, "!") and is_prose(event.value)
+
+
+def _is_bare(event: yaml.ScalarEvent) -> bool:
+    return not event.style and not event.tag
+
+
+def _is_switch(event: yaml.ScalarEvent) -> bool:
+    """Whether a scalar such as `yes` or `OFF` is likelier a truth value than a word."""
+    return _is_bare(event) and event.value.lower() in _SWITCHES and event.value not in _LABELS
 
 
 def _slot(source: Source, base: int, event: yaml.ScalarEvent, within: list[_Collection]) -> Slot:
-    key = tuple(
-        collection.key if collection.is_mapping else collection.nodes for collection in within
-    )
+    key = _key(within)
     start, stop = (base + index for index in _span(event))
     if properties := _PROPERTIES.match(source.text, start, stop):
         start = properties.end()

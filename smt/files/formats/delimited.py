@@ -17,7 +17,7 @@ _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
 # A first line such as `sep=;`, which tells Excel the separator.
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.I)
 _BARE_QUOTE = re.compile(r'(?:^|\t)[^"\t]+"[^"\t]')  # a spreadsheet would have doubled it
-_MAX_CELLS = 20_000  # in one row: more than the 16,384 columns of an Excel sheet
+MAX_CELLS = 20_000  # in one row: more than the 16,384 columns of an Excel sheet
 
 
 def _sample(reading: Reading) -> list[str]:
@@ -114,8 +114,8 @@ def _bar_pairs(reading: Reading) -> Iterator[Pair]:
 
 def _table_lines(reading: Reading) -> Iterator[str]:
     for number, line in enumerate(lines_of(reading.file), 1):
-        if len(line) > _MAX_CELLS and max(map(line.count, "\t;,|")) > _MAX_CELLS:
-            raise reading.error(number, f"the row is over the limit of {_MAX_CELLS:,} cells.")
+        if len(line) > MAX_CELLS and max(map(line.count, "\t;,|")) > MAX_CELLS:
+            raise reading.error(number, f"the row is over the limit of {MAX_CELLS:,} cells.")
         yield "" if number == 1 and _EXCEL_HINT.fullmatch(line) else line
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from smt.files.encodings import DecodedFile, peek
-from smt.files.streams import ZIP, is_pipe, suffix_of
+from smt.files.streams import BLOCK, UNPACKING_ERRORS, ZIP, is_pipe, suffix_of
 
 _SUFFIXES = {
     **dict.fromkeys([".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff"], "xliff"),
@@ -24,6 +24,13 @@ _DECLARED = re.compile(
     r"""|<meta\s[^<>]{0,200}charset\s*=\s*["']?([\w.-]+)""",
     re.I,
 )
+_OFFICE_FOLDERS = {"word": "docx", "xl": "xlsx"}
+_CONTENT_TYPES = "[Content_Types].xml"
+# The content type of an Office file's main part.
+_MAIN_TYPES = {
+    "docx": re.compile(rb"(?:wordprocessingml|ms-word)[\w.]{1,40}\.main\+xml"),
+    "xlsx": re.compile(rb"(?:spreadsheetml|ms-excel)[\w.]{1,40}\.main\+xml"),
+}
 
 
 def declared_encoding(head: str) -> str | None:
@@ -43,7 +50,7 @@ def detect_format(path: Path | str, name: Path | str | None = None) -> str:
     by_suffix = _SUFFIXES.get(suffix_of(name or path), "text")
     if is_pipe(path):
         return by_suffix
-    if any(part.startswith("xl/") for part in part_names(Path(path))):
+    if office_format(Path(path), str(name or path)) == "xlsx":
         return "xlsx"
     head = peek(path)
     if head.startswith(ZIP.decode()):
@@ -62,15 +69,22 @@ def format_of_text(head: str) -> str | None:
     return "po" if _PO.match(head) else None
 
 
-def part_names(path: Path) -> list[str]:
-    """The files in a zip archive, or none if it is no sound one."""
+def office_format(path: Path, name: str) -> str | None:
+    """`docx` or `xlsx` for a sound zip archive with such parts, or else None."""
     with path.open("rb") as stream:
         if stream.read(len(ZIP)) != ZIP:
-            return []
+            return None
     import zipfile
 
+    from smt.files.unpacking import member_blocks, open_zip
+
     try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.namelist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
-        return []
+        with open_zip(path, name) as archive:
+            for part in archive.namelist():
+                if kind := _OFFICE_FOLDERS.get(part.partition("/")[0] if "/" in part else ""):
+                    return kind
+            # Those folders are only a habit.
+            types = next(member_blocks(archive, archive.getinfo(_CONTENT_TYPES), name, BLOCK), b"")
+    except (zipfile.BadZipFile, KeyError, *UNPACKING_ERRORS):
+        return None
+    return next((kind for kind, main in _MAIN_TYPES.items() if main.search(types)), None)

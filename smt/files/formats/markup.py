@@ -109,6 +109,8 @@ class _Line:
 
     def markup(self, spelled: bool) -> Markup:
         """What the document knows of the line's tags, with the line as it is `spelled` or not."""
+        if not (self.codes or spelled):  # shared, since even empty sets take RAM
+            return NO_MARKUP
         return Markup(
             words=frozenset(tag for tag, code in self.codes.items() if code.role == "word"),
             marks=frozenset(tag for tag, code in self.codes.items() if code.role == "mark"),
@@ -136,7 +138,7 @@ class _Line:
         return [self.codes.get(part, part) for part in parts if part]
 
 
-_BREAK = re.compile(r"(\r(?!\n)|[\v\f\x1c-\x1e\x85\u2028\u2029])")
+BREAK = re.compile(r"(\r(?!\n)|[\v\f\x1c-\x1e\x85\u2028\u2029])")
 
 
 def _stretches(segment: Segment) -> Iterator[Segment]:
@@ -146,7 +148,7 @@ def _stretches(segment: Segment) -> Iterator[Segment]:
         if not is_text:
             stretch += items
             continue
-        for index, part in enumerate(_BREAK.split("".join(map(str, items)))):
+        for index, part in enumerate(BREAK.split("".join(map(str, items)))):
             if index % 2:
                 yield from (stretch, [part])
                 stretch = []

@@ -1,14 +1,46 @@
 """Qt Linguist's `.ts`."""
 
+import re
 from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
 from smt.files.context import Context, PairInContext
 from smt.files.formats.reading import UNCONFIRMED, UNTRANSLATED, Reading
 from smt.files.formats.xmlstream import Element, read_units
+from smt.files.language_names import primary_code
 
 OBSOLETE = ("obsolete", "vanished")
 UNITS = ("name", "message")  # a context has its name before its messages
+_BYTE = re.compile(r"x(?P<hex>[0-9a-fA-F]{1,4})|(?P<decimal>[0-9]{1,4})")
+# The languages for which Qt has other than two plural forms, by their number.
+_PLURAL_FORMS = {
+    1: "bi bo dz fa fj gn hu id ja jv ko ms my na om su th tr tt vi yo za zh",
+    3: "be bs cs dv ga gv hr ik iu lt lv mi mk pl ro ru sa se sk sm sr uk",
+    4: "gd mt sl",
+    5: "cy",
+    6: "ar",
+}
+
+
+def plural_forms(language: str) -> int:
+    """How many plural forms Qt expects of a language."""
+    code = primary_code(language)
+    return next((count for count, codes in _PLURAL_FORMS.items() if code in codes.split()), 2)
+
+
+def content(element: Element) -> str:
+    """An element's text. XML cannot hold a control character, so Qt has `<byte value="x1b"/>`."""
+    pieces = []
+    for child in element.children:
+        if isinstance(child, str):
+            pieces.append(child)
+        elif child.name == "byte" and (byte := _BYTE.fullmatch(child.attributes.get("value", ""))):
+            code = int(byte["hex"], 16) if byte["hex"] else int(byte["decimal"])
+            pieces.append(chr(code))
+        else:
+            pieces.append(content(child))
+    # Going through UTF-16 joins the two halves of a character such as an emoji.
+    return "".join(pieces).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def languages(message: Element) -> tuple[str | None, str | None]:
@@ -62,9 +94,9 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
         elif state and not reading.keeps_drafts:
             reading.left_out[UNCONFIRMED] += 1
         else:
-            original = normalize("NFC", source.text.strip())
+            original = normalize("NFC", content(source).strip())
             for number, plural in enumerate(translation.find_all("numerusform") or [translation]):
-                text = normalize("NFC", forms(plural)[0].text.strip())
+                text = normalize("NFC", content(forms(plural)[0]).strip())
                 if not text:
                     reading.left_out[UNTRANSLATED] += 1
                 elif backwards:

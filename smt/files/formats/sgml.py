@@ -7,7 +7,7 @@ from html import unescape
 from smt.core.errors import SmtError
 from smt.files.textfile import join_pieces
 
-MAX_CHARACTERS = 100_000_000  # test sets are small, and are read whole to match their documents
+MAX_CHARACTERS = 10_000_000  # test sets are small, and are read whole to match their documents
 
 _TAG = re.compile(r"<(/?(?:doc|seg|(?:src|ref|tst)set))(\s[^<>]*)?>", re.I)
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});")

@@ -4,6 +4,7 @@ A unit is an element that the caller asks for by name, such as TMX's `tu`. Each 
 """
 
 import re
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from html.entities import html5
@@ -15,6 +16,9 @@ from smt.files.textfile import MAX_LINE
 
 MAX_DEPTH = 100  # of nested elements: ample for real files, and within Python's recursion limit
 MAX_ELEMENTS = 200_000  # in one unit, with those that lead up to it
+MAX_NAMES = (
+    200_000  # characters in the distinct names of elements and attributes, which expat keeps
+)
 MAX_ENTITIES = 100  # that a file may declare; with the next limit, it bounds their expansion
 MAX_ENTITY_LENGTH = 100  # characters: enough for a sign or a name
 
@@ -24,6 +28,7 @@ _CONTROLS_TO_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
 _CONTROL_REFERENCE = re.compile(
     rb"&#(?:x0{0,4}(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0{0,4}(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
+_ATTRIBUTE_SIZE = 4  # characters of an attribute besides its value, at the least: `a=""`
 _LONGEST_REFERENCE = 10  # bytes of a character reference, as in `&#x10FFFF;`
 
 
@@ -40,7 +45,7 @@ class Element:
     name: str = field(init=False)
 
     def __post_init__(self) -> None:
-        self.name = self.tag.rpartition(":")[2].lower()
+        self.name = sys.intern(self.tag.rpartition(":")[2].lower())
 
     @property
     def text(self) -> str:
@@ -91,7 +96,8 @@ class _Builder:
         self.offset = 0  # bytes that were skipped before the parser saw any
         self.depth = 0
         self.elements = 0  # since the last unit ended
-        self.characters = 0  # in the current unit
+        self.characters = 0  # in the current unit, and in the attributes of what encloses it
+        self.enclosing = [0]  # that count before any element, and inside each that encloses units
         self.entities = 0  # declared so far
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
@@ -118,8 +124,10 @@ class _Builder:
             self.current.children.append(element)
         elif element.name in self.units:
             self.unit = element
-        if attributes and self.unit:
-            self.count(sum(map(len, attributes.values())))
+        if attributes:
+            self.count(sum(map(len, attributes.values())) + _ATTRIBUTE_SIZE * len(attributes))
+        if not self.unit:
+            self.enclosing.append(self.characters)
         self.current = element
 
     def close(self, tag: str) -> None:
@@ -130,7 +138,10 @@ class _Builder:
             self.finished.append(self.current)
             self.unit = None
             self.elements = 0
-            self.characters = 0
+            self.characters = self.enclosing[-1]
+        elif not self.unit:
+            self.enclosing.pop()
+            self.characters = self.enclosing[-1]
         self.current = self.current.parent
 
     def text(self, text: str) -> None:
@@ -170,8 +181,11 @@ def read_units(blocks: Iterable[bytes], name: str, units: Collection[str]) -> It
                 block = stripped
             builder.parser.Parse(block, False)
             fed += len(block)
-            if fed - builder.parser.CurrentByteIndex > 2 * MAX_LINE:
+            growth = MAX_ENTITY_LENGTH if builder.entities else 1  # of a tag, at the most
+            if (fed - builder.parser.CurrentByteIndex) * growth > 2 * MAX_LINE:
                 raise builder.refusal(f"one tag is over the limit of {MAX_LINE:,} characters")
+            if sum(len(name or "") for name in builder.parser.intern) > MAX_NAMES:
+                raise builder.refusal(f"its names are over the limit of {MAX_NAMES:,} characters")
             yield from builder.finished
             builder.finished = []
         builder.parser.Parse(b"", True)

@@ -40,6 +40,17 @@ def translated(path, change, languages=("en", "de"), **options):
     return translate_document(path, translate, *languages, **options)[0]
 
 
+def seen_and_reported(path, **options):
+    """The lines that the translator is given, and the findings on the list to check."""
+    lines = []
+
+    def translate(requests):
+        lines.extend(request.line for request in requests)
+        return [Answer(request.line) for request in requests]
+
+    return lines, translate_document(path, translate, "en", "de", **options)[1]["to_check"]
+
+
 def shout(line):
     return re.sub(r"<[^<>]*>|([^<]+|<)", lambda m: m[1].upper() if m[1] else m[0], line)
 
