@@ -155,7 +155,14 @@ def test_bounded_unpacking_gives_all_the_content(tmp_path, content):
     ],
 )
 def test_too_many_short_texts_are_refused(tmp_path, monkeypatch, name, head, unit):
-    monkeypatch.setattr(limits, "MAX_PIECES", 50)
+    monkeypatch.setattr(limits, "MAX_SEGMENTS", 50)
     assert translated(write(tmp_path / name, head + unit * 50), str)
     with pytest.raises(SmtError, match=f"{name} is over the limit of 50 texts"):
         translated(write(tmp_path / name, head + unit * 51), str)
+
+
+@pytest.mark.parametrize(("name", "unit"), [("a.html", "<b>"), ("a.md", "- 1\n")])
+def test_too_much_markup_is_refused_while_it_is_read(tmp_path, monkeypatch, name, unit):
+    monkeypatch.setattr(limits, "MAX_PIECES", 50)
+    with pytest.raises(SmtError, match=f"{name} is over the limit of 50 pieces"):
+        translated(write(tmp_path / name, unit * 60), str)

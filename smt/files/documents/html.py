@@ -23,6 +23,7 @@ from smt.files.documents.html_syntax import (
     value_of,
 )
 from smt.files.documents.html_tokens import BLOCK, INLINE, Token, tokens
+from smt.files.documents.limits import check_pieces
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, written
 from smt.files.formats.detect import declared_encoding
@@ -121,6 +122,7 @@ def _slots(
         if not is_inside:
             outer = token.depth if token.role == "open" else len(text)
         run.append(token)
+        check_pieces(len(run))
     yield from _run_slot(text, run, dialect, write)
 
 

@@ -23,7 +23,7 @@ from smt.files.documents.word_kept import (
     is_symbol_font,
     value_of,
 )
-from smt.files.documents.word_runs import RunFormat, RunReader, RunText, WordCode
+from smt.files.documents.word_runs import FormattedText, RunFormat, RunReader, WordCode
 from smt.files.documents.word_scripts import for_run, runs_right_to_left, with_flag
 from smt.files.documents.word_segments import commonest_format, segment_of
 from smt.files.documents.xmltext import XmlText
@@ -86,7 +86,7 @@ class _DropCap(NamedTuple):
     """A large first letter, which Word keeps in a paragraph before the rest of its word."""
 
     paragraph: Element
-    texts: list[RunText]
+    texts: list[FormattedText]
 
 
 class _PartReader:
@@ -143,7 +143,7 @@ class _PartReader:
         """Yield the paragraph's slot, unless it has no text to translate."""
         pieces, kept = fields.settled(paragraph, list(self._runs.pieces(paragraph)))
         self._report(kept, _KEPT_FIELD)
-        texts = [piece for piece in pieces if isinstance(piece, RunText)]
+        texts = [piece for piece in pieces if isinstance(piece, FormattedText)]
         properties = paragraph.find("ppr")
         drop_cap = self._drop_cap
         self._drop_cap = None
@@ -178,7 +178,7 @@ class _PartReader:
         yield Slot(start, paragraph.close, segment, write)
 
 
-def _has_ruby(piece: RunText) -> bool:
+def _has_ruby(piece: FormattedText) -> bool:
     run = piece.element.parent
     return bool(run and run.parent and run.parent.name == "rubybase")
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from smt.core.segments import Role
 from smt.files.documents.word_kept import is_reference_field, is_translated_field, value_of
-from smt.files.documents.word_runs import Piece, RunText, WordCode
+from smt.files.documents.word_runs import FormattedText, Piece, WordCode
 from smt.files.documents.xmltext import XmlText
 from smt.files.formats.xmlstream import Element
 
@@ -62,7 +62,7 @@ class Fields:
         kept: list[tuple[int, str]] = []  # texts with their places
         for piece in pieces:
             keeper = self._keeper
-            if isinstance(piece, RunText) and keeper:
+            if isinstance(piece, FormattedText) and keeper:
                 if not is_reference_field(keeper.instruction):
                     kept.append((len(settled), piece.text))
                 markup = self._xml.whole(piece.element)

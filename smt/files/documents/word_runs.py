@@ -45,7 +45,7 @@ class RunFormat(NamedTuple):
     looks: tuple[tuple[object, ...], ...]  # the visible properties, by which formats are compared
 
 
-class RunText(NamedTuple):
+class FormattedText(NamedTuple):
     """A text with its run's format, and the element that holds it."""
 
     text: str
@@ -69,7 +69,7 @@ class WordCode(InlineCode):
     is_unseen: bool = False  # a word may go on across it
 
 
-Piece = RunText | WordCode
+Piece = FormattedText | WordCode
 
 
 class RunReader:
@@ -133,9 +133,9 @@ class RunReader:
                 elif is_symbol and text.strip():
                     yield self._code(child, "word", format_)
                 else:
-                    yield RunText(text, format_, child)
+                    yield FormattedText(text, format_, child)
             elif name == "nobreakhyphen":
-                yield RunText("\u2011", format_, child)
+                yield FormattedText("\u2011", format_, child)
             elif name == "ruby" and (base := child.find("rubybase")):
                 yield from self.pieces(base)
             elif name not in _DROPPED:

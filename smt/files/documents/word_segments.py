@@ -11,7 +11,7 @@ import regex
 
 from smt.core.segments import InlineCode, Segment
 from smt.files.documents.spliced import joined
-from smt.files.documents.word_runs import Piece, RangeKey, RunFormat, RunText, WordCode
+from smt.files.documents.word_runs import FormattedText, Piece, RangeKey, RunFormat, WordCode
 
 # A letter or digit of a script that puts spaces between its words.
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
@@ -25,7 +25,7 @@ def commonest_format(pieces: list[Piece]) -> RunFormat | None:
     characters: Counter[object] = Counter()
     formats: dict[object, RunFormat] = {}
     for piece in pieces:
-        if isinstance(piece, RunText):
+        if isinstance(piece, FormattedText):
             characters[piece.format.looks] += len(piece.text.strip())
             formats.setdefault(piece.format.looks, piece.format)
     if not characters:
@@ -73,7 +73,7 @@ def _with_ranges_settled(pieces: list[Piece]) -> list[Piece]:
     texts_before = 0
     edges: dict[object, set[int]] = {}  # for each range, how many texts precede each edge
     for piece in pieces:
-        if isinstance(piece, RunText) or piece.role == "word":
+        if isinstance(piece, FormattedText) or piece.role == "word":
             texts_before += 1
         elif isinstance(piece.key, RangeKey):
             edges.setdefault(piece.key, set()).add(texts_before)
@@ -82,7 +82,7 @@ def _with_ranges_settled(pieces: list[Piece]) -> list[Piece]:
     within: list[Piece] = []
     after: list[Piece] = []
     for piece in pieces:
-        if isinstance(piece, RunText) or piece.key not in edges or len(edges[piece.key]) > 1:
+        if isinstance(piece, FormattedText) or piece.key not in edges or len(edges[piece.key]) > 1:
             within.append(piece)
         elif piece.role == "open":
             before.append(replace(piece, role="fixed"))
@@ -123,13 +123,13 @@ def _items(pieces: list[Piece], plain: RunFormat) -> Iterator[str | InlineCode]:
     for piece in [*pieces, end]:
         text = ""
         wanted = plain
-        if isinstance(piece, RunText):
+        if isinstance(piece, FormattedText):
             text = piece.text
             wanted = piece.format
         elif piece.is_unseen and piece.role == "mark":  # a deletion does not end a bold phrase
             wanted = current
         spaces += text[: len(text) - len(text.lstrip())]
-        if isinstance(piece, RunText) and not text.strip():
+        if isinstance(piece, FormattedText) and not text.strip():
             continue
         if wanted.looks == current.looks:
             yield spaces
@@ -141,5 +141,5 @@ def _items(pieces: list[Piece], plain: RunFormat) -> Iterator[str | InlineCode]:
             if current is not plain:
                 yield InlineCode("", "open", current)
         if piece is not end:
-            yield text.strip() if isinstance(piece, RunText) else piece
+            yield text.strip() if isinstance(piece, FormattedText) else piece
         spaces = text[len(text.rstrip()) :]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from smt.core.segments import EXACT, Segment, Syntax, text_of
 from smt.files.context import Context
 from smt.files.documents.embedded_html import read_embedded
+from smt.files.documents.limits import Allowance
 from smt.files.documents.places import LineNumbers
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import written
@@ -92,6 +93,7 @@ class XliffDocument:
         self._xml = XmlText(source.read(MAX_DOCUMENT).encode(), source.name, source.is_unicode)
         self._encode = source.encode
         self._language = source.target_language
+        self._allowance = Allowance()
         self._empty: list[xliff.XliffSegment] = []
         self._html_escapes: dict[Element, Callable[[str], str]] = {}  # by the source that is HTML
         self.sources: list[Segment] = []
@@ -135,6 +137,7 @@ class XliffDocument:
             self._html_escapes[segment.source] = embedded.escape
             for text, reason in embedded.left:
                 source.report(line, text, f"left as it is: {reason}")
+        self._allowance.spend(items)
         self._empty.append(segment)
         self.sources.append(items)
         self.lines.append(line)

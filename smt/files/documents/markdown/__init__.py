@@ -12,6 +12,7 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Segment, text_of
+from smt.files.documents.limits import check_limit
 from smt.files.documents.markdown import front_matter, raw_html
 from smt.files.documents.markdown.anchors import ANCHOR_UNKNOWN, Anchors, as_elements
 from smt.files.documents.markdown.blocks import add_block_rules, parse_blocks
@@ -29,6 +30,7 @@ from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, joined
 
 MAX_MARKDOWN = 5_000_000  # characters of a file
+MAX_LINES = 500_000
 MAX_PARAGRAPH = 50_000  # characters of a paragraph
 MAX_NESTING = 100
 _LONGEST_QUOTATION = 200  # characters of code that a report shows
@@ -45,6 +47,7 @@ class MarkdownPage(Spliced):
 
     def __init__(self, source: Source) -> None:
         text = source.read(MAX_MARKDOWN)
+        check_limit(max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
         reader = _PageReader(source)
         self._inline = reader.inline
         super().__init__(text, reader.slots(), source.encode)

@@ -16,6 +16,7 @@ from markdown_it.token import Token
 from markdown_it.utils import EnvType
 
 from smt.files.documents.html_tokens import INLINE
+from smt.files.documents.limits import check_pieces
 from smt.files.documents.markdown.dialects import Dialect
 from smt.files.documents.markdown.embedded import (
     ATTRIBUTE_LIST,
@@ -74,6 +75,14 @@ _COMMENT_AND_TEXT = re.compile(r"(?:<!--(?>.*?-->) *+)++[^<]")
 _SPACES = re.compile(r"[ \t]*")
 
 
+class _BoundedTokens(list[Token]):
+    """A page's block tokens. It stops the parser when they would take too much RAM."""
+
+    def append(self, token: Token) -> None:
+        check_pieces(len(self))
+        super().append(token)
+
+
 def parse_blocks(parser: MarkdownIt, body: str, environment: dict[str, Any]) -> list[Token]:
     """The block tokens of a page, given as `body`. Its definitions go into the `environment`.
 
@@ -91,7 +100,7 @@ def parse_blocks(parser: MarkdownIt, body: str, environment: dict[str, Any]) -> 
     if "|" in shown:
         shown = _NO_CELL_BORDER.sub(lambda match: match[0].replace("|", _HIDDEN_BAR), shown)
     environment["scanner"] = Scanner(shown)
-    blocks: list[Token] = []
+    blocks = _BoundedTokens()
     parser.block.parse(shown, parser, environment, blocks)
     for block in blocks:
         block.content = block.content.replace(_HIDDEN_BAR, "|")
