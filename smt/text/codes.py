@@ -83,6 +83,8 @@ _PLACEHOLDER = [
     rf"(?<![^\s(\[*|\"'“‘«「]):(?=[A-Za-z_][A-Za-z_]){_NAME}:?",
     r"\[X[0-9]{1,6}X\]|\[[A-Za-z0-9]\]|\[[0-9]{1,4},\*\]|@(?:\.\w{1,12})?:\w[\w.]{0,99}(?<!\.)",
     r"&(?!amp;|quot;|apos;)(?:[A-Za-z][\w.-]{1,40}|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});",
+    r"(?<!\S)\.[A-Za-z_][A-Za-z0-9_.]{1,63}\(\)",  # a method, whose dot must not join a word
+    r"(?<=[A-Za-z]{3}\+)[A-Z](?![A-Za-z0-9])",  # a shortcut's key: Ctrl+O
     # Options of a command, and smileys.
     rf"(?<![^\s(\[|*\"'`“‘«„{_WIDE}])(?:--[A-Za-z][A-Za-z0-9-]{{0,63}}(?:=(?:[a-z][a-z-]*)?)?"
     rf"|-(?:[A-Za-z][A-Z0-9]?|[a-z]{{2,3}})(?![^\W{_WIDE}]|-))",

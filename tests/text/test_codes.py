@@ -106,3 +106,8 @@ def test_a_learned_frame_counts_in_plain_prose():
     assert [code.text for code in parse("Hello «name» there", frames=("« a »",)).codes] == [
         "«name»"
     ]
+
+
+def test_a_method_and_the_key_of_a_shortcut_are_codes():
+    codes = parse("Avoid .toList() and Ctrl+O, but not A+B or Shift+Enter.").codes
+    assert [code.text for code in codes] == [".toList()", "O"]

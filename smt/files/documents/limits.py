@@ -26,6 +26,10 @@ def check_limit(count: int, limit: int, things: str) -> None:
         raise TooMuchText(f"is over the limit of {limit:,} {things}. Split it.")
 
 
+def check_lines(text: str, limit: int) -> None:
+    check_limit(max(text.count("\n"), text.count("\r")), limit, "lines")
+
+
 def check_pieces(count: int) -> None:
     check_limit(count, MAX_PIECES, "pieces of text and markup")
 

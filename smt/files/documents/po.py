@@ -5,7 +5,7 @@ import re
 
 from smt.core.segments import Segment, Syntax
 from smt.files.context import Context
-from smt.files.documents.limits import Allowance, TooMuchText
+from smt.files.documents.limits import Allowance, check_lines
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.encodings import DecodedFile
 from smt.files.formats import syntaxes
@@ -23,8 +23,7 @@ _CHARSET = re.compile(r'("Content-Type:[^"]*charset=)[\w.-]+', re.I)
 
 def read(source: Source) -> "PoDocument":
     text = source.read(MAX_DOCUMENT)
-    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
-        raise TooMuchText(f"is over the limit of {_MOST_LINES:,} lines. Split it.")
+    check_lines(text, _MOST_LINES)
     return PoDocument(text, source.file)
 
 

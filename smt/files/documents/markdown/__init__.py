@@ -12,7 +12,7 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Segment, text_of
-from smt.files.documents.limits import check_limit
+from smt.files.documents.limits import check_lines
 from smt.files.documents.markdown import front_matter, raw_html
 from smt.files.documents.markdown.anchors import ANCHOR_UNKNOWN, Anchors, as_elements
 from smt.files.documents.markdown.blocks import add_block_rules, parse_blocks
@@ -47,7 +47,7 @@ class MarkdownPage(Spliced):
 
     def __init__(self, source: Source) -> None:
         text = source.read(MAX_MARKDOWN)
-        check_limit(max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
+        check_lines(text, MAX_LINES)
         reader = _PageReader(source)
         self._inline = reader.inline
         super().__init__(text, reader.slots(), source.encode)
