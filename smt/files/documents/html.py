@@ -8,9 +8,11 @@ import html
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from smt.core.segments import InlineCode, Segment
+from smt.files.documents import front_matter
 from smt.files.documents.html_syntax import (
     PLAIN_HTML,
     SPACE,
@@ -22,7 +24,9 @@ from smt.files.documents.html_syntax import (
     unquoted,
     value_of,
 )
+from smt.files.documents.html_templates import TEMPLATE, masked, with_templates
 from smt.files.documents.html_tokens import BLOCK, INLINE, Token, tokens
+from smt.files.documents.icons import with_icons_first
 from smt.files.documents.limits import check_pieces
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Slot, Spliced, written
@@ -37,7 +41,7 @@ _SPOKEN = ("label", "description", "placeholder", "roledescription", "valuetext"
 _SHOWN = {"title", "alt", "placeholder", "label", *(f"aria-{name}" for name in _SPOKEN)}
 _SHOWN_IN = {"th": "abbr", "td": "abbr", "table": "summary"}
 _DESCRIPTIONS = re.compile(r"(?:og:|twitter:)?(?:description|title)|keywords", re.IGNORECASE)
-_LONE_ROLES = {"img": "word", "": "mark"}  # a comment has no name
+_LONE_ROLES = {"img": "word", "var": "word", "": "mark"}  # a comment has no name
 _READINGS = ("rt", "rp")  # of ruby, which are shown above their word
 
 
@@ -48,8 +52,19 @@ def read(source: Source) -> Spliced:
     is_unsaid = is_page and text.isascii() and not (source.file.mark or declared_encoding(text))
     only_ascii = bool(is_unsaid) or not source.is_unicode
     dialect = _dialect(source)
-    page = _reported(source, tokens(text, 0, len(text), dialect))
-    return Spliced(text, _slots(text, page, only_ascii, True, dialect), source.encode)
+    settings = front_matter.FRONT_MATTER.match(text)
+    page = _reported(source, _page_tokens(text, settings.end() if settings else 0, dialect))
+    head = front_matter.slots(source, settings) if settings else ()
+    return Spliced(text, chain(head, _slots(text, page, only_ascii, True, dialect)), source.encode)
+
+
+def _page_tokens(text: str, start: int, dialect: HtmlDialect) -> Iterator[Token]:
+    """Yield the tokens of a page, which may be a template."""
+    for token in tokens(masked(text), start, len(text), dialect):
+        if token.role == "text" and token.is_wanted:
+            yield from with_templates(text, token)
+        else:
+            yield token
 
 
 def _dialect(source: Source) -> HtmlDialect:
@@ -100,7 +115,7 @@ def _slots(
     outer = 0  # the depth at which the untranslated element began
     for token in page:
         if attributes and token.attributes and token.is_wanted:
-            yield from _attribute_slots(token, only_ascii, dialect)
+            yield from _attribute_slots(text, token, only_ascii, dialect)
         # Within an element that is not translated, even a block tag does not end the run.
         is_inside = run and not (run[-1].is_wanted or token.is_wanted) and token.depth > outer
         is_block = token.name in BLOCK and not is_inside
@@ -143,7 +158,7 @@ def _run_slot(
             items += _decoded(spelled, dialect, unescape if first.keeps_spaces else _collapsed)
         elif first.name != "wbr":  # it marks a place in a word that the translation will not have
             items.append(InlineCode(spelled, role, first.name, span))
-    yield Slot(start, stop, items, write)
+    yield Slot(start, stop, with_icons_first(items), write)
 
 
 def _collapsed(text: str) -> str:
@@ -205,16 +220,32 @@ def shown_attributes(token: Token) -> Iterator[re.Match[str]]:
                 yield attribute
 
 
-def _attribute_slots(token: Token, only_ascii: bool, dialect: HtmlDialect) -> Iterator[Slot]:
+def _attribute_slots(
+    text: str, token: Token, only_ascii: bool, dialect: HtmlDialect
+) -> Iterator[Slot]:
     for attribute in shown_attributes(token):
-        quote = "'" if attribute[2][0] == "'" else '"'
-        value = _decoded(unquoted(attribute), dialect, unescape_value)
+        spelled = text[slice(*attribute.span(2))]  # the match has its templates masked
+        quote = "'" if spelled[0] == "'" else '"'
+        value = _value(spelled[1:-1] if spelled[0] == quote else spelled, dialect)
         yield Slot(*attribute.span(2), value, partial(_write_attribute, quote, only_ascii))
 
 
+def _value(text: str, dialect: HtmlDialect) -> Segment:
+    """An attribute's value as it is read, with a code for each template's tag."""
+    items: Segment = []
+    done = 0
+    for tag in TEMPLATE.finditer(text):
+        items += _decoded(text[done : tag.start()], dialect, unescape_value)
+        items.append(InlineCode(tag[0], "fixed" if tag["statement"] else "word"))
+        done = tag.end()
+    return items + _decoded(text[done:], dialect, unescape_value)
+
+
 def _write_attribute(quote: str, only_ascii: bool, translation: Segment) -> str:
-    value = written(translation, partial(_escape, only_ascii))
-    return quote + value.replace(quote, html.escape(quote)) + quote
+    def escape(text: str) -> str:
+        return _escape(only_ascii, text).replace(quote, html.escape(quote))
+
+    return quote + written(translation, escape) + quote
 
 
 def _escape(only_ascii: bool, text: str) -> str:

@@ -126,3 +126,42 @@ def test_xhtml_keeps_its_own_entities_and_closes_its_empty_elements(tmp_path):
     assert paragraph.get("title") == "A dog of Tomcat]>"
     assert paragraph.text == "A\xa0dog with Tomcat]> & A cat for all"
     assert [finding.line for finding in findings] == [2, 4]
+
+
+def test_front_matter_is_read_as_settings(tmp_path):
+    page = "---\nlayout: cat\ntitle: {0}\n---\n<p>{0}</p>"
+    assert read(tmp_path, page.format("A cat"))[1] == page.format("A dog")
+
+
+@pytest.mark.parametrize(
+    ("page", "lines"),
+    [
+        ("{% if cat > 1 %}\nOne\n{% else %}\nTwo\n{% endif %}", ["One", "Two"]),
+        ("{{ range .cat }}One{{end}} {{#cat}}Two{{/cat}}", ["One", "Two"]),
+        ('See {{ printf "<b>cat</b>"\n  .cat }} and {{ n }}', ["See <x1/> and {{ n }}"]),
+        ("{{/* a cat, as {{ .cat }} */}}{% comment %}A cat{% endcomment %}", []),
+        ('<p {% if cat > 1 %}id=a{% endif %} title="See {{ T "cat" }}">One', ["See <x1/>", "One"]),
+        ("<p>Type {{ first</p><p>and }} last</p>", ["Type {{ first", "and }} last"]),
+        ("{n, plural, other {{n} files}}", ["{n, plural, other {{n} files}}"]),
+    ],
+)
+def test_the_tags_of_a_template_stay_whole(tmp_path, page, lines):
+    assert read(tmp_path, page) == (lines, page, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("a.html", "<a><svg><path/></svg> Press <img src=a> now</a>"),
+        ("a.md", "**:mag: Press :bell: now**"),
+    ],
+)
+def test_an_icon_before_a_label_is_no_word(tmp_path, name, page):
+    def translate(queries):
+        assert [(query.markup.marks, query.markup.words) for query in queries] == [
+            ({"<x2/>"}, {"<x3/>"})
+        ]
+        return [Answer(query.line.replace("now", "it")) for query in queries]
+
+    content, _ = translate_document(write(tmp_path / name, page), translate, "en", "de")
+    assert content.decode() == page.replace("now", "it")

@@ -12,8 +12,10 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from smt.core.segments import InlineCode, Segment, text_of
+from smt.files.documents import front_matter
+from smt.files.documents.icons import with_icons_first
 from smt.files.documents.limits import check_lines
-from smt.files.documents.markdown import front_matter, raw_html
+from smt.files.documents.markdown import raw_html
 from smt.files.documents.markdown.anchors import ANCHOR_UNKNOWN, Anchors, as_elements
 from smt.files.documents.markdown.blocks import add_block_rules, parse_blocks
 from smt.files.documents.markdown.dialects import dialect_of
@@ -222,7 +224,7 @@ class _PageReader:
             items.append(item)
         if block_tags:
             self._elements.follow(block_tags, places[0], places[-1])
-        return joined(items), slots
+        return with_icons_first(joined(items)), slots
 
     def _with_anchors(self, slot: Slot, content: str) -> Slot:
         """A heading's slot, which writes the anchors of its source beside a translation."""

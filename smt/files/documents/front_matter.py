@@ -1,4 +1,4 @@
-"""The settings at the top of a Markdown page: YAML between lines of ---, or TOML between +++."""
+"""The settings at the top of a site's page: YAML between lines of ---, or TOML between +++."""
 
 import json
 import re
