@@ -66,6 +66,7 @@ def _quoted_sign(opening: str, closing: str) -> str:
     return after_opening + signs + before_closing
 
 
+_LONG_OPTION = r"--(?:\[no-?\])?[A-Za-z](?:_?[A-Za-z0-9-]){0,63}(?:=(?:[a-z][a-z-]*)?)?"
 _PLACEHOLDER = [
     r"\u2068[^\u2069\n]{1,200}\u2069|\x1b\[[0-9;]{0,20}[A-Za-z]",  # isolated text, and colours
     r"&lt;/?\w{1,20}&gt;|\b__[a-z]{1,30}__\b|\b[A-Za-z_][A-Za-z0-9_.]{1,63}\(\)",
@@ -86,7 +87,7 @@ _PLACEHOLDER = [
     r"(?<!\S)\.[A-Za-z_][A-Za-z0-9_.]{1,63}\(\)",  # a method, whose dot must not join a word
     r"(?<=[A-Za-z]{3}\+)[A-Z](?![A-Za-z0-9])",  # a shortcut's key: Ctrl+O
     # Options of a command, and smileys.
-    rf"(?<![^\s(\[|*\"'`“‘«„{_WIDE}])(?:--[A-Za-z][A-Za-z0-9-]{{0,63}}(?:=(?:[a-z][a-z-]*)?)?"
+    rf"(?<![^\s(\[|*\"'`“‘«„{_WIDE}])(?:{_LONG_OPTION}"
     rf"|-(?:[A-Za-z][A-Z0-9]?|[a-z]{{2,3}})(?![^\W{_WIDE}]|-))",
     r"(?<!\S)[:;]-?[()DP](?![^\s.,!?])",
     _quoted_sign(opening="'‘‚", closing="'‘’"),

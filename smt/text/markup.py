@@ -54,7 +54,7 @@ _SHORTCODE = re.compile(
 _NAMED_ATTRIBUTE = re.compile(r"""\s[a-z][\w-]*+=["'\w]""")
 _LABEL = re.compile(r"\A<[A-Z][a-z]+>\Z|<[A-Z][a-z]+(?: [^\W\d]+)+>")
 _SPACE = r"(?:[ \t\n\xa0\u3000]|\r\n|\\[nt])"
-_GAP = re.compile(rf"{_SPACE}{{2,}}|[\t\n]|\\[nt]|\A{_SPACE}|{_SPACE}\Z")
+_GAP = re.compile(rf"{_SPACE}{{2,}}|\r\n|[\t\n]|\\[nt]|\A{_SPACE}|{_SPACE}\Z")
 # The sign that joins a fragment to what a program puts before it, as in ", and ".
 _JOINT = re.compile(r"\s*+([,;:،] +|[、，])(?=\S)")
 BULLET = re.compile(r"(?:(?:[-–—*+•·▪◦>]|#{1,6}|\d{1,2}[.)]|\(?[a-z]\)|\[[ x]\]) +){1,4}(?=\S)")

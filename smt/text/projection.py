@@ -210,7 +210,8 @@ def _write_gap(tags: list[Tag], space: bool, at_edge: bool) -> str:
     roles = ["", *(tag.role for tag in tags), ""]
     text = ""
     for previous, tag, following in zip(roles, tags, roles[2:], strict=False):
-        keeps_spaces = tag.role == "lone" and as_written
+        is_empty_pair = ("open", "close") in ((previous, tag.role), (tag.role, following))
+        keeps_spaces = (tag.role == "lone" or is_empty_pair) and as_written
         fits_before = keeps_spaces or tag.role != "open" or (space and previous != "open")
         fits_after = keeps_spaces or tag.role == "open" or (space and following != "close")
         if tag.space_before and fits_before and not text.endswith(" "):

@@ -20,7 +20,12 @@ UNDERSTOOD = [
     *("%,d", "%1$,.2f", "%10", "^1", "%2%", "%|3$5d|", "~a", "%<a name%>", "%(two words)d"),
     *("%[1]d", "%0:s", "%<tY", "$t(key)", '$t(key, {"count": {{n}} })', "{ -brand }"),
     *("{n, number, ::compact-short}", "{d, date, d MMMM 'at' HH:mm}", "{0,number,#,##0.00}"),
-    *("{ NUMBER($size, style: 2) }", '[gallery type="a list" size=large]'),
+    *(
+        "{ NUMBER($size, style: 2) }",
+        '[gallery type="a list" size=large]',
+        "--max_size",
+        "--[no-]watch",
+    ),
 ]
 UNKNOWN = [
     *("this.$panel", "this.$refs.list.open(file, true)", "std::string", "node->next", "user?.name"),
@@ -111,3 +116,16 @@ def test_a_learned_frame_counts_in_plain_prose():
 def test_a_method_and_the_key_of_a_shortcut_are_codes():
     codes = parse("Avoid .toList() and Ctrl+O, but not A+B or Shift+Enter.").codes
     assert [code.text for code in codes] == [".toList()", "O"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Open it\r\nClose it",
+        '{{ pages | where:"item",\n"old year" }}',
+        '<i class="lens"></i> Search',
+        "<b>Open</b> <i></i>",
+    ],
+)
+def test_line_ends_templates_and_empty_pairs_keep_their_spaces(line):
+    assert translate(MODEL, line) == line
