@@ -19,6 +19,7 @@ from smt.decode.constraints import Constraint
 from smt.decode.decoder import Decoder
 from smt.decode.derivations import Derivations
 from smt.files.context import PairInContext
+from smt.files.formats.quoting import with_doubled_apostrophes
 from smt.files.formats.reading import Pair
 from smt.memory.edits import Draft
 from smt.memory.exact import exact_answers
@@ -157,7 +158,7 @@ class Pipeline:
         if not allows_exact_match(paragraph.sentences, request.fixed):
             return None
         line = paragraph.line
-        spelled = request.markup.spelled
+        spelled = request.markup.spelled or with_doubled_apostrophes(line, request.syntax)
         stored = memory.stored_pairs(line, spelled) if memory else ()
         kept = self._kept_pairs(line, spelled)
         answers = chain(

@@ -244,8 +244,13 @@ def test_a_learned_message_is_quoted_once_and_only_where_it_must_be(memory_run, 
     cli("learn", run, learned)
     translator = smt.Translator.load(run)
     translator.learn("Open {0}", "Ouvrir l''objet {0}")  # as an older journal may have it
+    translator.learn("Don''t feed {0}", "N''alimentez pas {0}")
     assert translator.translate(["It's {0}"]) == ["C'est l'objet {0}"]
     values = tmp_path / "a.properties"
-    values.write_text("a=It''s {0}\nb=Open {0}\n")
+    values.write_text("a=It''s {0}\nb=Open {0}\nc=Don''t feed {0}\n")
     output = cli("decode", run, "-i", values).stdout
-    assert re.findall("=(.*)", output) == ["C''est l''objet {0}", "Ouvrir l''objet {0}"]
+    assert re.findall("=(.*)", output) == [
+        "C''est l''objet {0}",
+        "Ouvrir l''objet {0}",
+        "N''alimentez pas {0}",
+    ]

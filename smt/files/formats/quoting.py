@@ -51,6 +51,11 @@ def unquoted_text(message: str, syntax: Syntax) -> str:
     return "".join(item if isinstance(item, str) else item.markup for item in items)
 
 
+def with_doubled_apostrophes(message: str, syntax: Syntax) -> str:
+    """A message as its file may spell it, and so an older memory. Empty if it has no other form."""
+    return message.replace("'", "''") if syntax in _MESSAGE_FORMATS and "'" in message else ""
+
+
 def unquoted_pairs(pairs: Iterable[PairInContext], syntax: Syntax) -> Iterator[PairInContext]:
     for pair in pairs:
         source = unquoted_text(pair.source, syntax)
