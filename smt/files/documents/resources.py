@@ -39,10 +39,10 @@ def _paired(reading: Reading, originals: _Values, translations: _Values) -> Iter
             continue
         target = translations[key][0]
         pair = PairInContext(_text(source), _text(target), context)
-        found: Iterable[PairInContext] = [pair]
+        versions: Iterable[PairInContext] = [pair]
         if reading.keeps_codes and any(isinstance(item, InlineCode) for item in source):
-            found = with_codes(reading, pair, source, target)
-        yield from unquoted_pairs(found, syntax)
+            versions = with_codes(reading, pair, source, target)
+        yield from unquoted_pairs(versions, syntax)
 
 
 def _values(source: Source, kind: str) -> _Values:

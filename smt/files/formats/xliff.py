@@ -134,9 +134,10 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
                 sides = segment.source, segment.target
                 if backwards:
                     pair = PairInContext(target, source, Context(pair.context.name))
+                    sides = segment.target, segment.source
                 syntax = of_datatype(unit.inherited("datatype"), [source])
-                found = _with_codes(reading, pair, segment, *(sides[::-1] if backwards else sides))
-                yield from unquoted_pairs(found, syntax)
+                versions = _with_codes(reading, pair, segment, *sides)
+                yield from unquoted_pairs(versions, syntax)
     if set(directions.values()) == {None}:
         raise reading.other_languages(
             sorted({code for code in chain.from_iterable(directions) if code})

@@ -89,7 +89,9 @@ def _between_lines_of_tags(slot: Slot, block: str) -> Slot:
 
     It is that line which makes the block HTML. Joined to the text, it would begin a paragraph.
     """
-    start, stop, items = slot.start, slot.stop, joined(slot.segment)
+    start = slot.start
+    stop = slot.stop
+    items = joined(slot.segment)
     if len(items) < 2 or not (isinstance(items[0], InlineCode) and isinstance(items[1], str)):
         return slot
     line_end = _LINE_BREAK.match(block, items[0].span[1]) if items[0].span else None
