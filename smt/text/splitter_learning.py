@@ -80,14 +80,16 @@ class _StopCounts:
     def __init__(self) -> None:
         self.chunks: Counter[str] = Counter()  # whatever stands between spaces
         self.starts: Counter[str] = Counter()  # words that surely begin a sentence
+        self.heading_starts: Counter[str] = Counter()  # those that begin a line with no last stop
         self.inner: Counter[tuple[str, str]] = Counter()  # around a full stop; a comma is ","
         self.last: Counter[str] = Counter()  # words before a full stop that ends a line
 
     def add(self, line: str) -> None:
         self.chunks.update(line.split())
         line = line.rstrip().rstrip("\"'”“’»«) ")
-        if line.endswith((".", "!", "?")) and (first := _FIRST_WORD.match(line)):  # no heading
-            self.starts[first[1]] += 1
+        if first := _FIRST_WORD.match(line):
+            starts = self.starts if line.endswith((".", "!", "?")) else self.heading_starts
+            starts[first[1]] += 1
         if line.endswith("."):
             self.last[word_before(line, len(line) - 1)] += 1
         for stop in _INNER_STOP.finditer(line):
@@ -120,7 +122,8 @@ class _StopCounts:
 
 def _starters(counts: _StopCounts, words: Counter[str]) -> frozenset[str]:
     """The words that are also written small, and have a capital mostly at a sentence's start."""
-    unsure: Counter[str] = Counter()  # after a short word in small letters, such as `it.` or `ca.`
+    # Capitals that say nothing: a heading's first, and those after `it.`, `ca.` and their like.
+    unsure = counts.heading_starts.copy()
     for (before, after), count in counts.inner.items():
         if len(before) <= SHORT_WORD and before.islower():
             unsure[after] += count

@@ -106,3 +106,8 @@ def test_a_date_loses_its_stop_in_a_language_that_has_none(target, line, expecte
     model = TextModel.untrained("de", target)
     assert len(Reader(model).read(line).sentences) == 1
     assert answer(model, line, ["x", "3", ".", "y", "."]).lower() == expected.lower()
+
+
+def test_messages_without_a_stop_do_not_count_against_a_starter():
+    lines = ["The file is in the way.", "The disk is full.", *["The name of the file"] * 10]
+    assert len(learn_splitter(lines).spans("It is in the U.S. The table is open.")) == 2
