@@ -30,7 +30,9 @@ from smt.translate.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
-_SETTINGS = "copied, as it looks like a tool's settings; to translate it, give it to -i by itself"
+_SETTINGS = (
+    "copied, as it looks like a tool's settings or data; to translate it, give it to -i by itself"
+)
 _NOT_OURS = "left as it is, since someone wrote or changed it; delete it to have it written anew"
 
 
@@ -123,7 +125,8 @@ class FolderTranslation:
 
     def _translated(self, path: Path, kind: str) -> bytes | None:
         """A file's translation, or None if it holds a tool's settings."""
-        if not self.only and is_named_as_settings(path):
+        is_sites_table = self._is_site and kind in ("csv", "tsv")
+        if not self.only and (is_sites_table or is_named_as_settings(path)):
             self._note(path, _SETTINGS)
             return None
         languages = self.pipeline.model.manifest.source, self.pipeline.model.manifest.target

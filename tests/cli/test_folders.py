@@ -46,6 +46,7 @@ def test_documents_are_translated_and_the_rest_is_copied(cli, toy_run, tmp_path)
     others = {
         "logo.png": b"\x89PNG\0",
         "sitemap.xml": f"<?xml version='1.0'?><urlset>{CAT}</urlset>".encode(),
+        "data.csv": b"1,2,3\n",
         "main.ts": b"let chat = 1;\n",
         ".hidden/a.md": CAT.encode(),
         "package.json": json.dumps({"description": CAT}).encode(),

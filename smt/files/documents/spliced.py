@@ -21,8 +21,8 @@ from smt.files.language_names import is_language
 _LETTER = re.compile(r"[^\W\d_]")
 # A placeholder: %s, %1$d, {name}.
 _DIRECTIVE = re.compile(r"%[-_0^\d$.]{0,6}[A-Za-z](?![a-z])|%?\{\w{1,40}\}")
-# A pattern for dates: yyyy-MM-dd HH:mm.
-_DATE = re.compile(r"(?:\W|\b(?:y+|Y+|M+|L+|d+|E+|H+|h+|m+|s+|S+|a|z+|Z+)\b)++")
+# A pattern for dates, with any quoted literals: yyyy-MM-dd'T'HH:mm.
+_DATE = re.compile(r"(?:'[^']*+'|\W|\b(?:y+|Y+|M+|L+|d+T?H*|E+|H+|h+|m+|s+|S+|a|z+|Z+|X+)\b)++")
 # camelCase, snake_case, a dotted name, a path, a colour, a language tag or a truth value.
 _IDENTIFIER = re.compile(
     r"[a-z]+(?:[A-Z][a-z0-9]+)+|[\w-]+(?:[_.]\w[\w-]*)*_[\w.-]*\w|\w{2,}(?:\.[\w-]{2,})+"
@@ -67,7 +67,7 @@ def _context_of(key: tuple[object, ...]) -> Context:
 
 def _has_words(text: str) -> bool:
     """Whether a text has letters outside its placeholders, and is no pattern for dates."""
-    is_date = _DATE.fullmatch(text) and re.search("yy|MM|HH|mm", text)
+    is_date = _DATE.fullmatch(text) and re.search(r"\b(?:yy+|MM+|HH|mm)\b", text)
     return not is_date and bool(_LETTER.search(_DIRECTIVE.sub("", text)))
 
 

@@ -19,7 +19,7 @@ from tests.files.samples import write
 SAMPLES = {
     "a.json": """{"$schema": "some words", "a": {"b": ["«café open»", 1.50, true, null]},
  "id": "save_button",
- "day": ["%Y-%m-%d", "MMM d, yyyy"],
+ "day": ["%Y-%m-%d", "MMM d, yyyy", "yyyy-MM-dd'T'HH:mm:ssXXX"],
  "@a": {"description": "a note"}, "c" : "«Say \\"hi\\"»",
  "d": {"message": "«Go on»", "description": "a note"}, "description": "«Our app»"}
 """,
