@@ -40,9 +40,10 @@ class SegmentTranslator:
         self._workers = workers
         self._answers = dict(answers or {})
         self._on_answer = on_answer
+        self._firsts: dict[Query, Query] = {}  # by the query without its context and spelling
 
     def __call__(self, kind: str, queries: list[Query]) -> list[Answer]:
-        queries = [self._in_general(query) for query in queries]
+        queries = [self._first_like(query) for query in queries]
         keys = [_key_of(kind, query) for query in queries]
         pairs = zip(keys, queries, strict=True)
         new = {key: query for key, query in pairs if key not in self._answers}
@@ -54,12 +55,18 @@ class SegmentTranslator:
                 self._on_answer(key, answer)
         return [self._answers[key] for key in keys]
 
-    def _in_general(self, query: Query) -> Query:
-        """The query without its context and spelling, if it has no stored pair for them to find."""
+    def _first_like(self, query: Query) -> Query:
+        """An earlier query that must get the same answer, or else the query itself.
+
+        A context and a spelling only find stored pairs. Without any, they make no difference.
+        """
         general = query._replace(context=NO_CONTEXT, markup=query.markup._replace(spelled=""))
-        if general != query and self._pipeline.is_stored(query.line, query.markup.spelled):
+        first = self._firsts.setdefault(general, query)
+        if first == query:
             return query
-        return general
+        spellings = {first.markup.spelled, query.markup.spelled}
+        is_stored = any(self._pipeline.is_stored(query.line, spelled) for spelled in spellings)
+        return query if is_stored else first
 
 
 def _key_of(kind: str, query: Query) -> str:
