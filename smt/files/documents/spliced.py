@@ -22,7 +22,8 @@ _LETTER = re.compile(r"[^\W\d_]")
 # A placeholder: %s, %1$d, {name}.
 _DIRECTIVE = re.compile(r"%[-_0^\d$.]{0,6}[A-Za-z](?![a-z])|%?\{\w{1,40}\}")
 # A pattern for dates, with any quoted literals: yyyy-MM-dd'T'HH:mm.
-_DATE = re.compile(r"(?:'[^']*+'|\W|\b(?:y+|Y+|M+|L+|d+T?H*|E+|H+|h+|m+|s+|S+|a|z+|Z+|X+)\b)++")
+_DATE_FIELD = r"\b(?:y+|Y+|M+|L+|d+T?H*|E+|H+|h+|m+|s+|S+|a|z|Z|X)[zZX]*\b"
+_DATE = re.compile(rf"(?:'[^']*+'|\W|{_DATE_FIELD})++")
 # camelCase, snake_case, a dotted name, a path, a colour, a language tag or a truth value.
 _IDENTIFIER = re.compile(
     r"[a-z]+(?:[A-Z][a-z0-9]+)+|[\w-]+(?:[_.]\w[\w-]*)*_[\w.-]*\w|\w{2,}(?:\.[\w-]{2,})+"

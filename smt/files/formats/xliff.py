@@ -131,7 +131,7 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
                 reading.left_out[UNCONFIRMED] += 1
             else:
                 pair = PairInContext(source, target, context_of(unit))
-                sides = segment.source, segment.target
+                sides: tuple[Element | None, Element | None] = segment.source, segment.target
                 if backwards:
                     pair = PairInContext(target, source, Context(pair.context.name))
                     sides = segment.target, segment.source
