@@ -18,7 +18,7 @@ from smt.files.context import PairInContext
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.encodings import DecodedFile, peek
-from smt.files.formats import delimited, sgml
+from smt.files.formats import delimited, exported_tsv, sgml
 from smt.files.formats.detect import detect_format, format_of_text, open_file
 from smt.files.formats.reading import Columns, Pair, Reading
 from smt.files.language_names import is_language
@@ -184,13 +184,22 @@ class ParallelReader:
             raise SmtError(f"{self._paths[0]} holds one language. Give the other's file too.")
         if self._kinds[0] in STRUCTURED:
             return self._kinds[0]
+        if self._is_exported_table:
+            return "tsv"
         return {"|||": "|||", "\t": "tsv"}.get(self._separator, "csv")
+
+    @cached_property
+    def _is_exported_table(self) -> bool:
+        is_table = len(self._paths) == 1 and self._kinds[0] not in STRUCTURED
+        return is_table and exported_tsv.is_exported(self._opened[0])
 
     @property
     def _has_contexts(self) -> bool:
-        return bool(self._resources) or self._format in _WITH_CONTEXTS
+        return bool(self._resources) or self._format in _WITH_CONTEXTS or self._is_exported_table
 
     def _pairs_in_context(self, reading: Reading) -> Iterator[PairInContext]:
+        if self._is_exported_table:
+            return exported_tsv.pairs(reading)
         if not self._resources:
             return import_module(f"smt.files.formats.{self._format}").pairs(reading)
         from smt.files.documents import resources

@@ -52,6 +52,12 @@ def lines_of(file: DecodedFile) -> Iterator[str]:
     return chain.from_iterable(map(_tidy, _whole_lines(file, file.name)))
 
 
+def lines_as_written(file: DecodedFile) -> Iterator[str]:
+    """Stream the lines of an opened file, with nothing taken off but the LF."""
+    for text in _whole_lines(file, file.name):
+        yield from text.split("\n")
+
+
 def count_lines(file: DecodedFile) -> tuple[int, int]:
     """The number of lines, and the number up to the last that is not blank."""
     lines = filled = 0

@@ -173,7 +173,7 @@ def _is_text(cells: list[str]) -> bool:
     return with_words > len(cells) / 2 and (len(cells) < 3 or len(set(cells)) > 1)
 
 
-def _layout(reading: Reading, rows: list[list[str]]) -> TableColumns:
+def layout_of(reading: Reading, rows: list[list[str]]) -> TableColumns:
     """The columns to read: those chosen, else those of the header, else the first two of text."""
     layout = find_header(reading, rows)
     name = reading.file.name
@@ -215,7 +215,7 @@ def columns_to_fill(reading: Reading, rows: list[list[str]]) -> tuple[int, int, 
     blank = next((number for number, cells in enumerate(rows) if any(cells)), 0)
     sample = rows[blank : blank + SAMPLE_ROWS] or [[]]
     if reading.columns:
-        layout: TableColumns | None = _layout(reading, [*sample, [""] * _widest(reading)])
+        layout: TableColumns | None = layout_of(reading, [*sample, [""] * _widest(reading)])
     elif not (layout := find_header(reading, sample)):
         is_headed = any(is_language(cell) or cell.lower() in _KEY_WORDS for cell in sample[0])
         has_two_columns = max(map(len, sample)) == 2
@@ -261,7 +261,7 @@ def pairs(reading: Reading, rows: Iterable[Row], separator: str | None = None) -
     sample = take_sample(rows)
     if not sample:
         return
-    header, *sides = _layout(reading, [cells for _, cells in sample])
+    header, *sides = layout_of(reading, [cells for _, cells in sample])
     headings = None
     if header is not None:
         reading.left_out["header or title"] += sum(any(cells) for _, cells in sample[: header + 1])
