@@ -51,7 +51,7 @@ class State:
 
         Of each kind, the last learned comes first, and the trained ones last.
         """
-        for find in (_same_pairs, _variant_pairs):
+        for find in (same_pairs, _variant_pairs):
             if self.learned.size:
                 yield from find(self.learned, line, spelled, is_learned=True)
             yield from by_frequency(find(self.trained, line, spelled, is_learned=False)[::-1])
@@ -112,7 +112,7 @@ class State:
             yield dict.fromkeys([*like_line, *near, *_last_with(self.trained, keys)])
 
 
-def _same_pairs(
+def same_pairs(
     indexed: IndexedPairs, line: str, spelled: str, is_learned: bool
 ) -> list[StoredPair]:
     """The pairs with a line's very source, the last first."""

@@ -30,6 +30,7 @@ class TrainedHeader(Stored):
     held_out: list[int]  # the rows of pairs that the model has not seen
     close_only: bool = False  # see `IndexedPairs`
     unsound: list[int] = field(default_factory=list)  # rows that serve only as exact matches
+    further: list[int] = field(default_factory=list)  # rows that are further forms, for an export
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def write_trained(
     """
     held_out_rows: list[int] = []
     unsound_rows: list[int] = []
+    further_rows: list[int] = []
     contexts = StoredContexts([], [], [])
 
     def nonempty_pairs() -> Iterator[Pair]:
@@ -87,6 +89,8 @@ def write_trained(
                     held_out_rows.append(row)
                 if number in unsound:
                     unsound_rows.append(row)
+                if is_further_form:
+                    further_rows.append(row)
                 if context != NO_CONTEXT:
                     contexts.rows.append(row)
                     contexts.names.append(context.name)
@@ -98,7 +102,9 @@ def write_trained(
     if contexts.rows:
         contexts.save(folder / CONTEXTS)
     run_ends = _write_postings(folder / POSTINGS, TranslationMemory(folder))
-    TrainedHeader(run_ends, held_out_rows, close_only, unsound_rows).save(folder / HEADER)
+    TrainedHeader(run_ends, held_out_rows, close_only, unsound_rows, further_rows).save(
+        folder / HEADER
+    )
 
 
 def _write_postings(path: Path, memory: TranslationMemory) -> list[int]:

@@ -31,7 +31,6 @@ class RunText:
         results = read_json(run / "results.json")
         try:
             self.languages: tuple[str, str] = (results["source"], results["target"])
-            self._inputs = [Path(name) for name in results.get("inputs", ())]
             # Older results do not name the method, and nearly all have only one.
             method = results["align"] and results["align"].get("method", "*")
         except MISSHAPEN as error:
@@ -43,14 +42,6 @@ class RunText:
                 "This run reads numbers and placeholders as classes, such as ⟦number⟧. For plain "
                 "words, train with extras.code_classes: false."
             )
-
-    @property
-    def needed_files(self) -> list[Path]:
-        """The files that no output may replace: the run's inputs, stages and test sets."""
-        files = [*self._inputs, *(self._run / STAGES).rglob("*"), self._run / "results.json"]
-        for folder in last_folders(self._run).values():
-            files += files_of_set(folder)
-        return files
 
     def sources(self) -> Iterator[str]:
         return _lines(self.corpus.source, self.corpus.source_vocabulary)
@@ -100,6 +91,21 @@ class RunText:
             f"{self._run / STAGES} does not hold the {what} of the run's model. "
             "Run 'smt train' with its config again."
         )
+
+
+def needed_files(run: Path) -> list[Path]:
+    """The files that no output may replace: the run's inputs, stages and test sets."""
+    results = run / "results.json"
+    if not results.exists():  # an imported or a lone model
+        return []
+    try:
+        inputs = [Path(name) for name in read_json(results).get("inputs", ())]
+    except MISSHAPEN as error:
+        raise damaged(results, "it does not hold a run's figures") from error
+    files = [*inputs, *(run / STAGES).rglob("*"), results]
+    for folder in last_folders(run).values():
+        files += files_of_set(folder)
+    return files
 
 
 def _is_same(path: Path, other: Path) -> bool:
