@@ -21,7 +21,7 @@ from smt.core.output import (
 from smt.core.workers import remove_folders
 from smt.files.parallel import ParallelReader
 from smt.lm.model import ARPA_FILE
-from smt.memory.names import HEADER, TRAINED, trained_files
+from smt.memory.names import CONTEXTS, HEADER, TRAINED, trained_files
 from smt.model.manifest import MANIFEST
 from smt.pipeline.config import Config
 from smt.pipeline.inputs import Inputs
@@ -105,7 +105,7 @@ def publish_memory(out: Path, memory: Stage | None) -> None:
     """Put the training pairs beside the model, where they outlive the stages."""
     place = out / TRAINED
     if memory:
-        with atomic_folder(place, HEADER) as folder:
+        with atomic_folder(place, HEADER, stale=[CONTEXTS]) as folder:
             for file in memory.folder.iterdir():
                 link_or_copy(file, folder / file.name)
     elif (place / HEADER).exists():  # they are of an earlier run's corpus

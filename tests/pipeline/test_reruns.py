@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import smt
+from smt.files.context import NO_CONTEXT
+from smt.memory.trained import StoredContexts, open_trained
 from smt.pipeline import resume
 from smt.pipeline.config_file import load_config
 from smt.pipeline.run import run
@@ -196,3 +198,10 @@ def test_where_mapped_files_are_locked(windows, tmp_path, caplog):
     with pytest.raises(smt.SmtError, match=r"model is in use.*smt serve"):
         run(load_config(config, ["lm.order=3"]))
     assert served.translate(["Le chat voit un chien."]) == ["The cat sees a dog."]
+
+
+def test_the_contexts_of_an_earlier_corpus_do_not_stay(config):
+    memory = config.parent / "run" / "trained-pairs"
+    StoredContexts(rows=[0], names=["verb"], forms=[1]).save(memory / "contexts.json")
+    smt.train(config)
+    assert open_trained(memory).context(0) == NO_CONTEXT
