@@ -82,11 +82,9 @@ class RunMemory:
         believed = set(believed_pairs(self._run, [(pair.source, pair.target) for pair in pairs]))
         for pair in pairs:
             is_doubtful = (pair.source, pair.target) not in believed
-            for copy in range(self._corrections.copies_needed(pair, self._trained)):
-                is_memory_only = is_doubtful or copy > 0
-                yield self._unit(
-                    pair._replace(is_further_form=is_memory_only), "learned", is_doubtful
-                )
+            yield self._unit(pair._replace(is_further_form=is_doubtful), "learned", is_doubtful)
+            for _ in range(self._corrections.copies_needed(pair, self._trained) - 1):
+                yield self._unit(pair._replace(is_further_form=True), "repeated", is_doubtful)
 
     def _trained_units(self) -> Iterator[Unit]:
         held_out = set(self._header.held_out)

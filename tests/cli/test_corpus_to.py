@@ -39,6 +39,7 @@ msgstr[1] "%d cats"
 msgstr[2] "%d catses"
 """
 BOLD = '<bpt i="1">&lt;b&gt;</bpt>{}<ept i="1">&lt;/b&gt;</ept>'
+UNTRANSLATED = "Le garçon cherche un cheval rouge et un bateau vert."
 UNITS = [
     tu("Le bateau", "The ship"),
     *2 * [tu("Le bateau", "The boat")],
@@ -48,6 +49,7 @@ UNITS = [
     tu("Voir 3 chiens", "See 3 dogs"),
     tu("Un **chat**\nnoir", "A black\n**cat**"),
     tu("Le médecin", "The doctor"),
+    tu(UNTRANSLATED, UNTRANSLATED),
 ]
 COPY = "Le chat noir voit un chien."
 LEARNED = [
@@ -77,6 +79,7 @@ ANSWERS = {
     ("%d chats", Context("", 1)): "%d kittens",
     ("%d chats", Context("", 2)): "%d catses",
     (COPY, NO_CONTEXT): COPY,
+    (UNTRANSLATED, NO_CONTEXT): UNTRANSLATED,
 }
 
 
@@ -126,10 +129,10 @@ def test_what_an_export_holds(cli, run):
     by_target = {row["en"]: row for row in rows}
     assert not {"The garden", "The park", "The secret", "Store it", "%d cats"} & set(by_target)
     assert "6 (replaced by a learned pair)" in result.stderr
-    assert {row["origin"] for row in rows} == {"learned", "trained", "held out"}
+    assert {row["origin"] for row in rows} == {"learned", "repeated", "trained", "held out"}
     assert [row["en"] for row in rows].count("The yard") == 1
     assert by_target["%d catses"]["smt-memory-only"] == by_target[COPY]["smt-memory-only"] == "yes"
-    assert by_target[COPY]["doubtful"] == "yes"
+    assert by_target[COPY]["doubtful"] == by_target[UNTRANSLATED]["doubtful"] == "yes"
     assert by_target["The yard"]["doubtful"] == by_target["The yard"]["smt-memory-only"] == ""
 
 
