@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from unicodedata import normalize
 from xml.sax.saxutils import escape, quoteattr
 
-from smt import __version__
 from smt.core.segments import INLINE_TAG, LONE_TAG
 from smt.files.context import Context, PairInContext
 from smt.files.formats.xmlstream import Element
@@ -41,7 +40,7 @@ def spell(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<!DOCTYPE tmx SYSTEM "tmx14.dtd">\n'
         '<tmx version="1.4">\n'
-        f'  <header creationtool="{TOOL}" creationtoolversion="{__version__}" o-tmf="{TOOL}"'
+        f'  <header creationtool="{TOOL}" creationtoolversion="{_version()}" o-tmf="{TOOL}"'
         f' segtype="sentence" datatype="plaintext" adminlang="en" srclang={source}/>\n'
         "  <body>\n"
     )
@@ -53,6 +52,16 @@ def spell(
             "    </tu>\n"
         )
     yield "  </body>\n</tmx>\n"
+
+
+def _version() -> str:
+    """Our release. To import it from `smt` would tie every reader's stage to all of the code."""
+    from importlib import metadata
+
+    try:
+        return metadata.version("phrase-smt")
+    except metadata.PackageNotFoundError:  # run from a folder of sources
+        return "unknown"
 
 
 def _props(pair: PairInContext, notes: Mapping[str, str]) -> Iterator[str]:
