@@ -134,12 +134,13 @@ def line_of(segment: Element | None) -> str | None:
 def with_props(pair: PairInContext, props: Mapping[str | None, str]) -> PairInContext:
     """The pair with what our props say of it, whichever tool has saved the file since."""
     if _CONTEXT in props or _FORM in props:
-        form = props.get(_FORM, "").strip()
+        form = props.get(_FORM, "")
         name = _unspelled(props.get(_CONTEXT, ""))
         pair = pair._replace(context=Context(name, form_number(form)))
     return pair._replace(is_further_form=True) if props.get(_MEMORY_ONLY) == "yes" else pair
 
 
 def form_number(text: str) -> int | None:
-    """The number of a plural form, or None if the text is none."""
-    return int(text) if re.fullmatch(r"[0-9]{1,9}", text) else None
+    """The number of a plural form, or None if the text is none. A table may be saved with `1.0`."""
+    match = re.fullmatch(r"\s*([0-9]{1,9})(?:\.0+)?\s*", text)
+    return int(match[1]) if match else None

@@ -92,7 +92,10 @@ def pairs(reading: Reading) -> Iterator[PairInContext]:
             source = without_tags(source)
             target = without_tags(target)
         name, form, memory_only = cells[context_column : context_column + len(_HEADINGS)]
-        yield PairInContext(source, target, Context(name, form_number(form)), memory_only == "yes")
+        number = form_number(form)
+        if number is None and form.strip():
+            raise reading.error(line, "smt-form is no plural form. Write its number, or nothing.")
+        yield PairInContext(source, target, Context(name, number), memory_only == "yes")
 
 
 def _sides(reading: Reading, headings: list[str]) -> tuple[int, int]:

@@ -157,6 +157,7 @@ def test_a_table_that_a_spreadsheet_has_saved(tmp_path):
     path = written(tmp_path / "a.tsv", PAIRS[:5])
     with path.open(encoding="utf-8", newline="") as file:
         rows = list(csv.reader(file, delimiter="\t"))
+    rows[-1][3] = "2.0"
     with path.open("w", encoding="utf-16", newline="") as file:
         csv.writer(file, delimiter="\t", quoting=csv.QUOTE_ALL).writerows(rows)
     assert read_back(path) == PAIRS[:5]
@@ -164,7 +165,8 @@ def test_a_table_that_a_spreadsheet_has_saved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("row", "cause"), [('"a" b\tc', "closing quote"), ("a\tb\t\t\t\tc", "more cells")]
+    ("row", "cause"),
+    [('"a" b\tc', "closing quote"), ("a\tb\t\t\t\tc", "more cells"), ("a\tb\t\tx", "plural form")],
 )
 def test_a_damaged_row_is_named(tmp_path, row, cause):
     path = written(tmp_path / "a.tsv", [TAGGED])
