@@ -11,10 +11,12 @@ import numpy as np
 from smt.core.arrays import Array, Ragged, offsets_of, owners_of, ranges
 from smt.core.kernels import kernel
 
-_MOST_USES = 12  # sentences of a document that may have a word, for it to be rare there
+_PAIRS = 50  # that share a word and are looked at, for each sentence; the rarest words come first
+_BY_CHANCE = 12  # an anchor's words may be expected together in so many sentences
 _CLOSE = 20  # sentences between two anchors that support each other
 _DRIFT = 4  # and how far they may be off the diagonal that joins them
 _WIDEST = 150  # sentences on each side of the chain, where it has no anchors
+_MOST_WIDENING = 1_000_000  # the sum of those wider margins, which bounds time and RAM
 _REACH = 3000  # sentences of both sides from an anchor; further off, the chain is only a guess
 
 
@@ -62,6 +64,8 @@ def band_around(corners: Array, margin: int) -> Band:
     step_of_point = np.searchsorted(walked_to_corners[:-1], walked, side="right") - 1
     margins = np.clip(steps.min(axis=1) // 2, margin, max(margin, _WIDEST))[step_of_point]
     margins[~is_within_reach(corners, walked)] = margin
+    wider = margins - margin
+    margins = margin + wider * _MOST_WIDENING // max(wider.sum(), _MOST_WIDENING)
 
     starts = np.full(rows + 1, columns)
     stops = np.zeros(rows + 1, np.int64)
@@ -89,25 +93,28 @@ def _anchors(source: Ragged, target: Ragged, likeliest: Array) -> Array:
 def _sharing_rare_words(
     source: Ragged, target: Ragged, likeliest: Array
 ) -> tuple[Array, Array, Array]:
-    """The pairs of sentences that share rare words, each with the sum of those words' weights."""
-    source_words, rows, source_uses = _rare_words(likeliest[source.values], source)
-    target_words, columns, _ = _rare_words(target.values, target)
+    """The pairs of sentences that share rare words, each with a weight that grows with rarity."""
+    source_words, rows = _uses(likeliest[source.values], source)
+    target_words, columns = _uses(target.values, target)
     firsts = np.searchsorted(target_words, source_words)
     uses = np.searchsorted(target_words, source_words, side="right") - firsts
-    keys = rows.repeat(uses) * len(target) + columns[ranges(firsts, uses)]
+    _, source_uses = np.unique(source_words, return_counts=True)
+    commonness = np.maximum(uses, source_uses.repeat(source_uses))
+    rarest = np.argsort(commonness, kind="stable")
+    rarest = rarest[np.cumsum(uses[rarest]) <= _PAIRS * (len(source) + len(target))]
+
+    uses = uses[rarest]
+    keys = rows[rarest].repeat(uses) * len(target) + columns[ranges(firsts[rarest], uses)]
     pairs, pair_of_key = np.unique(keys, return_inverse=True)
-    weights = np.bincount(pair_of_key, (1 / np.maximum(uses, source_uses)).repeat(uses))
-    return *np.divmod(pairs, max(len(target), 1)), weights.astype(np.float64)
+    rarities = np.log(max(len(source), len(target)) / commonness[rarest])
+    weights = np.bincount(pair_of_key, rarities.repeat(uses)) - np.log(len(target) / _BY_CHANCE)
+    return *np.divmod(pairs[weights > 0], len(target)), weights[weights > 0]
 
 
-def _rare_words(words: Array, text: Ragged) -> tuple[Array, Array, Array]:
-    """Each use of a rare word, sorted by word: the word, its sentence, and its number of uses."""
+def _uses(words: Array, text: Ragged) -> tuple[Array, Array]:
+    """Each word with each sentence that has it, sorted by word."""
     keys = np.unique(words.astype(np.int64) * len(text) + owners_of(text.lengths()))
-    words, sentences = np.divmod(keys, max(len(text), 1))
-    _, uses = np.unique(words, return_counts=True)
-    uses = uses.repeat(uses)
-    is_rare = uses <= _MOST_USES
-    return words[is_rare], sentences[is_rare], uses[is_rare]
+    return np.divmod(keys, len(text))
 
 
 @kernel
