@@ -48,6 +48,7 @@ FORMATS = {
     "markdown": Format("markdown", ".md .markdown .mdx"),
     "srt": Format("subtitles", ".srt", rf"\s*\d+\s*[\r\n]{_TIME} *--> *{_TIME}"),
     "vtt": Format("subtitles", ".vtt", r"WEBVTT(?:[ \t][^\r\n]*)?[\r\n]"),
+    "usfm": Format("usfm", ".usfm .sfm", r"\s*\\id[ \t]+[A-Za-z0-9]{3}\b"),
     "json": Format("json", ".json .arb .jsonc", _JSON, has_keys=True),
     "yaml": Format("yaml", ".yaml .yml", has_keys=True),
     "properties": Format("properties", ".properties", has_keys=True),

@@ -45,8 +45,9 @@ _NUMBER_OF_CUE = re.compile(r"\s*\d+\s*[\r\n][^\r\n]*[-–—] ?> *-?\d")
 _ENDS = regex.compile(r"(?<!\b\p{Lu}\p{Ll}{0,2}(?=\.))[\p{Sentence_Terminal}…♪♫\])][\"'”’»」』]?$")
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 # Where a line may break: at a space, or between the letters of a script that has no spaces.
-_CUT = regex.compile(
-    rf" (?![!?:;»])|(?<=[{_UNSPACED}、。，])(?<![เ-ไ])(?=[{_UNSPACED}])(?![\p{{M}}ะาำっゃゅょ])"
+LINE_MAY_BREAK = regex.compile(
+    r" (?![!?:;]|»(?!\w))"  # French has a space before these; in German, » opens a quotation
+    rf"|(?<=[{_UNSPACED}、。，])(?<![เ-ไ])(?=[{_UNSPACED}])(?![\p{{M}}ะาำっゃゅょ])"
 )
 _LONGEST_PAUSE = 1.5  # seconds between two cues of one sentence
 _MOST_CUES = 3  # that one sentence may span
@@ -295,7 +296,7 @@ def _is_opening(item: str | InlineCode) -> bool:
 
 def _line_breaks(text: str, lengths: list[int]) -> list[int]:
     """Where to break a text: near where the source's lines end, and best after punctuation."""
-    possible = [cut.start() for cut in _CUT.finditer(text.rstrip())]
+    possible = [cut.start() for cut in LINE_MAY_BREAK.finditer(text.rstrip())]
     breaks = []
     line_start = 0
     for number, source_end in enumerate(accumulate(lengths[:-1]), 1):
