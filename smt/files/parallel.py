@@ -202,10 +202,12 @@ class ParallelReader:
             return exported_tsv.pairs(reading)
         if not self._resources:
             return import_module(f"smt.files.formats.{self._format}").pairs(reading)
-        from smt.files.documents import resources
+        from smt.files.documents import resources, usfm_verses
 
         sides = zip(self._opened, (reading.source, reading.target), strict=True)
         sources = [Source(f.path, f.name, self.files.encoding, code) for f, code in sides]
+        if "usfm" in self._resources:
+            return usfm_verses.pairs(reading, sources)
         return resources.pairs(reading, sources, self._resources)
 
     def _without_contexts(self, reading: Reading) -> Iterator[Pair]:
@@ -276,12 +278,12 @@ def group_files(
 
 
 def _resource_format(path: Path | str, name: str) -> str:
-    """The format of a file that has texts under keys, such as JSON. Empty for any other."""
+    """The format of a file that has texts under keys or verse numbers. Empty for any other."""
     try:
         kind = format_of(path, name)
     except SmtError:
         return ""
-    return kind if FORMATS[kind].has_keys else ""
+    return kind if FORMATS[kind].has_keys or kind == "usfm" else ""
 
 
 def _is_bilingual(path: Path) -> bool:
