@@ -34,6 +34,7 @@ COMMANDS = [
     "perplexity",
     "tune",
     "evaluate",
+    "pair",
     "corpus",
     "triangulate",
     "import_",

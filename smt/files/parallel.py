@@ -213,7 +213,11 @@ class ParallelReader:
     def _without_contexts(self, reading: Reading) -> Iterator[Pair]:
         for pair in self._pairs_in_context(reading):
             if pair.is_further_form:
-                reading.left_out["further plural form"] += 1
+                reading.left_out[
+                    "further plural form"
+                    if pair.context.form is not None
+                    else "for the memory only"
+                ] += 1
             else:
                 yield pair.source, pair.target
 

@@ -81,6 +81,18 @@ class Beads(NamedTuple):
     def where(self, kept: Array) -> "Beads":
         return Beads(*(column[kept] for column in self))
 
+    def moved(self, rows: int, columns: int) -> "Beads":
+        """The same beads, after so many more source and target sentences."""
+        return self._replace(
+            source_stops=self.source_stops + rows, target_stops=self.target_stops + columns
+        )
+
+    @classmethod
+    def of_shapes(cls, shapes: Array) -> "Beads":
+        """Sure beads, one after another from the first sentences."""
+        rows, columns = SHAPES[shapes].cumsum(axis=0).T
+        return cls(rows, columns, shapes, np.ones(len(shapes)), np.ones(len(shapes), bool))
+
     @classmethod
     def joined(cls, parts: "list[Beads]") -> "Beads":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
@@ -89,8 +101,5 @@ class Beads(NamedTuple):
 class Aligned(NamedTuple):
     """A pair of documents, cut into beads."""
 
-    beads: Beads
+    beads: Beads  # which count its sentences from 0
     log_odds: float  # that one translates the other, against their being unrelated
-
-
-NO_BEADS = Beads(*np.zeros((3, 0), np.int64), np.zeros(0), np.zeros(0, bool))

@@ -25,7 +25,7 @@ _FAINTEST_LINK = 0.1  # the probability of a link that is still counted
 _ITERATIONS = 3  # of each word alignment model
 
 
-class Lexicon(NamedTuple):
+class FoldedLexicon(NamedTuple):
     """How much the words of one language, the given ones, speak for those of the other.
 
     A word's likelihood ratio in a bead is its `free` share, plus the mean lift of the given words.
@@ -37,7 +37,7 @@ class Lexicon(NamedTuple):
     free: Array  # (folds, other words): the share of a word's uses that translate nothing
     folds: Array  # of each given sentence
 
-    def of(self, sentences: range) -> "Lexicon":
+    def of(self, sentences: range) -> "FoldedLexicon":
         return self._replace(folds=self.folds[sentences.start : sentences.stop])
 
 
@@ -65,7 +65,7 @@ class LexiconLearner:
         self._workers = workers
         self._cognates = _cognates(source.vocabulary, target.vocabulary)
 
-    def learn(self, beads: Beads, shift: int) -> tuple[Lexicon, Lexicon]:
+    def learn(self, beads: Beads, shift: int) -> tuple[FoldedLexicon, FoldedLexicon]:
         """The lexicon that is given the source, and the one that is given the target.
 
         `shift` moves the borders of the blocks.
@@ -113,7 +113,7 @@ def _in_other_folds(things: Array, folds: Array, size: int, weights: Array | Non
     return (own.sum(axis=0) - own).astype(np.float32)
 
 
-def _lexicon(given: _Taught, other: _Taught, links: _Links, cognates: _Links) -> Lexicon:
+def _lexicon(given: _Taught, other: _Taught, links: _Links, cognates: _Links) -> FoldedLexicon:
     """The lexicon of one direction. A word's imagined uses go to its cognates, by frequency."""
     keys = [part.given.astype(np.int64) * other.size + part.other for part in (links, cognates)]
     pairs, entries = np.unique(np.concatenate(keys), return_inverse=True)
@@ -130,7 +130,7 @@ def _lexicon(given: _Taught, other: _Taught, links: _Links, cognates: _Links) ->
     linked = _in_other_folds(links.other, links.folds, other.size, links.weights)
     free = 1 - np.minimum(linked, other.uses) / (other.uses + _PRIOR_USES)
     offsets = offsets_of(np.bincount(words, minlength=given.size))
-    return Lexicon(offsets, partners.astype(np.int32), lifts, free, given.folds)
+    return FoldedLexicon(offsets, partners.astype(np.int32), lifts, free, given.folds)
 
 
 def _cognates(source_words: list[str], target_words: list[str]) -> _Links:

@@ -12,9 +12,9 @@ import numpy as np
 
 from smt.align.sentences.band import band_around, find_chain, is_within_reach
 from smt.align.sentences.bead_model import BeadModel, Runs, estimate
-from smt.align.sentences.beads import NO_BEADS, Aligned, Beads, DocumentPair, Sentences
+from smt.align.sentences.beads import FIRST_MATCH, Aligned, Beads, DocumentPair, Sentences
 from smt.align.sentences.lattice import Lattice, best_path
-from smt.align.sentences.lexicon import Lexicon, LexiconLearner
+from smt.align.sentences.lexicon import FoldedLexicon, LexiconLearner
 from smt.align.sentences.word_scores import score_words
 from smt.core.arrays import Array, owners_of
 from smt.core.workers import Workers
@@ -36,8 +36,8 @@ class _Round(NamedTuple):
     model: BeadModel
     source_runs: Runs
     target_runs: Runs
-    given_source: Lexicon
-    given_target: Lexicon
+    given_source: FoldedLexicon
+    given_target: FoldedLexicon
     likeliest: Array  # translation of each source word
     margin: int
 
@@ -47,24 +47,30 @@ def align_sentences(
     target: Sentences,
     documents: Sequence[DocumentPair],
     workers: Workers,
-    known: Beads = NO_BEADS,
+    known: int = 0,
 ) -> list[Aligned]:
     """Align each pair of documents. No document may be empty.
 
-    `known` are beads that need no aligning, but teach words. They come before the documents.
+    The first `known` sentences of each side are pairs already, and only teach words.
     """
     learner = LexiconLearner(source, target, replace(workers, progress=None))
     sentences = sum(len(document.source) + len(document.target) for document in documents)
     margin = int(np.clip(_NODES // (2 * sentences), *_MARGINS))
-    beads = NO_BEADS
+    known_beads = Beads.of_shapes(np.full(known, FIRST_MATCH))
+    beads = Beads.of_shapes(np.zeros(0, np.int64))
     for number in range(ROUNDS):
         workers.report("Aligning sentences", number, ROUNDS)
-        taught = _to_teach(source, target, Beads.joined([known, beads]))
+        taught = _to_teach(source, target, Beads.joined([known_beads, beads]))
         lexicons = learner.learn(taught, shift=_SHIFT * number)
         model = estimate(source, target, beads)
         round_ = _Round(source, target, *model, *lexicons, _likeliest(lexicons[0], target), margin)
         aligned = list(workers.map(partial(_align_document, round_), documents))
-        beads = Beads.joined([document.beads for document in aligned])
+        beads = Beads.joined(
+            [
+                document.beads.moved(rows.start, columns.start)
+                for document, (rows, columns) in zip(aligned, documents, strict=True)
+            ]
+        )
         beads = beads.where(beads.is_anchored)
     workers.report("Aligning sentences", ROUNDS, ROUNDS)
     return aligned
@@ -84,7 +90,7 @@ def _to_teach(source: Sentences, target: Sentences, beads: Beads) -> Beads:
     return beads.where(rows[np.arange(count) * len(rows) // max(count, 1)])
 
 
-def _likeliest(lexicon: Lexicon, target: Sentences) -> Array:
+def _likeliest(lexicon: FoldedLexicon, target: Sentences) -> Array:
     """The likeliest translation of each source word that every fold knows of, or -1."""
     chances = lexicon.lifts.min(axis=0) * target.frequencies[lexicon.partners]
     words = owners_of(np.diff(lexicon.offsets))
@@ -111,11 +117,6 @@ def _align_document(round_: _Round, document: DocumentPair) -> Aligned:
         score_words(target, source, band.transposed(), round_.given_target.of(columns)),
     )
     path = best_path(lattice)
-    beads = Beads(
-        source_stops=rows.start + path.rows,
-        target_stops=columns.start + path.columns,
-        shapes=path.shapes,
-        probabilities=path.probabilities,
-        is_anchored=is_within_reach(chain, path.rows + path.columns),
-    )
+    is_anchored = is_within_reach(chain, path.rows + path.columns)
+    beads = Beads(path.rows, path.columns, path.shapes, path.probabilities, is_anchored)
     return Aligned(beads, path.log_odds)

@@ -14,7 +14,7 @@ import numpy as np
 
 from smt.align.sentences.band import Band
 from smt.align.sentences.beads import LONGEST
-from smt.align.sentences.lexicon import Lexicon
+from smt.align.sentences.lexicon import FoldedLexicon
 from smt.core.arrays import Array, Ragged, offsets_of
 from smt.core.kernels import inline_kernel, kernel, lean_kernel
 
@@ -53,7 +53,7 @@ def word_score(scores: WordScores, row: int, given: int, start: int, stop: int) 
     return scores.sums[base + stop, given - 1] - scores.sums[base + start, given - 1]
 
 
-def score_words(given: Ragged, other: Ragged, band: Band, lexicon: Lexicon) -> WordScores:
+def score_words(given: Ragged, other: Ragged, band: Band, lexicon: FoldedLexicon) -> WordScores:
     """Score the sentences of `other` for all beads within a band, whose rows are the `given`."""
     firsts = band.starts[np.maximum(np.arange(len(band.starts)) - LONGEST, 0)]
     offsets = offsets_of(band.stops - firsts)
@@ -76,7 +76,7 @@ def _fill(
     given_offsets: Array,
     other: Array,
     other_offsets: Array,
-    lexicon: Lexicon,
+    lexicon: FoldedLexicon,
     state: _Given,
 ) -> None:
     for row in range(1, len(given_offsets)):
@@ -92,7 +92,9 @@ def _fill(
 
 
 @lean_kernel
-def _move_on(state: _Given, dropped: Array, added: Array, lexicon: Lexicon, fold: int) -> None:
+def _move_on(
+    state: _Given, dropped: Array, added: Array, lexicon: FoldedLexicon, fold: int
+) -> None:
     """Replace the words of the oldest given sentence by those of the next one."""
     slot = state.slots[-1]
     for word in dropped:

@@ -29,7 +29,7 @@ from smt.files.documents.html_tokens import BLOCK, INLINE, Token, tokens
 from smt.files.documents.icons import with_icons_first
 from smt.files.documents.limits import check_pieces
 from smt.files.documents.source import Source
-from smt.files.documents.spliced import Slot, Spliced, written
+from smt.files.documents.spliced import KINDS, Slot, Spliced, written
 from smt.files.formats.detect import declared_encoding
 from smt.files.streams import suffix_of
 
@@ -113,6 +113,7 @@ def _slots(
     is_sentence = False  # the run has words outside the links that it has closed
     around_links: list[bool] = []  # `is_sentence` outside each link that is open
     outer = 0  # the depth at which the untranslated element began
+    kind = ""
     for token in page:
         if attributes and token.attributes and token.is_wanted:
             yield from _attribute_slots(text, token, only_ascii, dialect)
@@ -121,10 +122,12 @@ def _slots(
         is_block = token.name in BLOCK and not is_inside
         is_link = bool(token.name) and token.name not in INLINE and not (is_block or is_inside)
         if is_block or (is_link and token.role == "open" and not is_sentence):
-            yield from _run_slot(text, run, dialect, write)
+            yield from _run_slot(text, run, dialect, write, kind)
             run = []
             is_sentence = False
         if is_block:
+            if token.name != "p" or token.role != "open":  # an item may hold a paragraph
+                kind = token.name if token.role == "open" and token.name in KINDS else ""
             around_links.clear()
             continue
 
@@ -138,11 +141,11 @@ def _slots(
             outer = token.depth if token.role == "open" else len(text)
         run.append(token)
         check_pieces(len(run))
-    yield from _run_slot(text, run, dialect, write)
+    yield from _run_slot(text, run, dialect, write, kind)
 
 
 def _run_slot(
-    text: str, run: list[Token], dialect: HtmlDialect, write: Callable[[Segment], str]
+    text: str, run: list[Token], dialect: HtmlDialect, write: Callable[[Segment], str], kind: str
 ) -> Iterator[Slot]:
     """Yield the slot of a run of tokens, without the spaces around it, unless those are all."""
     whole = text[run[0].start : run[-1].stop] if run else ""
@@ -158,7 +161,7 @@ def _run_slot(
             items += _decoded(spelled, dialect, unescape if first.keeps_spaces else _collapsed)
         elif first.name != "wbr":  # it marks a place in a word that the translation will not have
             items.append(InlineCode(spelled, role, first.name, span))
-    yield Slot(start, stop, with_icons_first(items), write)
+    yield Slot(start, stop, with_icons_first(items), write, kind=kind)
 
 
 def _collapsed(text: str) -> str:

@@ -3,6 +3,7 @@
 Each such place is a slot. Its segment is a list of strings and codes (pieces of markup).
 """
 
+import math
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
@@ -33,6 +34,7 @@ _IDENTIFIER = re.compile(
 # Control characters that are no white space, such as a terminal's escape.
 _CONTROLS = re.compile(r"([\0-\x08\x0e-\x1b\x7f]+)")
 
+KINDS = {"h1", "h2", "h3", "h4", "h5", "h6", "li", "td", "th", "dt", "title"}  # of blocks
 _LONGEST_IDENTIFIER = 200  # characters; a longer value is taken for prose
 
 
@@ -48,6 +50,8 @@ class Slot(NamedTuple):
     write: Callable[[Segment], str]
     key: tuple[object, ...] = ()  # in a resource file, the path of keys that leads to the text
     is_empty: bool = False  # an empty target, filled even if the translation equals the source
+    kind: str = ""  # of its block: one of KINDS, or none for a paragraph
+    time: float = math.nan  # when a subtitle ends, in seconds
 
     def is_changed_by(self, translation: Segment) -> bool:
         return self.is_empty or _canonical(translation) != _canonical(self.segment)
@@ -181,7 +185,8 @@ class InParts:
     ) -> None:
         self._parts = parts
         self._pack = pack
-        self.sources = [segment for part in parts.values() for segment in part.sources]
+        self.slots = [slot for part in parts.values() for slot in part.slots]
+        self.sources = [slot.segment for slot in self.slots]
         self.lines = [NO_LINE] * len(self.sources)
         self.syntaxes: list[Syntax] = [""] * len(self.sources)
         self.contexts = [context for part in parts.values() for context in part.contexts]

@@ -67,6 +67,7 @@ class _CueLine(NamedTuple):
     items: Segment
     cue: int
     pause: float  # seconds since the cue before
+    end: float  # of its cue, in seconds
     is_new: bool  # it begins with another speaker, or a sound
 
     def unframed(self) -> tuple[list[str], "_CueLine"]:
@@ -138,6 +139,7 @@ def _lines(source: Source, is_vtt: bool) -> Iterator[_CueLine]:
                 items=items,
                 cue=cue,
                 pause=pause,
+                end=previous_end,
                 is_new=bool(_SPEAKS.match(text)),
             )
     if not cue and source.text.strip() and not is_vtt:
@@ -233,7 +235,8 @@ def _slot(text: str, lines: list[_CueLine], is_vtt: bool) -> Slot:
             items[-1:] = [space, *line.items[1:]]
         else:
             items += [space, *line.items]
-    return Slot(lines[0].start, lines[-1].stop, joined(items), partial(_write, text, lines, is_vtt))
+    write = partial(_write, text, lines, is_vtt)
+    return Slot(lines[0].start, lines[-1].stop, joined(items), write, time=lines[-1].end)
 
 
 def _write(text: str, lines: list[_CueLine], is_vtt: bool, translation: Segment) -> str:

@@ -13,8 +13,8 @@ from smt.files.documents import usfm_markers as markers
 from smt.files.documents.limits import Allowance, check_pieces
 from smt.files.documents.source import MAX_DOCUMENT, Source
 from smt.files.documents.spliced import Slot, Spliced
-from smt.files.documents.usfm_markers import Token, closers_of, tokens_of
-from smt.files.documents.usfm_slots import Piece, slots_of
+from smt.files.documents.usfm_markers import UsfmToken, closers_of, tokens_of
+from smt.files.documents.usfm_slots import UsfmPiece, slots_of
 
 VERSE = "verse"
 TAGS_LEFT_OUT = (
@@ -45,7 +45,7 @@ class Numbered:
 
 
 @dataclass
-class Stretch:
+class RunningText:
     """Text that runs on: a verse or a part of one, a heading, a paragraph or a note."""
 
     kind: str  # VERSE, or its marker
@@ -60,7 +60,7 @@ class Stretch:
 class Scripture(Spliced):
     """A USFM file, which also tells what each slot is part of."""
 
-    def __init__(self, source: Source, stretches: list[Stretch]) -> None:
+    def __init__(self, source: Source, stretches: list[RunningText]) -> None:
         slots = (slot for stretch in stretches for slot in stretch.slots)
         super().__init__(source.text, slots, partial(_encode, source))
         self.stretches = stretches
@@ -89,19 +89,19 @@ class _ScriptureReader:
         self._tokens = tokens_of(source.text)
         self._closers = closers_of(self._tokens)
         self._closing = set(self._closers.values())
-        self._stretches: list[Stretch] = []
+        self._stretches: list[RunningText] = []
         self._book = ""
         self._chapter: Numbered | None = None
         self._verse: Numbered | None = None
         self._reported: set[str] = set()
         self._allowance = Allowance()
 
-    def read(self) -> list[Stretch]:
+    def read(self) -> list[RunningText]:
         if self._text.strip() and not any(token.is_structure for token in self._tokens):
             cause = r"there is no marker such as \id or \v, so this is no USFM"
             raise self._source.error(0, cause, "Check its format")
         stretch = self._begin("p", 0)
-        pieces: list[Piece] = []
+        pieces: list[UsfmPiece] = []
         in_sidebar = False
         in_list = False
         for token, first, stop in self._blocks():
@@ -112,7 +112,7 @@ class _ScriptureReader:
             is_listed = token.family in markers.LIST_ITEMS | markers.CELLS
             is_verse = is_running or is_listed or token.kind == "verse" or token.name == "esbe"
             if is_running and stretch.kind == VERSE and not in_list:
-                pieces.append(Piece(token.start, token.stop, " ", is_break=True))
+                pieces.append(UsfmPiece(token.start, token.stop, " ", is_break=True))
             else:
                 self._finish(stretch, pieces)
                 pieces = []
@@ -128,9 +128,9 @@ class _ScriptureReader:
         self._finish(stretch, pieces)
         return self._stretches
 
-    def _blocks(self) -> Iterator[tuple[Token, int, int]]:
+    def _blocks(self) -> Iterator[tuple[UsfmToken, int, int]]:
         """Yield each marker of a paragraph, chapter or verse, and the places of what it holds."""
-        marker = Token(0, 0, "paragraph", "p")
+        marker = UsfmToken(0, 0, "paragraph", "p")
         first = 0
         for place, token in enumerate(self._tokens):
             if token.is_structure:
@@ -139,7 +139,7 @@ class _ScriptureReader:
                 first = place + 1
         yield marker, first, len(self._tokens)
 
-    def _move_to(self, token: Token) -> None:
+    def _move_to(self, token: UsfmToken) -> None:
         """Note the book, chapter or verse that a marker begins."""
         if token.kind == "verse":
             self._verse = Numbered(token.name, token.start)
@@ -153,12 +153,12 @@ class _ScriptureReader:
         if token.kind != "paragraph" and not token.name:
             self._report(token.start, f"this {token.kind} has no number")
 
-    def _begin(self, kind: str, offset: int) -> Stretch:
-        self._stretches.append(Stretch(kind, self._book, self._chapter, self._verse, offset))
+    def _begin(self, kind: str, offset: int) -> RunningText:
+        self._stretches.append(RunningText(kind, self._book, self._chapter, self._verse, offset))
         check_pieces(len(self._stretches))
         return self._stretches[-1]
 
-    def _finish(self, stretch: Stretch, pieces: list[Piece]) -> None:
+    def _finish(self, stretch: RunningText, pieces: list[UsfmPiece]) -> None:
         """Give a stretch the slots of its pieces."""
         for slot, loses_tags in slots_of(self._text, pieces):
             self._allowance.spend(slot.segment)
@@ -175,9 +175,9 @@ class _ScriptureReader:
             self._reported.add(warning)
             self._report(offset, warning)
 
-    def _pieces(self, stretch: Stretch, first: int, stop: int, depth: int) -> list[Piece]:
+    def _pieces(self, stretch: RunningText, first: int, stop: int, depth: int) -> list[UsfmPiece]:
         """The texts and codes of some tokens. Their plain text is added to the stretch's."""
-        pieces: list[Piece] = []
+        pieces: list[UsfmPiece] = []
         place = first
         while place < stop:
             token = self._tokens[place]
@@ -209,7 +209,7 @@ class _ScriptureReader:
             last += 1
         return last
 
-    def _whole(self, stretch: Stretch, first: int, last: int, depth: int) -> Piece:
+    def _whole(self, stretch: RunningText, first: int, last: int, depth: int) -> UsfmPiece:
         """One code for a note, a figure or a kept text. Notes and figures get their own slots."""
         token = self._tokens[first]
         span = (token.start, self._tokens[last].stop)
@@ -224,7 +224,7 @@ class _ScriptureReader:
             role = "word"
             self._pieces(stretch, first + 1, stop, depth + 1)  # for its plain text and its notes
         code = InlineCode(self._text[slice(*span)], role if is_closed else "fixed", None, span)
-        return Piece(*span, code)
+        return UsfmPiece(*span, code)
 
     def _read_note(self, first: int, stop: int, depth: int) -> None:
         token = self._tokens[first]
@@ -248,7 +248,7 @@ class _ScriptureReader:
             pieces = self._pieces(figure, first + 1, stop, depth)
         self._finish(figure, pieces)
 
-    def _code(self, stretch: Stretch, place: int) -> Piece:
+    def _code(self, stretch: RunningText, place: int) -> UsfmPiece:
         """The code for a character marker or a milestone."""
         token = self._tokens[place]
         markup = self._text[token.start : token.stop]
@@ -265,14 +265,14 @@ class _ScriptureReader:
             role = "fixed"
             if stretch.kind not in markers.NOTES:
                 self._report_once(token.start, _UNPAIRED.format(markup.strip()[-_QUOTED:]))
-        return Piece(token.start, token.stop, InlineCode(markup, role, key))
+        return UsfmPiece(token.start, token.stop, InlineCode(markup, role, key))
 
-    def _text_pieces(self, stretch: Stretch, start: int, stop: int) -> list[Piece]:
+    def _text_pieces(self, stretch: RunningText, start: int, stop: int) -> list[UsfmPiece]:
         """A text's pieces. In a figure or a division's title, what follows a bar is attributes."""
         if stretch.kind in ("fig", "periph") and (bar := self._text.find("|", start, stop)) >= 0:
             attributes = InlineCode(self._text[bar:stop], "fixed")
-            return [*self._text_pieces(stretch, start, bar), Piece(bar, stop, attributes)]
-        pieces: list[Piece] = []
+            return [*self._text_pieces(stretch, start, bar), UsfmPiece(bar, stop, attributes)]
+        pieces: list[UsfmPiece] = []
         for sign in _SIGN.finditer(self._text, start, stop):
             pieces += self._plain_pieces(stretch, start, sign.start())
             role: Role = "word" if sign["word"] else "mark"
@@ -280,18 +280,22 @@ class _ScriptureReader:
             if markup == "\\":  # with a letter after it, it would be a marker
                 self._report(sign.start(), "this backslash begins no marker")
                 markup += " "
-            pieces.append(Piece(*sign.span(), InlineCode(markup, role)))
+            pieces.append(UsfmPiece(*sign.span(), InlineCode(markup, role)))
             stretch.words.append(sign["word"] or (" " if markup == "//" else ""))
             start = sign.end()
         return pieces + self._plain_pieces(stretch, start, stop)
 
-    def _plain_pieces(self, stretch: Stretch, start: int, stop: int) -> list[Piece]:
+    def _plain_pieces(self, stretch: RunningText, start: int, stop: int) -> list[UsfmPiece]:
         """A text, with the white space on each side of it apart."""
         text = self._text[start:stop]
         first = stop - len(text.lstrip(_SPACE))
         last = max(start + len(text.rstrip(_SPACE)), first)
         words = re.sub(f"[{_SPACE}]+", " ", self._text[first:last]).replace("~", "\u00a0")
-        pieces = [Piece(start, first, " "), Piece(first, last, words), Piece(last, stop, " ")]
+        pieces = [
+            UsfmPiece(start, first, " "),
+            UsfmPiece(first, last, words),
+            UsfmPiece(last, stop, " "),
+        ]
         pieces = [piece for piece in pieces if piece.start < piece.stop]
         stretch.words += [str(piece.item) for piece in pieces]
         return pieces

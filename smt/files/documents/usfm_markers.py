@@ -62,7 +62,7 @@ _PARAGRAPHS = RUNNING | LIST_ITEMS | CELLS | OTHER_TEXT | KEPT_PARAGRAPHS
 TokenKind = Literal["text", "chapter", "verse", "paragraph", "open", "close", "milestone"]
 
 
-class Token(NamedTuple):
+class UsfmToken(NamedTuple):
     """A marker, or the text between two. A closing marker begins with its attributes."""
 
     start: int
@@ -86,7 +86,7 @@ def book_at(text: str, start: int = 0) -> str | None:
     return match[1].upper() if match and match[1] else None
 
 
-def tokens_of(text: str) -> list[Token]:
+def tokens_of(text: str) -> list[UsfmToken]:
     tokens = []
     for token in _scan(text):
         tokens.append(token)
@@ -94,7 +94,7 @@ def tokens_of(text: str) -> list[Token]:
     return tokens
 
 
-def _scan(text: str) -> Iterator[Token]:
+def _scan(text: str) -> Iterator[UsfmToken]:
     done = 0
     for match in _MARKER.finditer(text):
         if match["escape"]:
@@ -107,27 +107,27 @@ def _scan(text: str) -> Iterator[Token]:
             if bar:
                 token = token._replace(start=bar.start())
         if done < token.start:
-            yield Token(done, token.start, "text")
+            yield UsfmToken(done, token.start, "text")
         yield token
         done = token.stop
     if done < len(text):
-        yield Token(done, len(text), "text")
+        yield UsfmToken(done, len(text), "text")
 
 
-def _marker(match: re.Match[str]) -> Token:
+def _marker(match: re.Match[str]) -> UsfmToken:
     start, stop = match.span()
     if match["numbered"]:
         kind: TokenKind = "chapter" if match["numbered"] == "c" else "verse"
-        return Token(start, stop, kind, match["number"] or "")
+        return UsfmToken(start, stop, kind, match["number"] or "")
     if name := match["milestone"] or match["old_milestone"]:
-        return Token(start, stop, "milestone", name)
+        return UsfmToken(start, stop, "milestone", name)
     if match["close"]:
-        return Token(start, stop, "close", match["close"])
-    token = Token(start, stop, "open", match["open"])
+        return UsfmToken(start, stop, "close", match["close"])
+    token = UsfmToken(start, stop, "open", match["open"])
     return token._replace(kind="paragraph") if token.family in _PARAGRAPHS else token
 
 
-def closers_of(tokens: list[Token]) -> dict[int, int]:
+def closers_of(tokens: list[UsfmToken]) -> dict[int, int]:
     """For each character marker or note that is closed in its paragraph, the place of its end."""
     closers = {}
     opened: dict[str, list[int]] = {}

@@ -9,7 +9,7 @@ from unicodedata import normalize
 from smt.files.documents import usfm
 from smt.files.documents.registry import FORMATS
 from smt.files.documents.source import Source
-from smt.files.documents.usfm import VERSE, Numbered, Stretch
+from smt.files.documents.usfm import VERSE, Numbered, RunningText
 
 _LONGEST_BRIDGE = 200  # verses; no chapter has as many
 _NO_VERSE = range(1)  # the place of what stands before a chapter's first verse
@@ -36,7 +36,7 @@ def passages(source: Source) -> list[Passage]:
     verses = _verse_ranges(document.stretches)
     doubts = _doubts(document.stretches, verses)
 
-    grouped: dict[object, list[Stretch]] = {}
+    grouped: dict[object, list[RunningText]] = {}
     for place, stretch in enumerate(document.stretches):
         key = verses[stretch.verse] if stretch.kind == VERSE and stretch.verse else place
         grouped.setdefault(key, []).append(stretch)
@@ -78,7 +78,7 @@ def _range_of(numbered: Numbered) -> range:
     return range(numbers[0], numbers[-1] + 1)
 
 
-def _verse_ranges(stretches: list[Stretch]) -> dict[Numbered, _WholeVerse]:
+def _verse_ranges(stretches: list[RunningText]) -> dict[Numbered, _WholeVerse]:
     """The verse that each verse number is part of."""
     verses: dict[Numbered, _WholeVerse] = {}
     by_last_number: dict[tuple[str, Numbered | None, int], _WholeVerse] = {}
@@ -97,7 +97,7 @@ def _verse_ranges(stretches: list[Stretch]) -> dict[Numbered, _WholeVerse]:
 
 
 def _doubts(
-    stretches: list[Stretch], verses: dict[Numbered, _WholeVerse]
+    stretches: list[RunningText], verses: dict[Numbered, _WholeVerse]
 ) -> dict[Numbered | None, str]:
     """The chapters and verses whose numbers cannot be trusted, each with the reason."""
     doubts: dict[Numbered | None, str] = {}

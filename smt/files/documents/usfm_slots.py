@@ -38,7 +38,7 @@ _PULL = (0, 15, 40)  # characters by which a break may miss its place for a clau
 _NEAREST = 40  # places for a break that are considered on each side of the ideal one
 
 
-class Piece(NamedTuple):
+class UsfmPiece(NamedTuple):
     """A text or a code, with its place in the file."""
 
     start: int
@@ -57,7 +57,7 @@ class Piece(NamedTuple):
         return self.item.key if isinstance(self.item, InlineCode) else None
 
 
-def slots_of(text: str, pieces: list[Piece]) -> Iterator[tuple[Slot, bool]]:
+def slots_of(text: str, pieces: list[UsfmPiece]) -> Iterator[tuple[Slot, bool]]:
     """Yield the slots of a stretch, each with whether its translation will lack tags of words."""
     for run in _between_fixed(pieces):
         tags = _word_tags(run)
@@ -71,7 +71,7 @@ def _is_milestone(key: object) -> bool:
     return str(key).endswith("-")
 
 
-def _between_fixed(pieces: list[Piece]) -> Iterator[list[Piece]]:
+def _between_fixed(pieces: list[UsfmPiece]) -> Iterator[list[UsfmPiece]]:
     """Cut at the codes that cannot move: all that open or close without a well nested partner."""
     fixed = set()
     opened: list[int] = []
@@ -94,7 +94,7 @@ def _between_fixed(pieces: list[Piece]) -> Iterator[list[Piece]]:
             yield [pieces[place] for place in places]
 
 
-def _word_tags(run: list[Piece]) -> set[int]:
+def _word_tags(run: list[UsfmPiece]) -> set[int]:
     """The places of the pairs that tag a run word by word, as alignments and Strong's numbers do.
 
     As codes, they would have it translated word by word.
@@ -118,7 +118,7 @@ def _word_tags(run: list[Piece]) -> set[int]:
     return tags if is_aligned or is_dense else set()
 
 
-def _untagged(piece: Piece, is_tag: bool) -> Piece:
+def _untagged(piece: UsfmPiece, is_tag: bool) -> UsfmPiece:
     """Leave out a word's tag. An alignment that reaches beyond its run stays, as a mark."""
     if is_tag:
         return piece._replace(item=_LEFT_OUT)
@@ -127,12 +127,12 @@ def _untagged(piece: Piece, is_tag: bool) -> Piece:
     return piece
 
 
-def _trimmed(line: list[Piece], roles: tuple[str, ...]) -> list[Piece]:
+def _trimmed(line: list[UsfmPiece], roles: tuple[str, ...]) -> list[UsfmPiece]:
     places = [place for place, piece in enumerate(line) if piece.role not in roles]
     return line[places[0] : places[-1] + 1] if places else []
 
 
-def _joinable_lines(run: list[Piece]) -> Iterator[list[list[Piece]]]:
+def _joinable_lines(run: list[UsfmPiece]) -> Iterator[list[list[UsfmPiece]]]:
     """Group a run's lines. One that has nothing but notes stays between two groups."""
     lines = []
     for is_break, pieces in groupby(run, lambda piece: piece.is_break):
@@ -143,7 +143,7 @@ def _joinable_lines(run: list[Piece]) -> Iterator[list[list[Piece]]]:
             yield _without_outer_marks(list(group))
 
 
-def _without_outer_marks(lines: list[list[Piece]]) -> list[list[Piece]]:
+def _without_outer_marks(lines: list[list[UsfmPiece]]) -> list[list[UsfmPiece]]:
     """Leave the notes at either end in place, so that the verse still matches a stored one."""
     first = _trimmed(lines[0], ("space", "mark"))
     last = _trimmed(lines[-1], ("space", "mark"))
@@ -154,7 +154,7 @@ def _without_outer_marks(lines: list[list[Piece]]) -> list[list[Piece]]:
     return [[piece for piece in line if start <= piece.start < stop] for line in lines]
 
 
-def _inside_frame(lines: list[list[Piece]]) -> list[list[Piece]]:
+def _inside_frame(lines: list[list[UsfmPiece]]) -> list[list[UsfmPiece]]:
     """The lines without the one pair that encloses each, as `\\wj` does. It stays in place."""
     key = lines[0][0].key
     insides = []
@@ -169,7 +169,7 @@ def _inside_frame(lines: list[list[Piece]]) -> list[list[Piece]]:
     return _without_outer_marks(insides)
 
 
-def _slot(text: str, lines: list[list[Piece]]) -> Slot:
+def _slot(text: str, lines: list[list[UsfmPiece]]) -> Slot:
     segment: Segment = []
     breaks: list[tuple[int, str]] = []  # each one's offset in the segment's text, and its markup
     length = 0
@@ -193,7 +193,7 @@ def _missing_space(text: str, offset: int) -> str:
     return " " if _UNDELIMITED.search(text, max(offset - _LONGEST_MARKER, 0), offset) else ""
 
 
-def _items(line: list[Piece]) -> Segment:
+def _items(line: list[UsfmPiece]) -> Segment:
     """A line's texts and codes, without the tags of words and the spaces that laid them out."""
     items = joined([piece.item for piece in line if piece.item is not _LEFT_OUT])
     if not any(piece.item is _LEFT_OUT for piece in line):

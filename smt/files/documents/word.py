@@ -175,12 +175,23 @@ class _PartReader:
             spans = [(element.start, self._xml.end(element)) for element in elements]
             write = partial(_write_with_drop_cap, self._xml, prefix, spans, start, write)
             start = spans[0][0]
-        yield Slot(start, paragraph.close, segment, write)
+        yield Slot(start, paragraph.close, segment, write, kind=_kind_of(paragraph))
 
 
 def _has_ruby(piece: FormattedText) -> bool:
     run = piece.element.parent
     return bool(run and run.parent and run.parent.name == "rubybase")
+
+
+def _kind_of(paragraph: Element) -> str:
+    """A paragraph's `Slot.kind`. Each language has its name for headings, but numbers them."""
+    properties = paragraph.find("ppr")
+    level = value_of(properties and properties.find("pstyle"))[-1:]
+    if level.isdigit():
+        return f"h{level}"
+    if properties and properties.find("numpr"):
+        return "li"
+    return "td" if paragraph.parent and paragraph.parent.name == "tc" else ""
 
 
 def _attribute_slots(xml: XmlText, element: Element) -> Iterator[Slot]:

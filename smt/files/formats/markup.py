@@ -114,12 +114,8 @@ class _Line:
         return Markup(
             words=frozenset(tag for tag, code in self.codes.items() if code.role == "word"),
             marks=frozenset(tag for tag, code in self.codes.items() if code.role == "mark"),
-            spelled=self._spelled() if spelled else "",
+            spelled=TaggedLine(self.text, self.codes).spelled() if spelled else "",
         )
-
-    def _spelled(self) -> str:
-        parts = INLINE_TAG.split(self.text)
-        return "".join(self.codes[part].markup if part in self.codes else part for part in parts)
 
     def restore(self, translation: str) -> Segment | None:
         """The translation with its codes back, unless one is lost, doubled or badly nested."""
@@ -217,6 +213,11 @@ class TaggedLine(NamedTuple):
 
     text: str
     codes: dict[str, InlineCode]
+
+    def spelled(self) -> str:
+        """The line with its document's own markup."""
+        parts = INLINE_TAG.split(self.text)
+        return "".join(self.codes[part].markup if part in self.codes else part for part in parts)
 
 
 def tagged_lines(segment: Segment) -> list[TaggedLine]:

@@ -14,7 +14,7 @@ from smt.files.formats.markup import TaggedLine, keeps_tags, tagged_lines
 from smt.files.formats.reading import Pair, Reading
 from smt.files.formats.xmlstream import Element
 
-_NUMBER_FOLLOWS = "\n#"
+DETAIL_FOLLOWS = "\n#"  # in a code's identity; what follows need not agree, if nothing else does
 
 
 class Identities:
@@ -26,7 +26,7 @@ class Identities:
             return name
         # TMX's `i` need not agree between the languages, though it mostly does.
         held = element.text if element.name != "hi" else ""
-        return f"{element.name} {get('type')} {held}{_NUMBER_FOLLOWS}{get('i')}"
+        return f"{element.name} {get('type')} {held}{DETAIL_FOLLOWS}{get('i')}"
 
     start_tag = whole
 
@@ -69,7 +69,7 @@ def _paired_lines(source: Segment, target: Segment, in_blocks: bool) -> list[Pai
         return []
     pairs = []
     for source_line, target_line in zip(sources, targets, strict=True):
-        if renumbered := _renumbered(source_line, target_line):
+        if renumbered := with_source_tags(source_line, target_line):
             pairs.append((source_line.text, renumbered))
     return pairs
 
@@ -80,7 +80,7 @@ def _spelled(item: str | InlineCode) -> str | InlineCode:
     return held if isinstance(held, str) and PLACEHOLDER.fullmatch(held) else item
 
 
-def _renumbered(source: TaggedLine, target: TaggedLine) -> str | None:
+def with_source_tags(source: TaggedLine, target: TaggedLine) -> str | None:
     """The target with the source's tags, and without codes of its own. None if it lacks a tag."""
     tags = _counterparts(source, target, is_strict=True)
     if tags is None:
@@ -100,7 +100,7 @@ def _counterparts(source: TaggedLine, target: TaggedLine, is_strict: bool) -> di
     """The source's tag for each of the target's, equal codes in order. None if one is left."""
 
     def identity(code: InlineCode) -> tuple[bool, str]:
-        name = code.markup if is_strict else code.markup.partition(_NUMBER_FOLLOWS)[0]
+        name = code.markup if is_strict else code.markup.partition(DETAIL_FOLLOWS)[0]
         return code.role == "open", name
 
     unused: dict[tuple[bool, str], deque[str]] = defaultdict(deque)

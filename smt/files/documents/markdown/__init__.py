@@ -29,7 +29,7 @@ from smt.files.documents.markdown.inline import Inline, InlinePiece, kind_of, ta
 from smt.files.documents.markdown.inline_rules import add_inline_rules
 from smt.files.documents.markdown.writing import Setting, Writer
 from smt.files.documents.source import Source
-from smt.files.documents.spliced import Slot, Spliced, joined
+from smt.files.documents.spliced import KINDS, Slot, Spliced, joined
 
 MAX_MARKDOWN = 5_000_000  # characters of a file
 MAX_LINES = 500_000
@@ -172,7 +172,9 @@ class _PageReader:
         pieces = self.inline.pieces(content, keeps_lines=are_terms)
         segment, slots = self._segment(content, pieces, places)
         write = Writer(self.inline, content, pieces, setting).write
-        slot = Slot(places[0], places[-1], segment, write)
+        is_item = number > 1 and self._blocks[number - 2].type == "list_item_open"
+        kind = "li" if is_item else opening.tag if opening.tag in KINDS else ""
+        slot = Slot(places[0], places[-1], segment, write, kind=kind)
         if block.tag == "tab":
             anchor = as_elements(self._anchors.of_tab(segment), quote="'")
             slot = slot._replace(write=lambda items: write(items) + anchor)
