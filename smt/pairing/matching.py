@@ -15,8 +15,9 @@ from smt.files.parallel import language_of
 from smt.files.streams import check_exists, suffix_of
 from smt.pairing.entries import FilePair
 
-# A word of a path, with any script or region: `fr`, `pt-BR`, `zh_Hans`, or Android's `pt-rBR`.
-_WORD = re.compile(r"([^\W_]+)(?:[-_](?:r?[A-Z]{2}|[Hh]an[st]|Latn|Cyrl|cn|tw|br)(?![^\W_]))*")
+_WORD = re.compile(r"[^\W_]+")
+# What may follow a language's code, as in `pt-BR`, `zh_Hans` and Android's `pt-rBR`.
+_VARIETY = re.compile(r"r?[A-Z]{2}|[Hh]an[st]|Latn|Cyrl|br|cn|tw")
 
 
 class MatchedFiles(NamedTuple):
@@ -123,21 +124,19 @@ def _unique(files: list[Path], key_of: Callable[[Path], Hashable]) -> dict[Hasha
 
 
 def _words(file: Path) -> tuple[str, ...]:
-    return tuple(word[0].lower() for word in _WORD.finditer(file.as_posix()))
+    return tuple(_WORD.findall(file.as_posix().lower()))
 
 
 def _untagged(file: Path, language: str | None) -> tuple[str, ...]:
-    """The words of a path, without the last that names the language, or any if none is known."""
-    words = list(_words(file))
-    suffix = len(words) - 1 if named_format(file) else len(words)
-    for place in reversed(range(suffix)):
-        if _is_code_of(language, words[place]):
-            del words[place]
-            break
+    """The words of a path, without those that name the language, or any if none is known."""
+    words = []
+    is_tag = False
+    for word in _WORD.findall(file.as_posix()):
+        is_tag = _is_code_of(language, word) or (is_tag and bool(_VARIETY.fullmatch(word)))
+        if not is_tag:
+            words.append(word.lower())
     return tuple(words)
 
 
 def _is_code_of(language: str | None, word: str) -> bool:
-    if language:
-        return bool(closeness(language, word))
-    return is_language(re.sub(r"-r(?=\w\w\Z)", "-", word))
+    return bool(closeness(language, word)) if language else is_language(word)
