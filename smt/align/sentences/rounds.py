@@ -12,14 +12,16 @@ import numpy as np
 
 from smt.align.sentences.band import band_around, find_chain, is_within_reach
 from smt.align.sentences.bead_model import BeadModel, Runs, estimate
-from smt.align.sentences.beads import FIRST_MATCH, Aligned, Beads, DocumentPair, Sentences
+from smt.align.sentences.beads import FIRST_MATCH, SHAPES, Aligned, Beads, DocumentPair, Sentences
 from smt.align.sentences.lattice import Lattice, best_path
 from smt.align.sentences.lexicon import FoldedLexicon, LexiconLearner
 from smt.align.sentences.word_scores import score_words
 from smt.core.arrays import Array, owners_of
 from smt.core.workers import Workers
 
-ROUNDS = 5
+ROUNDS = 5  # at most
+_SETTLED = 0.99  # the share of beads that a round must leave as they were, to be the last
+_CHEAP = 10_000  # sentences; fewer get all rounds, which take seconds
 _TRUSTED = 0.5  # the probability from which a bead teaches the lexicon
 _LONGEST_TAUGHT = 200  # words on a side of such a bead; the word aligner's time is quadratic
 _MOST_TAUGHT = 20_000  # such beads; more would add time, and hardly any knowledge
@@ -65,15 +67,26 @@ def align_sentences(
         model = estimate(source, target, beads)
         round_ = _Round(source, target, *model, *lexicons, _likeliest(lexicons[0], target), margin)
         aligned = list(workers.map(partial(_align_document, round_), documents))
+        earlier = beads
         beads = Beads.joined(
             [
                 document.beads.moved(rows.start, columns.start)
                 for document, (rows, columns) in zip(aligned, documents, strict=True)
             ]
         )
+        unchanged = np.isin(_keys(beads, target), _keys(earlier, target)).mean()
+        if sentences > _CHEAP and unchanged >= _SETTLED:
+            break
         beads = beads.where(beads.is_anchored)
     workers.report("Aligning sentences", ROUNDS, ROUNDS)
     return aligned
+
+
+def _keys(beads: Beads, target: Sentences) -> Array:
+    """A number for each bead, which no other bead has."""
+    return (beads.source_stops * (len(target) + 1) + beads.target_stops) * len(
+        SHAPES
+    ) + beads.shapes
 
 
 def _to_teach(source: Sentences, target: Sentences, beads: Beads) -> Beads:
