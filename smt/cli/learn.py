@@ -38,15 +38,21 @@ def learn(
     run: Annotated[Path, Argument(help="A run folder.")],
     files: Annotated[
         list[Path] | None,
-        Argument(metavar="FILE...", help="Bilingual files, or a text file for each language."),
+        Argument(
+            metavar="FILE...",
+            help="Bilingual files, or a text file or a folder of documents for each language.",
+        ),
     ] = None,
+    pair: Annotated[
+        bool, Option("--pair", help="Pair two files' sentences, as is done for folders.")
+    ] = False,
     listing: Annotated[bool, Option("--list", help="Show what was learned.")] = False,
     forget: Annotated[
         list[str] | None,
         Option(
             metavar="WHAT",
             help="Take back a pair by its number in --list, a range such as 3-7, its source "
-            "text, or a file that was learned.",
+            "text, or files or folders that were learned.",
         ),
     ] = None,
     trust: Annotated[
@@ -71,12 +77,20 @@ def learn(
 
     manifest = Manifest.load(find_model(run) / MANIFEST)
 
-    def read(paths: list[Path]) -> tuple[PairsByFile, Counter[str]]:
-        is_tokenized = TextModel.load(find_model(run) / TEXT).tokenized
-        return _read(paths, manifest, encoding, columns, keeps_codes=not is_tokenized)
-
     def history() -> History:
         return History(folder / JOURNAL, (manifest.source, manifest.target))
+
+    def read(paths: list[Path]) -> tuple[PairsByFile, Counter[str]]:
+        from smt.cli.learn_documents import are_pages, read_documents, taught_by
+
+        keeps_codes = not TextModel.load(find_model(run) / TEXT).tokenized
+        is_paired = pair or any(path.is_dir() for path in paths)
+        if forget and (is_paired or are_pages(paths)) and (taught := taught_by(paths, history())):
+            return taught, Counter()
+        if is_paired and paths:
+            languages = manifest.source, manifest.target
+            return _usable(*read_documents(paths, folder, languages, encoding, keeps_codes))
+        return _usable(*_read(paths, manifest, encoding, columns, keeps_codes))
 
     if not listing:
         manifest.allowed_classes(run, features or [])  # fail before anything is changed
@@ -125,7 +139,7 @@ def _forget(
 ) -> list["Record"]:
     """Take back learned pairs, and return those that are gone.
 
-    Each of `wanted` is a number, a range, a source text or a file.
+    Each of `wanted` is a number, a range, a source text, a file or a folder.
     """
     from smt.memory.journal import append
 
@@ -138,7 +152,7 @@ def _forget(
         else:
             paths.append(Path(what))
     for path in paths:
-        if not _is_file(path):
+        if not _exists(path):
             raise SmtError(
                 f"'{str(path)[:60]}' is no learned pair's number or source, and no file. "
                 "Nothing was forgotten. See --list."
@@ -157,13 +171,22 @@ def _forget(
         print(f"Forgot {_pairs(len(forgotten))}.")
     if shared:
         log.info("Kept %s that had also been learned from elsewhere.", _pairs(shared))
+    staying = history.pairs_by_file()
+    for file in by_file:
+        if file in staying:
+            log.info(
+                "Kept %s that %s taught, as it no longer has them. "
+                "If it was learned with --pair, forget it with --pair.",
+                _pairs(len(staying[file])),
+                file,
+            )
     standing = {pair.identity for pair in history.pairs.values()}
     return [pair for pair in forgotten if pair.identity not in standing]
 
 
-def _is_file(path: Path) -> bool:
+def _exists(path: Path) -> bool:
     try:
-        return path.is_file()
+        return path.is_file() or path.is_dir()
     except (OSError, ValueError):  # a sentence may be too long for a name
         return False
 
@@ -183,8 +206,6 @@ def _read(
 
     Every file is read before any pair is learned, so a bad one changes nothing.
     """
-    from smt.core.segments import LONGEST_LINE
-    from smt.files.formats.reading import EMPTY_SIDE
     from smt.files.parallel import ParallelReader, group_files
 
     by_file: PairsByFile = {}
@@ -194,15 +215,29 @@ def _read(
             replace(files, keeps_codes=keeps_codes), manifest.source, manifest.target
         )
         pairs = by_file.setdefault(str((files.target_path or files.path).resolve()), [])
-        for source, target, context, _ in reader.in_context():
-            if not (source.strip() and target.strip()):
-                left_out[EMPTY_SIDE] += 1
-            elif max(len(source), len(target)) > LONGEST_LINE:
-                left_out["too long"] += 1
-            else:
-                pairs.append(PairInContext(source.strip(), target.strip(), context))
+        pairs += (pair._replace(is_further_form=False) for pair in reader.in_context())
         left_out += reader.summary["left_out"]
     return by_file, left_out
+
+
+def _usable(by_file: PairsByFile, left_out: Counter[str]) -> tuple[PairsByFile, Counter[str]]:
+    """The same without the pairs that a memory cannot hold, which are counted as left out."""
+    from smt.core.segments import LONGEST_LINE
+    from smt.files.formats.reading import EMPTY_SIDE
+
+    usable: PairsByFile = {file: [] for file in by_file}
+    unusable = Counter[str]()
+    for file, pairs in by_file.items():
+        for pair in pairs:
+            source = pair.source.strip()
+            target = pair.target.strip()
+            if not (source and target):
+                unusable[EMPTY_SIDE] += 1
+            elif max(len(source), len(target)) > LONGEST_LINE:
+                unusable["too long"] += 1
+            else:
+                usable[file].append(pair._replace(source=source, target=target))
+    return usable, unusable + left_out
 
 
 def _latest(pairs: list[PairInContext]) -> list[PairInContext]:

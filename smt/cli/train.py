@@ -1,11 +1,12 @@
 """`smt train`: the whole pipeline."""
 
+import logging
 import os
 import re
 import shlex
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,7 +20,10 @@ if TYPE_CHECKING:
     from smt.pipeline.config import Config
     from smt.pipeline.experiment import Experiment
 
+log = logging.getLogger(__name__)
+
 _SHOWN = 3  # sample translations: a first impression that fits the screen
+_NAMED = 3  # held-out documents of a set; `results.json` has all
 
 
 def train(
@@ -28,9 +32,15 @@ def train(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key of the config.")
     ] = None,
     source_file: Annotated[
-        Path | None, Option(help="Without a config: the source text, or a bilingual file.")
+        Path | None,
+        Option(help="Without a config: the source text, a folder of it, or a bilingual file."),
     ] = None,
-    target_file: Annotated[Path | None, Option(help="Its translation, line by line.")] = None,
+    target_file: Annotated[
+        Path | None, Option(help="Its translation: a file, line by line, or a folder.")
+    ] = None,
+    pair: Annotated[
+        bool, Option("--pair", help="Pair the two files' sentences, as is done for folders.")
+    ] = False,
     source: Annotated[str | None, Option(help="The source language's code.")] = None,
     target: Annotated[str | None, Option(help="The target language's code.")] = None,
     out: Annotated[Path | None, Option(help="The run's folder.")] = None,
@@ -43,6 +53,8 @@ def train(
     as_json: Json = False,
 ) -> None:
     """Train, tune and score a model, or each variant of one. A rerun resumes."""
+    if not config and source_file and target_file and (pair or source_file.is_dir()):
+        source, target = _languages(source_file, target_file, source, target)
     if not config and not (source_file and source and target and out):
         raise UsageError(
             "there is nothing to train on. Name a config, or give --source-file, --target-file, "
@@ -59,6 +71,7 @@ def train(
         f"data.train.{'source' if target_file else 'file'}": source_file and source_file.absolute(),
         "data.train.target": target_file and target_file.absolute(),
         "data.train.encoding": encoding,
+        "data.train.pair": pair or None,
         "scheduler": scheduler,
         "threads": threads,
     }
@@ -78,6 +91,26 @@ def train(
         print_json(_run_shown(checked))
     else:
         _summarize(_run_shown(checked), checked.out)
+
+
+def _languages(
+    source_path: Path, target_path: Path, source: str | None, target: str | None
+) -> tuple[str, str]:
+    """The two languages, from the names of the documents where they are not given."""
+    from smt.pairing.matching import languages_named
+
+    if source and target:
+        return source, target
+    named = languages_named(source_path, target_path)
+    source = source or named[0]
+    target = target or named[1]
+    if not (source and target) or source == target:
+        raise UsageError(
+            f"the names of {source_path} and {target_path} do not tell their languages. "
+            "Give --source and --target, such as en and fr."
+        )
+    log.info("Training from '%s' into '%s'.", source, target)
+    return source, target
 
 
 def _run_shown(config: "Config", related: Sequence[Path] = ()) -> dict[str, Any]:
@@ -133,6 +166,8 @@ def _summarize(results: dict[str, Any], out: Path) -> None:
     from smt.evaluate.scoring import describe
     from smt.files.textfile import read_lines
 
+    for line in _about_documents(results, _short_path(out)):
+        print(line)
     example = "Your sentence."
     scored = {name: figures for name, figures in results["tests"].items() if figures["lines"]}
     for name, figures in scored.items():
@@ -148,6 +183,36 @@ def _summarize(results: dict[str, Any], out: Path) -> None:
     folder = _short_path(out)
     print(f"Report: {Path(folder, 'report.html')}")
     print(f"Try:    {example_command(example, folder, os.name == 'nt')}")
+
+
+def _about_documents(results: dict[str, Any], folder: str) -> Iterator[str]:
+    """Lines on what pairing kept and left out, and on the documents that were held out."""
+    from smt.pairing.listing import describe
+    from smt.pipeline.documents import LEFT_OUT
+
+    for figures in results["pairing"].values():
+        yield f"\n{figures['name']}: {describe(figures)}"
+        if figures["files_alone"]:
+            yield f"Files without a partner: {figures['files_alone']:,}."
+        if figures["files_unread"]:
+            yield f"Documents that cannot be read: {figures['files_unread']:,}."
+    if Path(folder, LEFT_OUT).exists():
+        yield f"What was left out is listed in {Path(folder, LEFT_OUT)}."
+
+    are_whole = True
+    for name in ("dev", "test"):
+        held = results["data"][name]
+        if documents := held.get("documents"):
+            are_whole = held["whole_documents"]
+            listed = ", ".join(documents[:_NAMED])
+            if len(documents) > _NAMED:
+                listed += f" and {len(documents) - _NAMED:,} more"
+            yield f"Held out as the {name} set: {'' if are_whole else 'stretches of '}{listed}."
+    if not are_whole:
+        yield (
+            "The documents are too few or too unequal to hold out whole ones, so a new document "
+            "may score lower."
+        )
 
 
 def example_command(sentence: str, folder: str, windows: bool) -> str:

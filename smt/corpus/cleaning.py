@@ -30,15 +30,20 @@ def judge_pairs(
     return np.select(faults, [EMPTY, TOO_LONG, MISMATCHED], KEPT).astype(np.int8)
 
 
+def held_out_size(distinct_pairs: int) -> int:
+    """How many pairs each of the two sets is to have."""
+    if distinct_pairs < FEWEST_TO_HOLD_OUT:
+        return 0
+    return min(_MOST_HELD_OUT, distinct_pairs // _SHARE_HELD_OUT)
+
+
 def draw_held_out(keys: Array, candidates: Array, seed: int) -> dict[str, Array]:
     """Rows for a dev and a test set, among candidates, no two of which share a source.
 
     `keys` has a hash of each row's source.
     """
     distinct = candidates[np.unique(keys[candidates], return_index=True)[1]]
-    size = min(_MOST_HELD_OUT, len(distinct) // _SHARE_HELD_OUT)
-    if len(distinct) < FEWEST_TO_HOLD_OUT:
-        size = 0
+    size = held_out_size(len(distinct))
     # Unlike the newer generators, RandomState draws the same in every release of NumPy.
     drawn = np.random.RandomState(seed % 2**32).permutation(distinct)
     return {"test": np.sort(drawn[:size]), "dev": np.sort(drawn[size : 2 * size])}

@@ -24,6 +24,7 @@ from smt.core.stored import write_json
 from smt.core.workers import Workers, batches
 from smt.corpus import cleaning
 from smt.corpus.cleaning import HELD_OUT, KEPT, REASONS, UNSOUND
+from smt.corpus.held_documents import HeldParts, draw_documents, is_fair_to_score
 from smt.corpus.pharaoh import check_links, parse_links
 from smt.corpus.side import (
     SHARD_LINES,
@@ -83,6 +84,7 @@ class RawCorpus(NamedTuple):
     links: Iterable[str] | None = None  # Pharaoh lines
     links_name: str = ""
     is_learned: bool = False  # pairs confirmed by translators: last, and part of the corpus before
+    document_ends: Mapping[str, int] | None = None  # if it has documents: the row after each
 
 
 def prepare(
@@ -264,7 +266,11 @@ class _Preparation:
         is_in_a_set = np.isin(keys, np.concatenate([dev.keys, test.keys]))
         is_usable = (self.verdicts == KEPT) & ~is_in_a_set
         candidates = np.flatnonzero(is_usable[: self.ends[0]])
-        drawn = cleaning.draw_held_out(keys, candidates, self.options.seed)
+        parts = self._draw_documents(candidates)
+        if parts:
+            drawn = {name: held.scored for name, held in parts.items()}
+        else:
+            drawn = cleaning.draw_held_out(keys, candidates, self.options.seed)
         rows = np.concatenate([drawn[name] for name in missing])
         wanted = set(rows.tolist())
         raw = {row: pair for row, pair in enumerate(self.corpora[0].pairs) if row in wanted}
@@ -272,9 +278,22 @@ class _Preparation:
             drawn["dev"] = drawn["dev"][self.unsound[drawn["dev"]] == KEPT]
         for name in missing:
             pairs = [raw[row] for row in drawn[name]]
-            sets[name] = _HeldSet(pairs, keys[drawn[name]], is_drawn=True)
+            sets[name] = _HeldSet(pairs, keys[drawn[name]], is_drawn=True, parts=parts.get(name))
+            if parts:  # their other rows too, even those that only the memory would have used
+                self.verdicts[parts[name].rows] = HELD_OUT
+                self.for_lm[parts[name].rows] = False
         self._withhold(rows)
         return sets["dev"], sets["test"]
+
+    def _draw_documents(self, candidates: Array) -> dict[str, HeldParts]:
+        """The parts of the first corpus for each set, or nothing if it has no documents."""
+        corpus = self.corpora[0]
+        if not corpus.document_ends:
+            return {}
+        is_fair = np.array([is_fair_to_score(*pair) for pair in corpus.pairs], bool)
+        keys = self.source.keys()[: self.ends[0]]
+        fair = candidates[is_fair[candidates]]
+        return draw_documents(corpus.document_ends, keys, fair, self.options.seed)
 
     def _set_statistics(self, held: "_HeldSet") -> dict[str, Any]:
         """A set's size, how much of it training sees, and how its tokens differ from training's."""
@@ -285,6 +304,9 @@ class _Preparation:
             "in_training": int(np.isin(held.keys, trained_keys).sum()),
             "in_lm_text": self._count_in_lm_text(held.rows),
         }
+        if held.parts:
+            statistics["documents"] = held.parts.documents
+            statistics["whole_documents"] = held.parts.are_whole
         if self.options.tokenized and not held.is_drawn:
             sources = [row[0] for row in held.rows]
             references = [row[1] for row in held.rows]
@@ -498,6 +520,7 @@ class _HeldSet(NamedTuple):
     rows: Rows
     keys: Array
     is_drawn: bool  # from the first corpus, and not given
+    parts: HeldParts | None = None  # if it is drawn from documents
 
 
 class _RawShard(NamedTuple):

@@ -19,7 +19,7 @@ from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.encodings import DecodedFile, peek
 from smt.files.formats import delimited, exported_tsv, sgml
-from smt.files.formats.detect import detect_format, format_of_text, open_file
+from smt.files.formats.detect import detect_format, format_of_text, office_format, open_file
 from smt.files.formats.reading import Columns, Pair, Reading
 from smt.files.language_names import is_language
 from smt.files.streams import check_exists, is_pipe, name_of, read_blocks
@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 # Each is read by its namesake in `formats`.
 STRUCTURED = ("tmx", "tbx", "xliff", "po", "qt", "xlsx")
 _WITH_CONTEXTS = ("xliff", "tmx", "po", "qt")  # as resource files are, too
+_HOW_TO_PAIR = "pair them with 'smt pair', or give --pair to 'smt train' or 'smt learn'."
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,11 @@ class ParallelReader:
         self.summary: dict[str, Any] = {}
         self._paths = [path for path in (files.path, files.target_path) if path is not None]
         self._checked = False
+
+    @property
+    def name(self) -> str:
+        """What messages and reports call the corpus."""
+        return self.files.path.name
 
     def check(self) -> tuple[str | None, str | None]:
         """Raise now what can be known quickly: a missing file, unequal lengths, a wrong format.
@@ -134,6 +140,7 @@ class ParallelReader:
     def _opened(self) -> list[DecodedFile]:
         for path in self._paths:
             check_exists(path)
+            _refuse_word_file(path)
         if list(map(str, self._paths)) == ["-", "-"]:
             raise UsageError("only one side can be standard input. Name a file for the other.")
         files = []
@@ -251,7 +258,10 @@ class ParallelReader:
             unit = "segments" if self._format == "sgml" else "lines"
             lengths = f"{source} has {count:,} {unit} but {target} has {target_count:,}"
             if filled != target_filled or not filled:
-                raise SmtError(f"{lengths}. Line N of each file must hold the same sentence.")
+                raise SmtError(
+                    f"{lengths}. Line N of each file must hold the same sentence. If they are a "
+                    f"document and its translation, {_HOW_TO_PAIR}"
+                )
             log.info("%s: the extra lines are blank, at the end, and are ignored.", lengths)
         self._checked = True
         named = [language_of(path) for path in self._paths]
@@ -290,7 +300,16 @@ def _resource_format(path: Path | str, name: str) -> str:
     return kind if FORMATS[kind].has_keys or kind == "usfm" else ""
 
 
+def _refuse_word_file(path: Path) -> None:
+    if not is_pipe(path) and office_format(Path(path), str(path)) == "docx":
+        raise SmtError(
+            f"{path} is a Word file, which has no lines to match. "
+            f"To use it with its translation, {_HOW_TO_PAIR}"
+        )
+
+
 def _is_bilingual(path: Path) -> bool:
+    _refuse_word_file(path)
     kind = detect_format(path)
     if _resource_format(path, str(path)):
         return False

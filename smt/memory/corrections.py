@@ -24,7 +24,9 @@ class Corrections:
         for record in records:
             key = wording_of(record.source), record.context
             last.pop(key, None)  # so that it moves to the end
-            last[key] = PairInContext(record.source, record.target, record.context)
+            last[key] = PairInContext(
+                record.source, record.target, record.context, record.memory_only
+            )
         self._pairs = list(last.values())
         self._indexed = IndexedPairs(
             lambda row: (self._pairs[row].source, self._pairs[row].target),

@@ -53,8 +53,18 @@ class History:
         """The last learned pair of each source and context, for training."""
         last = {}
         for record in self.pairs.values():
-            last[wording_of(record.source), record.context] = record.source, record.target
-        return list(dict.fromkeys(last.values()))
+            last[wording_of(record.source), record.context] = record
+        trained_on = (record for record in last.values() if not record.memory_only)
+        return list(dict.fromkeys((record.source, record.target) for record in trained_on))
+
+    def pairs_by_file(self) -> dict[str, list[PairInContext]]:
+        """The standing pairs that each file has taught."""
+        by_file: dict[str, list[PairInContext]] = {}
+        for number, record in self.pairs.items():
+            pair = PairInContext(record.source, record.target, record.context)
+            for file in sorted(self._files[number]):
+                by_file.setdefault(file, []).append(pair)
+        return by_file
 
     def forgotten_keys(self) -> set[int]:
         """The `pair_key` of each pair that was forgotten, and now stands in no context."""

@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 # Some editors take these characters for line breaks.
 _LINE_BREAKS = {ord(mark): f"\\u{ord(mark):04x}" for mark in "\x85\u2028\u2029"}  # escaped
 # The fields that a line may leave out, with their types.
-_OPTIONAL = {"context": str, "form": int, "forget": bool, "known": bool, "draft": str, "file": str}
+_FLAGS = ("forget", "known", "memory_only")
+_OPTIONAL = {"context": str, "form": int, "draft": str, "file": str} | dict.fromkeys(_FLAGS, bool)
 _PADDING = b" \t\n\0\x1a"  # a crash may leave zeros, and DOS ends a file with 1A
 
 Identity = tuple[str, str, Context]  # the source's wording, the target, and the context
@@ -41,6 +42,7 @@ class Record(NamedTuple):
     context: Context = NO_CONTEXT
     file: str = ""  # from which it was learned, if from any
     known: bool = False  # it only notes that `file` has a pair that was learned before
+    memory_only: bool = False  # it is not trained on, as a paragraph whose sentences are
 
     @property
     def identity(self) -> Identity:
@@ -54,7 +56,7 @@ class Record(NamedTuple):
         """Its line, without the fields that have their default."""
         fields: dict[str, Any] = {"source": self.source, "target": self.target}
         fields |= context_fields(self.context)
-        for name in ("forget", "known", "draft", "file"):
+        for name in (*_FLAGS, "draft", "file"):
             if value := getattr(self, name):
                 fields[name] = value
         text = json.dumps(fields, ensure_ascii=False)
@@ -83,7 +85,7 @@ def decode_record(line: bytes) -> Record | None:
     if not (isinstance(fields.get("source"), str) and isinstance(fields.get("target"), str)):
         return None
     given = {name: fields[name] for name in _OPTIONAL if fields.get(name) is not None}
-    for flag in ("forget", "known"):
+    for flag in _FLAGS:
         if given.get(flag) in (0, 1):
             given[flag] = bool(given[flag])
     if any(type(value) is not _OPTIONAL[name] for name, value in given.items()):

@@ -106,7 +106,7 @@ class Memory:
         indexed = self.state().learned
         records = []
         last_targets: dict[str, dict[Context, str]] = {}  # by the wording of their source
-        for source, target, context, _ in pairs:
+        for source, target, context, memory_only in pairs:
             wording = wording_of(source)
             if wording not in last_targets:
                 rows = reversed(indexed.same(source, limit=indexed.size))
@@ -116,7 +116,8 @@ class Memory:
                 draft = self.shown.of(source, context)
                 if draft == target:
                     draft = ""
-                records.append(Record(source, target, draft=draft, context=context, file=file))
+                record = Record(source, target, draft=draft, context=context, file=file)
+                records.append(record._replace(memory_only=memory_only))
         self._write(records)
         return len(records)
 
@@ -124,7 +125,13 @@ class Memory:
         """Store the doubtful ones of these learned pairs a second time, so they are believed."""
         self._write(
             [
-                Record(pair.source, pair.target, context=pair.context, file=file)
+                Record(
+                    pair.source,
+                    pair.target,
+                    context=pair.context,
+                    file=file,
+                    memory_only=pair.is_further_form,
+                )
                 for pair in dict.fromkeys(pairs)
                 if self.doubt_of(pair) and len(self._learned.standing_rows(pair)) == 1
             ]

@@ -124,7 +124,7 @@ def _write_postings(path: Path, memory: TranslationMemory) -> list[int]:
 def open_trained(folder: Path, tested: Iterable[str] | None = None) -> IndexedPairs:
     """Open what `write_trained` stored, as pairs in which matches can be looked up.
 
-    With `tested`, the sources of a test set, it hides those and all that was held out.
+    With `tested`, the sources of a test set, it hides those, all that was held out, and paragraphs.
     """
     header = TrainedHeader.load(folder / HEADER)
     memory = TranslationMemory(folder)
@@ -143,6 +143,8 @@ def open_trained(folder: Path, tested: Iterable[str] | None = None) -> IndexedPa
     if tested is None:
         return replace(indexed, hidden=unsound, exact_only=unsound)
     hidden = list(header.held_out)
+    # A paragraph may hold a tested sentence, and its other sentences have rows of their own.
+    hidden += [row for row in header.further if indexed.context(row).form is None]
     for source in tested:
         hidden += memory.rows_of(source) + indexed.same_but_for_tags(source, len(memory))
     return replace(indexed, hidden=unsound.union(hidden), exact_only=unsound.difference(hidden))

@@ -18,6 +18,7 @@ from smt.pairing.entries import FilePair
 _WORD = re.compile(r"[^\W_]+")
 # What may follow a language's code, as in `pt-BR`, `zh_Hans` and Android's `pt-rBR`.
 _VARIETY = re.compile(r"r?[A-Z]{2}|[Hh]an[st]|Latn|Cyrl|br|cn|tw")
+_THREE_LETTERS = re.compile(r"[a-z]{3}(?:[-_]\w{2,4})?")  # a code of ISO 639-3
 
 
 class MatchedFiles(NamedTuple):
@@ -36,6 +37,19 @@ def language_named(path: Path) -> str | None:
         if is_language(name) and len(re.split("[-_]", name)[0]) == 2:
             return name
     return None
+
+
+def languages_named(source: Path, target: Path) -> tuple[str | None, str | None]:
+    """The languages that two paths name. A folder beside `en` may have any code, such as `amo`."""
+    paths = source.resolve(), target.resolve()
+    first, second = map(language_named, paths)
+    if first == second:
+        first = second = None
+    are_siblings = paths[0].parent == paths[1].parent and all(path.is_dir() for path in paths)
+    if are_siblings and any(is_language(path.name) for path in paths):
+        codes = [path.name if _THREE_LETTERS.fullmatch(path.name) else None for path in paths]
+        return codes[0] or first, codes[1] or second
+    return first, second
 
 
 def match_files(

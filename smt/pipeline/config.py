@@ -154,7 +154,7 @@ class File(Section):
 
 
 class CorpusKeys(Section):
-    """Two files, or one bilingual one."""
+    """Two files, two folders of documents, or one bilingual file."""
 
     source: File | None = None
     target: Annotated[list[File], Listed] = []  # several are several references
@@ -163,6 +163,13 @@ class CorpusKeys(Section):
     encoding: str | None = None
     columns: tuple[str | int, str | int] | None = None
     limit: PositiveInt | None = None
+    pair: bool = False
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether its sentences must be paired first, as those of folders always are."""
+        sides = (self.source, *self.target)
+        return self.pair or any(side and side.path and side.path.is_dir() for side in sides)
 
     @model_validator(mode="before")
     @classmethod
@@ -177,6 +184,10 @@ class CorpusKeys(Section):
     def _check_files(self) -> None:
         if bool(self.source) != bool(self.target) or bool(self.source) == bool(self.file):
             raise ValueError("Give both source and target, or one bilingual file")
+        if self.pair and self.file:
+            raise ValueError("Give source and target to pair; a bilingual file is paired already")
+        if self.is_paired and (len(self.target) > 1 or self.alignment or self.columns):
+            raise ValueError("Give documents one target, and neither alignment nor columns")
 
 
 class NoCorpus(CorpusKeys):
@@ -217,7 +228,7 @@ class NamedSetKeys(CorpusKeys):
     def _check(self) -> Self:
         if not self.held_out:
             self._check_files()
-        elif self.source or self.target or self.file:
+        elif self.source or self.target or self.file or self.pair:
             raise ValueError("Give files or held_out, but not both")
         return self
 

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from smt.core.errors import SmtError
+from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Workers
 from smt.files.parallel import CorpusFiles, ParallelReader
 from smt.files.streams import check_exists
@@ -14,7 +14,17 @@ from smt.files.textfile import read_lines
 from smt.memory.history import History
 from smt.memory.names import JOURNAL
 from smt.pipeline.config import Config, CorpusKeys, File, NoCorpus
+from smt.pipeline.documents import (
+    DOCUMENT_ENDS,
+    FOR_MEMORY,
+    SENTENCES,
+    Documents,
+    PairedReader,
+    matched_files,
+    paired_corpora,
+)
 from smt.pipeline.gold import read_gold
+from smt.pipeline.resume import STAGES
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,8 @@ class Inputs:
         self._workers = workers
         self._paths: dict[File, Path] = {}
         data = config.data
+        # By the name of the stage that must run before it can be read.
+        self.paired = {name: self._paired(name, keys) for name, keys in paired_corpora(config)}
         self.train = [self._readers(corpus)[0] for corpus in data.train]
         # A set has one reader for each reference, and is None if it is to be held out.
         self.dev = self._readers(data.dev) if data.dev else None
@@ -61,13 +73,22 @@ class Inputs:
         self.weights = self.locate(weights) if isinstance(weights, File) else weights
         for readers in (self.train, self.dev, *self.tests.values()):
             for reader in readers or ():
-                reader.check()
+                if not isinstance(reader, PairedReader):
+                    reader.check()
         gold = config.align.gold
+        if gold and data.train[0].is_paired:
+            raise UsageError(
+                "align.gold counts the lines of the first corpus, and documents have none. "
+                "Write their pairs with 'smt pair -o', and train on that file."
+            )
         self.gold = read_gold(self.locate(gold), self.train[0]) if gold else None
 
     @property
     def paths(self) -> list[Path]:
-        return list(self._paths.values())
+        paths = list(self._paths.values())
+        for reader in self.paired.values():
+            paths += (path for files in reader.documents.files.pairs for path in files[:2])
+        return paths
 
     def locate(self, file: File) -> Path:
         """The local path of a file, which is downloaded first if it is a URL."""
@@ -84,9 +105,31 @@ class Inputs:
         cache = self._config.out / "downloads"
         return fetch(str(file.url), cache, file.sha256, file.member, self._workers.progress)
 
+    def _paired(self, stage: str, corpus: CorpusKeys) -> PairedReader:
+        assert corpus.source
+        config = self._config
+        source, target = (
+            side.path or self.locate(side) for side in (corpus.source, *corpus.target)
+        )
+        files = matched_files(source, target, config)
+        is_scored = not any(corpus is keys for keys in config.data.train)
+        documents = Documents(source, target, files, corpus.encoding, is_scored)
+        return PairedReader(documents, config.out / STAGES / stage, corpus.limit, config)
+
+    def _reader_of_documents(self, corpus: CorpusKeys) -> PairedReader:
+        stage = next(name for name, keys in paired_corpora(self._config) if keys is corpus)
+        return self.paired[stage]
+
     def _readers(self, corpus: CorpusKeys) -> list[ParallelReader]:
         if isinstance(corpus, NoCorpus):
             return []
+        if corpus.is_paired:
+            return [self._reader_of_documents(corpus)]
+        if corpus.file and corpus.file.path and corpus.file.path.is_dir():
+            raise UsageError(
+                f"{corpus.file.path} is a folder. Give it as the source, and the folder of its "
+                "translations as the target."
+            )
         first = corpus.source or corpus.file
         assert first
         columns: Any = corpus.columns and tuple(
@@ -110,6 +153,10 @@ class Inputs:
         """Part of the config with each file replaced by its path, for a stage's key."""
         if isinstance(value, File):
             return self.locate(value)
+        if isinstance(value, CorpusKeys) and value.is_paired:
+            reader = self._reader_of_documents(value)
+            written = [reader.folder / name for name in (SENTENCES, FOR_MEMORY, DOCUMENT_ENDS)]
+            return [reader.name, value.limit, [path for path in written if path.exists()]]
         if isinstance(value, list):
             return [*map(self.identify, value)]
         if hasattr(type(value), "model_fields"):

@@ -15,9 +15,9 @@ from smt import __version__
 from smt.decode.features import REGISTRY
 from smt.decode.features.class_path import ClassPath, module_file
 from smt.memory.names import JOURNAL
-from smt.pipeline.config import Config, File, NoCorpus
-from smt.pipeline.resume import key_of, read_receipt
-from smt.pipeline.run_folder import STAGES
+from smt.pipeline.config import Config, CorpusKeys, File, NoCorpus
+from smt.pipeline.documents import matched_files, paired_corpora
+from smt.pipeline.resume import STAGES, key_of, read_receipt
 from smt.pipeline.stages.tune import effective_seed
 
 
@@ -48,24 +48,31 @@ def stage_signatures(config: Config) -> dict[str, str]:
     data = config.data
     extras = config.extras
     journal = _size_and_date(config.out / JOURNAL)
-    text = key_of([__version__, config.source, config.target, [_files(data.train), journal]])
+    languages = [__version__, config.source, config.target]
+    train = [_corpus(keys, config) for keys in data.train]
+    dev = data.dev and _corpus(data.dev, config)
+    tests = data.test and [_corpus(keys, config) for keys in data.test]
+    text = key_of([*languages, [train, journal]])
     reading = [text, data.model_dump(exclude={"train", "dev", "test"})]
     reading += [extras.code_classes, extras.alphabet]
     # The training pairs depend on the dev and test sets only if those are drawn from the corpus.
     holds_out_test = data.test is None or any(keys.held_out for keys in data.test)
     pairs = [reading, data.dev is None, holds_out_test]
 
-    stages: dict[str, Any] = {"filter": text}
-    stages["prepare"] = [reading, _files([data.dev, data.test, config.lm.text])]
+    stages: dict[str, Any] = {}
+    for name, keys in paired_corpora(config):
+        stages[name] = [languages, keys.encoding, _documents(keys, config)]
+    stages["filter"] = text
+    stages["prepare"] = [reading, [dev, tests, _files(config.lm.text)]]
     models = _models(config, pairs)
     stages |= models
     if extras.translation_memory and config.system == "phrases":
         stages["memory"] = [pairs, extras.compact]
     system = [models, config.decoder, _files(config.tune), effective_seed(config)]
-    system.append(_files(data.dev))
+    system.append(dev)
     stages |= dict.fromkeys(_fitting(config), system)
     stages["model"] = [system, extras, str(config.out.resolve())]  # each run links its own
-    stages["test"] = [system, extras, _files(data.test)]
+    stages["test"] = [system, extras, tests]
     return {name: key_of([name, inputs]) for name, inputs in stages.items()}
 
 
@@ -114,6 +121,21 @@ def _fitting(config: Config) -> list[str]:
         "confidence": config.extras.confidence,
     }
     return [name for name, is_wanted in wanted.items() if is_wanted]
+
+
+def _corpus(keys: CorpusKeys, config: Config) -> object:
+    return [_files(keys), _documents(keys, config)] if keys.is_paired else _files(keys)
+
+
+def _documents(keys: CorpusKeys, config: Config) -> object:
+    """The files of a corpus that is to be paired, also those within its folders."""
+    assert keys.source
+    source = keys.source.path
+    target = keys.target[0].path
+    if not (source and target):  # one is to be downloaded
+        return _files([keys.source, *keys.target])
+    pairs = matched_files(source, target, config).pairs
+    return [[pair.name, _size_and_date(pair.source), _size_and_date(pair.target)] for pair in pairs]
 
 
 def _files(value: Any) -> Any:

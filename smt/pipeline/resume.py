@@ -24,6 +24,8 @@ from smt.pipeline.forecast import Forecast
 
 log = logging.getLogger(__name__)
 
+STAGES = "stages"  # the folder of a run that holds them
+
 # These modules affect a stage only through its inputs, so their code is left out of its key.
 _PLUMBING = {"smt.pipeline.config", "smt.pipeline.context", __name__}
 

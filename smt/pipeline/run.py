@@ -20,11 +20,12 @@ from smt.pipeline.learned import believed_pairs
 from smt.pipeline.plan import stage_signatures
 from smt.pipeline.provenance import provenance, write_resolved_config
 from smt.pipeline.results import Results, gather_results
-from smt.pipeline.resume import Stages
+from smt.pipeline.resume import STAGES, Stages
 from smt.pipeline.set_files import publish_test_sets, tested_files
 from smt.pipeline.stages.filter import UNSOUND_PAIRS, VERDICTS, filter_corpus
 from smt.pipeline.stages.memory import index_memory
 from smt.pipeline.stages.model import write_model
+from smt.pipeline.stages.pair import pair_corpora
 from smt.pipeline.stages.prepare import prepare_corpus
 from smt.pipeline.stages.test import score_test_sets
 from smt.pipeline.stages.tune import dev_set
@@ -58,9 +59,9 @@ def run(
         if config.scheduler:
             workers = stack.enter_context(connect(config.scheduler, workers))
         stages = Stages(
-            config.out / run_folder.STAGES,
+            config.out / STAGES,
             forecast=forecast,
-            shared=[folder / run_folder.STAGES for folder in related],
+            shared=[folder / STAGES for folder in related],
             signatures=stage_signatures(config),
         )
         results = _run_stages(Training(config, inputs, stages, workers))
@@ -80,6 +81,7 @@ def _run_stages(training: Training) -> Results:
     trials: dict[str, Trial | None] = {}
 
     # The text.
+    pairing = pair_corpora(training)
     filtered = filter_corpus(training)
     run_folder.publish_unsound(out, filtered.folder / UNSOUND_PAIRS)
     training = replace(training, verdicts=filtered.folder / VERDICTS)
@@ -111,8 +113,8 @@ def _run_stages(training: Training) -> Results:
         run_folder.publish_arpa(out, assembly.folders.get("lm"))
 
     # Its score.
-    earlier = tested_files(out / run_folder.STAGES / "test")
+    earlier = tested_files(out / STAGES / "test")
     test = score_test_sets(training, corpus, model, memory)
     publish_test_sets(out, test.folder, corpus.stage.figures["tests"], earlier)
     results = gather_results(training, corpus, links, assembly, fitted.tuned, test, trials)
-    return results | {"filter": {"on": config.data.filter, **filtered.figures}}
+    return results | {"pairing": pairing, "filter": {"on": config.data.filter, **filtered.figures}}

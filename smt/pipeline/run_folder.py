@@ -25,14 +25,14 @@ from smt.memory.names import CONTEXTS, HEADER, TRAINED, trained_files
 from smt.model.manifest import MANIFEST
 from smt.pipeline.config import Config
 from smt.pipeline.inputs import Inputs
-from smt.pipeline.resume import Stage
+from smt.pipeline.resume import STAGES, Stage
 from smt.pipeline.set_files import files_of_set, last_folders
 from smt.report.sets import set_folders
 
-STAGES = "stages"
 LOCK = ".smt-lock"
 _OUTPUTS = re.compile(
-    r"results\.json|report\.html|unsound-pairs\.csv|lm\.arpa\.gz|test\.(src|hyp|ref[0-9]*)"
+    r"results\.json|report\.html|unsound-pairs\.csv|unpaired\.txt|lm\.arpa\.gz"
+    r"|test\.(src|hyp|ref[0-9]*)"
 )
 
 

@@ -82,7 +82,8 @@ class RunMemory:
         believed = set(believed_pairs(self._run, [(pair.source, pair.target) for pair in pairs]))
         for pair in pairs:
             is_doubtful = (pair.source, pair.target) not in believed
-            yield self._unit(pair._replace(is_further_form=is_doubtful), "learned", is_doubtful)
+            memory_only = is_doubtful or pair.is_further_form
+            yield self._unit(pair._replace(is_further_form=memory_only), "learned", is_doubtful)
             for _ in range(self._corrections.copies_needed(pair, self._trained) - 1):
                 yield self._unit(pair._replace(is_further_form=True), "repeated", is_doubtful)
 

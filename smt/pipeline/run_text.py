@@ -12,7 +12,7 @@ from smt.corpus.pharaoh import format_links
 from smt.corpus.prepared import Prepared
 from smt.corpus.vocabulary import Vocabulary
 from smt.model.manifest import SOURCE_WORDS, TARGET_WORDS, find_model
-from smt.pipeline.run_folder import STAGES
+from smt.pipeline.resume import STAGES
 from smt.pipeline.set_files import files_of_set, last_folders
 from smt.report.runs import MISSHAPEN
 from smt.text.escapes import escape

@@ -345,8 +345,8 @@ class Pipeline:
                 )
         stripped = []
         for pair in pairs:
-            source, target, context, _ = PairInContext(*pair)
-            stripped.append(PairInContext(source.strip(), target.strip(), context))
+            source, target, context, memory_only = PairInContext(*pair)
+            stripped.append(PairInContext(source.strip(), target.strip(), context, memory_only))
         return self.memory.learn(stripped, file)
 
     def _draft(self, tokens: list[str]) -> Draft:

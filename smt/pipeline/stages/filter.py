@@ -44,7 +44,7 @@ def filter_corpus(training: Training) -> Stage:
     """Judge and list the pairs. `prepare` leaves them out, if `data.filter` says so."""
     config = training.config
     inputs = training.inputs
-    corpora = _Corpora([(reader.files.path.name, reader) for reader in inputs.train])
+    corpora = _Corpora([(reader.name, reader) for reader in inputs.train])
     corpora.corpora.append((JOURNAL, inputs.learned))
 
     def work(folder: Path) -> object:

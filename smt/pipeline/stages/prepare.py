@@ -16,6 +16,7 @@ from smt.memory.names import JOURNAL, KEPT_TEXT, LEARNED_SENTENCES
 from smt.memory.pairs import TranslationMemory
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
+from smt.pipeline.documents import PairedReader
 from smt.pipeline.inputs import Inputs
 
 
@@ -47,7 +48,8 @@ def prepare_corpus(training: Training, name: str = "prepare") -> StagedCorpus:
             _keep_text(Prepared(folder), inputs)
         if inputs.learned:
             _record_learned(Prepared(folder), inputs.learned)
-        return figures | {"files": [reader.summary for reader in inputs.train]}
+        files = [reader for reader in inputs.train if not isinstance(reader, PairedReader)]
+        return figures | {"files": [reader.summary for reader in files]}
 
     files = inputs.identify([data, config.lm.text])
     key = [options, files, inputs.learned, verdicts]
@@ -56,9 +58,11 @@ def prepare_corpus(training: Training, name: str = "prepare") -> StagedCorpus:
 
 def _corpora(inputs: Inputs) -> list[RawCorpus]:
     corpora = [
-        RawCorpus(reader.files.path.name, reader, links, str(links and links.path))
+        RawCorpus(reader.name, reader, links, str(links and links.path))
         for reader, links in zip(inputs.train, inputs.links, strict=True)
     ]
+    if isinstance(inputs.train[0], PairedReader):
+        corpora[0] = corpora[0]._replace(document_ends=inputs.train[0].document_ends)
     if inputs.learned:
         corpora.append(RawCorpus(JOURNAL, inputs.learned, is_learned=True))
     return corpora
