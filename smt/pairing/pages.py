@@ -89,11 +89,11 @@ def _plain_block(text: str, line: int = NO_LINE) -> Block:
 
 def _plain(line: TaggedLine) -> str:
     parts = INLINE_TAG.split(line.text)
-    text = "".join(_shown(line.codes[part]) if part in line.codes else part for part in parts)
+    text = "".join(shown(line.codes[part]) if part in line.codes else part for part in parts)
     return " ".join(without_gaps(text).split())
 
 
-def _shown(code: InlineCode) -> str:
+def shown(code: InlineCode) -> str:
     """A code as plain text would have it."""
     if code.role in ("open", "close", "mark"):
         return ""

@@ -1,7 +1,6 @@
 """Pairing documents that have no keys, by aligning their sentences."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import accumulate, groupby, pairwise
 
 import numpy as np
@@ -11,9 +10,7 @@ from smt.align.sentences.rounds import align_sentences
 from smt.core.workers import Workers
 from smt.files.context import PairInContext
 from smt.files.documents.places import NO_LINE
-from smt.files.formats.markup import TaggedLine
 from smt.files.formats.reading import Pair
-from smt.files.formats.tagged_pairs import DETAIL_FOLLOWS, with_source_tags
 from smt.pairing.entries import (
     DOUBTFUL,
     NO_SOURCE,
@@ -25,6 +22,7 @@ from smt.pairing.entries import (
 )
 from smt.pairing.numbering import numbered
 from smt.pairing.pages import Block, Page, PageSentence, plain_page
+from smt.pairing.tagging import tagged_pair
 from smt.text.characters import is_spaceless
 from smt.text.splitter_learning import learn_splitter
 
@@ -190,7 +188,7 @@ def _with_whole(
     blocks = pages[0].blocks[source], pages[1].blocks[target]
     text = blocks[0].text, blocks[1].text
     is_markdown = pages[0].format == pages[1].format == "markdown"
-    coded = _spelled(blocks) if is_markdown else _tagged(blocks)
+    coded = _spelled(blocks) if is_markdown else tagged_pair(*blocks)
     if len(entries) == 1:
         return [entries[0]._replace(text=text, coded=PairInContext(*coded))]
     # It is surer that two blocks belong together than where their sentences part.
@@ -202,19 +200,3 @@ def _with_whole(
 def _spelled(blocks: tuple[Block, Block]) -> Pair:
     """Two blocks with their own markup, which plain text shares with Markdown."""
     return blocks[0].tagged.spelled(), blocks[1].tagged.spelled()
-
-
-def _tagged(blocks: tuple[Block, Block]) -> Pair:
-    """Two blocks with the source's tags, or without any if the translation lacks one."""
-    source, target = (_identified(block.tagged) for block in blocks)
-    translation = with_source_tags(source, target)
-    return (source.text, translation) if translation else (blocks[0].text, blocks[1].text)
-
-
-def _identified(line: TaggedLine) -> TaggedLine:
-    """A line whose codes match by their markup, or else by their kind: an address may change."""
-    codes = {
-        tag: replace(code, markup=f"{code.key}{DETAIL_FOLLOWS}{code.markup}")
-        for tag, code in line.codes.items()
-    }
-    return line._replace(codes=codes)
