@@ -18,16 +18,19 @@ system: phrases             # or words: each word's best translation under IBM 1
 
 data:
   # A corpus is a bilingual file (see docs/formats.md), or {source: FILE, target: FILE}.
+  # Source and target may be folders of documents, which are paired: see docs/training.md.
   # A FILE is a path, a URL, or {url: URL, sha256: CHECKSUM, member: NAME IN THE ARCHIVE}.
   train:                    # one corpus or a list. Put your own domain first
     - file: ../runs/demo-corpus/fr-en.tmx
       # source: train.fr
       # target: train.en
+      # pair: false              # true pairs two files' sentences, as is always done for folders
       # alignment: train.links   # Pharaoh lines; the text is then taken as tokenized
       # encoding: cp1252         # default: detected
       # columns: [French, 3]     # of a table: headings, or numbers from 1
       # limit: 100000            # read only the first pairs
   # Without these two, each is held out of the first corpus: 2,000 pairs or 5%, if that is less.
+  # Of documents, whole ones are held out.
   # With `none`, or under 200 pairs, nothing is held out; the model is then not tuned, or not scored.
   # dev: {source: dev.fr, target: dev.en}
   # test: {source: test.fr, target: [test.en, test.en2]}   # one file for each reference

@@ -164,7 +164,8 @@ def _forget(
     if records:
         append(journal, records)
     forgotten = [pair for number, pair in learned.items() if number not in history.pairs]
-    shared = sum(record.known for record in records)
+    standing = {pair.identity for pair in history.pairs.values()}
+    shared = len({record.identity for record in records if record.known} & standing)
     if as_json:
         print_json({"forgotten": len(forgotten)})
     else:
@@ -180,7 +181,6 @@ def _forget(
                 _pairs(len(staying[file])),
                 file,
             )
-    standing = {pair.identity for pair in history.pairs.values()}
     return [pair for pair in forgotten if pair.identity not in standing]
 
 

@@ -57,11 +57,16 @@ def read_documents(
     by_file = {}
     for document in documents:
         if keeps_codes:
-            pairs = [entry.coded for entry in document.for_memory()]
+            pairs = [_for_memory(entry.coded) for entry in document.for_memory()]
         else:
             pairs = [PairInContext(*entry.text) for entry in document.sentences()]
         by_file[str(document.files.target.resolve())] = pairs
     return by_file, Counter(listing.summary(documents)["left_out"])
+
+
+def _for_memory(pair: PairInContext) -> PairInContext:
+    """A copy that pairing kept, such as a function's name, is only an exact match."""
+    return pair._replace(is_further_form=True) if pair.source == pair.target else pair
 
 
 def taught_by(paths: list[Path], history: History) -> dict[str, list[PairInContext]]:

@@ -28,7 +28,8 @@ class LearningReport:
     ) -> None:
         self._doubts: list[dict[str, Any]] = []
         for file, pairs in by_file.items():
-            reasons = {pair: reason for pair in pairs if (reason := memory.doubt_of(pair))}
+            judged = (pair for pair in pairs if not _is_copy_on_purpose(pair))
+            reasons = {pair: reason for pair in judged if (reason := memory.doubt_of(pair))}
             lines = _lines_of(Path(file), encoding, pairs) if reasons else {}
             for pair, reason in reasons.items():
                 place = {"file": file, "line": lines.get(pair)}
@@ -67,6 +68,10 @@ class LearningReport:
                 "a doubtful pair serves only as an exact match. Mend it and learn the file again, "
                 "take it back with --forget, or add --trust if it is right."
             )
+
+
+def _is_copy_on_purpose(pair: PairInContext) -> bool:
+    return pair.is_further_form and pair.source == pair.target
 
 
 def _lines_of(

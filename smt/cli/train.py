@@ -191,7 +191,7 @@ def _about_documents(results: dict[str, Any], folder: str) -> Iterator[str]:
     from smt.pipeline.documents import LEFT_OUT
 
     for figures in results["pairing"].values():
-        yield f"\n{figures['name']}: {describe(figures)}"
+        yield f"\n{_short_path(Path(figures['source']))}: {describe(figures)}"
         if figures["files_alone"]:
             yield f"Files without a partner: {figures['files_alone']:,}."
         if figures["files_unread"]:

@@ -18,6 +18,8 @@ from smt.text.characters import text_key
 # How far a set of whole documents may be from the usual size, as shares of it.
 _SMALLEST = 0.7
 _LARGEST = 1.5
+# Of all rows, for each set. It binds where most sentences recur, as in two versions of a manual.
+_LARGEST_SHARE = 0.15
 _STRETCHES = 3  # in a set that cannot be made of whole documents
 _ADDRESS = re.compile(r"\w://|\bwww\.\w")
 
@@ -91,9 +93,12 @@ def _draw(
     for name in ("test", "dev"):
         taken: set[Part] = set()
         scored: list[int] = []
+        room = _LARGEST_SHARE * len(keys)
         for part in waiting:
             rows = rows_of[part]
-            if len(scored) < size and rows and len(scored) + len(rows) <= _LARGEST * size:
+            fits = len(scored) + len(rows) <= _LARGEST * size and len(part.rows) <= room
+            if rows and fits and len(scored) < size:
+                room -= len(part.rows)
                 taken.add(part)
                 scored += rows
         waiting = [part for part in waiting if part not in taken]

@@ -1,7 +1,7 @@
 """A config's corpora of documents: their files, and the pairs that their stages have written."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,7 +20,11 @@ LEFT_OUT = "unpaired.txt"
 def paired_corpora(config: Config) -> Iterator[tuple[str, CorpusKeys]]:
     """Each corpus that is to be paired, with the name of its stage: `pair_2` or `pair_test`."""
     data = config.data
-    roles = {"pair": data.train, "pair_dev": [data.dev], "pair_test": data.test or []}
+    roles: dict[str, Sequence[CorpusKeys | None]] = {
+        "pair": data.train,
+        "pair_dev": [data.dev],
+        "pair_test": data.test or [],
+    }
     for role, corpora in roles.items():
         for number, corpus in enumerate(corpora, 1):
             if corpus and corpus.is_paired:

@@ -51,7 +51,7 @@ def stage_signatures(config: Config) -> dict[str, str]:
     languages = [__version__, config.source, config.target]
     train = [_corpus(keys, config) for keys in data.train]
     dev = data.dev and _corpus(data.dev, config)
-    tests = data.test and [_corpus(keys, config) for keys in data.test]
+    tests = None if data.test is None else [_corpus(keys, config) for keys in data.test]
     text = key_of([*languages, [train, journal]])
     reading = [text, data.model_dump(exclude={"train", "dev", "test"})]
     reading += [extras.code_classes, extras.alphabet]

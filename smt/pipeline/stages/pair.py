@@ -30,9 +30,11 @@ def pair_corpora(training: Training) -> dict[str, dict[str, Any]]:
         documents = reader.documents
         stage = _pair(training, name, documents)
         alone = [documents.short_path(path) for path in documents.files.alone]
-        lines += listing.left_out_lines([], alone)
-        lines += (stage.folder / LEFT_OUT).read_text("utf-8").splitlines()
-        figures[name] = stage.figures | {"name": reader.name, "files_alone": len(alone)}
+        left_out = [*listing.left_out_lines([], alone)]
+        left_out += (stage.folder / LEFT_OUT).read_text("utf-8").splitlines()
+        if left_out:
+            lines += [f"# {documents.source} and {documents.target}", *left_out]
+        figures[name] = stage.figures | {"source": str(documents.source), "files_alone": len(alone)}
 
     path = training.config.out / LEFT_OUT
     path.unlink(missing_ok=True)
