@@ -24,7 +24,7 @@ _STRETCHES = 3  # in a set that cannot be made of whole documents
 _ADDRESS = re.compile(r"\w://|\bwww\.\w")
 
 
-class Part(NamedTuple):
+class Excerpt(NamedTuple):
     """A document or a stretch of one, with its rows in the corpus."""
 
     document: str
@@ -35,7 +35,7 @@ class Part(NamedTuple):
 class HeldParts(NamedTuple):
     """What is held out for one set."""
 
-    parts: list[Part]
+    parts: list[Excerpt]
     scored: Array  # their rows that make up the set
     are_whole: bool
 
@@ -67,7 +67,7 @@ def draw_documents(
     documents = []
     start = 0
     for name, end in document_ends.items():
-        documents.append(Part(name, range(start, end)))
+        documents.append(Excerpt(name, range(start, end)))
         start = end
     sets = _draw(documents, keys, candidates, size, seed, are_whole=True)
     if all(len(held.scored) >= _SMALLEST * size for held in sets.values()):
@@ -75,7 +75,7 @@ def draw_documents(
 
     length = math.ceil(size / _STRETCHES)
     stretches = [
-        Part(name, rows[first : first + length], number)
+        Excerpt(name, rows[first : first + length], number)
         for name, rows, _ in documents
         for number, first in enumerate(range(0, len(rows), length))
     ]
@@ -83,7 +83,7 @@ def draw_documents(
 
 
 def _draw(
-    parts: list[Part], keys: Array, candidates: Array, size: int, seed: int, are_whole: bool
+    parts: list[Excerpt], keys: Array, candidates: Array, size: int, seed: int, are_whole: bool
 ) -> dict[str, HeldParts]:
     """Fill each set with about `size` rows, from parts in a random order."""
     rows_of = _rows_to_score(parts, keys, candidates)
@@ -91,7 +91,7 @@ def _draw(
     waiting = sorted(parts, key=lambda part: text_key(f"{seed} {part.document} {part.number}"))
     sets = {}
     for name in ("test", "dev"):
-        taken: set[Part] = set()
+        taken: set[Excerpt] = set()
         scored: list[int] = []
         room = _LARGEST_SHARE * len(keys)
         for part in waiting:
@@ -107,7 +107,9 @@ def _draw(
     return sets
 
 
-def _rows_to_score(parts: list[Part], keys: Array, candidates: Array) -> dict[Part, list[int]]:
+def _rows_to_score(
+    parts: list[Excerpt], keys: Array, candidates: Array
+) -> dict[Excerpt, list[int]]:
     """For each part, the first candidate with each source that is found nowhere else."""
     owners = np.zeros(len(keys), np.int64)  # for each row, the number of its part
     for number, part in enumerate(parts):
@@ -116,7 +118,7 @@ def _rows_to_score(parts: list[Part], keys: Array, candidates: Array) -> dict[Pa
     is_shared = np.isin(sources, sources[owners != owners[first_rows[sources]]])
 
     distinct = candidates[np.unique(keys[candidates], return_index=True)[1]]
-    rows_of: dict[Part, list[int]] = {part: [] for part in parts}
+    rows_of: dict[Excerpt, list[int]] = {part: [] for part in parts}
     for row in distinct[~is_shared[distinct]].tolist():
         rows_of[parts[owners[row]]].append(row)
     return rows_of
