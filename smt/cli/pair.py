@@ -40,7 +40,7 @@ def pair(
     """Pair the sentences of documents with those of their translations."""
     from smt.files.formats.writing import check_corpus_suffix, write_corpus
     from smt.pairing import listing
-    from smt.pairing.matching import language_named, match_files
+    from smt.pairing.matching import languages_named, match_files
     from smt.pairing.pairing import PairingOptions, pair_documents
 
     if output == "-" and as_json:
@@ -48,9 +48,9 @@ def pair(
     output = output or (None if beads or as_json else "-")
     if output:
         check_corpus_suffix(output)
-    named = language_named(source_path), language_named(target_path)
-    if named[0] != named[1]:
-        source, target = source or named[0], target or named[1]
+    named = languages_named(source_path, target_path)
+    source = source or named[0]
+    target = target or named[1]
     files, alone = match_files(source_path, target_path, (source, target), takes_any=lines)
     bead_files = [beads / file.name for file in files] if beads else []
     guard([output, *bead_files], [path for file in files for path in file[:2]])

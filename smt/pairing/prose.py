@@ -176,7 +176,8 @@ def _ends_block(page: Page, stop: int) -> bool:
 
 def _blocks_of(page: Page, runs: list[range]) -> range:
     """The blocks that some consecutive runs of sentences fill."""
-    start, stop = runs[0].start, runs[-1].stop
+    start = runs[0].start
+    stop = runs[-1].stop
     first = page.sentences[start].block if start < len(page.sentences) else len(page.blocks)
     return range(first, page.sentences[stop - 1].block + 1 if stop > start else first)
 

@@ -66,7 +66,9 @@ def _node(lattice: Lattice, row: int, column: int) -> int:
 @inline_kernel
 def _score(lattice: Lattice, row: int, column: int, shape: int) -> float:
     """The score of the bead that ends at a node, if it does not go on with a gap."""
-    model, source, target = lattice.model, lattice.source, lattice.target
+    model = lattice.model
+    source = lattice.source
+    target = lattice.target
     if shape < FIRST_MATCH:
         return model.shapes[shape]
     rows, columns = SHAPES[shape]

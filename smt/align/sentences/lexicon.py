@@ -109,8 +109,8 @@ class _Taught:
 
 def _in_other_folds(things: Array, folds: Array, size: int, weights: Array | None = None) -> Array:
     """(folds, size): how often each thing occurs outside each fold."""
-    own = np.bincount(folds * size + things, weights, FOLDS * size).reshape(FOLDS, size)
-    return (own.sum(axis=0) - own).astype(np.float32)
+    by_fold = np.bincount(folds * size + things, weights, FOLDS * size).reshape(FOLDS, size)
+    return (by_fold.sum(axis=0) - by_fold).astype(np.float32)
 
 
 def _lexicon(given: _Taught, other: _Taught, links: _Links, cognates: _Links) -> FoldedLexicon:
