@@ -62,6 +62,13 @@ def decode(
     columns: Annotated[
         str | None, Option(help="A table's source and target columns, by heading or number.")
     ] = None,
+    previous: Annotated[
+        tuple[Path, Path] | None,
+        Option(
+            metavar="OLD OLD_TRANSLATION",
+            help="Update this translation of the input's old version, and list the changes.",
+        ),
+    ] = None,
     nbest: Annotated[
         int | None,
         Option(min=1, max=LONGEST_NBEST, help="List the N best, in Moses' n-best format."),
@@ -122,15 +129,21 @@ def decode(
     from smt.cli import document
     from smt.cli.corpus import parse_columns
     from smt.translate.request import PipelineSettings, Request
+    from smt.translate.update.previous import InputOptions
 
-    guard([output], [source, glossary, weights, force], [model])
+    guard([output], [source, glossary, weights, force, *(previous or ())], [model])
     is_folder = source != "-" and Path(source).is_dir()
     kind = document.format_named(kind)
+    if previous:
+        if any(modes) or tokenized or xml_input:
+            raise UsageError("--previous takes raw text, and gives plain translations only.")
+        document.check_previous(source, output, *previous)
     if is_folder:
         document.check_output_folder(source, output)
     else:
         check_exists(source)
-        kind = kind or document.detect_format(source, tokenized or bool(xml_input))
+        named = str(previous[0]) if previous and is_pipe(source) else source
+        kind = kind or document.detect_format(named, tokenized or bool(xml_input))
         if not any(modes):
             document.warn_of_other_suffix(source, output, kind)
     if any(modes) and (is_folder or kind != "text"):
@@ -156,10 +169,11 @@ def decode(
         encoding=encoding,
     )
 
-    if is_folder or kind != "text":
+    if is_folder or kind != "text" or previous:
         translate = document.translate_folder if is_folder else document.translate_file
         workers = make_workers(threads)
-        translate(pipeline, source, output, workers, kind, encoding, parse_columns(columns))
+        options = InputOptions(kind, encoding, parse_columns(columns))
+        translate(pipeline, source, output, workers, options, previous)
         return
 
     if force:

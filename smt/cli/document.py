@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from functools import partial
@@ -15,12 +16,13 @@ from smt.files.documents.places import Finding, place_of
 from smt.files.documents.registry import ANNOTATED, FORMATS, format_of, misnamed_as, recognize
 from smt.files.documents.source import Source
 from smt.files.encodings import peek, readable_start
-from smt.files.formats.reading import Columns
 from smt.files.streams import copy_pipe, first_of_input, is_pipe, name_of, suffix_of
 from smt.translate.documents import SegmentTranslator
 from smt.translate.folders import FolderTranslation
 from smt.translate.pipeline import Pipeline
 from smt.translate.to_check import CheckList
+from smt.translate.update.changes import ListedChange
+from smt.translate.update.previous import InputOptions, Update
 
 log = logging.getLogger(__name__)
 
@@ -68,23 +70,46 @@ def check_output_folder(source: str, output: str) -> None:
         raise UsageError(f"{source} is a folder. Name a folder for its translation with -o.")
 
 
+def check_previous(source: str, output: str, old: Path, translation: Path) -> None:
+    """Refuse a --previous that does not suit the input, or that the output would write into."""
+    is_folder = source != "-" and Path(source).is_dir()
+    for path in (old, translation):
+        if not path.exists():
+            raise UsageError(f"{path} does not exist. --previous takes OLD and OLD_TRANSLATION.")
+        if not (path.is_dir() if is_folder else path.is_file()):
+            raise UsageError(
+                f"{path} is no {'folder' if is_folder else 'file'}. "
+                "Give -i and --previous three files, or three folders."
+            )
+    if old.samefile(translation):
+        raise UsageError(f"{old} is given twice. --previous takes OLD and OLD_TRANSLATION.")
+    for path in (old, translation):
+        if path.resolve() in Path(output).resolve().parents and not path.samefile(source):
+            raise UsageError(f"{output} lies within {path}. Name an output beside it.")
+
+
 def translate_file(
     pipeline: Pipeline,
     source: str,
     output: str,
     workers: Workers,
-    kind: str | None,
-    encoding: str | None,
-    columns: Columns | None,
+    options: InputOptions,
+    previous: tuple[Path, Path] | None,
 ) -> None:
-    """Translate a document of the format `kind`, and log what was done and what to check."""
+    """Translate a document, and log what was done and what to check."""
+    kind, encoding, columns = options
     languages = pipeline.model.manifest.source, pipeline.model.manifest.target
     with workers.scratch() as folder:
         path = copy_pipe(source, folder / "input") if is_pipe(source) else source
         opened = OpenDocument(Source(path, name_of(source), encoding, *languages, columns), kind)
-        content, summary = opened.translated(
-            partial(SegmentTranslator(pipeline, workers), opened.kind)
-        )
+        if previous:
+            update = Update(pipeline, Path(path), *previous, options, workers, folder)
+            translator = SegmentTranslator(update.pipeline, workers)
+            content, summary = update.translated(opened, partial(translator, opened.kind))
+            _log_changes(update.changes())
+        else:
+            translator = SegmentTranslator(pipeline, workers)
+            content, summary = opened.translated(partial(translator, opened.kind))
     if output == "-":
         sys.stdout.buffer.write(content)
     else:
@@ -102,13 +127,20 @@ def translate_folder(
     source: str,
     output: str,
     workers: Workers,
-    kind: str | None,
-    encoding: str | None,
-    columns: Columns | None,
+    options: InputOptions,
+    previous: tuple[Path, Path] | None,
 ) -> None:
-    """Translate a folder's documents, or only those of one `kind`, and list what to check."""
+    """Translate a folder's documents, or only those of one format, and list what to check."""
     folders = Path(source), Path(output)
-    outcome = FolderTranslation(pipeline, *folders, workers, kind, encoding, columns).run()
+    with workers.scratch() as scratch:
+        update = None
+        if previous:
+            update = Update(pipeline, folders[0], *previous, options, workers, scratch)
+        kind, encoding, columns = options
+        job = FolderTranslation(pipeline, *folders, workers, kind, encoding, columns, update)
+        outcome = job.run()
+    if update:
+        _log_changes(update.changes())
     log.info("Files translated: %s; copied: %d", _listed(outcome.formats) or 0, outcome.copied)
     if outcome.segments:
         log.info("Segments: %s", _listed(outcome.segments))
@@ -117,6 +149,13 @@ def translate_folder(
         files = "1 file was" if len(errors) == 1 else f"{len(errors):,} files were"
         lines = [f"{files} not translated. Mend that, and run the same command again.", *errors]
         raise SmtError("\n  ".join(lines))
+
+
+def _log_changes(changes: list[ListedChange]) -> None:
+    for change in changes:
+        log.info("%s: %s", change.kind, place_of(change.file, change.line, change.text))
+    counts = Counter(change.kind for change in changes)
+    log.info("Changes in the source: %s", _listed(counts) or "none")
 
 
 def _listed(counts: Mapping[str, object]) -> str:

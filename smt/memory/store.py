@@ -36,7 +36,7 @@ class Memory:
 
     Threads may share one, and processes its folder. With `tested`, the sources of a test set, it
     holds nothing that could give their answers away. `on_change` is given the learned pairs
-    whenever they change, before any reader sees them.
+    whenever they change, before any reader sees them. `journal_folder` is the run's by default.
     """
 
     def __init__(
@@ -49,12 +49,13 @@ class Memory:
         tested: Iterable[str] | None = None,
         trusted_similarity: float = 0.0,
         on_change: Callable[[IndexedPairs], None] | None = None,
+        journal_folder: Path | None = None,
     ) -> None:
         self._text = text
         self._on_change = on_change
         self.shown = ShownDrafts()
 
-        self._journal = folder / JOURNAL
+        self._journal = (journal_folder or folder) / JOURNAL
         self._follows_journal = tested is None
         self._learned = Learned(self._journal, (text.source.code, text.target.code))
         self._lock = threading.Lock()

@@ -59,14 +59,14 @@ def read_page(source: Source, kind: str) -> Page:
     """The blocks of a document of the format `kind`."""
     if kind == "text":
         lines = list(read_lines(source.path, source.encoding, source.source_language))
-        return Page(kind, [_plain_block(text, line) for line, text in _paragraphs(lines)])
+        return Page(kind, [_plain_block(text, line) for line, text in paragraphs_of(lines)])
     document = FORMATS[kind].read(source)
     if not isinstance(document, Spliced | InParts) or kind in _TWO_LANGUAGES:
         raise SmtError(f"{source.name} holds two languages. Give it to 'smt train' by itself.")
     blocks = []
     for number, (slot, line) in enumerate(zip(document.slots, document.lines, strict=True)):
         for tagged in tagged_lines(slot.segment):
-            if text := _plain(tagged):
+            if text := plain_text(tagged):
                 blocks.append(Block(tagged, text, line, number, slot.kind, slot.time))
     return Page(kind, blocks)
 
@@ -87,7 +87,8 @@ def _plain_block(text: str, line: int = NO_LINE) -> Block:
     return Block(TaggedLine(text.strip(), {}), text.strip(), line)
 
 
-def _plain(line: TaggedLine) -> str:
+def plain_text(line: TaggedLine) -> str:
+    """A line without markup, but for inline code and placeholders."""
     parts = INLINE_TAG.split(line.text)
     text = "".join(shown(line.codes[part]) if part in line.codes else part for part in parts)
     return " ".join(without_gaps(text).split())
@@ -103,7 +104,7 @@ def shown(code: InlineCode) -> str:
     return code.markup if is_plain else GAP
 
 
-def _paragraphs(lines: list[str]) -> Iterator[tuple[int, str]]:
+def paragraphs_of(lines: list[str]) -> Iterator[tuple[int, str]]:
     """Each paragraph with its first line's number. It is one line, unless the text is wrapped."""
     full = _FULL_LINE * _wrapped_width(lines)
     first = 0

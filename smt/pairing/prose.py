@@ -55,7 +55,8 @@ def _has_text(pages: tuple[Page, Page]) -> bool:
 
 
 def _split(pages: list[Page], language: str | None, by_lines: bool) -> None:
-    """Fill in the sentences of one language's pages."""
+    """Fill in the sentences of one language's pages, unless they have them."""
+    pages = [page for page in pages if not page.sentences]
     texts = (block.text for page in pages for block in page.blocks)
     splitter = None if by_lines else learn_splitter(texts, language or "und")
     for page in pages:
@@ -188,14 +189,18 @@ def _with_whole(
     """The entries of one block and its translation, with the block's own pair and its markup."""
     blocks = pages[0].blocks[source], pages[1].blocks[target]
     text = blocks[0].text, blocks[1].text
-    is_markdown = pages[0].format == pages[1].format == "markdown"
-    coded = _spelled(blocks) if is_markdown else tagged_pair(*blocks)
+    coded = coded_pair(blocks, pages[0].format == pages[1].format == "markdown")
     if len(entries) == 1:
         return [entries[0]._replace(text=text, coded=PairInContext(*coded))]
     # It is surer that two blocks belong together than where their sentences part.
     doubt = "" if confidence >= _LEAST_OF_BLOCK else DOUBTFUL
     whole = PairInContext(*coded, is_further_form=True)
     return [*entries, PairEntry(text, whole, confidence, blocks[0].line, blocks[1].line, doubt)]
+
+
+def coded_pair(blocks: tuple[Block, Block], is_markdown: bool) -> Pair:
+    """Two blocks with their markup, as the memory takes them."""
+    return _spelled(blocks) if is_markdown else tagged_pair(*blocks)
 
 
 def _spelled(blocks: tuple[Block, Block]) -> Pair:

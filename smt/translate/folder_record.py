@@ -26,22 +26,26 @@ def digest_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _state_of(pipeline: Pipeline) -> str:
-    """A digest of what an answer depends on: code, model, memory and settings."""
+def _state_of(pipeline: Pipeline, previous: str) -> str:
+    """A digest of what an answer depends on: code, model, memory, settings and old translation."""
     files = own_files(pipeline.model.folder)
     if run := pipeline.settings.run:
         files += [*trained_files(run / TRAINED), *run.glob(JOURNAL)]
     stamps = sorted((file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
-    state = repr((code_digest(["smt.translate.documents"]), stamps, astuple(pipeline.settings)))
+    code = code_digest(["smt.translate.folders"])
+    state = repr((code, stamps, astuple(pipeline.settings), previous))
     return hashlib.sha256(state.encode(errors="replace")).hexdigest()[:16]
 
 
 class FolderRecord:
-    """The digests of the files written to a folder, and the answers given with one pipeline."""
+    """The digests of the files written to a folder, and the answers given with one pipeline.
 
-    def __init__(self, folder: Path, pipeline: Pipeline) -> None:
+    `previous` is a digest of the translation that is being updated, if one is.
+    """
+
+    def __init__(self, folder: Path, pipeline: Pipeline, previous: str = "") -> None:
         self._path = folder / RECORD
-        self._state = _state_of(pipeline)
+        self._state = _state_of(pipeline, previous)
         self._written: dict[str, list[str]] = {}  # by a file's path, the oldest digest first
         self.answers: dict[str, Answer] = {}  # by the key of their query
         if self._path.exists():

@@ -27,6 +27,7 @@ from smt.files.formats.reading import Columns
 from smt.translate.documents import SegmentTranslator
 from smt.translate.folder_record import RECORD, FolderRecord, digest_of
 from smt.translate.pipeline import Pipeline
+from smt.translate.update.previous import Update
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +52,8 @@ class FolderOutcome:
 class FolderTranslation:
     """Translates the folder `source` into the folder `output`.
 
-    With `only`, just the files of that format are translated.
+    With `only`, just the files of that format are translated. With `update`, the work starts from
+    an old translation.
     """
 
     pipeline: Pipeline
@@ -61,6 +63,7 @@ class FolderTranslation:
     only: str | None = None
     encoding: str | None = None
     columns: Columns | None = None
+    update: Update | None = None
 
     def run(self) -> FolderOutcome:
         files = [file for file in files_in(self.source, self._is_output) if file.name != RECORD]
@@ -74,7 +77,8 @@ class FolderTranslation:
         self._is_site = any(kind in PAGES for kind in kinds.values())
         self._outcome = FolderOutcome()
         self._done = 0
-        self._record = FolderRecord(self.output, self.pipeline)
+        update = self.update
+        self._record = FolderRecord(self.output, self.pipeline, update.digest if update else "")
         if self._record.answers:
             log.info("Going on, with %s segments from before.", f"{len(self._record.answers):,}")
 
@@ -82,7 +86,7 @@ class FolderTranslation:
             self.workers.report("Translating files", self._done, documents)
 
         self._translator = SegmentTranslator(
-            self.pipeline,
+            update.pipeline if update else self.pipeline,
             replace(self.workers, progress=show_progress),
             self._record.answers,
             self._record.add_answer,
@@ -92,12 +96,17 @@ class FolderTranslation:
                 self._take(file, kind)
                 self._done += bool(kind)
                 show_progress()
+            for file, path in update.added_files(files) if update else ():
+                with self._noting_errors(path):
+                    self._copy(path, file)
         if not self._outcome.errors:
             self._record.finish()
         return self._outcome
 
     def _is_output(self, folder: Path) -> bool:
         """Whether a subfolder holds a translation, into this language or another."""
+        if self.update and self.update.is_old(folder):
+            return True
         return folder.resolve() == self.output.resolve() or (folder / RECORD).exists()
 
     def _format_of(self, file: Path) -> str | None:
@@ -112,16 +121,21 @@ class FolderTranslation:
         with self._noting_errors(path):
             if path.exists() and not (path.is_file() or path.is_dir()):
                 raise SmtError(f"{path} is a pipe or a device. Move it out of the folder.")
-            digest = digest_of(path)
+            path.open("rb").close()  # so that a file that cannot be read gives one error
             if kind:
                 with self._noting_errors(path):
                     content = self._translated(path, kind)
+            name = self.update.name_for(file) if self.update else file
             if content is None:
-                self._write(file, digest, partial(shutil.copy, path))
-                self._outcome.copied += 1
+                self._copy(self.update.to_copy(file) if self.update else path, name)
             else:
+                content = compressed_for(name, content)
                 digest = hashlib.sha256(content).hexdigest()
-                self._write(file, digest, partial(Path.write_bytes, data=content))
+                self._write(name, digest, partial(Path.write_bytes, data=content))
+
+    def _copy(self, path: Path, file: Path) -> None:
+        self._write(file, digest_of(path), partial(shutil.copy, path))
+        self._outcome.copied += 1
 
     def _translated(self, path: Path, kind: str) -> bytes | None:
         """A file's translation, or None if it holds a tool's settings."""
@@ -135,11 +149,15 @@ class FolderTranslation:
         if self._is_site and not self.only and reads_like_settings(kind, opened.document.sources):
             self._note(path, _SETTINGS)
             return None
-        content, summary = opened.translated(partial(self._translator, opened.kind))
+        translate = partial(self._translator, opened.kind)
+        if self.update:
+            content, summary = self.update.translated(opened, translate)
+        else:
+            content, summary = opened.translated(translate)
         self._outcome.formats[summary.pop("format")] += 1
         self._outcome.to_check += [(str(path), finding) for finding in summary.pop("to_check")]
         self._outcome.segments.update(summary)
-        return compressed_for(path, content)
+        return content
 
     def _write(self, file: Path, digest: str, write: Callable[[Path], object]) -> None:
         """Write a file whose content has this digest, unless it is there, or another's file is."""

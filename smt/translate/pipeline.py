@@ -107,6 +107,7 @@ class Pipeline:
                 settings.tested,
                 trusted,
                 watcher,
+                settings.journal_folder,
             )
         self._kept_text = None
         if settings.exact_matches and (manifest.keeps_text or not self.memory_state()):

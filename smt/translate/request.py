@@ -32,6 +32,7 @@ class PipelineSettings:
     glossary: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
     run: Path | None = None  # the folder whose memory to use; see `memory_folder`
+    journal_folder: Path | None = None  # where to learn, if not in the run
     exact_matches: bool | None = None  # by default, those of the run's memory
     trusted_similarity: float | None = None  # by default, the model's
     tested: tuple[str, ...] | None = field(default=None, repr=False)  # test sources to hide

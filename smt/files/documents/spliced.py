@@ -126,8 +126,8 @@ class Spliced:
         encode: Callable[[str], bytes] = str.encode,
         kept: int = 0,
     ) -> None:
-        self._content = content
-        self._encode = encode
+        self.content = content
+        self.encode = encode
         self.kept = kept
         wanted = (slot for slot in slots if slot.is_empty or _has_words(text_of(slot.segment)))
         # A slot comes before those that lie within it.
@@ -140,10 +140,16 @@ class Spliced:
         self.languages: set[tuple[str | None, str | None]] = set()
 
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
-        return self._encode(self.text_with(translations))
+        return self.encode(self.text_with(translations))
 
     def text_with(self, translations: list[Segment]) -> str:
         """The whole content, with one translation in the place of each slot."""
+        return self.stretches_with(translations, [(0, len(self.content))])[0]
+
+    def stretches_with(
+        self, translations: list[Segment], spans: Iterable[tuple[int, int]]
+    ) -> list[str]:
+        """As `text_with`, for some stretches of the content that cut no slot."""
         changed = [
             slot._replace(segment=translation)
             for slot, translation in zip(self.slots, translations, strict=True)
@@ -162,15 +168,15 @@ class Spliced:
                     if isinstance(item, InlineCode) and item.span:  # it may hold slots itself
                         item = replace(item, markup=render(*item.span, number + 1))
                     items.append(item)
-                pieces += [self._slice(start, slot.start), slot.write(items)]
+                pieces += [self.slice(start, slot.start), slot.write(items)]
                 start = slot.stop
                 number = bisect_left(starts, slot.stop, number + 1)
-            return "".join([*pieces, self._slice(start, stop)])
+            return "".join([*pieces, self.slice(start, stop)])
 
-        return render(0, len(self._content), 0)
+        return [render(start, stop, 0) for start, stop in spans]
 
-    def _slice(self, start: int, stop: int) -> str:
-        piece = self._content[start:stop]
+    def slice(self, start: int, stop: int) -> str:
+        piece = self.content[start:stop]
         return piece if isinstance(piece, str) else piece.decode()
 
 
@@ -183,8 +189,8 @@ class InParts:
     def __init__(
         self, parts: dict[str, Spliced], pack: Callable[[dict[str, bytes]], bytes]
     ) -> None:
-        self._parts = parts
-        self._pack = pack
+        self.parts = parts
+        self.pack = pack
         self.slots = [slot for part in parts.values() for slot in part.slots]
         self.sources = [slot.segment for slot in self.slots]
         self.lines = [NO_LINE] * len(self.sources)
@@ -196,10 +202,10 @@ class InParts:
     def fill(self, translations: list[Segment], remarks: list[Remarks]) -> bytes:
         changed = {}
         start = 0
-        for name, part in self._parts.items():
+        for name, part in self.parts.items():
             stop = start + len(part.slots)
             part_translations = translations[start:stop]
             if any(map(Slot.is_changed_by, part.slots, part_translations)):
                 changed[name] = part.fill(part_translations, [])
             start = stop
-        return self._pack(changed)
+        return self.pack(changed)

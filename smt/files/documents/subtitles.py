@@ -249,7 +249,7 @@ def _write(text: str, lines: list[_CueLine], is_vtt: bool, translation: Segment)
     # Times within a cue must keep rising, so they are put back in the source's order.
     source_items = chain.from_iterable(line.items for line in lines)
     times = filter(_is_time, source_items)
-    translation = [next(times) if _is_time(item) else item for item in translation]
+    translation = [next(times, "") if _is_time(item) else item for item in translation]
     shares = _shared_out(joined(translation), [len(text_of(line.items)) for line in lines])
     pieces = [written(shares[0], escape)]
     for number, line in enumerate(lines[1:], 1):

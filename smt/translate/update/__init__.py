@@ -1,0 +1,1 @@
+"""Updating a translation whose source has changed. Start reading at `previous.py`."""
