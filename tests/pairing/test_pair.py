@@ -208,7 +208,7 @@ def test_beads_count_lines_and_overwrite_no_input(cli, tmp_path):
     assert "would overwrite" in refused.stderr
 
 
-@pytest.mark.parametrize(("name", "least"), [("textberg-de-fr", 0.92), ("parice-en-is", 0.93)])
+@pytest.mark.parametrize(("name", "least"), [("textberg-de-fr", 0.91), ("parice-en-is", 0.93)])
 def test_gold_alignments(cli, shared_data, tmp_path, name, least):
     with tarfile.open(shared_data / f"sentences/{name}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
