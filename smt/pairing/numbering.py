@@ -10,6 +10,7 @@ import regex
 from smt.align.sentences.beads import Sentences
 from smt.align.words import plain
 from smt.core.arrays import Ragged
+from smt.files.documents.spliced import TITLES
 from smt.pairing.pages import Page
 from smt.sense.stems import stem_of, words_of
 from smt.text.characters import Memo
@@ -49,7 +50,9 @@ def _numbered(pages: list[Page], has_blocks: bool, endings: dict[object, int]) -
             after = block.kind if ends_block else _opening(following.text if following else "")
             ending = endings[_closing(sentence.text), ends_block, after]
             time = block.time if ends_block else np.nan
-            columns.append((sum(map(len, chunks)), ending, ends_block, time))
+            around = page.blocks[sentence.block : sentence.block + 2]
+            ends_bead = ends_block and any(near.kind in TITLES for near in around)
+            columns.append((sum(map(len, chunks)), ending, ends_block, ends_bead, time))
     return Sentences(Ragged.from_rows(words), list(ids), *map(np.array, zip(*columns, strict=True)))
 
 

@@ -218,3 +218,12 @@ def test_gold_alignments(cli, shared_data, tmp_path, name, least):
         for folder in ("beads", "gold")
     )
     assert strict_f1(found, gold) >= least
+
+
+@pytest.mark.parametrize("added", ["/// tip | Zu\n\n{}\n\n///", "#### Zu\n\n{}"])
+def test_a_title_that_the_translator_adds_stays_out_of_its_paragraph(tmp_path, added):
+    pairs = sentence_pairs(120)
+    targets = (added.format(t) if n % 4 == 1 else t for n, (_, t) in enumerate(pairs))
+    source = write(tmp_path / "a.md", "\n\n".join(source for source, _ in pairs))
+    document = paired(source, write(tmp_path / "b.md", "\n\n".join(targets)))
+    assert [entry.text for entry in document.sentences()] == pairs

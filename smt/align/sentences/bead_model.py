@@ -30,6 +30,7 @@ _PRIOR_ENDINGS = 200  # imagined beads; there are many pairs of endings to estim
 _SAME_ENDING = 0.5  # the guess that a translation simply ends as its source does
 _ENDING_WEIGHT = 0.6  # the words hold some of the same signs
 _BLOCK_GOES_ON = 0.05  # the guess for a block's end inside a bead, against 1 for another end
+_JOINED_TITLE = -20.0  # the score of a bead that joins a title to other text, which is never right
 
 _OTHER_TIME = 0.3  # the share of subtitles whose translation ends at another time
 _TIME_SPREAD = 0.5  # seconds, for the others
@@ -138,7 +139,8 @@ def _runs(side: Sentences, starts: Array, stops: Array, kinds: int) -> Runs:
     variance = log_lengths[1:].var(axis=0) * (_TAILS - 2) / _TAILS + _SPREAD**2
     by_chance = _student_of(log_lengths - log_lengths[1:].mean(axis=0), variance)
 
-    inner = np.append(0, np.cumsum(_inner_endings(side, starts, stops, kinds)[side.endings]))
+    goes_on = _inner_endings(side, starts, stops, kinds)[side.endings]
+    inner = np.append(0, np.cumsum(np.where(side.ends_bead, _JOINED_TITLE, goes_on)))
     scores = inner[np.maximum(nodes - 1, 0)] - inner[firsts] - by_chance / 2
     return Runs(log_lengths, scores, np.append(0, side.endings), np.append(np.nan, side.times))
 

@@ -30,6 +30,7 @@ class Sentences:
     lengths: Array  # in characters
     endings: Array  # how each ends, as a number that means the same in both languages
     ends_block: Array  # whether it is the last of a paragraph, a heading or a cell
+    ends_bead: Array  # whether a heading or a title begins or ends after it
     times: Array  # when a subtitle's sentence ends, in seconds; NaN for any other
 
     def __len__(self) -> int:

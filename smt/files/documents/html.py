@@ -230,7 +230,8 @@ def _attribute_slots(
         spelled = text[slice(*attribute.span(2))]  # the match has its templates masked
         quote = "'" if spelled[0] == "'" else '"'
         value = _value(spelled[1:-1] if spelled[0] == quote else spelled, dialect)
-        yield Slot(*attribute.span(2), value, partial(_write_attribute, quote, only_ascii))
+        write = partial(_write_attribute, quote, only_ascii)
+        yield Slot(*attribute.span(2), value, write, kind="title")
 
 
 def _value(text: str, dialect: HtmlDialect) -> Segment:

@@ -34,7 +34,16 @@ _IDENTIFIER = re.compile(
 # Control characters that are no white space, such as a terminal's escape.
 _CONTROLS = re.compile(r"([\0-\x08\x0e-\x1b\x7f]+)")
 
-KINDS = {"h1", "h2", "h3", "h4", "h5", "h6", "li", "td", "th", "dt", "title"}  # of blocks
+TITLES = {
+    "h1",
+    "h2",
+    "h3",
+    "h4",
+    "h5",
+    "h6",
+    "title",
+}  # the last also of a note, or in an attribute
+KINDS = TITLES | {"li", "td", "th", "dt"}  # of blocks
 _LONGEST_IDENTIFIER = 200  # characters; a longer value is taken for prose
 
 

@@ -165,7 +165,7 @@ class _PageReader:
         setting = _setting(opening, block)
         places = self._places(block, content, is_whole_line=setting.starts_line)
         if block.type == "title" and block.tag == "abbr":  # no Markdown is read there
-            return [Slot(places[0], places[-1], [content], _write_plain)]
+            return [Slot(places[0], places[-1], [content], _write_plain, kind="title")]
 
         following = self._blocks[number + 1 : number + 3]
         are_terms = [token.type for token in following] == ["paragraph_close", "definition_open"]
@@ -174,6 +174,8 @@ class _PageReader:
         write = Writer(self.inline, content, pieces, setting).write
         is_item = number > 1 and self._blocks[number - 2].type == "list_item_open"
         kind = "li" if is_item else opening.tag if opening.tag in KINDS else ""
+        if block.type == "title":
+            kind = "title"
         slot = Slot(places[0], places[-1], segment, write, kind=kind)
         if block.tag == "tab":
             anchor = as_elements(self._anchors.of_tab(segment), quote="'")

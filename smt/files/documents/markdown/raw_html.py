@@ -144,7 +144,8 @@ def attribute_slots(text: str, start: int, stop: int) -> list[Slot]:
         value = attribute[1][1:-1]
         if is_prose(value) and "\n" not in value:
             write = partial(_write_attribute, attribute[1][0])
-            slots.append(Slot(attribute.start(1) + 1, attribute.end(1) - 1, [value], write))
+            span = attribute.start(1) + 1, attribute.end(1) - 1
+            slots.append(Slot(*span, [value], write, kind="title"))
     return slots
 
 
