@@ -21,7 +21,8 @@ from smt.files.textfile import read_lines
 from smt.text.characters import TERMINALS, is_spaceless
 
 _TWO_LANGUAGES = ("csv", "tsv", "xlsx", "qt")
-_TAGGED_CODE = re.compile(r"<(code|kbd)>([^<`\n]+)</\1>")
+_TAGGED_CODE = re.compile(r"<(code|kbd|samp)\b[^<>]*+>([^`]+)</\1>")
+_TAG = re.compile(r"<[^<>]*+>")
 _NARROWEST_WRAPPED = 30  # characters in a line of a text that was wrapped
 _WIDEST_WRAPPED = 120
 _FULL_SHARE = 0.85  # of its lines that end within a sentence are nearly as long as each other
@@ -99,7 +100,8 @@ def shown(code: InlineCode) -> str:
     if code.role in ("open", "close", "mark"):
         return ""
     if tagged := _TAGGED_CODE.fullmatch(code.markup):
-        return f"`{html.unescape(tagged[2])}`"
+        words = html.unescape(_TAG.sub("", tagged[2])).split()
+        return f"`{' '.join(words)}`" if words else GAP
     is_plain = code.markup.startswith(("`", "http")) or PLACEHOLDER.fullmatch(code.markup)
     return code.markup if is_plain else GAP
 

@@ -38,3 +38,16 @@ def test_the_links_of_two_word_files_match(tmp_path):
         document.save(tmp_path / "page.docx")
         blocks.append(block_of(tmp_path / "page.docx", "docx"))
     assert tagged_pair(*blocks) == ("Read the <g1>guide</g1>", "Lisez donc le <g1>manuel</g1>")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        '<code class="literal">ls -l</code>',
+        '<code><span class="pre">ls</span>\n  <span class="pre">-l</span></code>',
+        "<samp>ls -l</samp>",
+    ],
+)
+def test_inline_code_stays_in_its_sentence(tmp_path, code):
+    (tmp_path / "page").write_text(f"<p>Run {code} first.</p>")
+    assert block_of(tmp_path / "page", "html").text == "Run `ls -l` first."
