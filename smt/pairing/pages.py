@@ -18,12 +18,12 @@ from smt.files.documents.spliced import InParts, Spliced
 from smt.files.formats.inline import GAP, PLACEHOLDER, without_gaps
 from smt.files.formats.markup import TaggedLine, tagged_lines
 from smt.files.textfile import read_lines
-from smt.text.characters import TERMINALS, is_spaceless
+from smt.text.characters import TERMINALS, columns_of, is_spaceless
 
 _TWO_LANGUAGES = ("csv", "tsv", "xlsx", "qt")
 _TAGGED_CODE = re.compile(r"<(code|kbd|samp)\b[^<>]*+>([^`]+)</\1>")
 _TAG = re.compile(r"<[^<>]*+>")
-_NARROWEST_WRAPPED = 30  # characters in a line of a text that was wrapped
+_NARROWEST_WRAPPED = 30  # columns in a line of a text that was wrapped
 _WIDEST_WRAPPED = 120
 _FULL_SHARE = 0.85  # of its lines that end within a sentence are nearly as long as each other
 _FULL_LINE = 0.7  # of that text's width; a shorter line ends its paragraph
@@ -112,17 +112,27 @@ def paragraphs_of(lines: list[str]) -> Iterator[tuple[int, str]]:
     first = 0
     for number, line in enumerate(lines):
         following = lines[number + 1] if number + 1 < len(lines) else ""
-        if len(line) < full or not following.strip():
+        if columns_of(line) < full or not following.strip():
             parts = [part.strip() for part in lines[first : number + 1]]
             if any(parts):
-                yield first + 1, ("" if is_spaceless(line.strip()) else " ").join(parts)
+                yield first + 1, _unwrapped(parts)
             first = number + 1
+
+
+def _unwrapped(lines: list[str]) -> str:
+    """Lines as one. A break stands for a space, but not within a script that has none."""
+    parts = lines[:1]
+    for before, line in pairwise(lines):
+        is_within = is_spaceless(before[-1:]) and is_spaceless(line)
+        parts.append(line if is_within else f" {line}")
+    return "".join(parts)
 
 
 def _wrapped_width(lines: list[str]) -> float:
     """The usual length of a line that goes on in the next. Infinite, unless most are such lines."""
     inner = [line.rstrip() for line, after in pairwise(lines) if line.strip() and after.strip()]
-    broken = [len(line) for line in inner if line.rstrip("\"'”’» ")[-1:] not in TERMINALS + ":;"]
+    unfinished = (line for line in inner if line.rstrip("\"'”’» ")[-1:] not in TERMINALS + ":;")
+    broken = [*map(columns_of, unfinished)]
     if 2 * len(broken) <= len(inner):
         return math.inf
     width = median(broken)

@@ -1,10 +1,10 @@
 """One sentence pair's links as an SVG grid: source words are rows, and target words columns."""
 
 import re
-import unicodedata
 from html import escape
 
 from smt.corpus.gold import Link, Links
+from smt.text.characters import columns_of
 
 _CELL = 20  # pixels; the marks below are drawn for this size
 _LETTER = 7.5  # pixels allowed for the width of a letter
@@ -29,9 +29,7 @@ def _label(word: str) -> str:
 
 def _width(word: str) -> int:
     """A label's width in letters. East Asian characters take two."""
-    return sum(
-        2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in word[:_LONGEST]
-    )
+    return columns_of(word[:_LONGEST])
 
 
 def _room(words: list[str]) -> int:

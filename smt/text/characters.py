@@ -53,6 +53,11 @@ def is_spaceless(token: str) -> bool:
     return token >= "\u0e00" and bool(_SPACELESS.match(token))
 
 
+def columns_of(text: str) -> int:
+    """A text's width in a font of fixed width, where East Asian characters take two columns."""
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+
+
 @lru_cache(4096)
 def attaches_left(token: str) -> bool:
     """Whether it is written with no space before it, as `,` and `'s` are."""

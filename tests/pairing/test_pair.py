@@ -16,6 +16,7 @@ from smt.core.workers import Workers
 from smt.files.parallel import CorpusFiles, ParallelReader
 from smt.pairing.entries import COPIED, NO_SOURCE, NO_TRANSLATION, FilePair
 from smt.pairing.matching import match_files
+from smt.pairing.pages import paragraphs_of
 from smt.pairing.pairing import PairingOptions, pair_documents
 from tests.invented_languages import loosely_translated, sentence_pairs
 
@@ -227,3 +228,15 @@ def test_a_title_that_the_translator_adds_stays_out_of_its_paragraph(tmp_path, a
     source = write(tmp_path / "a.md", "\n\n".join(source for source, _ in pairs))
     document = paired(source, write(tmp_path / "b.md", "\n\n".join(targets)))
     assert [entry.text for entry in document.sentences()] == pairs
+
+
+def test_wrapped_text_with_wide_characters():
+    lines = [
+        "あ" * 20,
+        "い" * 20,
+        "う the Guide for the Maintainers of a",
+        "Package " + "え" * 16,
+        "お。",
+    ]
+    whole = f"{lines[0]}{lines[1]}{lines[2]} {lines[3]}{lines[4]}"
+    assert list(paragraphs_of([*lines, "", *lines])) == [(1, whole), (7, whole)]
