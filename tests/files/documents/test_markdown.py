@@ -381,3 +381,19 @@ def test_a_tag_that_has_its_own_line_keeps_it(tmp_path):
     page = "<video-link to=x>\n  Watch the lesson\n</video-link>\n"
     after = translated(write(tmp_path / "page.md", page), backwards).decode()
     assert after == page.replace("Watch the lesson", "LESSON THE WATCH")
+
+
+def test_a_stored_translation_takes_the_tags_of_its_source(tmp_path):
+    stored = {
+        'A <abbr title="big network">WAN</abbr> is <b>slow</b>': (
+            '<b>Lent</b> est un <abbr title="autre titre">WAN</abbr>'
+        ),
+        "big network": "grand réseau",
+    }
+
+    def translate(queries):
+        return [Answer(stored[query.markup.spelled], is_spelled=True) for query in queries]
+
+    (tmp_path / "page.md").write_text(next(iter(stored)))
+    result, _ = translate_document(tmp_path / "page.md", translate, "en", "fr")
+    assert result.decode() == '<b>Lent</b> est un <abbr title="grand réseau">WAN</abbr>'

@@ -4,9 +4,10 @@ A code is a piece of markup, with one of the roles in `core.segments`.
 """
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from markdown_it import MarkdownIt
@@ -89,7 +90,7 @@ class Inline:
         A translator may add emphasis and code, and links if the source has any markup. Other markup
         is text, since the pair may not have been meant as Markdown.
         """
-        segment = self.segment(content)
+        segment = _with_source_tags(self.segment(content), codes)
         added = {item.markup for item in segment if isinstance(item, InlineCode)}
         added -= {code.markup for code in codes}
         if not codes and not all(markup.startswith(("*", "_", "`")) for markup in added):
@@ -101,6 +102,29 @@ class Inline:
             else:
                 items.append(item)
         return joined(items)
+
+
+def _with_source_tags(translation: Segment, codes: list[InlineCode]) -> Segment:
+    """Put the source's own HTML tags for those of a translation, whose attributes may differ.
+
+    The text of an attribute is translated apart. Equal tags match first, and the others in order.
+    """
+    items = list(translation)
+    unused = [code for code in codes if tag_of(code)]
+    places = [place for place, item in enumerate(items) if tag_of(item)]
+    for identity in (attrgetter("markup"), attrgetter("key", "role")):
+        waiting: dict[object, deque[InlineCode]] = defaultdict(deque)
+        for code in unused:
+            waiting[identity(code)].append(code)
+        unmatched = []
+        for place in places:
+            if same := waiting[identity(items[place])]:
+                items[place] = same.popleft()
+            else:
+                unmatched.append(place)
+        places = unmatched
+        unused = [code for same in waiting.values() for code in same]
+    return items
 
 
 def kind_of(item: str | InlineCode) -> str:
