@@ -95,7 +95,10 @@ def _fill(document: PairedDocument, pages: tuple[Page, Page], aligned: Aligned) 
     targets = map(range, beads.target_starts.tolist(), beads.target_stops.tolist())
     document.beads = list(zip(sources, targets, strict=True))
     document.is_unrelated = _has_text(pages) and _seems_unrelated(aligned)
-    doubts = _doubts(beads, document.is_unrelated)
+    doubts = _doubts(beads)
+    if document.is_unrelated:
+        is_kept = _in_sure_runs(beads, pages[0])
+        doubts = [doubt if kept else UNRELATED for doubt, kept in zip(doubts, is_kept, strict=True)]
     confidences = beads.probabilities.tolist()
     entries = [
         _entry(pages, bead, confidence, doubt)
@@ -126,22 +129,31 @@ def _seems_unrelated(aligned: Aligned) -> bool:
     return not is_likely or bool(max(source_share, target_share) < _LEAST_SURE_SHARE)
 
 
-def _doubts(beads: Beads, is_unrelated: bool) -> list[str]:
+def _doubts(beads: Beads) -> list[str]:
     """Why each bead is left out, if it is."""
     doubts = []
-    is_sure = beads.is_match & (beads.probabilities > _SURE)
-    runs = (len(list(run)) for _, run in groupby(is_sure.tolist()))
-    run_lengths = [length for length in runs for _ in range(length)]
-    for number, (shape, probability) in enumerate(
-        zip(beads.shapes, beads.probabilities, strict=True)
-    ):
-        if is_unrelated and not (is_sure[number] and run_lengths[number] >= _SHORTEST_RUN):
-            doubts.append(UNRELATED)
-        elif shape < FIRST_MATCH:
+    for shape, probability in zip(beads.shapes, beads.probabilities, strict=True):
+        if shape < FIRST_MATCH:
             doubts.append((NO_TRANSLATION, NO_SOURCE)[shape])
         else:
             doubts.append(DOUBTFUL if probability < LEAST_CONFIDENCE else "")
     return doubts
+
+
+def _in_sure_runs(beads: Beads, source: Page) -> list[bool]:
+    """Whether each bead is in a long run of sure ones.
+
+    Only paragraphs count, since any two pages of a site begin and end with like headings and menus.
+    """
+    is_sure = (beads.is_match & (beads.probabilities > _SURE)).tolist()
+    in_paragraph = [not source.blocks[sentence.block].kind for sentence in source.sentences]
+    starts = beads.source_starts.tolist()
+    is_kept = []
+    for are_sure, run in groupby(range(len(is_sure)), is_sure.__getitem__):
+        numbers = list(run)
+        length = sum(in_paragraph[starts[number]] for number in numbers) if are_sure else 0
+        is_kept += [length >= _SHORTEST_RUN] * len(numbers)
+    return is_kept
 
 
 def _entry(

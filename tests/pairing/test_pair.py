@@ -240,3 +240,15 @@ def test_wrapped_text_with_wide_characters():
     ]
     whole = f"{lines[0]}{lines[1]}{lines[2]} {lines[3]}{lines[4]}"
     assert list(paragraphs_of([*lines, "", *lines])) == [(1, whole), (7, whole)]
+
+
+def test_unrelated_pages_with_one_layout_give_no_pairs(tmp_path):
+    entries = [(f"Part {n}", f"Teil {n}") for n in range(100, 115)]
+    paths = []
+    for side in (0, 1):
+        menu = [f"<h{2 + n % 3}>{pair[side]}</h{2 + n % 3}>" for n, pair in enumerate(entries)]
+        text = [f"<p>{pair[side]}</p>" for pair in sentence_pairs(200, seed=1 + side)]
+        paths.append(write(tmp_path / f"{side}.html", "".join(menu + text)))
+    document = paired(*paths)
+    assert document.is_unrelated
+    assert not list(document.sentences())
