@@ -92,7 +92,7 @@ def _doubt_copies(documents: list[PairedDocument], known: Sequence[Pair]) -> Non
     """Leave out what was left untranslated, unless translators leave such words as they are.
 
     A lone word in a translated document was more likely left on purpose. It goes to the memory, and
-    teaches the model nothing.
+    teaches the model nothing. Of a document that is mostly untranslated, no copy is kept.
     """
     kept = [entry.text for document in documents for entry in document.sentences()]
     sample = evenly([*known, *kept], SAMPLE_PAIRS)
@@ -104,11 +104,12 @@ def _doubt_copies(documents: list[PairedDocument], known: Sequence[Pair]) -> Non
             if not entry.doubt and is_copy(*map(stems_of, entry.text)):
                 untranslated[number] = len(rates.untranslated_words(*entry.text))
         is_translated = 2 * len(untranslated) < len(document.entries)
+        is_left = 2 * sum(map(bool, untranslated.values())) > len(document.entries)
         for number, words in untranslated.items():
             entry = document.entries[number]
             if words == 1 and is_translated:  # such as the heading `mounted`, a function's name
                 entry = entry._replace(coded=entry.coded._replace(is_further_form=True))
-            elif words:
+            elif words or is_left:
                 entry = entry._replace(doubt=COPIED)
             document.entries[number] = entry
 

@@ -252,3 +252,12 @@ def test_unrelated_pages_with_one_layout_give_no_pairs(tmp_path):
     document = paired(*paths)
     assert document.is_unrelated
     assert not list(document.sentences())
+
+
+def test_an_untranslated_page_gives_no_pairs(tmp_path):
+    pairs = sentence_pairs(200)
+    sides = [write(tmp_path / f"{n}.md", "\n\n".join(p[n] for p in pairs)) for n in (0, 1)]
+    left = "\n\n".join(["# Good Luck", *(source for source, _ in pairs[:20])])
+    copies = [write(tmp_path / f"{n}.left.md", left) for n in (0, 1)]
+    files = [FilePair(*sides, "a"), FilePair(*copies, "b")]
+    assert not list(pair_documents(files, PairingOptions(), Workers(1))[1].for_memory())
