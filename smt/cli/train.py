@@ -55,11 +55,14 @@ def train(
     """Train, tune and score a model, or each variant of one. A rerun resumes."""
     if not config and source_file and target_file and (pair or source_file.is_dir()):
         source, target = _languages(source_file, target_file, source, target)
-    if not config and not (source_file and source and target and out):
+    if not (config or source_file):
         raise UsageError(
             "there is nothing to train on. Name a config, or give --source-file, --target-file, "
             "--source, --target and --out."
         )
+    needed = {"--source": source, "--target": target, "--out": out}
+    if not config and (missing := [flag for flag, value in needed.items() if not value]):
+        raise UsageError(f"training without a config also needs {' and '.join(missing)}.")
     from smt.pipeline.config_file import read_config
     from smt.pipeline.experiment import Experiment, is_experiment
 

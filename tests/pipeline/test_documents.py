@@ -204,3 +204,8 @@ def test_moved_documents_are_paired_again_to_be_forgotten(cli, site):
     moved = (site / "new").rename(site / "moved")
     cli("learn", site / "run", "--forget", moved / "fr", moved / "en")
     assert not History(site / "run" / "learned.jsonl").pairs
+
+
+def test_the_missing_flags_are_named(cli, tmp_path):
+    result = cli("train", "--source-file", tmp_path / "memory.tmx", "--out", tmp_path, code=2)
+    assert "needs --source and --target." in result.stderr
