@@ -12,7 +12,7 @@ from typing import NamedTuple
 from smt.core.errors import SmtError
 from smt.core.segments import INLINE_TAG, InlineCode
 from smt.files.documents.places import NO_LINE
-from smt.files.documents.registry import FORMATS
+from smt.files.documents.registry import BILINGUAL, FORMATS, TABLES
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import InParts, Spliced
 from smt.files.formats.inline import GAP, PLACEHOLDER, without_gaps
@@ -20,7 +20,6 @@ from smt.files.formats.markup import TaggedLine, tagged_lines
 from smt.files.textfile import read_lines
 from smt.text.characters import TERMINALS, columns_of, is_spaceless
 
-_TWO_LANGUAGES = ("csv", "tsv", "xlsx", "qt")
 _TAGGED_CODE = re.compile(r"<(code|kbd|samp)\b[^<>]*+>([^`]+)</\1>")
 _TAG = re.compile(r"<[^<>]*+>")
 _NARROWEST_WRAPPED = 30  # columns in a line of a text that was wrapped
@@ -62,7 +61,7 @@ def read_page(source: Source, kind: str) -> Page:
         lines = list(read_lines(source.path, source.encoding, source.source_language))
         return Page(kind, [_plain_block(text, line) for line, text in paragraphs_of(lines)])
     document = FORMATS[kind].read(source)
-    if not isinstance(document, Spliced | InParts) or kind in _TWO_LANGUAGES:
+    if not isinstance(document, Spliced | InParts) or kind in BILINGUAL + TABLES:
         raise SmtError(f"{source.name} holds two languages. Give it to 'smt train' by itself.")
     blocks = []
     for number, (slot, line) in enumerate(zip(document.slots, document.lines, strict=True)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from smt.core.errors import SmtError
 from smt.core.workers import Workers
 from smt.corpus.cleaning import MISALIGNED
-from smt.files.documents.registry import FORMATS, format_of
+from smt.files.documents.registry import BILINGUAL, FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.formats.reading import Pair
 from smt.pairing.entries import COPIED, MISMATCHED, FilePair, PairedDocument
@@ -20,8 +20,6 @@ from smt.sense.filtering import filter_pairs
 from smt.sense.stems import stems_of
 
 log = logging.getLogger(__name__)
-
-_BILINGUAL = ("po", "xliff", "qt")
 
 
 @dataclass(frozen=True)
@@ -82,8 +80,8 @@ def _read(files: FilePair, options: PairingOptions) -> PairedDocument:
     kinds = format_of(files.source), format_of(files.target)
     if kinds == ("usfm", "usfm"):
         return PairedDocument(files, list(verse_entries(source, target)))
-    if kinds[1] in _BILINGUAL or all(FORMATS[kind].has_keys for kind in kinds):
-        entries = key_entries(files, kinds[1] in _BILINGUAL, options.languages, options.encoding)
+    if kinds[1] in BILINGUAL or all(FORMATS[kind].has_keys for kind in kinds):
+        entries = key_entries(files, kinds[1] in BILINGUAL, options.languages, options.encoding)
         return PairedDocument(files, list(entries))
     return PairedDocument(files, pages=(read_page(source, kinds[0]), read_page(target, kinds[1])))
 

@@ -60,6 +60,8 @@ FORMATS = {
     "xlsx": Format("workbook", ".xlsx .xlsm"),
 }
 
+BILINGUAL = ("po", "xliff", "qt")  # which hold each source beside its translation
+TABLES = ("csv", "tsv", "xlsx")  # which hold them in two columns
 ANNOTATED = ("po", "xliff")  # whose segments can say where they came from, and how sure they are
 
 # Formats that are recognized only to be refused.
@@ -137,7 +139,7 @@ def recognize(head: str, name: str, suffix: str = "") -> str:
     """Tell a file's format by its suffix and its `head`. Raises if it cannot be translated."""
     bilingual = format_of_text(head)
     named = _BY_SUFFIX.get(suffix)
-    if bilingual in ("po", "xliff", "qt"):
+    if bilingual in BILINGUAL:
         return bilingual
     if named not in (None, "text"):
         return named

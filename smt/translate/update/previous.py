@@ -21,7 +21,7 @@ from smt.core.segments import text_of
 from smt.core.workers import Workers
 from smt.files.documents import OpenDocument
 from smt.files.documents.folder import files_in
-from smt.files.documents.registry import FORMATS, format_of, named_format
+from smt.files.documents.registry import BILINGUAL, FORMATS, TABLES, format_of, named_format
 from smt.files.documents.source import Source
 from smt.files.formats.markup import Translate
 from smt.files.formats.reading import Columns
@@ -45,7 +45,7 @@ from smt.translate.update.versions import Version
 log = logging.getLogger(__name__)
 
 _KNOWN_PAIRS = 3000  # of the run's, which teach the aligner words; more would only slow it
-_TWO_LANGUAGES = ("po", "xliff", "qt", "csv", "tsv", "xlsx")
+_TWO_LANGUAGES = BILINGUAL + TABLES
 
 
 class InputOptions(NamedTuple):
