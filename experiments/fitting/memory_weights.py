@@ -18,6 +18,7 @@ import json
 import shutil
 import tempfile
 import time
+from collections.abc import Collection
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -172,7 +173,7 @@ def play(weights: dict[str, float], nbest: int, job: Job) -> tuple[list[Candidat
                 ]
                 model_features = np.array([choice.features for choice in choices])
                 scores = model_features @ [*pipeline.weights.values()] / scale
-                features = memory_features(searched, [choice.picks for choice in choices])
+                features = source_features(searched, [choice.picks for choice in choices], WEIGHTS)
             bleu, chrf = [scorer(number, texts) for scorer in scorers]
             lists.append(Candidates(scores, features, bleu, chrf))
             if job.learns:
@@ -180,15 +181,17 @@ def play(weights: dict[str, float], nbest: int, job: Job) -> tuple[list[Candidat
         return lists, time.process_time() - started
 
 
-def memory_features(searched: Searched, picks: list[list[int]]) -> np.ndarray:
-    """(translations, WEIGHTS). A sentence has only the features of the sources that had a say."""
-    values = np.zeros((len(picks), len(WEIGHTS)))
+def source_features(
+    searched: Searched, picks: list[list[int]], names: Collection[str]
+) -> np.ndarray:
+    """(translations, names). A sentence has only the features of the sources that had a say."""
+    values = np.zeros((len(picks), len(names)))
     for ranked, ranks in zip(searched.sentences, zip(*picks, strict=True), strict=True):
         derivations = ranked.derivations
         columns = dict(
             zip(derivations.feature_names, derivations.features[[*ranks]].T, strict=True)
         )
-        for number, name in enumerate(WEIGHTS):
+        for number, name in enumerate(names):
             values[:, number] += columns.get(name, 0.0)
     return values
 

@@ -69,14 +69,18 @@ class AlignedPair:
         source_stops = _inner_stops(self.source)
         if not source_stops or not self.links:
             return []
-        source_spans = pairwise([0, *source_stops, len(self.source)])
-        target_spans = pairwise(self._target_cuts(source_stops))
-        parts = [
+        parts = self.cut_at(source_stops)
+        links_inside = sum(len(part.links) for part in parts)
+        return parts if links_inside >= _INSIDE * len(self.links) else []
+
+    def cut_at(self, source_cuts: list[int]) -> list["AlignedPair"]:
+        """The pair in parts, which end at these source positions and at its own end."""
+        source_spans = pairwise([0, *source_cuts, len(self.source)])
+        target_spans = pairwise(self._target_cuts(source_cuts))
+        return [
             self._part(*source_span, *target_span)
             for source_span, target_span in zip(source_spans, target_spans, strict=True)
         ]
-        links_inside = sum(len(part.links) for part in parts)
-        return parts if links_inside >= _INSIDE * len(self.links) else []
 
     def _target_cuts(self, source_cuts: list[int]) -> list[int]:
         """Both ends of the target, and for each cut of the source the one that fewest links cross.
@@ -175,6 +179,8 @@ class MatchedSentence(SourceSentence):
 
     examples: Sequence[Example] = ()
     has_memory: bool = False  # whether there was one to ask
+    draft: AlignedPair | None = None  # by another engine
+    draft_doubt: float = 0.0  # from 0 to 1: how much it lacks of what the table expects
 
     @classmethod
     def of(cls, sentence: SourceSentence, examples: Sequence[Example] | None = None) -> Self:

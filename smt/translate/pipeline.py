@@ -39,6 +39,7 @@ from smt.text.reader import Reader
 from smt.text.segment import ParsedSegment
 from smt.text.text_model import TextModel
 from smt.translate.checks import sound_text, unchecked_text
+from smt.translate.draft_alignment import with_draft
 from smt.translate.examples import with_examples
 from smt.translate.glossary import Glossary
 from smt.translate.negation_guard import NegationGuard
@@ -203,10 +204,18 @@ class Pipeline:
     def _find_examples(
         self, paragraph: Paragraph, memory: State | None, request: Request
     ) -> tuple[Paragraph, list[MatchedSentence]]:
-        if not memory:
-            return paragraph, [*map(MatchedSentence.of, paragraph.sentences)]
-        same_examples = request.same_examples and self.settings.exact_matches is not False
-        return with_examples(paragraph, memory, self.reader, self.glossary, same_examples)
+        """The paragraph, and its sentences with their examples and their parts of a draft."""
+        if memory:
+            same = request.same_examples and self.settings.exact_matches is not False
+            paragraph, sentences = with_examples(
+                paragraph, memory, self.reader, self.glossary, same
+            )
+        else:
+            sentences = [*map(MatchedSentence.of, paragraph.sentences)]
+        if request.draft:
+            table = self.model.parts.table_with_words
+            sentences = with_draft(sentences, paragraph.line, request.draft, self.text, table)
+        return paragraph, sentences
 
     def _search(
         self, paragraph: Paragraph, sentences: list[MatchedSentence], request: Request
@@ -277,7 +286,9 @@ class Pipeline:
             if all(key in done for key in keys):
                 part = Searched(paragraph, [done[key] for key in keys], self.weights)
             else:  # it reads otherwise on its own
-                examples = self._find_examples(paragraph, self.memory_state(), request)
+                examples = self._find_examples(
+                    paragraph, self.memory_state(), replace(request, draft="")
+                )
                 part = self._search(*examples, request)
             answers.append(self._answer(part, part.best) or self._second_chance(part, request))
 

@@ -60,6 +60,19 @@ class BigramCache:
         return self._numbers.take(ids, mode="clip")
 
 
+class SentenceBigrams(BigramCache):
+    """The bigrams of one target sentence, all with the same `values`."""
+
+    def __init__(self, words: list[int], values: Array) -> None:
+        distinct = np.unique(words)
+        self._numbers = np.full(distinct[-1] + 2, _OTHER)
+        self._numbers[distinct] = _OTHER + 1 + np.arange(len(distinct))
+        size = _OTHER + 1 + len(distinct)
+        self.bigrams = np.zeros((size, size, len(values)), np.float32)
+        numbered = np.array([_EDGE, *self._numbers[words], _EDGE])
+        self.bigrams[numbered[:-1], numbered[1:]] = values
+
+
 class BigramsWithin(MemoryFeature, PhraseFeature):
     """The cached bigrams that lie within a phrase."""
 
@@ -94,11 +107,11 @@ class BigramsAcross(MemoryFeature, StepFeature):
         bigrams = self._cache.bigrams
         words = np.append(self._cache.numbers(phrases.words), _OTHER)
         offsets = phrases.word_offsets
-        head = np.zeros((len(offsets), len(_KINDS)), np.float32)
+        head = np.zeros((len(offsets), len(self.names)), np.float32)
         head[0, :2] = len(head), len(bigrams)
         head[1:, 0] = words[offsets[:-1]]
         head[1:, 1] = words[offsets[1:] - 1]
-        return np.vstack([head, bigrams.reshape(-1, len(_KINDS))])
+        return np.vstack([head, bigrams.reshape(-1, len(self.names))])
 
 
 @lean_kernel

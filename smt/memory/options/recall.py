@@ -80,6 +80,13 @@ def _recalled_phrases(sentence: MatchedSentence) -> Iterator[Proposal]:
             yield _proposal(start, end, words, recalled)
 
 
+def recalled_proposals(pair: AlignedPair) -> Iterator[Proposal]:
+    """All phrase pairs of a pair whose source is the very sentence."""
+    for start, end in _parts(len(pair.source)):
+        for left, right, _ in pair.target_spans(start, end):
+            yield _proposal(start, end, pair.target[left:right], _Recalled(pair, start, left))
+
+
 def _extract(sentence: MatchedSentence) -> dict[Span, dict[tuple[str, ...], _Recalled]]:
     """Every translation that an example has for a span of the sentence, by span and by words."""
     by_span: dict[Span, dict[tuple[str, ...], _Recalled]] = defaultdict(dict)
