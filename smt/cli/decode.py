@@ -16,6 +16,7 @@ from typer import Option
 from smt.cli.terminal import (
     PROGRESS,
     Encoding,
+    EngineAddress,
     Features,
     Glossary,
     ModelFolder,
@@ -105,6 +106,11 @@ def decode(
         ),
     ] = None,
     glossary: Glossary = None,
+    drafts: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Another engine's translations: lines, or a bilingual file."),
+    ] = None,
+    engine: EngineAddress = None,
     exact_matches: Annotated[
         bool | None,
         _flag(
@@ -126,12 +132,21 @@ def decode(
             "--nbest, --explain, --force and --show-tokens each change the output. Choose one."
         )
 
+    if drafts and engine is not None:
+        raise UsageError("--drafts and --engine each give the drafts. Choose one.")
+    if (drafts or engine is not None) and (force or show_tokens or tokenized or xml_input):
+        raise UsageError(
+            "drafts do not go with --force, --show-tokens, --tokenized or --xml-input. "
+            "Leave out one or the other."
+        )
+
     from smt.cli import document
     from smt.cli.corpus import parse_columns
+    from smt.cli.drafts import drafted_lines, holds_lines
     from smt.translate.request import PipelineSettings, Request
     from smt.translate.update.previous import InputOptions
 
-    guard([output], [source, glossary, weights, force, *(previous or ())], [model])
+    guard([output], [source, glossary, drafts, weights, force, *(previous or ())], [model])
     is_folder = source != "-" and Path(source).is_dir()
     kind = document.format_named(kind)
     if previous:
@@ -151,6 +166,12 @@ def decode(
             f"{name_of(source)} is a {'folder' if is_folder else 'document'}, which takes plain "
             "translations only. To read a file as lines, give --format text."
         )
+    draft_lines = drafts if drafts and holds_lines(drafts) else None
+    if draft_lines and (is_folder or kind != "text" or previous):
+        raise UsageError(
+            f"{drafts} holds one language, which serves only for plain lines. For a document, a "
+            "folder or --previous, give the drafts in a bilingual file, such as TMX or TSV."
+        )
     settings = PipelineSettings(
         beam=beam,
         distortion_limit=distortion_limit,
@@ -165,6 +186,8 @@ def decode(
         weights=weights,
         xml_input=xml_input,
         glossary=glossary,
+        drafts=None if draft_lines else drafts,
+        engine=engine,
         no_memory=no_memory,
         encoding=encoding,
     )
@@ -187,7 +210,11 @@ def decode(
     from smt.moses import nbest as moses_nbest
     from smt.translate.explanation import explain as explain_line
 
+    file = DecodedFile(source, encoding, [pipeline.model.manifest.source])
+    lines, line_drafts = drafted_lines(pipeline, file, draft_lines, encoding)
+
     def answer(number: int, line: str) -> Reply:
+        draft = line_drafts[number] if line_drafts else ""
         if nbest:
             entries, warnings = moses_nbest.nbest_lines(
                 pipeline,
@@ -197,22 +224,22 @@ def decode(
                 distinct=distinct,
                 segmentation=segmentation,
                 alignment=alignment,
+                draft=draft,
             )
             return "\n".join(entries), warnings
         if annotated:
-            return moses_nbest.annotated_line(pipeline, line, segmentation, alignment)
+            return moses_nbest.annotated_line(pipeline, line, segmentation, alignment, draft)
         if explain:
-            evidence = explain_line(pipeline, line)
+            evidence = explain_line(pipeline, line, draft=draft)
             text = json.dumps(evidence) if as_json else render(evidence)
             return text, ()  # an explanation holds its warnings
         if show_tokens:
             return moses_nbest.token_line(pipeline, line), ()
-        translation = pipeline.translate(Request(line)).answer
+        translation = pipeline.translate(Request(line, draft=draft)).answer
         return translation.text, translation.warnings
 
-    file = DecodedFile(source, encoding, [pipeline.model.manifest.source])
     line_end = "\n" if any(modes) else document.line_end_of(source)
-    _answer_lines(answer, file, output, line_end, threads or all_cores())
+    _answer_lines(answer, file, lines, output, line_end, threads or all_cores())
 
 
 def _open_pipeline(
@@ -223,10 +250,13 @@ def _open_pipeline(
     weights: Path | None,
     xml_input: str | None,
     glossary: Path | None,
+    drafts: Path | None,
+    engine: str | None,
     no_memory: bool,
     encoding: str | None,
 ) -> "Pipeline":
-    """Load the model, with the weights, the glossary and the memory that the options ask for."""
+    """Load the model, with the weights, glossary, drafts and memory that the options ask for."""
+    from smt.cli.drafts import open_drafts
     from smt.model.folder import Model
     from smt.translate.pipeline import Pipeline
 
@@ -240,6 +270,7 @@ def _open_pipeline(
         terms = read_glossary(glossary, model.manifest.source, model.manifest.target, encoding)
     run = None if no_memory else memory_folder(folder)
     settings = replace(settings, glossary=tuple(terms), run=run)
+    settings = replace(settings, drafts=open_drafts(model, drafts, engine, encoding))
     if xml_input:
         check_choice("--xml-input mode", xml_input, XML_MODES)
         settings = replace(settings, tokenized=True, xml_input=xml_input)
@@ -266,6 +297,7 @@ def _read_weights(path: Path, model: "Model") -> dict[str, float]:
 def _answer_lines(
     answer: Callable[[int, str], Reply],
     file: "DecodedFile",
+    lines: Iterable[str],
     output: str,
     line_end: str,
     threads: int,
@@ -288,7 +320,7 @@ def _answer_lines(
     if output != "-" and not is_pipe(source):  # an error would lose all that came before it
         _check_lengths(lines_of(file), file.name)
     with closing(to_check), open_output(output) as answers:
-        replies = _in_order(answer_or_locate, lines_of(file), threads)
+        replies = _in_order(answer_or_locate, lines, threads)
         for done, (text, warnings) in enumerate(replies, 1):
             print(text, end=line_end, file=answers, flush=output == "-")
             to_check.add(str(done), warnings)

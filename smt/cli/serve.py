@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from smt.cli.terminal import Encoding, Features, Glossary, Threads
+from smt.cli.terminal import Encoding, EngineAddress, Features, Glossary, Threads
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import all_cores
 from smt.model.manifest import memory_folder
@@ -35,6 +35,7 @@ def serve(
         bool, Option("--show-stored-text", help="Quote training pairs to other machines too.")
     ] = False,
     glossary: Glossary = None,
+    engine: EngineAddress = None,
     features: Features = None,
     encoding: Encoding = None,
     threads: Threads = None,
@@ -49,6 +50,7 @@ def serve(
     from smt.serve.access import Access, host_names
     from smt.serve.pairs import Pairs
     from smt.serve.server import listen, run
+    from smt.translate.outside.libretranslate import engine_at
     from smt.translate.pipeline import Pipeline
     from smt.translate.request import PipelineSettings
 
@@ -62,10 +64,12 @@ def serve(
             raise UsageError(f"{models[folders.index(None)]} cannot learn. Name its run folder.")
         pairs = [(model.manifest.source, model.manifest.target) for model in opened]
         glossaries = _glossaries(glossary, pairs, encoding) if glossary else {}
-        pipelines = [
-            Pipeline(model, PipelineSettings(glossary=glossaries.get(pair, ()), run=folder))
-            for model, pair, folder in zip(opened, pairs, folders, strict=True)
-        ]
+        pipelines = []
+        for model, pair, folder in zip(opened, pairs, folders, strict=True):
+            drafts = None if engine is None else engine_at(engine, *pair)
+            terms = glossaries.get(pair, ())
+            settings = PipelineSettings(glossary=terms, run=folder, drafts=drafts)
+            pipelines.append(Pipeline(model, settings))
         access = Access(
             is_loopback=is_loopback,
             hosts=host_names(allow_host or []),

@@ -285,7 +285,7 @@ def group_files(
     while waiting:
         path = waiting.pop(0)
         target_path = None
-        if waiting and not _is_bilingual(path) and not _is_bilingual(waiting[0]):
+        if waiting and not is_bilingual(path) and not is_bilingual(waiting[0]):
             target_path = waiting.pop(0)
         corpora.append(CorpusFiles(path, target_path, encoding=encoding, columns=columns))
     return corpora
@@ -308,7 +308,8 @@ def _refuse_word_file(path: Path) -> None:
         )
 
 
-def _is_bilingual(path: Path) -> bool:
+def is_bilingual(path: Path) -> bool:
+    """Whether a file holds both languages."""
     _refuse_word_file(path)
     kind = detect_format(path)
     if _resource_format(path, str(path)):

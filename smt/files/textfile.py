@@ -49,7 +49,12 @@ def join_pieces(pieces: Iterable[str], name: str, limit: int) -> str:
 
 def lines_of(file: DecodedFile) -> Iterator[str]:
     """Stream the lines of an opened file, in NFC and without line ends."""
-    return chain.from_iterable(map(_tidy, _whole_lines(file, file.name)))
+    return chain.from_iterable(runs_of_lines(file))
+
+
+def runs_of_lines(file: DecodedFile) -> Iterator[list[str]]:
+    """The same lines in lists. From a pipe, each list holds what has arrived."""
+    return map(_tidy, _whole_lines(file, file.name))
 
 
 def lines_as_written(file: DecodedFile) -> Iterator[str]:

@@ -54,13 +54,14 @@ def nbest_lines(
     distinct: bool,
     segmentation: bool,
     alignment: bool,
+    draft: str = "",
 ) -> tuple[list[str], Sequence[str]]:
     """One line's entries, each as `number ||| translation ||| features ||| score`.
 
     A translation that breaks a placeholder or another code is left out. The best one's warnings
     come with the entries.
     """
-    best, searched = search_line(pipeline, line, count, distinct)
+    best, searched = search_line(pipeline, line, count, distinct, draft)
     groups = feature_groups(pipeline.model)
     lines = []
     for text, choice, memory_score in nbest_entries(pipeline, best, searched, count, distinct):
@@ -86,10 +87,10 @@ def _feature_field(groups: dict[str, Sequence[str]], values: list[float]) -> str
 
 
 def annotated_line(
-    pipeline: Pipeline, line: str, segmentation: bool, alignment: bool
+    pipeline: Pipeline, line: str, segmentation: bool, alignment: bool, draft: str = ""
 ) -> tuple[str, Sequence[str]]:
     """The translation, with the fields that an n-best entry would have for it, and its warnings."""
-    answer, searched = search_line(pipeline, line)
+    answer, searched = search_line(pipeline, line, draft=draft)
     fields = derivation_fields(searched, searched.best, segmentation, alignment)
     return " ||| ".join([as_field(answer.text), *fields]), answer.warnings
 

@@ -17,13 +17,15 @@ from smt.files.documents.places import Finding
 from smt.files.documents.registry import FORMATS, format_of
 from smt.files.documents.source import Source
 from smt.files.documents.spliced import Spliced
-from smt.files.formats.markup import each_once, translate_segments, weakest
+from smt.files.formats.markup import each_once, queries_of, translate_segments, weakest
 from smt.serve.access import Access
 from smt.serve.downloads import Downloads
 from smt.serve.fields import Fields, Upload, read_fields, string, texts
 from smt.serve.pairs import AUTO, Pairs, UnservedPairError, described
 from smt.serve.uploads import on_disk, translated_name, upload
 from smt.serve.work import Translators, Work
+from smt.translate.batches import prefetch_drafts
+from smt.translate.documents import request_of
 from smt.translate.explanation import explain
 from smt.translate.pipeline import Pipeline
 
@@ -159,6 +161,8 @@ def _translate_texts(
 ) -> tuple[list[str], list[list[str]]]:
     """Each text's translation, and each text's warnings."""
     documents = [Spliced(original, _SLOTS[text_format](original)) for original in given]
+    queries = (query for document in documents for query in queries_of(document))
+    prefetch_drafts(pipeline, map(request_of, queries))
     translate = each_once(translators(pipeline, text_format))
     translations = []
     warnings = []

@@ -4,6 +4,7 @@ import errno
 import logging
 import socket
 import sys
+from dataclasses import replace
 
 import uvicorn
 
@@ -14,6 +15,7 @@ from smt.serve.app import create_app
 from smt.serve.pairs import Pairs
 from smt.translate.completion import TextCompleter
 from smt.translate.explanation import explain
+from smt.translate.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
@@ -41,14 +43,22 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _warm_up(pipeline: Pipeline) -> None:
+    """Translate something once, without asking an engine, which may not be up yet."""
+    settings = pipeline.settings
+    pipeline.settings = replace(settings, drafts=None)
+    explain(pipeline, "a b")
+    TextCompleter(pipeline).complete("a b", "c")
+    pipeline.settings = settings
+
+
 def run(pairs: Pairs, listener: socket.socket, threads: int, access: Access) -> None:
     """Answer requests until interrupted."""
     host, port = listener.getsockname()[:2]
     # Load or compile all that a request may need, so that none has to wait for it.
     compile_listed("serve")
     for pipeline in pairs.pipelines.values():
-        explain(pipeline, "a b")
-        TextCompleter(pipeline).complete("a b", "c")
+        _warm_up(pipeline)
     app = create_app(pairs, threads, access)
     config = uvicorn.Config(app, lifespan="off", log_level="error", timeout_graceful_shutdown=5)
     if not access.is_loopback:

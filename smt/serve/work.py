@@ -12,7 +12,8 @@ from starlette.requests import Request
 from smt.core.segments import Answer
 from smt.files.formats.markup import Query, Translate
 from smt.serve.limits import MOST_FILES, MOST_REQUESTS
-from smt.translate.documents import answer_for
+from smt.translate.batches import with_drafts_fetched
+from smt.translate.documents import answer_for, request_of
 from smt.translate.pipeline import Pipeline
 
 Result = TypeVar("Result")
@@ -41,7 +42,7 @@ class Work:
 
         def translate(pipeline: Pipeline, kind: str, queries: list[Query]) -> list[Answer]:
             answers = []
-            for query in queries:
+            for query in with_drafts_fetched(pipeline, queries, request_of):
                 turn = self.turn(request, partial(answer_for, kind, pipeline, query))
                 future = asyncio.run_coroutine_threadsafe(turn, loop)
                 answers.append(_waited_for(future, loop))

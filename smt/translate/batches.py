@@ -1,6 +1,6 @@
 """Spreading many segments over the workers."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from smt.core.segments import Answer
@@ -17,10 +17,14 @@ def map_lines(
     lines: Sequence[Job],
     workers: Workers,
     label: str = "Translating",
+    request_of: Callable[[Job], Request] | None = None,
 ) -> Iterator[Result]:
-    """Yield `function(pipeline, line)` for each line, in order."""
+    """Yield `function(pipeline, line)` for each line, in order.
+
+    With `request_of`, the lines' drafts are fetched in batches.
+    """
     jobs = list(batches(lines, _BATCH))
-    for results in workers.map(partial(_apply, function, pipeline), jobs, label):
+    for results in workers.map(partial(_apply, function, request_of, pipeline), jobs, label):
         yield from results
 
 
@@ -35,7 +39,27 @@ def answer_of(pipeline: Pipeline, line: str) -> Answer:
     return pipeline.translate(Request(line)).answer
 
 
+def prefetch_drafts(pipeline: Pipeline, requests: Iterable[Request]) -> None:
+    """Ask the engine, if there is one, for the drafts that these requests will need."""
+    if drafts := pipeline.settings.drafts:
+        drafts.prefetch(filter(pipeline.needs_draft, requests))
+
+
+def with_drafts_fetched(
+    pipeline: Pipeline, jobs: Iterable[Job], request_of: Callable[[Job], Request]
+) -> Iterator[Job]:
+    """Yield the jobs, and before each batch of them fetch its drafts."""
+    for batch in batches(jobs, _BATCH):
+        prefetch_drafts(pipeline, map(request_of, batch))
+        yield from batch
+
+
 def _apply(
-    function: Callable[[Pipeline, Job], Result], pipeline: Pipeline, lines: Sequence[Job]
+    function: Callable[[Pipeline, Job], Result],
+    request_of: Callable[[Job], Request] | None,
+    pipeline: Pipeline,
+    lines: Sequence[Job],
 ) -> list[Result]:
+    if request_of:
+        prefetch_drafts(pipeline, map(request_of, lines))
     return [function(pipeline, line) for line in lines]

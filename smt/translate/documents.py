@@ -19,8 +19,11 @@ def answer_for(kind: str, pipeline: Pipeline, query: Query) -> Answer:
     """Translate a segment of a file, with confidence only if its format has a place for that."""
     if kind in ANNOTATED:
         return judged_answer(pipeline, *query).answer
-    request = Request(query.line, query.syntax, context=query.context, markup=query.markup)
-    return pipeline.translate(request).answer
+    return pipeline.translate(request_of(query)).answer
+
+
+def request_of(query: Query) -> Request:
+    return Request(query.line, query.syntax, context=query.context, markup=query.markup)
 
 
 class SegmentTranslator:
@@ -48,7 +51,9 @@ class SegmentTranslator:
         pairs = zip(keys, queries, strict=True)
         new = {key: query for key, query in pairs if key not in self._answers}
         answer_query = partial(answer_for, kind)
-        answers = map_lines(answer_query, self._pipeline, [*new.values()], self._workers)
+        answers = map_lines(
+            answer_query, self._pipeline, [*new.values()], self._workers, request_of=request_of
+        )
         for key, answer in zip(new, answers, strict=True):
             self._answers[key] = answer
             if self._on_answer:

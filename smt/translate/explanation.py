@@ -24,14 +24,18 @@ Explanation = dict[str, Any]  # `docs/python.md` lists its keys
 
 
 def explain(
-    pipeline: Pipeline, line: str, fixed: Iterable[Mapping[str, object]] = (), examples: bool = True
+    pipeline: Pipeline,
+    line: str,
+    fixed: Iterable[Mapping[str, object]] = (),
+    examples: bool = True,
+    draft: str = "",
 ) -> Explanation:
     """Translate a line, and give the evidence. Without `examples`, it quotes no training pair.
 
     An exact match has no search to show, so the evidence is then for the model's own translation.
     """
     phrases = [*map(_fixed_phrase, fixed)]
-    request = Request(line, nbest=CANDIDATES, shown=not phrases)
+    request = Request(line, nbest=CANDIDATES, shown=not phrases, draft=draft)
     translation = pipeline.translate(request)
     # The spans of fixed phrases are those of the explanation without them.
     request = replace(request, fixed=phrases, same_examples=bool(translation.searched), shown=True)

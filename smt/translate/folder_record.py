@@ -7,7 +7,7 @@ a person wrote or corrected.
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,15 @@ def digest_of(path: Path) -> str:
 
 
 def _state_of(pipeline: Pipeline, previous: str) -> str:
-    """A digest of what an answer depends on: code, model, memory, settings and old translation."""
+    """A digest of what an answer depends on: code, model, memory, settings, drafts, old files."""
     files = own_files(pipeline.model.folder)
     if run := pipeline.settings.run:
         files += [*trained_files(run / TRAINED), *run.glob(JOURNAL)]
     stamps = sorted((file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
     code = code_digest(["smt.translate.folders"])
-    state = repr((code, stamps, astuple(pipeline.settings), previous))
+    settings = astuple(replace(pipeline.settings, drafts=None))
+    drafts = pipeline.settings.drafts
+    state = repr((code, stamps, settings, drafts.identity if drafts else "", previous))
     return hashlib.sha256(state.encode(errors="replace")).hexdigest()[:16]
 
 
@@ -46,6 +48,7 @@ class FolderRecord:
     def __init__(self, folder: Path, pipeline: Pipeline, previous: str = "") -> None:
         self._path = folder / RECORD
         self._state = _state_of(pipeline, previous)
+        self._drafts = pipeline.settings.drafts
         self._written: dict[str, list[str]] = {}  # by a file's path, the oldest digest first
         self.answers: dict[str, Answer] = {}  # by the key of their query
         if self._path.exists():
@@ -64,6 +67,8 @@ class FolderRecord:
             self.answers[entry["query"]] = answer._replace(warnings=tuple(answer.warnings))
 
     def add_answer(self, key: str, answer: Answer) -> None:
+        if self._drafts and self._drafts.has_failed:  # the next try may have its draft
+            return
         print(json.dumps({"state": self._state, "query": key, "answer": answer}), file=self._file)
 
     def add_file(self, file: Path, digest: str) -> None:

@@ -19,10 +19,12 @@ class NbestEntry(NamedTuple):
 
 
 def search_line(
-    pipeline: Pipeline, line: str, count: int = 1, distinct: bool = True
+    pipeline: Pipeline, line: str, count: int = 1, distinct: bool = True, draft: str = ""
 ) -> tuple[Answer, Searched]:
     """A line's checked translation and its search, even if the memory has an exact match."""
-    request = Request(line, nbest=count, distinct=distinct, exact_match=False, shown=False)
+    request = Request(
+        line, nbest=count, distinct=distinct, exact_match=False, shown=False, draft=draft
+    )
     answer, searched = pipeline.translate(request)
     assert searched
     return answer, searched

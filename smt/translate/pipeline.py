@@ -130,6 +130,8 @@ class Pipeline:
         paragraph = self.read(request.line, request.syntax, request.markup)
         if match := self._exact_match(paragraph, memory, request):
             return self._noted(Translation(match), request)
+        if self.settings.drafts and self.needs_draft(request):
+            request = replace(request, draft=self.settings.drafts.draft_of(request))
         paragraph, sentences = self._find_examples(paragraph, memory, request)
         searched = self._search(paragraph, sentences, request)
         answer = self._write_checked(searched, request)
@@ -171,6 +173,14 @@ class Pipeline:
             if satisfies_glossary(answer.text, paragraph.sentences, self.glossary):
                 return answer
         return None
+
+    def needs_draft(self, request: Request) -> bool:
+        """Whether a segment has neither a draft nor an exact match, be that asked for or not."""
+        if request.draft or len(request.line) > LONGEST_LINE:
+            return False
+        paragraph = self.read(request.line, request.syntax, request.markup)
+        request = replace(request, exact_match=True)
+        return not self._exact_match(paragraph, self.memory_state(), request)
 
     def _kept_pairs(self, line: str, spelled: str) -> list[StoredPair]:
         """The pairs of the model's own text with this source, except those forgotten since."""

@@ -1,9 +1,9 @@
 """What a caller asks of the pipeline: once, when it is opened, and for each segment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from smt.core.errors import UsageError
 from smt.core.segments import NO_MARKUP, Markup, Syntax
@@ -15,6 +15,22 @@ MISFIT = (
     "a fixed phrase does not fit the text. Give its sentence, start, end and target words as an "
     "explanation lists them."
 )
+
+
+class OutsideDrafts(Protocol):
+    """Where another engine's drafts come from. See the package `outside`."""
+
+    has_failed: bool  # whether some drafts could not be had
+
+    @property
+    def identity(self) -> str:
+        """A text that differs for another engine or file, and holds no secret."""
+
+    def prefetch(self, requests: Iterable["Request"]) -> None:
+        """Get ready, in batches, for the segments that come next."""
+
+    def draft_of(self, request: "Request") -> str:
+        """A segment's draft, or "" if there is none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +52,8 @@ class PipelineSettings:
     exact_matches: bool | None = None  # by default, those of the run's memory
     trusted_similarity: float | None = None  # by default, the model's
     tested: tuple[str, ...] | None = field(default=None, repr=False)  # test sources to hide
+
+    drafts: OutsideDrafts | None = None  # for the requests that bring no draft
 
     def applied_to(self, search: SearchSettings) -> SearchSettings:
         """A model's search settings, with those that are given here in their place."""

@@ -1,8 +1,9 @@
 """The public way to translate."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -18,7 +19,7 @@ from smt.translate import lookups
 from smt.translate.batches import answer_of, map_lines
 from smt.translate.explanation import explain
 from smt.translate.pipeline import Pipeline
-from smt.translate.request import PipelineSettings
+from smt.translate.request import OutsideDrafts, PipelineSettings, Request
 from smt.translate.to_check import CheckList
 
 if TYPE_CHECKING:
@@ -44,22 +45,30 @@ class Translator:
         exact_matches: bool | None = None,
         memory: bool = True,
         features: Iterable[str] = (),
+        engine: str | Callable[[list[str]], Iterable[str]] | None = None,
     ) -> Self:
         """Open a run folder with its memory, or a model folder alone.
 
         The options are those of `smt decode`. `glossary` pairs terms with their translations.
         `features` names each class of your own that the model needs, as `module:Class`.
+        `engine` gives drafts: it is a LibreTranslate server's address, or a function from a list
+        of texts to their translations.
         """
         if isinstance(features, str):
             raise TypeError("features takes a list of names: put a single one in a list")
         if beam is not None and not 0 < beam <= LARGEST_BEAM:
             raise UsageError(f"a beam of {beam} is out of range. Give 1 to {LARGEST_BEAM:,}.")
+        if tokenized and engine is not None:
+            raise UsageError("an engine takes raw text. Leave out 'tokenized' or 'engine'.")
         terms = tuple(glossary.items() if isinstance(glossary, Mapping) else glossary)
         run = memory_folder(Path(path)) if memory else None
         settings = PipelineSettings(
             beam=beam, tokenized=tokenized, glossary=terms, exact_matches=exact_matches, run=run
         )
-        return cls(Pipeline(Model(Path(path), features), settings))
+        model = Model(Path(path), features)
+        if engine is not None:
+            settings = replace(settings, drafts=_drafts_of(engine, model))
+        return cls(Pipeline(model, settings))
 
     @property
     def source(self) -> str:
@@ -83,7 +92,7 @@ class Translator:
         translations = []
         with closing(CheckList()) as to_check:
             for number, answer in enumerate(
-                map_lines(answer_of, self._pipeline, lines, workers), 1
+                map_lines(answer_of, self._pipeline, lines, workers, request_of=Request), 1
             ):
                 translations.append(answer.text)
                 to_check.add(str(number), answer.warnings)
@@ -137,3 +146,14 @@ class Translator:
         that the span must take.
         """
         return explain(self._pipeline, line, fixed)
+
+
+def _drafts_of(engine: object, model: Model) -> OutsideDrafts:
+    from smt.translate.outside.engine import Engine
+    from smt.translate.outside.libretranslate import engine_at
+
+    if isinstance(engine, str):
+        return engine_at(engine, model.manifest.source, model.manifest.target)
+    if not callable(engine):
+        raise TypeError("engine takes an address, or a function from a list of texts to a list")
+    return Engine(engine)

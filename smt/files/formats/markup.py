@@ -276,6 +276,13 @@ def translate_segments(
     return [*map(quoted, translations, document.sources, document.syntaxes)], remarks
 
 
+def queries_of(document: Document) -> Iterator[Query]:
+    """The lines that `translate_segments` will ask for, without their documents' own spelling."""
+    described = zip(document.sources, document.syntaxes, document.contexts, strict=True)
+    for segment, syntax, context in described:
+        yield from _queries(list(_plan(unquoted(segment, syntax))), syntax, context)
+
+
 def _queries(
     plan: list[str | InlineCode | _Line], syntax: Syntax, context: Context, spelled: bool = False
 ) -> list[Query]:
