@@ -13,7 +13,7 @@ from smt.decode.guards import WordMarks, trace_marks, trace_trusting
 from smt.decode.log_linear import LogLinearModel
 from smt.decode.pairs import STANDARD_ORIGINS, join, keys_of, take, where
 from smt.decode.parts import TrainedParts
-from smt.decode.sources import LEARNED, TRUSTED, Offer
+from smt.decode.sources import LEARNED, TRUSTED, WHOLE_DRAFT, Offer
 from smt.decode.target_words import TargetWords
 from smt.decode.unknown_words import with_unknown_words
 from smt.phrases.matches import Matches
@@ -106,12 +106,12 @@ class Collector:
         return pairs, carried
 
     def _keeping_words(self, pairs: Matches) -> Matches:
-        """The pairs that obey the word rules, as the table's already do, or are a translator's."""
+        """The pairs that obey the word rules, as the table's already do, or are exempt."""
         if not self._word_rules or len(self._origins) == len(STANDARD_ORIGINS):
             return pairs
         evidence = self._evidence.about(pairs)
-        is_translators = (evidence[TRUSTED] > 0) | (evidence[LEARNED] > 0)
-        return where(pairs, is_translators | self._word_rules.allowed(pairs, self.ids))
+        is_exempt = evidence[TRUSTED] + evidence[LEARNED] + evidence[WHOLE_DRAFT] > 0
+        return where(pairs, is_exempt | self._word_rules.allowed(pairs, self.ids))
 
     def _needs_tracing(self, has_forced: bool) -> bool:
         """Whether the pairs' marks must be matched with those of the source words.

@@ -20,6 +20,7 @@ AnySentence = TypeVar("AnySentence", bound=SourceSentence, contravariant=True)
 # was learned may leave a word without a link: their links are rough, and their words are not ours.
 TRUSTED = "trusted"
 LEARNED = "learned"
+WHOLE_DRAFT = "whole_draft"  # another engine's sentence, whose links are as rough
 
 
 @dataclass(frozen=True)

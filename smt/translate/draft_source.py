@@ -17,7 +17,7 @@ from smt.decode.features.base import Feature, PhraseFeature, Sentence
 from smt.decode.pairs import word_sums
 from smt.decode.parts import TrainedParts
 from smt.decode.proposals import Proposal, offer
-from smt.decode.sources import Offer
+from smt.decode.sources import WHOLE_DRAFT, Offer
 from smt.memory.example import AlignedPair, MatchedSentence
 from smt.memory.fitted import MemoryWeights
 from smt.memory.options.ngram_cache import BigramsAcross, BigramsWithin, SentenceBigrams
@@ -26,7 +26,9 @@ from smt.phrases.matches import Matches
 
 SHIPPED = Path(__file__).with_name("weights") / "drafts.json"
 # What is known of a sentence. Each feature comes once for each, multiplied by it.
-CONDITIONS = ("always", "covered", "similar", "doubted", "learned")
+CONDITIONS = ("always", "covered", "similar", "doubted", "learned", "long")
+_LONG = 16  # tokens
+_LEAST_LINKED = 0.75  # of a sentence's words, for its draft to be taken as complete
 _DISTORTION = 12  # lets a sentence follow the draft's word order
 
 
@@ -59,16 +61,19 @@ def _conditions(sentence: MatchedSentence, offered: Matches) -> Array:
     in_phrases = ranges(offered.start[lengths > 1], lengths[lengths > 1])
     covered = len(np.unique(in_phrases)) / len(sentence.tokens)
     is_learned = any(example.age is not None for example in sentence.examples)
-    return np.array([1, covered, sentence.similarity, sentence.draft_doubt, is_learned], np.float32)
+    length = min(len(sentence.tokens) / _LONG, 1)
+    values = [1, covered, sentence.similarity, sentence.draft_doubt, is_learned, length]
+    return np.array(values, np.float32)
 
 
 def _proposals(draft: AlignedPair) -> Iterator[Proposal]:
+    is_complete = sum(map(bool, draft.translations)) >= _LEAST_LINKED * len(draft.source)
     for proposal in recalled_proposals(draft):
         is_whole = (proposal.end - proposal.start, len(proposal.words)) == (
             len(draft.source),
             len(draft.target),
         )
-        yield proposal._replace(evidence={"whole_draft": is_whole})
+        yield proposal._replace(evidence={WHOLE_DRAFT: is_whole and is_complete})
 
 
 @cache
@@ -107,7 +112,7 @@ class DraftWords(DraftFeature, PhraseFeature):
             self._unit * np.diff(phrases.word_offsets),
             phrases.offered_by == sentence.origins.index(DraftSource.origin),
             word_sums(is_drafted & (phrases.words >= self._known_words), phrases),
-            sentence.evidence["whole_draft"] * (phrases.end - phrases.start),
+            sentence.evidence[WHOLE_DRAFT] * (phrases.end - phrases.start),
         ]
         return np.kron(np.column_stack(values), self._conditions)
 
