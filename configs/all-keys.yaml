@@ -37,6 +37,7 @@ data:
   # test:                   # or several sets, each with its own scores
   #   - {name: own, held_out: true}    # only the first can be held out
   #   - {name: news, source: news.fr, target: news.en}
+  # dictionary: words.tsv   # or FreeDict's .index, or a list; it advises. See docs/dictionary.md
   tokenized: false          # true takes text as it is, and gives it back so
   source_units: auto        # (*) plain, or learned: pieces of words, or runs of characters.
   target_units: auto        # (*) auto tries both on the dev set; see docs/text.md

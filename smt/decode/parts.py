@@ -13,6 +13,7 @@ from smt.decode.features.phrase_scores import (
     WordPenalty,
 )
 from smt.decode.features.reordering import Distortion, LexicalReordering
+from smt.phrases.dictionary import Dictionary
 from smt.phrases.table import PhraseTable, TableWithWords
 
 
@@ -25,6 +26,7 @@ class TrainedParts:
     table: PhraseTable
     features: list[Feature]  # in the order of the feature vector
     target_language: str = ""
+    dictionary: Dictionary | None = None
 
     @property
     def table_with_words(self) -> TableWithWords:

@@ -20,10 +20,13 @@ from smt.model.calibration import Calibration
 from smt.model.manifest import Manifest, find_model, load_weights
 from smt.model.prior import from_prior
 from smt.model.rescoring import open_rescorer
+from smt.phrases.dictionary import Dictionary
 from smt.phrases.table import PhraseTable
 from smt.sense.negation import NEGATORS, Negation
 from smt.sense.word_rules import WordRules
+from smt.text.reader import Reader
 from smt.text.text_model import TextModel
+from smt.text.unknown import Known
 
 
 class Model:
@@ -44,7 +47,10 @@ class Model:
         opened = standard_features(table.score_names, table.reordering)
         for name, kind in self.manifest.features.items():
             opened.append(self._open_feature(kind, folder / name, source, target))
-        self.parts = TrainedParts(source, target, table, opened, self.manifest.target)
+        dictionary = None
+        if names.DICTIONARY not in self.manifest.features:  # a user's feature may have that folder
+            dictionary = Dictionary.load(folder / names.DICTIONARY, self.text)
+        self.parts = TrainedParts(source, target, table, opened, self.manifest.target, dictionary)
         self.knows = lru_cache(maxsize=2**16)(self.parts.knows)
         self.rescorer = open_rescorer(folder, self.manifest, (len(source), len(target)))
         path = folder / names.CONFIDENCE
@@ -70,6 +76,11 @@ class Model:
         name, count = uses.most_common(1)[0]
         if count > 1:
             raise SmtError(f"two features have a weight called '{name}'. Rename your own.")
+
+    def reader(self, text: TextModel, knows: Known) -> Reader:
+        """A reader that treats unknown words as this model needs."""
+        in_dictionary = self.parts.dictionary.has if self.parts.dictionary else None
+        return Reader(text, knows, self.manifest.rewrites_unknown, in_dictionary)
 
     def initial_weights(self) -> dict[str, float]:
         return initial_weights(self.parts.features) | (

@@ -26,6 +26,7 @@ TARGET_WORDS = "target-words.json"
 TEXT = "text"
 TABLE = "table"
 SENSE = "sense"
+DICTIONARY = "dictionary"
 NEURAL = "neural"
 # The rescoring models' folders in NEURAL. Each has its own view of a sentence pair: from left to
 # right, from right to left, and with source and target swapped.
@@ -91,7 +92,7 @@ def _is_number(value: Any) -> bool:
 
 def own_files(folder: Path) -> list[Path]:
     """The files of a model folder that are ours. Any others are the user's."""
-    parts = [TABLE, SENSE, KEPT_TEXT, LEARNED_SENTENCES, NEURAL]
+    parts = [TABLE, SENSE, DICTIONARY, KEPT_TEXT, LEARNED_SENTENCES, NEURAL]
     parts += [f"{NEURAL}/{view}" for view in VIEWS]
     with suppress(SmtError):
         parts += Manifest.load(folder / MANIFEST).features

@@ -257,6 +257,7 @@ class DataKeys(Section):
     train: Annotated[list[CorpusKeys], Listed, Field(min_length=1)]
     dev: Annotated[CorpusKeys | None, WrapValidator(_or_none)] = None
     test: NamedSets | None = None  # `none` is the empty list
+    dictionary: Annotated[list[File], Listed] = []
     tokenized: bool = False
     max_words: Annotated[int, Field(ge=1, le=1000)] = 80
     keep_text: bool = False

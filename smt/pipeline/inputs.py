@@ -8,6 +8,7 @@ from typing import Any
 
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import Workers
+from smt.files.formats.dictd import dictd_files, is_dictd
 from smt.files.parallel import CorpusFiles, ParallelReader
 from smt.files.streams import check_exists
 from smt.files.textfile import read_lines
@@ -68,6 +69,7 @@ class Inputs:
         history = History(config.out / JOURNAL, (config.source, config.target))
         self.learned = [] if any(self.links) else history.last_translations()
         self.monolingual = [TextFile(self.locate(file), config.target) for file in config.lm.text]
+        self.dictionaries = [self.locate(file) for file in data.dictionary]
         self.language_model = self.locate(config.lm.path) if config.lm.path else None
         weights: dict[str, float] | File = config.tune.weights
         self.weights = self.locate(weights) if isinstance(weights, File) else weights
@@ -86,6 +88,9 @@ class Inputs:
     @property
     def paths(self) -> list[Path]:
         paths = list(self._paths.values())
+        paths += (
+            part for path in self.dictionaries if is_dictd(path) for part in dictd_files(path)
+        )
         for reader in self.paired.values():
             paths += (path for files in reader.documents.files.pairs for path in files[:2])
         return paths

@@ -53,13 +53,16 @@ def stage_signatures(config: Config) -> dict[str, str]:
     dev = data.dev and _corpus(data.dev, config)
     tests = None if data.test is None else [_corpus(keys, config) for keys in data.test]
     text = key_of([*languages, [train, journal]])
-    reading = [text, data.model_dump(exclude={"train", "dev", "test"})]
+    reading = [text, data.model_dump(exclude={"train", "dev", "test", "dictionary"})]
     reading += [extras.code_classes, extras.alphabet]
     # The training pairs depend on the dev and test sets only if those are drawn from the corpus.
     holds_out_test = data.test is None or any(keys.held_out for keys in data.test)
     pairs = [reading, data.dev is None, holds_out_test]
 
     stages: dict[str, Any] = {}
+    dictionary = _files(data.dictionary)
+    if dictionary:
+        stages["dictionary"] = [languages, dictionary]
     for name, keys in paired_corpora(config):
         stages[name] = [languages, keys.encoding, _documents(keys, config)]
     stages["filter"] = text
@@ -71,8 +74,8 @@ def stage_signatures(config: Config) -> dict[str, str]:
     system = [models, config.decoder, _files(config.tune), effective_seed(config)]
     system.append(dev)
     stages |= dict.fromkeys(_fitting(config), system)
-    stages["model"] = [system, extras, str(config.out.resolve())]  # each run links its own
-    stages["test"] = [system, extras, tests]
+    stages["model"] = [system, extras, dictionary, str(config.out.resolve())]  # each links its own
+    stages["test"] = [system, extras, dictionary, tests]
     return {name: key_of([name, inputs]) for name, inputs in stages.items()}
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from smt.core.precompile import compiling_ahead
 from smt.core.stored import write_json
 from smt.core.workers import Progress, Workers, all_cores, parse_size
+from smt.model.manifest import DICTIONARY
 from smt.pipeline import run_folder
 from smt.pipeline.cluster import connect
 from smt.pipeline.config import Config
@@ -22,6 +23,7 @@ from smt.pipeline.provenance import provenance, write_resolved_config
 from smt.pipeline.results import Results, gather_results
 from smt.pipeline.resume import STAGES, Stages
 from smt.pipeline.set_files import publish_test_sets, tested_files
+from smt.pipeline.stages.dictionary import store_dictionary
 from smt.pipeline.stages.filter import UNSOUND_PAIRS, VERDICTS, filter_corpus
 from smt.pipeline.stages.memory import index_memory
 from smt.pipeline.stages.model import write_model
@@ -81,6 +83,7 @@ def _run_stages(training: Training) -> Results:
     trials: dict[str, Trial | None] = {}
 
     # The text.
+    dictionary = store_dictionary(training) if config.data.dictionary else None
     pairing = pair_corpora(training)
     filtered = filter_corpus(training)
     run_folder.publish_unsound(out, filtered.folder / UNSOUND_PAIRS)
@@ -106,7 +109,9 @@ def _run_stages(training: Training) -> Results:
     assembly = fitted.assembly
     trials |= fitted.trials
 
-    # The finished model.
+    # The finished model. Tuning does not see the dictionary, so adding one repeats no tuning.
+    if dictionary:
+        assembly = replace(assembly, folders=assembly.folders | {DICTIONARY: dictionary})
     model = write_model(training, assembly, fitted.confidence)
     run_folder.publish_memory(out, memory)
     if not training.inputs.language_model:  # which may be an earlier run's ARPA file

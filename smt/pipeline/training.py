@@ -13,7 +13,7 @@ from smt.decode.parts import standard_features
 from smt.decode.settings import SearchSettings
 from smt.memory.indexed_pairs import USUAL_TRUST
 from smt.memory.names import KEPT_TEXT, LEARNED_SENTENCES
-from smt.model.manifest import NEURAL, SENSE, TABLE, TEXT, Manifest
+from smt.model.manifest import DICTIONARY, NEURAL, SENSE, TABLE, TEXT, Manifest
 from smt.model.prior import SHIPPED, PriorWeights
 from smt.moses.weights_file import WeightsFile
 from smt.phrases.options import REORDERINGS
@@ -131,6 +131,8 @@ def check_options(config: Config) -> None:
 def _check_user_features(config: Config) -> None:
     if config.system == "words":
         raise UsageError("'system: words' has no use for 'features'. Leave out one of them.")
+    if config.data.dictionary and DICTIONARY in config.features:
+        raise UsageError(f"a feature is called '{DICTIONARY}', as data.dictionary is. Rename it.")
     places: dict[str, ClassPath] = {}
     for place in map(ClassPath.parse, config.features.values()):
         UserCode(place)

@@ -16,7 +16,10 @@ _COMMON_SHARE = 1 / 2000
 class KnownForms:
     """Finds what the decoder should get for a word whose usual form it may not know."""
 
-    def __init__(self, language: Language, known: Known, rewrites_unknown: bool) -> None:
+    def __init__(
+        self, language: Language, known: Known, rewrites_unknown: bool, in_dictionary: Known
+    ) -> None:
+        self._in_dictionary = in_dictionary
         self._language = language
         self._known = known
         self._contractions = Contractions(language.code)
@@ -61,6 +64,8 @@ class KnownForms:
                 so_far.tokens[-1] = contracted
                 so_far.written[-1] = contracted
                 return []
+        if self._in_dictionary(token) and not (known(token.lower()) or known(token.title())):
+            return [token]
         if self._rewrites and (parts := self._rewriter.rewrite(token, known, previous)):
             return parts
         return [original]

@@ -10,8 +10,8 @@ from smt.text.alphabet import Speller
 from smt.text.casing import Truecaser
 from smt.text.characters import MASKS, base_language, split_tokens
 from smt.text.codes import PERCENT_FIRST
-from smt.text.detokenizer import Detokenizer
-from smt.text.escapes import to_entities
+from smt.text.detokenizer import Detokenizer, from_moses
+from smt.text.escapes import from_entities, to_entities
 from smt.text.letter_variants import usual_letters
 from smt.text.numbers import NumberStyle, usual_style
 from smt.text.segment import ParsedSegment, parse
@@ -114,6 +114,14 @@ class Language(Stored):
     def written(self, text: str) -> str:
         """The text in the corpus' own spelling again."""
         return self.speller.written(text) if self.speller else text
+
+    def text_of(self, tokens: list[str]) -> str:
+        """The raw text of some tokens that hold no code."""
+        if self.tokenized:
+            return " ".join(tokens)
+        if self.moses:
+            tokens = from_moses([*map(from_entities, tokens)])
+        return self.written(self.detokenizer(tokens)).strip(" ")
 
     def tokens(self, text: str, truecase: bool = True) -> list[str]:
         """The tokens of raw text, with each code as its own text."""

@@ -37,16 +37,20 @@ class Reader:
     """Cuts a segment into sentences of tokens, and notes what is needed to write its translation.
 
     `known` says which tokens can be translated. With `rewrites_unknown`, a word that cannot may be
-    replaced by words that can.
+    replaced by words that can, unless it is `in_dictionary`.
     """
 
     def __init__(
-        self, text: TextModel, known: Known = _every_word, rewrites_unknown: bool = True
+        self,
+        text: TextModel,
+        known: Known = _every_word,
+        rewrites_unknown: bool = True,
+        in_dictionary: Known | None = None,
     ) -> None:
         self._source = text.source
         self._target = text.target
         self.knows = known
-        self._forms = KnownForms(text.source, known, rewrites_unknown)
+        self._forms = KnownForms(text.source, known, rewrites_unknown, in_dictionary or _no_word)
 
     def read(
         self,

@@ -53,6 +53,12 @@ def capitalizes_nouns(language: str) -> bool:
     return base_language(language) in _CAPITAL_NOUNS
 
 
+def count_negations(word: str, language: str) -> int:
+    """How many negations a word has, of those that a change of ending could add or remove."""
+    pattern = _NEGATIONS.get(language)
+    return len(re.findall(pattern, word.lower())) if pattern else 0
+
+
 class Rewriter:
     """Finds known words for an unknown one: another spelling or ending, or a compound's parts.
 
@@ -163,10 +169,6 @@ class Rewriter:
     def _mean_log_count(self, parts: list[str]) -> float:
         return sum(math.log(max(self._counts[part], 1)) for part in parts) / len(parts)
 
-    def _negations(self, word: str) -> int:
-        pattern = _NEGATIONS.get(self._language)
-        return len(re.findall(pattern, word.lower())) if pattern else 0
-
     def _same_stem(self, word: str, known: Known) -> str | None:
         """The known form with the fewest letters to change, and then the most frequent."""
         if len(word) < 5:
@@ -175,11 +177,11 @@ class Rewriter:
         start = bisect_left(self._words, prefix)
         end = min(bisect_left(self._words, prefix + "\U0010ffff"), start + _MOST_FORMS)
 
-        negations = self._negations(word)
+        negations = count_negations(word, self._language)
         changes = {}
         for form in self._words[start:end]:
             letters = len(word) + len(form) - 2 * Prefix.similarity(word, form)
-            if letters <= _MOST_CHANGES and self._negations(form) == negations:
+            if letters <= _MOST_CHANGES and count_negations(form, self._language) == negations:
                 changes[form] = letters
         if not changes:
             return None

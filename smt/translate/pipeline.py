@@ -35,7 +35,6 @@ from smt.text.check import broken_codes
 from smt.text.moses_tags import read_tagged
 from smt.text.paragraph import Paragraph
 from smt.text.parts import find_parts, join_parts
-from smt.text.reader import Reader
 from smt.text.segment import ParsedSegment
 from smt.text.text_model import TextModel
 from smt.translate.checks import sound_text, unchecked_text
@@ -67,7 +66,7 @@ class Pipeline:
         self.text = model.text
         if settings.tokenized:
             self.text = TextModel.untrained(manifest.source, manifest.target, tokenized=True)
-        self.reader = Reader(self.text, model.knows, manifest.rewrites_unknown)
+        self.reader = model.reader(self.text, model.knows)
         self.glossary = Glossary(settings.glossary, self.text, model.parts.target.words)
 
         given = dict(settings.weights)
@@ -120,7 +119,7 @@ class Pipeline:
         if forgotten:
             parts = replace(parts, table=TableWithoutForgotten(parts.table, forgotten))
         knows = lru_cache(maxsize=2**16)(parts.knows)
-        self.reader = Reader(self.text, knows, self.model.manifest.rewrites_unknown)
+        self.reader = self.model.reader(self.text, knows)
         self.decoder = self._decoder_of(parts)
         self.forgotten = forgotten
 

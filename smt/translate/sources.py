@@ -12,6 +12,7 @@ from smt.memory.example import MatchedSentence
 from smt.memory.options.compounds import CompoundSource
 from smt.memory.options.recall import RecallSource
 from smt.memory.options.repair import RepairSource
+from smt.translate.dictionary_source import DictionarySource
 from smt.translate.draft_source import DraftSource
 from smt.translate.inclusive_tags import InclusiveTagSource
 
@@ -21,4 +22,5 @@ SOURCES: list[Callable[[TrainedParts], OptionSource[MatchedSentence]]] = [
     CompoundSource,
     RepairSource,
     DraftSource,
+    DictionarySource,
 ]

@@ -51,7 +51,7 @@ def prepare_corpus(training: Training, name: str = "prepare") -> StagedCorpus:
         files = [reader for reader in inputs.train if not isinstance(reader, PairedReader)]
         return figures | {"files": [reader.summary for reader in files]}
 
-    files = inputs.identify([data, config.lm.text])
+    files = inputs.identify([data.model_copy(update={"dictionary": []}), config.lm.text])
     key = [options, files, inputs.learned, verdicts]
     return StagedCorpus(training.stages.run(name, key, work))
 

@@ -2,7 +2,7 @@
 import { direction, element } from "./text.js";
 
 const HUES = [222, 168, 38, 268, 196, 96, 310]; // red is kept for unknown words
-const ORIGINS = { unknown: "unknown", forced: "glossary", memory: "memory" };
+const ORIGINS = { unknown: "unknown", forced: "glossary", memory: "memory", dictionary: "dictionary" };
 
 /** The phrases of all sentences in target order, each with its source words and word links. */
 export function listPhrases({ sentences }) {

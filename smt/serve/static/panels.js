@@ -13,6 +13,7 @@ const GROUPS = [
 ];
 const NO_EXAMPLES = {
   memory: "This phrase comes from a pair of the translation memory.",
+  dictionary: "This translation comes from the model's dictionary.",
   unknown: "The training text gave no translation of this word on its own.",
   forced: "This translation is forced: it is not in the phrase table.",
   table: "This model keeps no training sentences. Train with data.keep_text: true to see them here.",
