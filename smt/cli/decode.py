@@ -111,6 +111,12 @@ def decode(
         Option(metavar="FILE", help="Another engine's translations: lines, or a bilingual file."),
     ] = None,
     engine: EngineAddress = None,
+    unknown: Annotated[
+        str | None,
+        Option(
+            metavar="TABLE", help="List unknown words in a .tsv or .csv; with -o, translate too."
+        ),
+    ] = None,
     exact_matches: Annotated[
         bool | None,
         _flag(
@@ -146,7 +152,7 @@ def decode(
     from smt.translate.request import PipelineSettings, Request
     from smt.translate.update.previous import InputOptions
 
-    guard([output], [source, glossary, drafts, weights, force, *(previous or ())], [model])
+    guard([output, unknown], [source, glossary, drafts, weights, force, *(previous or ())], [model])
     is_folder = source != "-" and Path(source).is_dir()
     kind = document.format_named(kind)
     if previous:
@@ -154,7 +160,8 @@ def decode(
             raise UsageError("--previous takes raw text, and gives plain translations only.")
         document.check_previous(source, output, *previous)
     if is_folder:
-        document.check_output_folder(source, output)
+        if output != "-" or not unknown:
+            document.check_output_folder(source, output)
     else:
         check_exists(source)
         named = str(previous[0]) if previous and is_pipe(source) else source
@@ -191,6 +198,14 @@ def decode(
         no_memory=no_memory,
         encoding=encoding,
     )
+
+    if unknown:
+        from smt.cli.unknown import list_unknown
+
+        options = InputOptions(kind, encoding, parse_columns(columns))
+        list_unknown(pipeline, source, output, unknown, make_workers(threads), options)
+        if output == "-":
+            return
 
     if is_folder or kind != "text" or previous:
         translate = document.translate_folder if is_folder else document.translate_file

@@ -66,15 +66,8 @@ class FolderTranslation:
     update: Update | None = None
 
     def run(self) -> FolderOutcome:
-        files = [file for file in files_in(self.source, self._is_output) if file.name != RECORD]
-        kinds = {file: self._format_of(file) for file in files}
+        kinds = self._find_files()
         documents = sum(map(bool, kinds.values()))
-        if not documents:
-            raise SmtError(
-                f"{self.source} holds no {self.only or 'document'} file that smt translates. "
-                "In a folder, a file is known by its suffix, such as .md, .json or .txt."
-            )
-        self._is_site = any(kind in PAGES for kind in kinds.values())
         self._outcome = FolderOutcome()
         self._done = 0
         update = self.update
@@ -96,12 +89,36 @@ class FolderTranslation:
                 self._take(file, kind)
                 self._done += bool(kind)
                 show_progress()
-            for file, path in update.added_files(files) if update else ():
+            for file, path in update.added_files(list(kinds)) if update else ():
                 with self._noting_errors(path):
                     self._copy(path, file)
         if not self._outcome.errors:
             self._record.finish()
         return self._outcome
+
+    def documents(self) -> Iterator[OpenDocument]:
+        """Each document that `run` would translate. One that cannot be read gets a warning."""
+        for file, kind in self._find_files().items():
+            path = self.source / file
+            try:
+                if kind and path.is_file() and (opened := self._open(path, kind)):
+                    yield opened
+            except SmtError as error:
+                log.warning("%s", error)
+            except OSError as error:
+                log.warning("%s", describe_os_error(error))
+
+    def _find_files(self) -> dict[Path, str | None]:
+        """Each file, with the format in which to translate it. Notes whether they are a site."""
+        files = [file for file in files_in(self.source, self._is_output) if file.name != RECORD]
+        kinds = {file: self._format_of(file) for file in files}
+        if not any(kinds.values()):
+            raise SmtError(
+                f"{self.source} holds no {self.only or 'document'} file that smt translates. "
+                "In a folder, a file is known by its suffix, such as .md, .json or .txt."
+            )
+        self._is_site = any(kind in PAGES for kind in kinds.values())
+        return kinds
 
     def _is_output(self, folder: Path) -> bool:
         """Whether a subfolder holds a translation, into this language or another."""
@@ -137,16 +154,22 @@ class FolderTranslation:
         self._write(file, digest_of(path), partial(shutil.copy, path))
         self._outcome.copied += 1
 
-    def _translated(self, path: Path, kind: str) -> bytes | None:
-        """A file's translation, or None if it holds a tool's settings."""
+    def _open(self, path: Path, kind: str) -> OpenDocument | None:
+        """A file as a document, or None if it holds a tool's settings."""
         is_sites_table = self._is_site and kind in ("csv", "tsv")
         if not self.only and (is_sites_table or is_named_as_settings(path)):
-            self._note(path, _SETTINGS)
             return None
         languages = self.pipeline.model.manifest.source, self.pipeline.model.manifest.target
         source = Source(path, str(path), self.encoding, *languages, self.columns)
         opened = OpenDocument(source, self.only)
         if self._is_site and not self.only and reads_like_settings(kind, opened.document.sources):
+            return None
+        return opened
+
+    def _translated(self, path: Path, kind: str) -> bytes | None:
+        """A file's translation, or None if it holds a tool's settings."""
+        opened = self._open(path, kind)
+        if not opened:
             self._note(path, _SETTINGS)
             return None
         translate = partial(self._translator, opened.kind)

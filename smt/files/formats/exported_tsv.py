@@ -49,9 +49,13 @@ def _row(cells: list[str]) -> str:
     return "\t".join(map(_cell, cells)) + "\n"
 
 
+def without_formula(text: str) -> str:
+    """A cell's text, after an apostrophe if a spreadsheet would run it as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
 def _cell(text: str) -> str:
-    if _FORMULA.match(text):
-        text = f"'{text}"
+    text = without_formula(text)
     if _NEEDS_QUOTES.search(text):
         text = '"' + text.replace('"', '""') + '"'
     return text
