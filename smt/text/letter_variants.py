@@ -36,7 +36,7 @@ def usual_letters(counts: Mapping[str, int]) -> dict[int, str]:
         if not word.isascii():
             for letter in word.lower():
                 letters[letter] += count
-    table = {}
+    table: dict[int, str] = {}
     for group in filter(str.isalpha, _SAME_LETTERS):
         usual = max(group, key=letters.__getitem__)
         for variant in group:
