@@ -19,6 +19,7 @@ from smt.cli.terminal import (
     EngineAddress,
     Features,
     Glossary,
+    Inflect,
     ModelFolder,
     Threads,
     guard,
@@ -106,6 +107,7 @@ def decode(
         ),
     ] = None,
     glossary: Glossary = None,
+    inflect: Inflect = False,
     drafts: Annotated[
         Path | None,
         Option(metavar="FILE", help="Another engine's translations: lines, or a bilingual file."),
@@ -184,6 +186,7 @@ def decode(
         distortion_limit=distortion_limit,
         table_limit=table_limit,
         tokenized=tokenized,
+        inflect=inflect,
         exact_matches=exact_matches,
     )
     pipeline = _open_pipeline(

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from smt.cli.terminal import Encoding, EngineAddress, Features, Glossary, Threads
+from smt.cli.terminal import Encoding, EngineAddress, Features, Glossary, Inflect, Threads
 from smt.core.errors import SmtError, UsageError
 from smt.core.workers import all_cores
 from smt.model.manifest import memory_folder
@@ -35,6 +35,7 @@ def serve(
         bool, Option("--show-stored-text", help="Quote training pairs to other machines too.")
     ] = False,
     glossary: Glossary = None,
+    inflect: Inflect = False,
     engine: EngineAddress = None,
     features: Features = None,
     encoding: Encoding = None,
@@ -68,7 +69,7 @@ def serve(
         for model, pair, folder in zip(opened, pairs, folders, strict=True):
             drafts = None if engine is None else engine_at(engine, *pair)
             terms = glossaries.get(pair, ())
-            settings = PipelineSettings(glossary=terms, run=folder, drafts=drafts)
+            settings = PipelineSettings(glossary=terms, inflect=inflect, run=folder, drafts=drafts)
             pipelines.append(Pipeline(model, settings))
         access = Access(
             is_loopback=is_loopback,

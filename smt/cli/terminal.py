@@ -35,6 +35,9 @@ Encoding = Annotated[
 Memory = Annotated[str | None, typer.Option(help="Memory to stay within.  [default: 4G]")]
 Temp = Annotated[Path | None, typer.Option(help="Folder for temporary files.")]
 Glossary = Annotated[Path | None, typer.Option(help="Terms and their forced translations.")]
+Inflect = Annotated[
+    bool, typer.Option("--inflect", help="Let the glossary's terms match and take other forms.")
+]
 EngineAddress = Annotated[
     str | None,
     typer.Option(metavar="URL", help="Send the text to this LibreTranslate server, for drafts."),

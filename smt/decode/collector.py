@@ -6,7 +6,7 @@ import numpy as np
 
 from smt.core.arrays import Array
 from smt.decode.candidates import Candidates
-from smt.decode.constraints import Constraint, mark_given, obeying
+from smt.decode.constraints import Constraint, mark_given, obeying, with_stand_ins
 from smt.decode.evidence import Evidence
 from smt.decode.features.base import Feature, Sentence
 from smt.decode.guards import WordMarks, trace_marks, trace_trusting
@@ -144,7 +144,8 @@ class Collector:
         model = self._model.extended(self._features)
         values, scores = model.local_values(pairs, sentence)
         estimates = scores.copy()
-        ngrams = model.ngrams(pairs, sentence, estimates)
+        as_known = with_stand_ins(pairs, self.constraints, self.target)
+        ngrams = model.ngrams(as_known, sentence, estimates)
         return Candidates(
             phrases=pairs,
             carried_marks=carried,

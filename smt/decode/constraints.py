@@ -93,6 +93,19 @@ def mark_given(
             carried[is_term & (carried == NO_ORIGIN)] = GIVEN
 
 
+def with_stand_ins(
+    pairs: Matches, constraints: Sequence[Constraint], target: TargetWords
+) -> Matches:
+    """The pairs as the n-gram models see them: a form that they lack is a word that they know."""
+    for constraint in constraints:
+        for pair in constraint.translations:
+            for word, stand_in in zip(pair.words, pair.stand_ins, strict=False):
+                if word != stand_in and word in target.new:
+                    old, new = target.encode([word, stand_in])
+                    pairs = pairs._replace(words=np.where(pairs.words == old, new, pairs.words))
+    return pairs
+
+
 def _row_of(wanted: Forced, pairs: Matches, target: TargetWords) -> int | None:
     rows = np.flatnonzero((pairs.start == wanted.start) & (pairs.end == wanted.end)).tolist()
     return next((row for row in rows if target_of(pairs, row, target) == [*wanted.words]), None)

@@ -29,6 +29,7 @@ class Forced(NamedTuple):
     words: Sequence[str]
     score: float = 0.0  # a log-probability
     competes: bool = False  # the table's translations of the span stay possible
+    stand_ins: Sequence[str] = ()  # for each of `words`, the word that the n-gram models see
 
 
 @dataclass

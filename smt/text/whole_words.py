@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import regex
 
@@ -16,6 +17,27 @@ _FIRST_LETTERS = regex.compile(rf"{_LETTER}*", regex.VERSION1)
 _FEWEST_USES = 3
 _LEAST_SHARE = 0.001
 _SHORTEST_STEM = 3  # letters; shorter words begin and end too many others by chance
+
+
+class WholeWord(NamedTuple):
+    """A word, and the span of its tokens."""
+
+    start: int
+    end: int
+    text: str
+
+
+def whole_words(tokens: Sequence[str]) -> list[WholeWord]:
+    """The tokens, with the pieces of each word joined. Signs stay apart."""
+    words: list[WholeWord] = []
+    for place, token in enumerate(tokens):
+        piece = token.strip(JOINER)
+        touches = place > 0 and JOINER in (tokens[place - 1][-1:], token[:1])
+        if touches and piece.isalpha() and words[-1].text.isalpha():
+            words[-1] = WholeWord(words[-1].start, place + 1, words[-1].text + piece)
+        else:
+            words.append(WholeWord(place, place + 1, piece))
+    return words
 
 
 def occurrences(phrase: Sequence[str], tokens: Sequence[str]) -> int:

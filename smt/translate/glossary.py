@@ -1,15 +1,18 @@
 """Finding a glossary's terms in a sentence."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from smt.decode.constraints import Constraint
 from smt.text.paragraph import Forced, SourceSentence
 from smt.text.text_model import TextModel
-from smt.text.whole_words import WordForms
+from smt.text.whole_words import WordForms, whole_words
+from smt.translate.term_forms import TermForms
 
 _LONGEST_ACRONYM = 6  # letters; a longer term in capitals is taken for a heading
+_FIXED = " (fixed)"  # after a translation, it says that the entry never inflects
 
 
 class Term(NamedTuple):
@@ -18,45 +21,141 @@ class Term(NamedTuple):
     source: list[str]  # truecased
     target: list[str]
     acronyms: dict[int, str]  # the words that match only in capitals, by position
+    inflects: bool
+    names: set[str]  # the words with a capital that both sides have
+
+
+@dataclass(frozen=True)
+class _InflectedTerm(Constraint):
+    """A term that may take any of its forms, or begin a compound."""
+
+    forms: TermForms = field(kw_only=True)
+
+    def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
+        parts = [form[0] for form in self.wording if len(form) == 1]
+        compounds = sum(
+            any(self.forms.begins_compound(part, word) for part in parts) for word in words
+        )
+        return super().is_met_by(words, times - compounds)
 
 
 class Glossary:
     """Terms with their translations.
 
-    Terms match in any letter case, though one written as in the sentence comes first.
+    Terms match in any letter case, though one written as in the sentence comes first. With `forms`,
+    they also match in other forms, and their translations may take other forms.
     """
 
     def __init__(
-        self, glossary: Iterable[tuple[str, str]], text: TextModel, target_words: Sequence[str]
+        self,
+        glossary: Iterable[tuple[str, str]],
+        text: TextModel,
+        target_words: Sequence[str],
+        forms: TermForms | None = None,
     ) -> None:
         self._target = text.target
         self._target_words = target_words
         self._exclusive = text.tokenized  # as Moses' tags are, to keep Moses' scores
         self._entries: dict[tuple[str, ...], list[Term]] = {}
-        for term, translation in glossary:
+        self._term_forms = forms
+        # The entries that inflect, by their lowercased whole words.
+        self._inflecting: dict[tuple[str, ...], list[Term]] = {}
+        for term, marked in glossary:
+            translation = marked.removesuffix(_FIXED)
             written = text.source.tokens(term, False)
             target = text.target.tokens(translation, False)
             if written and target:
-                entry = Term(text.source.tokens(term), target, _acronyms(term, written))
+                is_name = term == translation and not term.islower()
+                inflects = forms is not None and translation == marked and not is_name
+                names = {word for word in target if word in written and not word.islower()}
+                acronyms = _acronyms(term, written)
+                entry = Term(text.source.tokens(term), target, acronyms, inflects, names)
                 self._entries.setdefault(_folded(written), []).append(entry)
+                if inflects:
+                    words = tuple(word.text.lower() for word in whole_words(written))
+                    self._inflecting.setdefault(words, []).append(entry)
         self._lengths = sorted({len(term) for term in self._entries}, reverse=True)
         self._words = {word for term in self._entries for word in term}
+        self._inflecting_words = {word for term in self._inflecting for word in term}
+        self._beginnings = {term[:n] for term in self._inflecting for n in range(1, len(term) + 1)}
 
     def has_word(self, token: str) -> bool:
-        """Whether the token is a word of some term."""
-        return token.casefold() in self._words
+        """Whether the token is a word of some term, or a form of one that inflects."""
+        return token.casefold() in self._words or any(self._words_behind(token))
+
+    def _words_behind(self, word: str) -> Iterator[str]:
+        """The words of terms of which a word is another form."""
+        if self._term_forms and self._inflecting:
+            lower = word.lower()
+            for other in self._term_forms.other_forms(lower):
+                if other in self._inflecting_words and self._term_forms.is_form(other, lower):
+                    yield other
 
     def terms_in(self, sentence: SourceSentence) -> Iterator[Constraint]:
-        """A constraint for each of the sentence's terms: the longest first, then the earliest."""
+        """A constraint for each of the sentence's terms: the longest first, then the earliest.
+
+        Of those that are as long, the terms that stand as written come before those in other forms.
+        """
+        terms = [*self._as_written(sentence), *self._in_other_forms(sentence)]
+        return iter(sorted(terms, key=lambda term: term.start - term.end))
+
+    def _as_written(self, sentence: SourceSentence) -> Iterator[Constraint]:
         tokens = sentence.shown if self._entries else []
         folded = _folded(tokens)
         for length in self._lengths:
             for start in range(len(tokens) - length + 1):
                 end = start + length
                 if entries := self._entries.get(folded[start:end]):
-                    targets = _targets(entries, tokens[start:end], sentence.written[start:end])
-                    if translations := [Forced(start, end, target) for target in targets]:
-                        yield Constraint(start, end, translations, self._exclusive)
+                    written = sentence.written[start:end]
+                    if fitting := _best_fitting(entries, tokens[start:end], written):
+                        # The reader may have put a form that the model knows in the word's place.
+                        yield self._constraint(start, end, fitting, folded[end - 1], written[-1])
+
+    def _in_other_forms(self, sentence: SourceSentence) -> Iterator[Constraint]:
+        """The terms of which at least one word has another ending in the sentence."""
+        words = whole_words(sentence.written) if self._inflecting else []
+        readings = [[word.text.lower(), *self._words_behind(word.text)] for word in words]
+        for first in range(len(words)):
+            for term in self._terms_from(readings, first):
+                matched = words[first : first + len(term)]
+                start = matched[0].start
+                end = matched[-1].end
+                pairs = zip(term, (word.text.lower() for word in matched), strict=True)
+                changed = [(listed, written) for listed, written in pairs if listed != written]
+                entries = [
+                    entry
+                    for entry in self._inflecting[term]
+                    if {*entry.acronyms.values()} <= {*sentence.written[start:end]}
+                ]
+                if changed and entries:
+                    yield self._constraint(start, end, entries, *changed[-1])
+
+    def _terms_from(self, readings: list[list[str]], first: int) -> Iterator[tuple[str, ...]]:
+        """The inflecting terms that begin at a word, if each word is read in one of its ways."""
+        beginnings: list[tuple[str, ...]] = [()]
+        for place in range(first, len(readings)):
+            longer = ((*words, reading) for words in beginnings for reading in readings[place])
+            beginnings = [words for words in longer if words in self._beginnings]
+            if not beginnings:
+                return
+            yield from (words for words in beginnings if words in self._inflecting)
+
+    def _constraint(
+        self, start: int, end: int, entries: list[Term], term_word: str, text_word: str
+    ) -> Constraint:
+        """The constraint of a term that has `term_word` where the sentence has `text_word`."""
+        translations: dict[tuple[str, ...], Forced] = {}
+        for entry in entries:
+            options = [Forced(start, end, tuple(entry.target))]
+            if self._term_forms and entry.inflects:
+                words = term_word.lower(), text_word.lower()
+                options = self._term_forms.options((start, end), *words, entry.target, entry.names)
+            for option in options:
+                translations.setdefault(tuple(option.words), option)
+        options = [*translations.values()]
+        if self._term_forms and any(entry.inflects for entry in entries):
+            return _InflectedTerm(start, end, options, self._exclusive, forms=self._term_forms)
+        return Constraint(start, end, options, self._exclusive)
 
     def are_used(self, terms: Sequence[Constraint], translation: str) -> bool:
         """Whether raw text has some form of a translation of each term."""
@@ -75,14 +174,14 @@ def _acronyms(term: str, written: list[str]) -> dict[int, str]:
     return {place: word for place, word in enumerate(written) if len(word) > 1 and word.isupper()}
 
 
-def _targets(entries: list[Term], tokens: list[str], written: list[str]) -> list[tuple[str, ...]]:
-    """The translations of the entries whose capitals fit some words best."""
+def _best_fitting(entries: list[Term], tokens: list[str], written: list[str]) -> list[Term]:
+    """The entries whose capitals fit some words best."""
     fitting = [
         entry for entry in entries if all(written[n] == word for n, word in entry.acronyms.items())
     ]
     acronyms = [entry for entry in fitting if entry.acronyms]
     same_case = [entry for entry in fitting if entry.source == tokens]
-    return [*dict.fromkeys(tuple(entry.target) for entry in acronyms or same_case or fitting)]
+    return acronyms or same_case or fitting
 
 
 def _folded(tokens: list[str]) -> tuple[str, ...]:

@@ -41,11 +41,13 @@ from smt.translate.checks import sound_text, unchecked_text
 from smt.translate.draft_alignment import with_draft
 from smt.translate.examples import with_examples
 from smt.translate.glossary import Glossary
+from smt.translate.inflected_corrections import inflected_corrections
 from smt.translate.negation_guard import NegationGuard
 from smt.translate.precedence import allows_exact_match, constraints_of, satisfies_glossary
 from smt.translate.request import FixedPhrase, PipelineSettings, Request
 from smt.translate.sense_warnings import sense_warnings
 from smt.translate.sources import SOURCES
+from smt.translate.term_forms import TermForms
 from smt.translate.translation import Picks, Ranked, Searched, Translation
 
 _SECOND_CHANCES = 30  # translations to try if the best one fails the check
@@ -67,7 +69,9 @@ class Pipeline:
         if settings.tokenized:
             self.text = TextModel.untrained(manifest.source, manifest.target, tokenized=True)
         self.reader = model.reader(self.text, model.knows)
-        self.glossary = Glossary(settings.glossary, self.text, model.parts.target.words)
+        self._term_forms = TermForms(model.parts, self.text)
+        forms = self._term_forms if settings.inflect else None
+        self.glossary = Glossary(settings.glossary, self.text, model.parts.target.words, forms)
 
         given = dict(settings.weights)
         self.weights = {
@@ -256,7 +260,8 @@ class Pipeline:
         self, sentence: MatchedSentence, fixed: Sequence[FixedPhrase] = ()
     ) -> list[Constraint]:
         """What a sentence must say, by the rule in `precedence`."""
-        return constraints_of(sentence, fixed, self.glossary, self.model.parts)
+        corrections = inflected_corrections(sentence, self.memory_state(), self._term_forms)
+        return constraints_of(sentence, fixed, self.glossary, corrections, self.model.parts)
 
     def _rescore(self, sentence: MatchedSentence, derivations: Derivations) -> Ranked:
         """Add the features that judge a whole translation, which come last in the weights."""

@@ -19,14 +19,17 @@ from itertools import groupby
 from smt.decode.constraints import Constraint, all_met
 from smt.decode.parts import TrainedParts
 from smt.memory.example import MatchedSentence
-from smt.memory.options.learned_terms import corrections
 from smt.text.paragraph import Forced, SourceSentence
 from smt.translate.glossary import Glossary
 from smt.translate.request import FixedPhrase
 
 
 def constraints_of(
-    sentence: MatchedSentence, fixed: Sequence[FixedPhrase], glossary: Glossary, parts: TrainedParts
+    sentence: MatchedSentence,
+    fixed: Sequence[FixedPhrase],
+    glossary: Glossary,
+    corrections: Iterable[Constraint],
+    parts: TrainedParts,
 ) -> list[Constraint]:
     """A sentence's constraints, without those that lose to an overlapping one.
 
@@ -36,7 +39,7 @@ def constraints_of(
     users = _first_wins([*_fixed(fixed), *_tagged(sentence), *glossary.terms_in(sentence)])
     if (same := sentence.same_example) and all_met(users, same.pair.target):
         return users
-    return _first_wins([*users, *corrections(sentence), *_names(sentence, parts)])
+    return _first_wins([*users, *corrections, *_names(sentence, parts)])
 
 
 def satisfies_glossary(

@@ -46,6 +46,7 @@ class PipelineSettings:
     tokenized: bool = False
     xml_input: str = "pass-through"  # how Moses' tags in tokenized input are taken
     glossary: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    inflect: bool = False  # whether the glossary's terms match and take other forms
 
     run: Path | None = None  # the folder whose memory to use; see `memory_folder`
     journal_folder: Path | None = None  # where to learn, if not in the run

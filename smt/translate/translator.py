@@ -42,6 +42,7 @@ class Translator:
         beam: int | None = None,
         tokenized: bool = False,
         glossary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        inflect: bool = False,
         exact_matches: bool | None = None,
         memory: bool = True,
         features: Iterable[str] = (),
@@ -63,7 +64,12 @@ class Translator:
         terms = tuple(glossary.items() if isinstance(glossary, Mapping) else glossary)
         run = memory_folder(Path(path)) if memory else None
         settings = PipelineSettings(
-            beam=beam, tokenized=tokenized, glossary=terms, exact_matches=exact_matches, run=run
+            beam=beam,
+            tokenized=tokenized,
+            glossary=terms,
+            inflect=inflect,
+            exact_matches=exact_matches,
+            run=run,
         )
         model = Model(Path(path), features)
         if engine is not None:

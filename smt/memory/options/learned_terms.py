@@ -49,8 +49,7 @@ class LearnedTerm(NamedTuple):
 
     def is_in(self, words: Sequence[str]) -> bool:
         """Whether the words hold its translation, perhaps inflected or within a compound."""
-        text = " ".join(words).casefold()
-        return all(stem in text for stem in self.stems)
+        return _has_stems(words, self.stems)
 
 
 def learned_terms(sentence: MatchedSentence) -> dict[int, LearnedTerm]:
@@ -105,28 +104,43 @@ def _spans_around(word: int, start: int, end: int) -> Iterator[tuple[int, int]]:
 
 
 @dataclass(frozen=True)
-class _Correction(Constraint):
-    """A corrected term, which may take any form that has its stems."""
+class Correction(Constraint):
+    """A corrected term, which may take any form that has its stems, or that it lists."""
 
-    term: LearnedTerm = field(kw_only=True)
+    stems: list[str] = field(kw_only=True)
 
     def is_met_by(self, words: Sequence[str], times: int = 1) -> bool:
-        return self.term.is_in(words)
+        return _has_stems(words, self.stems) or super().is_met_by(words)
 
 
-def corrections(sentence: MatchedSentence) -> Iterator[Constraint]:
-    """The terms that a translator has corrected, the latest first.
+def _has_stems(words: Sequence[str], stems: list[str]) -> bool:
+    text = " ".join(words).casefold()
+    return all(stem in text for stem in stems)
 
-    A term with a code (such as a number or placeholder) or a bracket gives no constraint, since
-    codes and brackets must follow the sentence's own. `LearnedTerms` still prefers it.
-    """
+
+def corrections(sentence: MatchedSentence) -> Iterator[Correction]:
+    """The terms that a translator has corrected, the latest first."""
     if not any(CORRECTED in example.pair.terms for example in sentence.examples):
         return
     for term in learned_terms(sentence).values():
-        words = [*sentence.tokens[term.start : term.end], *term.target]
-        if term.kind == CORRECTED and not any(map(mark_of, words)):
-            translation = Forced(term.start, term.end, term.target)
-            yield _Correction(term.start, term.end, [translation], exclusive=False, term=term)
+        if term.kind != CORRECTED:
+            continue
+        if correction := correction_of(sentence, term.start, term.end, term.target):
+            yield correction
+
+
+def correction_of(
+    sentence: MatchedSentence, start: int, end: int, target: list[str]
+) -> Correction | None:
+    """The constraint that a span takes some corrected words.
+
+    A term with a code (such as a number or placeholder) or a bracket gives none, since codes and
+    brackets must follow the sentence's own. `LearnedTerms` still prefers it.
+    """
+    if any(map(mark_of, [*sentence.tokens[start:end], *target])):
+        return None
+    stems = [stem_of(word) for word in target]
+    return Correction(start, end, [Forced(start, end, target)], exclusive=False, stems=stems)
 
 
 def term_at(pair: AlignedPair, word: int) -> Stretch | None:
