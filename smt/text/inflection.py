@@ -6,7 +6,7 @@ and goes. It has `car` and `card`, but few others like them, so after an `r` a `
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -51,15 +51,22 @@ def may_inflect(word: str) -> bool:
 
 
 class Endings:
-    """The changes of ending that are regular in a vocabulary, which has its common words first."""
+    """The changes of ending that are regular in a vocabulary, which has its common words first.
 
-    def __init__(self, vocabulary: Iterable[str]) -> None:
+    In a language that `joins_nouns`, a noun is no ending: `Speichertyp` is no form of `Speicher`.
+    """
+
+    def __init__(self, vocabulary: Sequence[str], joins_nouns: bool = False) -> None:
+        nouns: set[str] = set()
+        if joins_nouns:
+            nouns = {word.lower() for word in vocabulary if word.istitle() and _is_stem(word)}
         words = [*dict.fromkeys(word.lower() for word in vocabulary if may_inflect(word))]
         del words[_MOST_WORDS:]
         endings_of: dict[str, list[str]] = defaultdict(list)
         for word in words:
             for stem, ending in _cuts(word):
-                endings_of[stem].append(ending)
+                if ending not in nouns and ending[1:] not in nouns:  # after a linking letter
+                    endings_of[stem].append(ending)
 
         with_ending: Counter[tuple[str, str]] = Counter()
         with_both: Counter[tuple[str, str, str]] = Counter()

@@ -60,11 +60,11 @@ class TermForms:
 
     @cached_property
     def _source_endings(self) -> Endings:
-        return Endings(self._parts.source.words)
+        return Endings(self._parts.source.words, capitalizes_nouns(self._text.source.code))
 
     @cached_property
     def _target_endings(self) -> Endings:
-        return Endings(self._parts.target.words)
+        return Endings(self._parts.target.words, self._joins_nouns)
 
     @cached_property
     def _analogies(self) -> Analogies:

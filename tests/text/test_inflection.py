@@ -23,6 +23,13 @@ def test_a_korean_particle_follows_the_last_letter_of_a_syllable():
     assert not endings.are_forms("학교", "학교이")
 
 
+def test_the_last_part_of_a_compound_is_no_ending():
+    nouns = ["Format", "Element", "Objekt"]
+    words = ["Typ", *nouns, *(f"{noun}typ" for noun in nouns)]
+    assert Endings(words).are_forms("Bericht", "Berichttyp")
+    assert not Endings(words, joins_nouns=True).are_forms("Bericht", "Berichttyp")
+
+
 def test_another_spelling_of_the_commonest_change():
     endings = Endings(ENGLISH)
     assert endings.plainest(Change("y", "ies")) == Change("", "s")
