@@ -25,14 +25,14 @@ _MANY_LETTERS = 8  # a change that is regular after so many is taken to be so af
 _ORDINARY_WORD = regex.compile(r"(?:\w+-)*\p{L}[\p{Ll}\p{Lo}\p{M}]+")
 
 
-class Change(NamedTuple):
+class EndingChange(NamedTuple):
     """One ending in place of another. From `library` to `libraries`, it is `y` and `ies`."""
 
     old: str
     new: str
 
     @classmethod
-    def between(cls, word: str, form: str) -> "Change":
+    def between(cls, word: str, form: str) -> "EndingChange":
         shared = Prefix.similarity(word, form)
         return cls(word[shared:], form[shared:])
 
@@ -42,7 +42,7 @@ class Change(NamedTuple):
         return stem + self.new if word.endswith(self.old) and _is_stem(stem) else None
 
 
-NO_CHANGE = Change("", "")
+NO_CHANGE = EndingChange("", "")
 
 
 def may_inflect(word: str) -> bool:
@@ -97,12 +97,12 @@ class Endings:
             if count >= _MANY_LETTERS:
                 self._others.setdefault(("", old), []).append(new)
 
-    def plainest(self, change: Change) -> Change:
+    def plainest(self, change: EndingChange) -> EndingChange:
         """The commonest change, if this is another spelling of it: `s` for `y` to `ies`."""
         if "" in self.commonest:
             ending = max(self.commonest)
             if change.new.endswith(ending) and len(change.old) <= 1:
-                return Change("", ending)
+                return EndingChange("", ending)
         return change
 
     def _in_place_of(self, ending: str, stem: str) -> set[str]:
@@ -117,7 +117,7 @@ class Endings:
 
     def are_forms(self, word: str, other: str) -> bool:
         """Whether two words differ by a regular change."""
-        old, new = Change.between(word, other)
+        old, new = EndingChange.between(word, other)
         stem = word.removesuffix(old)
         return _is_stem(stem) and new in self._in_place_of(old, stem)
 

@@ -12,7 +12,7 @@ from rapidfuzz.distance import Postfix, Prefix
 
 from smt.decode.parts import TrainedParts
 from smt.phrases.pairs import STANDARD_SCORES
-from smt.text.inflection import LONGEST_ENDING, NO_CHANGE, Change, Endings, may_inflect
+from smt.text.inflection import LONGEST_ENDING, NO_CHANGE, EndingChange, Endings, may_inflect
 
 _P_TARGET = STANDARD_SCORES.index("p_target")
 _LEAST_PROBABILITY = 0.02  # of a translation; a rarer one is often a wrong link
@@ -41,8 +41,8 @@ class Guess(NamedTuple):
 class _Changes:
     """How some known translations change their ending: how often, and into which words."""
 
-    weights: dict[Change, float] = field(default_factory=lambda: defaultdict(float))
-    forms: dict[Change, set[str]] = field(default_factory=lambda: defaultdict(set))
+    weights: dict[EndingChange, float] = field(default_factory=lambda: defaultdict(float))
+    forms: dict[EndingChange, set[str]] = field(default_factory=lambda: defaultdict(set))
 
 
 class Analogies:
@@ -57,11 +57,11 @@ class Analogies:
         self.translations = lru_cache(2**15)(self._look_up)
         self._by_rhyme = lru_cache(2**6)(self._count_changes)
 
-    def guesses(self, word: str, source_change: Change) -> list[Guess]:
+    def guesses(self, word: str, source_change: EndingChange) -> list[Guess]:
         """The forms that a word may take. Known words count by the last letters they share."""
         by_rhyme = self._by_rhyme(source_change)
-        probabilities: dict[Change, float] = {}
-        witnesses: dict[Change, set[str]] = defaultdict(set)
+        probabilities: dict[EndingChange, float] = {}
+        witnesses: dict[EndingChange, set[str]] = defaultdict(set)
         for rhyme in filter(by_rhyme.__contains__, _rhymes_of(word)):
             changes = by_rhyme[rhyme]
             total = sum(changes.weights.values()) + _BACKOFF
@@ -75,7 +75,7 @@ class Analogies:
             if (form := change.applied_to(word))
         ]
 
-    def as_borrowed(self, word: str, source_change: Change) -> list[Guess]:
+    def as_borrowed(self, word: str, source_change: EndingChange) -> list[Guess]:
         """A borrowed word with the ending of its source, if others take that too: `Links`."""
         changes = self._by_rhyme(source_change).get(_BORROWED)
         form = source_change.applied_to(word)
@@ -99,7 +99,7 @@ class Analogies:
         words = self._parts.target.decode(pairs.words[pairs.word_offsets[:-1][is_wanted]].tolist())
         return dict(zip(words, probabilities[is_wanted].tolist(), strict=True))
 
-    def _count_changes(self, source_change: Change) -> dict[Rhyme, _Changes]:
+    def _count_changes(self, source_change: EndingChange) -> dict[Rhyme, _Changes]:
         by_rhyme: dict[Rhyme, _Changes] = defaultdict(_Changes)
         for source_word, changed in islice(self._source_pairs(source_change), _MOST_ANALOGIES):
             for word, probability in self.translations(source_word).items():
@@ -114,26 +114,26 @@ class Analogies:
                 if word.lower() == source_word:
                     rhymes.append(_BORROWED)
                 for form, weight in forms.items():
-                    change = Change.between(word, form)
+                    change = EndingChange.between(word, form)
                     share = probability * weight / sum(forms.values())
                     for rhyme in rhymes:
                         by_rhyme[rhyme].weights[change] += share
                         by_rhyme[rhyme].forms[change].add(form)
         return dict(by_rhyme)
 
-    def _source_pairs(self, change: Change) -> Iterator[tuple[str, str]]:
+    def _source_pairs(self, change: EndingChange) -> Iterator[tuple[str, str]]:
         """The known source words that the change turns into known words, each with that word."""
         source = self._parts.source
         for word in source.words:
             if (changed := change.applied_to(word)) and changed in source:
                 yield word, changed
 
-    def is_form(self, word: str, form: str, source_change: Change) -> bool:
+    def is_form(self, word: str, form: str, source_change: EndingChange) -> bool:
         """Whether two translations, whose sources differ by a change, are forms of one word."""
         if word == form or self._endings.are_forms(word, form):
             return may_inflect(word)
         # Where the sources are forms too, a rare change will do: `Eintrag`, `Einträge`.
-        old, new = Change.between(word, form)
+        old, new = EndingChange.between(word, form)
         is_small = max(len(old), len(new)) < LONGEST_ENDING and abs(len(new) - len(old)) <= 2
         return source_change != NO_CHANGE and is_small and are_akin(word, form)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from smt.decode.parts import TrainedParts
 from smt.memory.content_words import listed_function_words
 from smt.text.characters import base_language
-from smt.text.inflection import NO_CHANGE, Change, Endings, may_inflect
+from smt.text.inflection import NO_CHANGE, EndingChange, Endings, may_inflect
 from smt.text.paragraph import Forced
 from smt.text.stems import stemmer
 from smt.text.text_model import TextModel
@@ -72,7 +72,7 @@ class TermForms:
 
     def _is_commonest_change(self, word: str, other: str) -> bool:
         """Whether two source words differ as most forms do: in English, by an `s`."""
-        return set(Change.between(word, other)) == self._source_endings.commonest
+        return set(EndingChange.between(word, other)) == self._source_endings.commonest
 
     def _possible_source_forms(self, word: str) -> list[str]:
         """What may be the other forms of a lowercased source word. `is_form` tells which are."""
@@ -119,7 +119,7 @@ class TermForms:
             return if_unknown
         first = max(firsts, key=firsts.__getitem__)
         second = max(seconds, key=seconds.__getitem__)
-        return self._analogies.is_form(first, second, Change.between(word, other))
+        return self._analogies.is_form(first, second, EndingChange.between(word, other))
 
     def _has_commonest_form(self, word: str) -> bool:
         """Whether the model knows a source word both with and without the commonest ending."""
@@ -166,7 +166,7 @@ class TermForms:
         self, word: str, term_word: str, text_word: str, is_in_phrase: bool
     ) -> list[Form]:
         """The forms of one target word, itself first."""
-        source_change = Change.between(term_word, text_word)
+        source_change = EndingChange.between(term_word, text_word)
         in_table = {
             form: probability
             for form, probability in self._analogies.translations(text_word).items()
@@ -183,7 +183,7 @@ class TermForms:
         # A source word without forms, as an English adjective, says nothing of which one to take.
         if word.islower() and term_word == text_word and not self._has_commonest_form(term_word):
             for form in attested:
-                if len(Change.between(word, form).new) <= _AGREEING_ENDING:
+                if len(EndingChange.between(word, form).new) <= _AGREEING_ENDING:
                     weights[form] = max(weights[form], _OPEN_CHOICE)
         return [
             Form((form,), (stand_ins.get(form, form),), weight + in_table.get(form, 0.0))
@@ -195,7 +195,7 @@ class TermForms:
         word: str,
         attested: set[str],
         term_word: str,
-        source_change: Change,
+        source_change: EndingChange,
         is_in_phrase: bool,
     ) -> list[Guess]:
         """The plausible forms of a word, given what happened to the ending of its source."""
@@ -214,7 +214,7 @@ class TermForms:
         return guesses
 
     def _plausible(
-        self, guesses: list[Guess], word: str, attested: set[str], source_change: Change
+        self, guesses: list[Guess], word: str, attested: set[str], source_change: EndingChange
     ) -> list[Guess]:
         """The guesses that are known words, and those that are likely enough to be coined."""
         known = [

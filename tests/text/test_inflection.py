@@ -1,6 +1,6 @@
 import pytest
 
-from smt.text.inflection import Change, Endings, may_inflect
+from smt.text.inflection import EndingChange, Endings, may_inflect
 from smt.text.whole_words import whole_words
 
 NOUNS = ["door", "chair", "letter", "star"]
@@ -32,8 +32,8 @@ def test_the_last_part_of_a_compound_is_no_ending():
 
 def test_another_spelling_of_the_commonest_change():
     endings = Endings(ENGLISH)
-    assert endings.plainest(Change("y", "ies")) == Change("", "s")
-    assert endings.plainest(Change("", "d")) == Change("", "d")
+    assert endings.plainest(EndingChange("y", "ies")) == EndingChange("", "s")
+    assert endings.plainest(EndingChange("", "d")) == EndingChange("", "d")
 
 
 @pytest.mark.parametrize("word", ["PDF", "iPad", "mp3", "of", "C++"])
