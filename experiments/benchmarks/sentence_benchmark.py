@@ -9,9 +9,11 @@ cut.
 
 import argparse
 import json
+import shutil
 import sys
 import tarfile
 import tempfile
+from contextlib import chdir
 from itertools import pairwise
 from pathlib import Path
 
@@ -57,8 +59,14 @@ def by_hunalign(program: str, folder: Path) -> tuple[list[list[Bead]], float]:
     seconds = 0.0
     (folder / "empty").touch()
     for source in documents(folder / "source"):
-        command = [program, "-realign", "-utf", folder / "empty"]
-        used = measure(*command, source, folder / "target" / source.name)
+        command = [
+            Path(shutil.which(program) or program).absolute(),
+            "-realign",
+            "-utf",
+            folder / "empty",
+        ]
+        with chdir(folder):  # where it leaves a file of its own
+            used = measure(*command, source, folder / "target" / source.name)
         seconds += used.cpu
         rungs = [[*map(int, line.split()[:2])] for line in used.output.splitlines()]
         found.append(
