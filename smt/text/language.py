@@ -12,7 +12,6 @@ from smt.text.characters import MASKS, base_language, split_tokens
 from smt.text.codes import PERCENT_FIRST
 from smt.text.detokenizer import Detokenizer, from_moses
 from smt.text.escapes import from_entities, to_entities
-from smt.text.letter_variants import usual_letters
 from smt.text.numbers import NumberStyle, usual_style
 from smt.text.segment import ParsedSegment, parse
 from smt.text.splitter import SentenceSplitter, has_ordinal_stops
@@ -81,11 +80,6 @@ class Language(Stored):
             return usual_style(self.code)
         style = self.style
         return NumberStyle(style["decimal"], style.get("group", ""), style.get("zero", "0"))
-
-    @cached_property
-    def usual_letters(self) -> dict[int, str]:
-        """How its corpus writes letters that have variants, such as Romanian's ș for ş."""
-        return usual_letters(self.word_counts)
 
     @cached_property
     def _percent_first(self) -> bool:

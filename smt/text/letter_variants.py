@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 # Letters that keyboards and spelling habits exchange. Each group counts as its first letter.
 _SAME_LETTERS = (
@@ -11,7 +11,7 @@ _SAME_LETTERS = (
     "её", "șş", "țţ", "'ʼʻ׳",
     *(f"{digit}{chr(0x660 + digit)}{chr(0x6F0 + digit)}" for digit in range(10)),
 )  # fmt: skip
-_STRAY = 0.002  # a variant that is rarer than this, against the usual one, is a slip
+_STRAY = 0.005  # a variant that is rarer than this, against the usual one, is a slip
 _LIGATURES = {"ß": "ss", "œ": "oe", "æ": "ae"}
 _FOLDED = str.maketrans(
     {variant: group[0] for group in _SAME_LETTERS for variant in group[1:]} | _LIGATURES
@@ -29,13 +29,9 @@ def fold_variants(text: str) -> str:
     return _EARLY_TONE.sub(r"\2\1", text)
 
 
-def usual_letters(counts: Mapping[str, int]) -> dict[int, str]:
-    """A table for `str.translate`, from the variants that a corpus never uses to those it does."""
-    letters: Counter[str] = Counter()
-    for word, count in counts.items():
-        if not word.isascii():
-            for letter in word.lower():
-                letters[letter] += count
+def usual_letters(words: Iterable[str]) -> dict[int, str]:
+    """A table for `str.translate`, from the variants that a vocabulary shuns to its usual ones."""
+    letters = Counter("".join(word for word in words if not word.isascii()).lower())
     table: dict[int, str] = {}
     for group in filter(str.isalpha, _SAME_LETTERS):
         usual = max(group, key=letters.__getitem__)

@@ -27,7 +27,6 @@ def with_draft(
 ) -> list[MatchedSentence]:
     """The sentences of a line, each with its part of the line's draft, if that can be used."""
     source = [token for sentence in sentences for token in sentence.tokens]
-    draft = draft.translate(text.target.usual_letters)
     written, target = pair_tokens(text.source, text.target, (line, draft))
     if not (0 < len(source) <= _LONGEST and 0 < len(target) <= _LONGEST):
         return sentences

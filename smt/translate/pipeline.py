@@ -32,6 +32,7 @@ from smt.model.folder import Model
 from smt.model.manifest import MANIFEST
 from smt.model.rescoring import RESCORED
 from smt.text.check import broken_codes
+from smt.text.letter_variants import usual_letters
 from smt.text.moses_tags import read_tagged
 from smt.text.paragraph import Paragraph
 from smt.text.parts import find_parts, join_parts
@@ -227,8 +228,14 @@ class Pipeline:
             sentences = [*map(MatchedSentence.of, paragraph.sentences)]
         if request.draft:
             table = self.model.parts.table_with_words
-            sentences = with_draft(sentences, paragraph.line, request.draft, self.text, table)
+            draft = request.draft.translate(self._usual_letters)
+            sentences = with_draft(sentences, paragraph.line, draft, self.text, table)
         return paragraph, sentences
+
+    @cached_property
+    def _usual_letters(self) -> dict[int, str]:
+        """How the target corpus writes letters that have variants, such as Romanian's ș for ş."""
+        return usual_letters(self.model.parts.target.words)
 
     def _search(
         self, paragraph: Paragraph, sentences: list[MatchedSentence], request: Request

@@ -6,6 +6,7 @@ import pytest
 
 import smt
 from smt.text.letter_variants import usual_letters
+from tests import toy_corpus
 
 LINE = "Le chien voit un zèbre rayé."
 DRAFT = "The dog sees a striped zebra."
@@ -57,5 +58,12 @@ def test_a_draft_cannot_damage_a_code(toy_run, damaged):
 
 
 def test_a_letter_that_the_corpus_never_uses_becomes_its_usual_one():
-    table = usual_letters({"și": 900, "ţară": 5, "țară": 5})
+    table = usual_letters(["și", "ţară", "țară"])
     assert "Şi şi ţ".translate(table) == "Și și ţ"
+
+
+def test_a_draft_is_written_with_the_letters_of_the_corpus(tmp_path):
+    train = [(source, target.replace("horse", "horșe")) for source, target in toy_corpus.pairs(300)]
+    smt.train(toy_corpus.write_config(tmp_path, train, tune={"method": "none"}))
+    translator = with_drafts(tmp_path / "run", {LINE: "The dog sees a ştriped zebra."})
+    assert translator.translate([LINE]) == ["The dog sees a ștriped zebra."]
