@@ -22,10 +22,8 @@ import numpy as np
 from experiments.corpora import files
 from experiments.fitting.memory_weights import (
     METRICS,
-    NBEST,
     Candidates,
-    fit,
-    pools_of,
+    fit_in_rounds,
     report,
     source_features,
     trained,
@@ -115,18 +113,9 @@ def main() -> None:
     judged = make_jobs(memory, arguments.out.absolute(), slice(LINES, None))
 
     weights = MemoryWeights.load(SHIPPED).weights
-    start = np.array([*weights.values()])
-    history = [[] for _ in fitted]
+    is_free = np.ones(len(weights), bool)
     with ProcessPoolExecutor() as workers:
-        for number in range(arguments.rounds):
-            plays = [*workers.map(partial(play, weights, NBEST), fitted)]
-            report(f"Round {number}", fitted, plays)
-            pools = []
-            for job_history, (lists, _) in zip(history, plays, strict=True):
-                job_history.append(lists)
-                pools += pools_of(job_history)
-            fitted_weights = fit(pools, start, np.ones(len(start), bool))
-            weights = dict(zip(weights, fitted_weights.round(2).tolist(), strict=True))
+        weights = fit_in_rounds(play, fitted, weights, is_free, arguments.rounds, workers)
         report("Other lines", judged, [*workers.map(partial(play, weights, 1), judged)])
     MemoryWeights(weights).save(SHIPPED)
 

@@ -18,7 +18,7 @@ import json
 import shutil
 import tempfile
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -246,6 +246,28 @@ def report(title: str, jobs: list[Job], plays: list[tuple[list[Candidates], floa
         print(f"  {name:24}{bleu:6.2f} /{chrf:6.2f}", flush=True)
 
 
+def fit_in_rounds(
+    play: Callable,
+    jobs: list,
+    weights: dict[str, float],
+    is_free: np.ndarray,
+    rounds: int,
+    workers: ProcessPoolExecutor,
+) -> dict[str, float]:
+    """In each round, play the jobs, and fit the free weights to all their n-best lists so far."""
+    start = np.array([*weights.values()])
+    history = [[] for _ in jobs]
+    for number in range(rounds):
+        plays = [*workers.map(partial(play, weights, NBEST), jobs)]
+        report(f"Round {number}", jobs, plays)
+        pools = []
+        for job_history, (lists, _) in zip(history, plays, strict=True):
+            job_history.append(lists)
+            pools += pools_of(job_history)
+        weights = dict(zip(weights, fit(pools, start, is_free).round(2).tolist(), strict=True))
+    return weights
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -267,16 +289,8 @@ def main() -> None:
     is_free = ~is_off & [name not in PROMISES for name in WEIGHTS]
     start = np.where(is_off, 0.0, [*WEIGHTS.values()])
     weights = dict(zip(WEIGHTS, start.tolist(), strict=True))
-    history = [[] for _ in fitted]
     with ProcessPoolExecutor(initializer=turn_off, initargs=[arguments.without]) as workers:
-        for number in range(arguments.rounds):
-            plays = [*workers.map(partial(play, weights, NBEST), fitted)]
-            report(f"Round {number}", fitted, plays)
-            pools = []
-            for job_history, (lists, _) in zip(history, plays, strict=True):
-                job_history.append(lists)
-                pools += pools_of(job_history)
-            weights = dict(zip(WEIGHTS, fit(pools, start, is_free).round(2).tolist(), strict=True))
+        weights = fit_in_rounds(play, fitted, weights, is_free, arguments.rounds, workers)
         plays = [*workers.map(partial(play, weights, 1), judged)]
     report("Held-out jobs", judged, plays)
     MemoryWeights(weights).save(arguments.write)

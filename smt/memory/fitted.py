@@ -24,12 +24,12 @@ class MemoryWeights(Stored):
 
 
 @cache
-def _shipped() -> dict[str, float]:
-    return MemoryWeights.load(SHIPPED).weights
+def _shipped(file: Path) -> dict[str, float]:
+    return MemoryWeights.load(file).weights
 
 
-def fitted_weights(names: Iterable[str]) -> dict[str, float]:
-    weights = _shipped()
+def fitted_weights(names: Iterable[str], file: Path = SHIPPED) -> dict[str, float]:
+    weights = _shipped(file)
     return {name: weights[name] for name in names}
 
 

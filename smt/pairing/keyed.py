@@ -6,8 +6,8 @@ from dataclasses import replace
 from smt.files.context import PairInContext
 from smt.files.documents.places import NO_LINE
 from smt.files.documents.source import Source
-from smt.files.documents.usfm_passages import Passage, passages
-from smt.files.documents.usfm_verses import paired_passages
+from smt.files.documents.usfm_passages import passages
+from smt.files.documents.usfm_verses import joined_text, paired_passages
 from smt.files.formats.inline import without_tags
 from smt.files.parallel import CorpusFiles, ParallelReader
 from smt.pairing.entries import NO_SOURCE, NO_TRANSLATION, FilePair, PairEntry
@@ -16,7 +16,7 @@ from smt.pairing.entries import NO_SOURCE, NO_TRANSLATION, FilePair, PairEntry
 def verse_entries(source: Source, target: Source) -> Iterator[PairEntry]:
     """An entry for each verse, heading and note of two USFM files."""
     for sources, targets in paired_passages(passages(source), passages(target)):
-        text = _text(sources), _text(targets)
+        text = joined_text(sources), joined_text(targets)
         doubt = next((passage.doubt for passage in sources + targets if passage.doubt), "")
         if not all(text):
             doubt = doubt or (NO_TRANSLATION if sources else NO_SOURCE)
@@ -26,10 +26,6 @@ def verse_entries(source: Source, target: Source) -> Iterator[PairEntry]:
         yield PairEntry(
             text, PairInContext(*text), float(not doubt), source_line, target_line, doubt
         )
-
-
-def _text(side: list[Passage]) -> str:
-    return " ".join(passage.text for passage in side)
 
 
 def key_entries(

@@ -6,7 +6,6 @@ the user's own pairs cover more of it, and as the draft lacks what they expect.
 """
 
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ from smt.decode.parts import TrainedParts
 from smt.decode.proposals import Proposal, offer
 from smt.decode.sources import WHOLE_DRAFT, Offer
 from smt.memory.example import AlignedPair, MatchedSentence
-from smt.memory.fitted import MemoryWeights
+from smt.memory.fitted import fitted_weights
 from smt.memory.options.ngram_cache import BigramsAcross, BigramsWithin, SentenceBigrams
 from smt.memory.options.recall import recalled_proposals
 from smt.phrases.matches import Matches
@@ -76,11 +75,6 @@ def _proposals(draft: AlignedPair) -> Iterator[Proposal]:
         yield proposal._replace(evidence={WHOLE_DRAFT: is_whole and is_complete})
 
 
-@cache
-def _shipped() -> dict[str, float]:
-    return MemoryWeights.load(SHIPPED).weights
-
-
 def _names(*kinds: str) -> tuple[str, ...]:
     return tuple(f"draft_{kind}_{condition}" for kind in kinds for condition in CONDITIONS)
 
@@ -91,7 +85,7 @@ class DraftFeature(Feature):
     label = "Draft"
 
     def initial_weights(self) -> list[float]:
-        return [_shipped()[name] for name in self.names]
+        return [*fitted_weights(self.names, SHIPPED).values()]
 
 
 class DraftWords(DraftFeature, PhraseFeature):

@@ -19,7 +19,7 @@ from smt.files.documents.usfm_passages import Passage, passages
 from smt.files.encodings import peek
 from smt.files.formats.reading import UNTRANSLATED, Reading
 
-__all__ = ["Passage", "book_of", "paired_passages", "pairs", "passages"]
+__all__ = ["Passage", "book_of", "joined_text", "paired_passages", "pairs", "passages"]
 
 PassagePair = tuple[list[Passage], list[Passage]]
 
@@ -52,9 +52,9 @@ def pairs(reading: Reading, sources: list[Source]) -> Iterator[PairInContext]:
         elif not target:
             reading.left_out[UNTRANSLATED] += 1
             if reading.keeps_drafts:
-                yield PairInContext(_text(source), "")
+                yield PairInContext(joined_text(source), "")
         else:
-            yield PairInContext(_text(source), _text(target))
+            yield PairInContext(joined_text(source), joined_text(target))
 
 
 def paired_passages(
@@ -73,7 +73,7 @@ def paired_passages(
             chapters.setdefault(key, ([], []))[side].append(passage)
 
     by_number = [_by_number(chapter) for chapter in chapters.values()]
-    complete = [pair for verses in by_number for pair in verses if all(map(_text, pair))]
+    complete = [pair for verses in by_number for pair in verses if all(map(joined_text, pair))]
     ratio = _length_ratio(complete)
     paired = []
     for chapter, verses in zip(chapters.values(), by_number, strict=True):
@@ -81,20 +81,21 @@ def paired_passages(
     return paired
 
 
-def _text(side: list[Passage]) -> str:
+def joined_text(side: list[Passage]) -> str:
+    """The text of one side of a pair."""
     return " ".join(passage.text for passage in side if passage.text)
 
 
 def _length_ratio(paired: list[PassagePair]) -> float:
     """How many characters a target usually has for each of the source's."""
-    ratios = [len(_text(target)) / len(_text(source)) for source, target in paired]
+    ratios = [len(joined_text(target)) / len(joined_text(source)) for source, target in paired]
     return median(ratios) if ratios else 1.0
 
 
 def _misfit(pair: PassagePair, ratio: float) -> float:
     """How far a pair's lengths are from the usual ratio, as a logarithm."""
-    source_length = len(_text(pair[0])) * ratio + _SMOOTHING
-    return abs(math.log((len(_text(pair[1])) + _SMOOTHING) / source_length))
+    source_length = len(joined_text(pair[0])) * ratio + _SMOOTHING
+    return abs(math.log((len(joined_text(pair[1])) + _SMOOTHING) / source_length))
 
 
 def _by_number(chapter: PassagePair) -> list[PassagePair]:
@@ -163,8 +164,8 @@ def _with_run_on_verses(
     noted = [{p.verses for p in side if p.kind in FOOTNOTES} for side in chapter]
     joined: list[PassagePair] = []
     for pair in verses:
-        lacking = [side for side in (0, 1) if not _text(pair[side])]
-        if len(lacking) == 1 and joined and all(map(_text, joined[-1])):
+        lacking = [side for side in (0, 1) if not joined_text(pair[side])]
+        if len(lacking) == 1 and joined and all(map(joined_text, joined[-1])):
             side = lacking[0]
             both = (joined[-1][0] + pair[0], joined[-1][1] + pair[1])
             is_noted = any(verse.verses in noted[side] for verse in pair[side])
@@ -196,7 +197,9 @@ def _first_suspect(chapter: PassagePair, verses: list[PassagePair]) -> int:
     if has_two_sides and verses and not all(verses[-1]):
         return 0
     for place, pair in enumerate(verses):
-        source_numbers, target_numbers = ({*map(int, _NUMBER.findall(_text(s)))} for s in pair)
+        source_numbers, target_numbers = (
+            {*map(int, _NUMBER.findall(joined_text(s)))} for s in pair
+        )
         if all(pair) and pair[0][-1].verses.stop in source_numbers ^ target_numbers:
             return place
     return len(verses)
@@ -204,7 +207,9 @@ def _first_suspect(chapter: PassagePair, verses: list[PassagePair]) -> int:
 
 def _count_in_step(verses: list[PassagePair], ratio: float) -> int:
     """How many of the first verses fit each other by their lengths, taken together."""
-    fits = [_TOLERANCE - _misfit(pair, ratio) if all(map(_text, pair)) else 0 for pair in verses]
+    fits = [
+        _TOLERANCE - _misfit(pair, ratio) if all(map(joined_text, pair)) else 0 for pair in verses
+    ]
     totals = list(accumulate(fits, initial=0.0))
     best = max(totals)
     if totals[-1] == best:
