@@ -2,6 +2,10 @@
 
 A path is the best one with some of its hypotheses swapped for alternatives that were recombined
 with them. Each swap costs a known amount, so paths can be listed in order.
+
+Most paths differ only in how the same words are cut into phrases. A path that comes to a hypothesis
+with the same later words as a better one can spell nothing new, so a list of distinct translations
+follows it no further (Mohri and Riley 2002).
 """
 
 from typing import NamedTuple
@@ -18,6 +22,7 @@ from smt.phrases.matches import Matches
 # When translations must be distinct, we give up after this many paths.
 _PATHS_PER_ENTRY = 20
 _FEWEST_PATHS = 2000  # even for a short list, as many paths spell the same translation
+_VISITS_PER_ENTRY = 128  # that are remembered; forgetting one only costs time
 
 _PATH = np.dtype(
     [
@@ -36,7 +41,9 @@ class _Frontier(NamedTuple):
     paths: Array
     heap: Array
     swaps: Array  # of the path being traced
+    later_keys: Array  # and for each of its hypotheses, a hash of the words that follow it
     seen: Array  # SLOT: the translations listed so far
+    visits: Array  # a cache of hashes, each of a hypothesis with the words that followed it
 
 
 class Paths(NamedTuple):
@@ -60,7 +67,9 @@ def best_paths(
         paths=np.empty(room, _PATH),
         heap=np.empty(room, ENTRY),
         swaps=np.empty(length + 1, np.int64),
+        later_keys=np.empty(length, np.uint64),
         seen=np.zeros(1 << (2 * count).bit_length(), SLOT),
+        visits=np.zeros(1 << (_VISITS_PER_ENTRY * count).bit_length(), np.uint64),
     )
     paths = Paths(
         hypotheses=np.empty((count, length), np.int32),
@@ -91,14 +100,30 @@ def _trace(hypotheses: Array, frontier: _Frontier, path: int, best: int, trail: 
 
 
 @inline_kernel
-def _words_key(hypotheses: Array, options: Options, phrases: Matches, trail: Array) -> np.uint64:
-    """A hash of a path's target words, however they are cut into phrases."""
+def _words_key(
+    hypotheses: Array, options: Options, phrases: Matches, trail: Array, later_keys: Array
+) -> np.uint64:
+    """A hash of a path's target words, however they are cut into phrases.
+
+    For each hypothesis of the trail, `later_keys` gets a hash of the words that follow it.
+    """
     key = np.uint64(0)
-    for hypothesis in trail:
+    for step, hypothesis in enumerate(trail):
+        later_keys[step] = key
         phrase = options.records[hypotheses[hypothesis]["option"]]["phrase"]
         for word in range(phrases.word_offsets[phrase + 1], phrases.word_offsets[phrase], -1):
             key = mix(key, phrases.words[word - 1])
     return key
+
+
+@inline_kernel
+def _visit(visits: Array, hypothesis: int, later_key: np.uint64) -> bool:
+    """Note that a path came to a hypothesis with these later words. Returns whether it is new."""
+    key = mix(mix(later_key, NONE), hypothesis)
+    slot = (key >> np.uint64(32)) & np.uint64(len(visits) - 1)
+    is_new: bool = visits[slot] != key
+    visits[slot] = key
+    return is_new
 
 
 @inline_kernel
@@ -136,17 +161,22 @@ def _list_paths(
         length = _trace(hypotheses, frontier, number, best, trail)
         paths.lengths[listed] = length
         paths.scores[listed] = hypotheses[best]["score"] - path["loss"]
-        key = _words_key(hypotheses, options, phrases, trail[:length])
+        key = _words_key(hypotheses, options, phrases, trail[:length], frontier.later_keys)
         if (
             not distinct
             or exchange_item(frontier.seen, len(frontier.seen) - 1, key, listed) == NONE
         ):
             listed += 1
         # Take the next alternative at this path's own swap, or a first one earlier in the sentence.
-        current = path["replacement"]
         parent = path["parent"]
         replaced = path["replaced"]
-        while current != 0:
+        own_swap = 0
+        while own_swap < length and trail[own_swap] != path["replacement"]:
+            own_swap += 1
+        for step in range(own_swap, length):
+            current = trail[step]
+            if distinct and not _visit(frontier.visits, current, frontier.later_keys[step]):
+                break
             alternative = hypotheses[current]["alternative"]
             if alternative != NONE:
                 loss = (
@@ -155,7 +185,6 @@ def _list_paths(
                 _set_path(frontier.paths[made], loss, parent, replaced, alternative)
                 queued = push(frontier.heap, queued, -loss, made)
                 made += 1
-            current = hypotheses[current]["previous"]
             parent = number
-            replaced = current
+            replaced = hypotheses[current]["previous"]
     return listed

@@ -40,8 +40,20 @@ def test_unpruned_search_lists_what_exhaustive_search_finds(folder, parts, seed)
 
     decoder = unpruned(parts, weights, limit)
     assert decoder.decode(tokens, 50).scores == pytest.approx(sorted(scores)[::-1][:50], abs=1e-3)
-    distinct = decoder.decode(tokens, 5, distinct=True)
-    assert distinct.scores == pytest.approx(list(best_by_text.values())[:5], abs=1e-3)
+    distinct = decoder.decode(tokens, 50, distinct=True)
+    assert distinct.scores == pytest.approx(list(best_by_text.values())[:50], abs=1e-3)
+
+
+def test_a_distinct_list_is_full_where_most_paths_spell_the_same(parts):
+    decoder = Decoder(parts, initial_weights(parts.features), SearchSettings(100, math.inf, 3, 0))
+    tokens = random.Random(1).choices(toy.SOURCE, k=60)
+    paths = decoder.decode(tokens, 5000)
+    best_by_text = {}
+    for number, score in enumerate(paths.scores):
+        best_by_text.setdefault(tuple(paths.words(number)), score)
+    distinct = decoder.decode(tokens, 200, distinct=True)
+    assert len({tuple(distinct.words(number)) for number in range(200)}) == 200
+    assert distinct.scores[: len(best_by_text)] == pytest.approx([*best_by_text.values()][:200])
 
 
 def respects(order, zones, arguments, stop):
