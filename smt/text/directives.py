@@ -5,6 +5,7 @@ The grammars are those that GNU gettext checks, but take any letter as a convers
 
 import re
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 from smt.core.segments import Syntax
@@ -96,17 +97,20 @@ GRAMMARS: dict[Syntax, Grammar] = {
     "brace": Grammar(rf"\{{\{{|\}}\}}|{_FIELD}", r"\{\w", r"\{\{\w{0,64}\}\}", reserved="{}"),
     "lisp": Grammar(_LISP, _NEVER, "~~", rf"~{_LISP_OPTIONS}[][;{{}}<>()^%&|\n]", reserved="~"),
 }
-_DIRECTIVES = {
-    syntax: re.compile(f"{grammar.escape}|(?P<directive>{grammar.directive})")
-    for syntax, grammar in GRAMMARS.items()
-}
+
+
+@cache
+def _pattern_of(syntax: Syntax) -> re.Pattern[str]:
+    """The pattern of an escape or a directive. Compiling them all would delay every start."""
+    grammar = GRAMMARS[syntax]
+    return re.compile(f"{grammar.escape}|(?P<directive>{grammar.directive})")
 
 
 def directives(text: str, syntax: Syntax) -> list[re.Match[str]]:
     """The directives in a text, without its escapes."""
     if syntax not in GRAMMARS:
         return []
-    return [match for match in _DIRECTIVES[syntax].finditer(text) if match["directive"]]
+    return [match for match in _pattern_of(syntax).finditer(text) if match["directive"]]
 
 
 def unnumbered(text: str, syntax: Syntax) -> list[str]:
@@ -146,5 +150,5 @@ def _arguments(text: str, syntax: Syntax) -> Counter[str]:
 
 
 def _stray_signs(text: str, syntax: Syntax) -> int:
-    outside = _DIRECTIVES[syntax].sub("", text)
+    outside = _pattern_of(syntax).sub("", text)
     return sum(outside.count(sign) for sign in GRAMMARS[syntax].reserved)
