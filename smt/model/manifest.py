@@ -1,5 +1,6 @@
 """The model folder's table of contents, and its weights."""
 
+import glob
 import re
 import shutil
 from collections.abc import Iterable, Iterator
@@ -21,6 +22,7 @@ MANIFEST = "manifest.json"
 WEIGHTS = "weights.json"
 TRAINED_WEIGHTS = "weights.trained.json"  # as training left them, before any change by the user
 CONFIDENCE = "confidence.json"
+WRITTEN = "files.json"  # lists the files that the model was written with
 SOURCE_WORDS = "source-words.json"
 TARGET_WORDS = "target-words.json"
 TEXT = "text"
@@ -101,6 +103,7 @@ def own_files(folder: Path) -> list[Path]:
         WEIGHTS,
         TRAINED_WEIGHTS,
         CONFIDENCE,
+        WRITTEN,
         SOURCE_WORDS,
         TARGET_WORDS,
         f"{TABLE}/table.json",
@@ -120,11 +123,6 @@ def _user_features(folder: Path) -> list[str]:
     return []
 
 
-# The files that a feature has in one format, or when it is compact, but not otherwise.
-_VARYING = {"model.kenlm", "unigrams.npy", "buckets.npy", "levels.npy", "weights.npy"}
-_VARYING |= {"needs.npy", "kinds.npy", "namesakes.npy"}  # only a model with `sense.words` has these
-
-
 @contextmanager
 def replacing_model(path: Path) -> Iterator[Path]:
     """Yield a folder that becomes the model at `path`, and keeps the user's files there."""
@@ -132,13 +130,37 @@ def replacing_model(path: Path) -> Iterator[Path]:
     stale: list[str] = []  # `atomic_folder` reads it only once the new model is written
     with atomic_folder(path, MANIFEST, stale) as folder:
         yield folder
+        write_json(folder / WRITTEN, _files_in(folder))
         stale += [_DERIVED, CONFIDENCE]
-        user_features = _user_features(old)
-        for old_file in own_files(old):
-            file = old_file.relative_to(old)
-            is_varying = file.name in _VARYING or file.parts[0] in user_features
-            if is_varying or not (folder / file.parent).exists():
-                stale.append(str(file))
+        stale += map(glob.escape, _written_files(old) or _guess_stale_files(old, folder))
+
+
+def _files_in(folder: Path) -> list[str]:
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in files)
+
+
+def _written_files(folder: Path) -> list[str]:
+    """The files that a model was written with and still has. Empty if it does not list them."""
+    with suppress(SmtError):
+        if isinstance(listed := read_json(folder / WRITTEN), list):
+            return [name for name in _files_in(folder) if name in listed]
+    return []
+
+
+# The files that a model without a list may have in a folder where its successor has others.
+_VARYING = {"model.kenlm", "unigrams.npy", "buckets.npy", "levels.npy", "weights.npy"}
+_VARYING |= {"needs.npy", "kinds.npy", "namesakes.npy"}
+
+
+def _guess_stale_files(old: Path, new: Path) -> Iterator[str]:
+    """The files to drop from a model that was stored before models listed their files."""
+    user_features = _user_features(old)
+    for path in own_files(old):
+        file = path.relative_to(old)
+        is_varying = file.name in _VARYING or file.parts[0] in user_features
+        if is_varying or not (new / file.parent).exists():
+            yield str(file)
 
 
 _DERIVED = ".derived"  # marks a model made from others, and holds the weights that it began with

@@ -5,6 +5,7 @@ import pytest
 
 import smt
 from smt.decode.features import symbols
+from smt.model.manifest import replacing_model
 from smt.pipeline import corpus
 from smt.pipeline.config_file import load_config
 from smt.pipeline.stages import language_models
@@ -62,6 +63,22 @@ def test_retraining_with_less_keeps_nothing_of_the_richer_model(tmp_path):
     for name in ("old", "fresh"):
         smt.train(write_config(tmp_path / name, preset="baseline", **untuned))
     assert files(tmp_path / "old/run") == files(tmp_path / "fresh/run")
+
+
+def test_a_model_drops_whatever_its_forerunner_was_written_with(tmp_path):
+    with replacing_model(tmp_path / "model") as folder:
+        (folder / "table").mkdir()
+        for name in ("manifest.json", "table/entries.npy", "table/optional[1].bin"):
+            (folder / name).write_text("old")
+    (tmp_path / "model/table/mine.npy").write_text("mine")
+    with replacing_model(tmp_path / "model") as folder:
+        (folder / "table").mkdir()
+        for name in ("manifest.json", "table/entries.npy"):
+            (folder / name).write_text("new")
+    assert {path.name: text.decode() for path, text in files(tmp_path).items()} == {
+        "entries.npy": "new",
+        "mine.npy": "mine",
+    }
 
 
 def test_an_export_that_lacks_features_searches_as_widely_as_moses(cli, toy_run, tmp_path):
