@@ -1,7 +1,8 @@
 """What every stage of training is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 from smt.core.workers import Workers
 from smt.pipeline.config import Config
@@ -18,3 +19,8 @@ class Training:
     stages: Stages
     workers: Workers
     verdicts: Path | None = None  # of the filter, on each pair, once it has run
+
+    def with_key(self, section: str, key: str, value: object) -> Self:
+        """The same run, with another value for one key of its config."""
+        keys = getattr(self.config, section).model_copy(update={key: value})
+        return replace(self, config=self.config.model_copy(update={section: keys}))

@@ -1,7 +1,9 @@
-"""A plain, untuned model, by which a trial can compare two ways to read or align a corpus."""
+"""Trials that compare ways to read or align a corpus, each by a plain, untuned model."""
 
 import logging
 from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 from smt.pipeline.config import Config, Extras, SenseKeys
 from smt.pipeline.context import Training
@@ -10,6 +12,7 @@ from smt.pipeline.dev_set import DevSet
 from smt.pipeline.dev_translator import DevTranslator, texts_of
 from smt.pipeline.resume import Stages
 from smt.pipeline.training import estimate_models
+from smt.pipeline.trials import Trial, plainest_good, report_trial
 from smt.pipeline.tuning import at_right_length
 from smt.tune.scorer import DevScorer
 
@@ -17,9 +20,30 @@ MOST_PAIRS = 60_000  # a larger corpus would take too long to train twice more
 _CHARACTERS = 30_000  # of the dev set
 
 
-def quick_score(
-    training: Training, corpus: StagedCorpus, dev: DevSet, refine: str = "none"
-) -> float:
+class Way(NamedTuple):
+    """One way to prepare a corpus for training."""
+
+    corpus: StagedCorpus
+    refine: str = "none"
+
+
+def compare_ways(training: Training, key: str, ways: dict[str, Way], dev: DevSet) -> Trial:
+    """Choose the value of a config key. `ways` has each value, the preferred one first."""
+    config = training.config
+
+    def work(_folder: Path) -> Trial:
+        scores = {value: _quick_score(training, *way, dev) for value, way in ways.items()}
+        return {"chosen": plainest_good(scores), "metric": "chrf", "scores": scores}
+
+    corpora = [way.corpus.training_key for way in ways.values()]
+    options = [config.align, config.phrases, config.lm, config.tune.prior]
+    stage = key.rpartition(".")[2]
+    trial: Trial = training.stages.run(stage, [corpora, dev, options], work).figures
+    report_trial(key, trial)
+    return trial
+
+
+def _quick_score(training: Training, corpus: StagedCorpus, refine: str, dev: DevSet) -> float:
     """The chrF of an untuned model with no more than the standard features, at the right length."""
     workers = training.workers
     with workers.scratch() as scratch, workers.scratch() as folder:

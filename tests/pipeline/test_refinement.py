@@ -4,7 +4,7 @@ import pytest
 
 import smt
 from smt.align.training import Trained
-from smt.pipeline import corpus
+from smt.pipeline import corpus, quick_model
 from smt.pipeline.stages import refinement
 from tests.toy_corpus import write_config
 
@@ -21,7 +21,7 @@ def refinements(monkeypatch):
 @pytest.mark.parametrize(("gain", "chosen"), [(1.0, "network"), (0.2, "none"), (-1.0, "none")])
 def test_the_dev_set_decides(tmp_path, monkeypatch, refinements, gain, chosen):
     scores = {"none": 50.0, "network": 50.0 + gain}
-    monkeypatch.setattr(refinement, "quick_score", lambda *arguments: scores[arguments[-1]])
+    monkeypatch.setattr(quick_model, "_quick_score", lambda _, __, refine, dev: scores[refine])
     assert smt.train(write_config(tmp_path))["chosen"]["refine"]["chosen"] == chosen
     assert refinements == ["network"] * (chosen == "network")
 

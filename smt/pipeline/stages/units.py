@@ -6,15 +6,13 @@ Learned units are subword pieces, found by byte-pair encoding.
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
 
 from smt.pipeline.context import Training
 from smt.pipeline.corpus import StagedCorpus
 from smt.pipeline.dev_set import DevSet
-from smt.pipeline.quick_model import MOST_PAIRS, quick_score
+from smt.pipeline.quick_model import MOST_PAIRS, Way, compare_ways
 from smt.pipeline.stages.prepare import prepare_corpus
-from smt.pipeline.trials import Trial, plainest_good, report_trial
+from smt.pipeline.trials import Trial
 from smt.text.characters import is_spaceless
 
 _MANY_UNKNOWN = 0.15  # the share of the dev set's words from which cutting them may help
@@ -24,26 +22,13 @@ def choose_units(
     training: Training, corpus: StagedCorpus, dev: DevSet, key: str
 ) -> tuple[Training, StagedCorpus, Trial | None]:
     """Settle `source_units` or `target_units`. Returns the config and corpus that go with that."""
-    config = training.config
-    if getattr(config.data, key) != "auto" or not _is_worth_trying(corpus, dev, key):
+    if getattr(training.config.data, key) != "auto" or not _is_worth_trying(corpus, dev, key):
         return training, corpus, None
-    cutting = _with_learned_units(training, key)
+    cutting = training.with_key("data", key, "learned")
     # The cut corpus gets its own stage name, so that a rerun still finds the plain one.
     with _without_notes("smt.corpus"):  # the plain corpus has already logged them
         cut = prepare_corpus(cutting, f"prepare_{key}")
-
-    def work(_folder: Path) -> Trial:
-        scores = {
-            "plain": quick_score(training, corpus, dev),
-            "learned": quick_score(cutting, cut, dev),
-        }
-        return {"chosen": plainest_good(scores), "metric": "chrf", "scores": scores}
-
-    options = [config.align, config.phrases, config.lm, config.tune.prior]
-    trial = training.stages.run(
-        key, [corpus.training_key, cut.training_key, dev, options], work
-    ).figures
-    report_trial(f"data.{key}", trial)
+    trial = compare_ways(training, f"data.{key}", {"plain": Way(corpus), "learned": Way(cut)}, dev)
     return (cutting, cut, trial) if trial["chosen"] == "learned" else (training, corpus, trial)
 
 
@@ -60,11 +45,6 @@ def _is_worth_trying(corpus: StagedCorpus, dev: DevSet, key: str) -> bool:
         return True
     unknown = sum(word not in corpus.source_vocabulary.ids for word in words)
     return is_source and unknown > _MANY_UNKNOWN * len(words)
-
-
-def _with_learned_units(training: Training, key: str) -> Training:
-    data = training.config.data.model_copy(update={key: "learned"})
-    return replace(training, config=training.config.model_copy(update={"data": data}))
 
 
 @contextmanager
