@@ -9,6 +9,12 @@ def files(prefix: Path, source: str, target: str) -> dict[str, Path]:
     return {"source": Path(f"{prefix}.{source}.xz"), "target": Path(f"{prefix}.{target}.xz")}
 
 
+def memory_data(memory: Path, language: str, limit: int | None) -> dict:
+    """The `data` of a run on a memory from English. A run on only part of it is not tuned."""
+    train = files(memory / "train", "en", language) | {"limit": limit}
+    return {"train": train, "dev": "none" if limit else files(memory / "dev", "en", language)}
+
+
 class Corpus(NamedTuple):
     """One direction of a corpus."""
 

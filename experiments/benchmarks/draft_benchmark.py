@@ -11,10 +11,8 @@ import random
 from pathlib import Path
 from time import process_time
 
-import sacrebleu
-
 import smt
-from experiments.corpora import files
+from experiments.corpora import memory_data
 from experiments.text_io import print_table, read_verbatim
 from smt.memory.names import JOURNAL
 
@@ -22,9 +20,7 @@ FEW = 500  # pairs of the small memory
 
 
 def trained(memory: Path, language: str, out: Path, limit: int | None = None) -> Path:
-    train = files(memory / "train", "en", language) | {"limit": limit}
-    dev = "none" if limit else files(memory / "dev", "en", language)
-    data = {"train": train, "dev": dev}
+    data = memory_data(memory, language, limit)
     smt.train({"source": "en", "target": language, "out": out, "data": data})
     return out
 
@@ -82,8 +78,8 @@ def main() -> None:
 
 
 def scores(outputs: list[str], references: list[str]) -> list[str]:
-    metrics = (sacrebleu.corpus_bleu, sacrebleu.corpus_chrf)
-    return [f"{metric(outputs, [references]).score:.1f}" for metric in metrics]
+    result = smt.score(outputs, [references])
+    return [f"{result[metric]:.1f}" for metric in ("bleu", "chrf")]
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.corpora import files
+from experiments.corpora import memory_data
 from experiments.fitting.memory_weights import (
     METRICS,
     Candidates,
@@ -63,9 +63,7 @@ def make_jobs(memory: Path, out: Path, lines: slice) -> list[DraftJob]:
     nonsense = list(zip(sources, shuffled, references, strict=True))
     jobs = []
     for size in SIZES:
-        train = files(memory / "train", "en", "de") | {"limit": size}
-        dev = "none" if size else files(memory / "dev", "en", "de")
-        run = trained(out / str(size or "all"), "en", "de", {"train": train, "dev": dev})
+        run = trained(out / str(size or "all"), "en", "de", memory_data(memory, "de", size))
         jobs.append(DraftJob(run.name, run, segments))
         if size != SIZES[-1]:
             jobs.append(DraftJob(f"{run.name} shuffled", run, nonsense[::2]))
