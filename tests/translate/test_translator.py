@@ -179,9 +179,10 @@ def test_a_model_from_a_newer_release_says_so(toy_run, tmp_path):
 
 def test_any_truncated_file_is_an_error(toy_run, tmp_path):
     model = shutil.copytree(toy_run / "model", tmp_path / "model")
-    for path in sorted(
-        path for path in model.rglob("*") if path.is_file() and "trained" not in path.name
-    ):
+    only_for_retraining = {"weights.trained.json", "files.json"}
+    for path in sorted(path for path in model.rglob("*") if path.is_file()):
+        if path.name in only_for_retraining:
+            continue
         whole = path.read_bytes()
         path.write_bytes(whole[: len(whole) // 2])
         with pytest.raises(smt.SmtError, match=r"truncated|damaged"):
