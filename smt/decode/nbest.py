@@ -60,8 +60,10 @@ def best_paths(
     """Up to `count` paths to the end of a search. With `distinct`, no two have the same words."""
     length = len(options.spans)
     tries = count
+    visits = 0
     if distinct and count > 1:
         tries = max(count * _PATHS_PER_ENTRY, _FEWEST_PATHS)
+        visits = count * _VISITS_PER_ENTRY
     room = 2 + tries * (length + 1)
     frontier = _Frontier(
         paths=np.empty(room, _PATH),
@@ -69,7 +71,7 @@ def best_paths(
         swaps=np.empty(length + 1, np.int64),
         later_keys=np.empty(length, np.uint64),
         seen=np.zeros(1 << (2 * count).bit_length(), SLOT),
-        visits=np.zeros(1 << (_VISITS_PER_ENTRY * count).bit_length(), np.uint64),
+        visits=np.zeros(1 << visits.bit_length(), np.uint64),
     )
     paths = Paths(
         hypotheses=np.empty((count, length), np.int32),
@@ -119,7 +121,7 @@ def _words_key(
 @inline_kernel
 def _visit(visits: Array, hypothesis: int, later_key: np.uint64) -> bool:
     """Note that a path came to a hypothesis with these later words. Returns whether it is new."""
-    key = mix(mix(later_key, NONE), hypothesis)
+    key = mix(mix(later_key, NONE), hypothesis)  # NONE keeps its number apart from the words
     slot = (key >> np.uint64(32)) & np.uint64(len(visits) - 1)
     is_new: bool = visits[slot] != key
     visits[slot] = key
@@ -170,13 +172,13 @@ def _list_paths(
         # Take the next alternative at this path's own swap, or a first one earlier in the sentence.
         parent = path["parent"]
         replaced = path["replaced"]
-        own_swap = 0
+        own_swap = 0  # its place in the trail
         while own_swap < length and trail[own_swap] != path["replacement"]:
             own_swap += 1
         for step in range(own_swap, length):
             current = trail[step]
             if distinct and not _visit(frontier.visits, current, frontier.later_keys[step]):
-                break
+                break  # the better path has queued all that would be queued from here
             alternative = hypotheses[current]["alternative"]
             if alternative != NONE:
                 loss = (

@@ -28,7 +28,10 @@ class Way(NamedTuple):
 
 
 def compare_ways(training: Training, key: str, ways: dict[str, Way], dev: DevSet) -> Trial:
-    """Choose the value of a config key. `ways` has each value, the preferred one first."""
+    """Choose the value of a config key. `ways` has each value, the preferred one first.
+
+    The stage is named by the key's last part, as `refine` for `align.refine`.
+    """
     config = training.config
 
     def work(_folder: Path) -> Trial:

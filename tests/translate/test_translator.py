@@ -179,7 +179,7 @@ def test_a_model_from_a_newer_release_says_so(toy_run, tmp_path):
 
 def test_any_truncated_file_is_an_error(toy_run, tmp_path):
     model = shutil.copytree(toy_run / "model", tmp_path / "model")
-    only_for_retraining = {"weights.trained.json", "files.json"}
+    only_for_retraining = {"weights.trained.json", ".written"}
     for path in sorted(path for path in model.rglob("*") if path.is_file()):
         if path.name in only_for_retraining:
             continue
