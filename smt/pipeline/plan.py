@@ -18,6 +18,7 @@ from smt.memory.names import JOURNAL
 from smt.pipeline.config import Config, CorpusKeys, File, NoCorpus
 from smt.pipeline.documents import matched_files, paired_corpora
 from smt.pipeline.resume import STAGES, key_of, read_receipt
+from smt.pipeline.stages.language_models import prunes_if_large
 from smt.pipeline.stages.tune import effective_seed
 
 
@@ -89,8 +90,7 @@ def _models(config: Config, pairs: object) -> dict[str, object]:
     models: dict[str, object] = {} if has_links else {"align": links}
     table_extras = [extras.compact, extras.count_bins, extras.unknown_words, extras.domains]
     models["phrases"] = [links, config.phrases, table_extras]
-    prunes_if_large = extras.compact and config.lm.prune is None
-    models["lm"] = [pairs, _files(config.lm), prunes_if_large]
+    models["lm"] = [pairs, _files(config.lm), prunes_if_large(config)]
     for _, name in REGISTRY.values():
         if name and getattr(extras, name):
             source = [pairs, _files(config.lm.text)] if name == "class_lm" else links

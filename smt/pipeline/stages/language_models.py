@@ -40,11 +40,16 @@ def estimate_language_models(training: Training, corpus: StagedCorpus) -> dict[s
     return models
 
 
+def prunes_if_large(config: Config) -> bool:
+    """Whether the size of the text decides the pruning: in a compact model without `lm.prune`."""
+    return config.extras.compact and config.lm.prune is None
+
+
 def lm_options(config: Config, words: int = 0) -> LmOptions:
     """The config's options for a text of so many words. A compact model prunes a large text."""
     lm = config.lm
     prune = tuple(lm.prune or ())
-    if lm.prune is None and config.extras.compact and words >= LARGE:
+    if prunes_if_large(config) and words >= LARGE:
         prune = _PRUNE_IF_LARGE[: lm.order]
     return LmOptions(lm.order, lm.smoothing, prune, tuple(lm.weights or ()) or None)
 
