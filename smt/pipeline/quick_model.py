@@ -38,10 +38,10 @@ def compare_ways(training: Training, key: str, ways: dict[str, Way], dev: DevSet
         scores = {value: _quick_score(training, *way, dev) for value, way in ways.items()}
         return {"chosen": plainest_good(scores), "metric": "chrf", "scores": scores}
 
-    corpora = [way.corpus.training_key for way in ways.values()]
+    tried = [(value, way.corpus.training_key, way.refine) for value, way in ways.items()]
     options = [config.align, config.phrases, config.lm, config.tune.prior]
     stage = key.rpartition(".")[2]
-    trial: Trial = training.stages.run(stage, [corpora, dev, options], work).figures
+    trial: Trial = training.stages.run(stage, [tried, dev, options], work).figures
     report_trial(key, trial)
     return trial
 
